@@ -1,0 +1,111 @@
+"""The market model as typed values. Every quantity is per period: a case knows no clock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+class CaseError(ValueError):
+    """A case is malformed, impossible or too large. The message names the item."""
+
+
+@dataclass(frozen=True)
+class InitialState:
+    """A unit's state before the first period."""
+
+    on: bool
+    output_mw: float
+    periods_in_state: int
+
+
+@dataclass(frozen=True)
+class ThermalUnit:
+    """A unit with an on/off decision."""
+
+    name: str
+    zone: str
+    minimum_mw: float
+    maximum_mw: float
+    ramp_up_mw: float
+    ramp_down_mw: float
+    startup_limit_mw: float
+    shutdown_limit_mw: float
+    minimum_up_periods: int
+    minimum_down_periods: int
+    cost_curve: tuple[tuple[float, float], ...]  # (MW, cost) from minimum to maximum output
+    start_costs: tuple[tuple[int, float], ...]  # (periods off, cost) from hot to cold
+    shutdown_cost: float = 0.0
+    must_run: bool = False
+    initial: InitialState | None = None  # None: the unit picks its state freely
+
+
+@dataclass(frozen=True, eq=False)
+class ConvexUnit:
+    """Supply, or elastic demand where negative, with one value a period in each array."""
+
+    name: str
+    zone: str
+    minimum_mw: Floats
+    maximum_mw: Floats
+    marginal_cost: Floats
+
+
+@dataclass(frozen=True)
+class StorageUnit:
+    """Pumped storage. Levels are in MW times periods."""
+
+    name: str
+    zone: str
+    turbine_maximum_mw: float
+    pump_maximum_mw: float
+    level_maximum: float
+    initial_level: float
+    final_level: float
+    pump_efficiency: float
+    turbine_efficiency: float
+    pump_cost: float = 0.0
+    turbine_cost: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """One direction of an ATC border."""
+
+    name: str
+    from_zone: str
+    to_zone: str
+    capacity_mw: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class FlowBasedRegion:
+    """Zones whose net exports sum to zero. Row i says: ptdf[i] @ exports[:, periods[i]] <= ram_mw[i]."""
+
+    zones: tuple[str, ...]
+    names: tuple[str, ...]
+    periods: NDArray[np.int64]
+    ptdf: Floats
+    ram_mw: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A multi-zone unit commitment problem. `demand_mw` and `reserve_mw` are zones by periods."""
+
+    zones: tuple[str, ...]
+    demand_mw: Floats
+    reserve_mw: Floats
+    thermal_units: tuple[ThermalUnit, ...] = ()
+    convex_units: tuple[ConvexUnit, ...] = ()
+    storage_units: tuple[StorageUnit, ...] = ()
+    links: tuple[Link, ...] = ()
+    flow_based: FlowBasedRegion | None = None
+    price_cap: float = 10000.0
+    price_floor: float = -10000.0
+
+    @property
+    def periods(self) -> int:
+        return int(self.demand_mw.shape[1])

@@ -1,0 +1,1 @@
+"""Inputs, the day model, results and the command line."""

@@ -1,0 +1,38 @@
+"""The `hullcast` command. Each module here is one command, with `configure(parser)` and `run(args) -> int`.
+
+Commands import their libraries inside `run`, so that `--help` and `price` start quickly.
+"""
+
+import argparse
+import importlib
+import pkgutil
+import sys
+from collections.abc import Sequence
+
+from pipeline.errors import InputError, RunError
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="hullcast", description="Forecast European day-ahead electricity prices.")
+    home_help = "folder that holds all state (default: $HULLCAST_HOME, else ./hullcast-home)"
+    parser.add_argument("--home", help=home_help)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for found in pkgutil.iter_modules(__path__):
+        if found.name.startswith("_"):
+            continue
+        module = importlib.import_module(f"{__name__}.{found.name}")
+        name = found.name.rstrip("_").replace("_", "-")
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        command.add_argument("--home", default=argparse.SUPPRESS, help=home_help)
+        command.set_defaults(run=module.run)
+        module.configure(command)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = _parser().parse_args(argv)
+    try:
+        return int(args.run(args))
+    except (InputError, RunError) as error:
+        print(f"hullcast: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
