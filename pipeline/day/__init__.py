@@ -1,0 +1,1 @@
+"""From what is known at the cut-off to a solved day."""

@@ -1,0 +1,41 @@
+"""A delivery day's case, with the clock and the labels that a case does not have."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from models.case import Case
+
+
+@dataclass(frozen=True)
+class Fallback:
+    """A missing or stale input and what stood in for it."""
+
+    input: str
+    zone: str | None
+    detail: str
+
+
+@dataclass(frozen=True)
+class Offer:
+    """What a unit of the case stands for. The two costs are parts of its marginal cost, per MWh of power."""
+
+    technology: str  # a generation technology, or neighbour
+    fuel: str | None = None
+    fuel_eur_mwh: float = 0.0
+    carbon_eur_mwh: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class DayModel:
+    day: date
+    minutes: int
+    times: pd.DatetimeIndex  # the whole horizon, which is longer than the day
+    delivery: slice  # the day's periods within it
+    zones: tuple[str, ...]  # those whose prices are published
+    network: str  # flow_based or atc
+    case: Case
+    offers: dict[str, Offer]
+    fallbacks: tuple[Fallback, ...]
+    renewable_origins: dict[str, str]  # zone to own, tso or weather

@@ -1,0 +1,97 @@
+"""The one gate between stored inputs and a forecast. It releases only what is known at 11:00 the day before."""
+
+import hashlib
+from datetime import date, datetime, timedelta
+
+import pandas as pd
+
+from pipeline.market_time import cut_off, day_end, day_start
+from pipeline.store.datasets import DATASETS
+from pipeline.store.snapshot import Snapshot, table_digest
+
+HISTORY_DAYS = 400
+_FUEL_LAG_DAYS = 2
+_OUTAGE_HISTORY_DAYS = 45
+# No part of a forecast reads these, so a change in them makes no run stale.
+_UNREAD = ("reservoir", "scheduled_exchange")
+
+
+class Known:
+    """What the forecast for one delivery day may know."""
+
+    def __init__(self, snapshot: Snapshot, day: date) -> None:
+        self._snapshot = snapshot
+        self.day = day
+        self.last_batch = snapshot.last_batch
+
+    def series(self, dataset: str, history_days: int, minutes: int = 60) -> pd.DataFrame:
+        """One column a series, from `history_days` before the day to its end, NaN wherever it is not yet known."""
+        start, end = self._window(dataset, history_days)
+        index = pd.date_range(start, day_end(self.day), freq=f"{minutes}min", inclusive="left", unit="us")
+        return self._snapshot.series(dataset, start, max(start, end), minutes).reindex(index)
+
+    def flow_based_domain(self) -> pd.DataFrame:
+        return self._snapshot.rows("flow_based", *self._window("flow_based", 0))
+
+    def fuel_prices(self) -> pd.DataFrame:
+        rows = self._snapshot.table("fuel_prices")
+        return rows[rows["date"] <= pd.Timestamp(self.day - timedelta(_FUEL_LAG_DAYS))].set_index("date")
+
+    def installed_capacity(self) -> pd.DataFrame:
+        rows = self._snapshot.table("installed_capacity")
+        return rows[rows["year"] <= self.day.year]
+
+    def reference_ntc(self) -> pd.DataFrame:
+        return self._snapshot.table("reference_ntc")
+
+    def units(self) -> pd.DataFrame:
+        return self._snapshot.table("units")
+
+    def unit_performance(self) -> pd.DataFrame:
+        return self._snapshot.table("unit_performance")
+
+    def outages(self) -> pd.DataFrame:
+        """The latest known revision of each filing that touches the day or the weeks before it."""
+        rows = self._snapshot.table("outages")
+        deadline = cut_off(self.day)
+        foreseeable = (rows["kind"] == "planned") | (rows["start"] <= deadline)
+        rows = rows[(rows["published_at"] <= deadline) | (rows["published_at"].isna() & foreseeable)]
+        rows = rows[(rows["revision"] == rows.groupby("outage_id")["revision"].transform("max")) & ~rows["cancelled"]]
+        earliest = day_start(self.day - timedelta(_OUTAGE_HISTORY_DAYS))
+        return rows[(rows["end"] > earliest) & (rows["start"] < day_end(self.day))]
+
+    def sources(self) -> dict[str, list[str]]:
+        """For each dataset, the imports and downloads that cover its last known days."""
+        found = {}
+        for name, dataset in DATASETS.items():
+            if dataset.known_through is None:
+                batches = [batch for batch in self._snapshot.batches if name in batch.spans][-3:]
+            else:
+                batches = list(self._snapshot.holding(name, *self._window(name, -dataset.known_through)))
+            if batches and name not in _UNREAD:
+                found[name] = list(dict.fromkeys(batch.source for batch in batches))
+        return found
+
+    def fingerprint(self) -> str:
+        """Equal for two stores exactly when this gate releases the same data from both."""
+        digests = [
+            self._snapshot.digest(name, *self._window(name, HISTORY_DAYS))
+            for name, dataset in DATASETS.items()
+            if dataset.value and name not in _UNREAD
+        ]
+        tables = (
+            self.flow_based_domain(),
+            self.fuel_prices().reset_index(),
+            self.installed_capacity(),
+            self.reference_ntc(),
+            self.units(),
+            self.unit_performance(),
+            self.outages(),
+        )
+        return hashlib.sha256(repr(digests + [table_digest(table) for table in tables]).encode()).hexdigest()[:32]
+
+    def _window(self, dataset: str, history_days: int) -> tuple[datetime, datetime]:
+        known_through = DATASETS[dataset].known_through
+        if known_through is None or history_days > HISTORY_DAYS:
+            raise ValueError(f"the gate cannot release {history_days} days of {dataset}")
+        return day_start(self.day - timedelta(history_days)), day_end(self.day + timedelta(known_through))

@@ -1,0 +1,64 @@
+"""Settings: the defaults, then `hullcast.toml` in the home folder, then HULLCAST_SECTION__KEY variables."""
+
+import os
+import tomllib
+from typing import Any
+
+from pydantic import ValidationError
+
+from pipeline.errors import InputError
+from pipeline.settings.feeds import FeedSettings
+from pipeline.settings.market import MarketSettings
+from pipeline.settings.operations import OperationSettings
+from pipeline.settings.section import Section
+from pipeline.store.home import Home
+
+_PREFIX = "HULLCAST_"
+
+
+class Settings(Section):
+    market: MarketSettings = MarketSettings()
+    feeds: FeedSettings = FeedSettings()
+    operations: OperationSettings = OperationSettings()
+
+
+def load_settings(home: Home) -> Settings:
+    values = Settings().model_dump()
+    if home.settings_file.exists():
+        try:
+            values = _merged(values, tomllib.loads(home.settings_file.read_text(encoding="utf-8-sig")))
+        except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+            raise InputError(f"{home.settings_file}: {error}") from None
+        _validated(values, str(home.settings_file))
+    for variable, text in sorted(os.environ.items()):
+        if variable.startswith(_PREFIX) and variable != "HULLCAST_HOME":
+            values = _merged(values, _nested(values, variable.removeprefix(_PREFIX).split("__"), text))
+            _validated(values, f"environment variable {variable}")
+    return _validated(values, "default settings")
+
+
+def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    return base | {
+        key: _merged(base[key], value) if isinstance(value, dict) and isinstance(base.get(key), dict) else value
+        for key, value in changes.items()
+    }
+
+
+def _nested(current: Any, path: list[str], text: str) -> Any:
+    if not path:
+        return [item.strip() for item in text.split(",") if item.strip()] if isinstance(current, list | tuple) else text
+    siblings = current if isinstance(current, dict) else {}
+    key = next((key for key in siblings if key.lower() == path[0].lower()), path[0].lower())
+    return {key: _nested(siblings.get(key), path[1:], text)}
+
+
+def _validated(values: dict[str, Any], place: str) -> Settings:
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as error:
+        problems = [
+            f"{'.'.join(map(str, problem['loc']))}: "
+            + ("no such setting" if problem["type"] == "extra_forbidden" else problem["msg"])
+            for problem in error.errors()
+        ]
+        raise InputError(f"{place}: {'; '.join(problems)}") from None

@@ -1,0 +1,7 @@
+"""The live services."""
+
+from pipeline.settings.section import Section
+
+
+class FeedSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""Schedules, alerts and publication."""
+
+from pipeline.settings.section import Section
+
+
+class OperationSettings(Section):
+    pass

@@ -1,0 +1,57 @@
+"""The folder that holds all state, and its format stamp."""
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from pipeline.errors import InputError
+from pipeline.store.durable import write_file
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Home:
+    root: Path
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str] | None = None) -> Self:
+        """Open the given folder, else $HULLCAST_HOME, else ./hullcast-home, creating it if needed."""
+        root = Path(path or os.environ.get("HULLCAST_HOME") or "hullcast-home").expanduser().resolve()
+        stamp = root / "format.json"
+        try:
+            root.mkdir(parents=True, exist_ok=True)
+            if not stamp.exists():
+                write_file(stamp, json.dumps({"format": FORMAT_VERSION}).encode())
+            version = int(json.loads(stamp.read_bytes())["format"])
+        except OSError as error:
+            raise InputError(f"{root}: cannot be used as the home folder: {error.strerror}") from error
+        except (ValueError, KeyError, TypeError) as error:
+            raise InputError(f'{stamp}: damaged; it should read like {{"format": {FORMAT_VERSION}}}') from error
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"{root}: the store has format {version}, newer than this release's {FORMAT_VERSION}; upgrade hullcast"
+            )
+        return cls(root)
+
+    @property
+    def inputs(self) -> Path:
+        return self.root / "inputs"
+
+    @property
+    def downloads(self) -> Path:
+        return self.root / "downloads"
+
+    @property
+    def runs(self) -> Path:
+        return self.root / "runs"
+
+    @property
+    def database(self) -> Path:
+        return self.root / "hullcast.duckdb"
+
+    @property
+    def settings_file(self) -> Path:
+        return self.root / "hullcast.toml"

@@ -1,0 +1,109 @@
+"""Stored inputs: numbered batches that are written once and never changed.
+
+Nothing is overwritten, so the batches up to a number are exactly what an earlier run could read.
+"""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+from filelock import FileLock
+
+from pipeline import market_time
+from pipeline.errors import InputError
+from pipeline.store.datasets import DATASETS
+from pipeline.store.durable import move_into_place, staging_folder
+from pipeline.store.home import Home
+
+_ROWS_PER_GROUP = 50_000
+
+
+@dataclass(frozen=True)
+class Batch:
+    number: int
+    folder: Path
+    source: str
+    stored_at: datetime
+    # Dataset name to the first and last instant it covers; None for a table without a time axis.
+    spans: Mapping[str, tuple[datetime, datetime] | None]
+
+    def __hash__(self) -> int:
+        return hash((self.folder, self.stored_at))
+
+    def read(self, dataset: str, start: datetime | None = None, end: datetime | None = None) -> pd.DataFrame:
+        path = self.folder / f"{dataset}.parquet"
+        filters = [("time", ">=", start), ("time", "<", end)] if start and end else None
+        try:
+            table = pq.read_table(path, filters=filters, page_checksum_verification=True, use_threads=False)
+        except (OSError, pa.ArrowException) as error:
+            raise _damaged(path, error) from error
+        return table.to_pandas(use_threads=False)
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    return InputError(
+        f"{path}: this stored input is damaged ({error}). "
+        f"Restore it from a backup, or move the files out of {path.parent} and load that data again"
+    )
+
+
+def add_batch(home: Home, tables: Mapping[str, pd.DataFrame], source: str) -> Batch:
+    """Store the tables together or not at all. `source` says where they came from."""
+    spans: dict[str, list[str] | None] = {}
+    with staging_folder(home.inputs) as staged:
+        for name, rows in tables.items():
+            if rows.empty:
+                continue
+            rows = DATASETS[name].conform(rows)
+            spans[name] = None
+            if "time" in rows:
+                rows = rows.sort_values("time", kind="stable")
+                last = (rows["time"] + pd.to_timedelta(rows["minutes"], unit="min")).max()
+                spans[name] = [rows["time"].iloc[0].isoformat(), last.isoformat()]
+            rows.to_parquet(
+                staged / f"{name}.parquet",
+                index=False,
+                compression="zstd",
+                row_group_size=_ROWS_PER_GROUP,
+                write_page_checksum=True,
+            )
+        with FileLock(home.inputs / ".lock"):
+            record = {"source": source, "stored_at": market_time.now().isoformat(), "spans": spans}
+            (staged / "batch.json").write_text(json.dumps(record, indent=1))
+            last_number = max((int(folder.name) for folder in _numbered_folders(home)), default=0)
+            target = home.inputs / f"{last_number + 1:08d}"
+            move_into_place(staged, target)
+    return _load_batch(target, target.stat().st_mtime_ns)
+
+
+def list_batches(home: Home, through: int | None = None) -> list[Batch]:
+    """Oldest first. A folder that was emptied on purpose keeps its number and holds nothing."""
+    return [
+        _load_batch(folder, folder.stat().st_mtime_ns)
+        for folder in _numbered_folders(home)
+        if (through is None or int(folder.name) <= through) and any(folder.iterdir())
+    ]
+
+
+def _numbered_folders(home: Home) -> list[Path]:
+    return sorted(home.inputs.glob("[0-9]" * 8))
+
+
+@cache
+def _load_batch(folder: Path, _modified_ns: int) -> Batch:
+    path = folder / "batch.json"
+    try:
+        record = json.loads(path.read_bytes())
+        spans = {
+            name: (datetime.fromisoformat(span[0]), datetime.fromisoformat(span[1])) if span else None
+            for name, span in record["spans"].items()
+        }
+        return Batch(int(folder.name), folder, record["source"], datetime.fromisoformat(record["stored_at"]), spans)
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise _damaged(path, error) from error
