@@ -31,6 +31,15 @@ class Dispatch:
     reserve_shortage_mw: Floats
 
 
+@dataclass(frozen=True)
+class Progress:
+    """The best value and bound at one moment of a run."""
+
+    seconds: float
+    dual_value: float
+    upper_bound: float | None
+
+
 @dataclass(frozen=True, eq=False)
 class Pricing:
     """Zonal prices, with the dual function's value at them and the proven bound on its optimum."""
@@ -45,6 +54,8 @@ class Pricing:
     iterations: int
     seconds: float
     dispatch: Dispatch | None = None
+    rule: str = "chp"
+    trace: tuple[Progress, ...] = ()
 
     @property
     def gap(self) -> float | None:

@@ -1,0 +1,1 @@
+"""The convex parts of a market, the dual function and the master problem."""

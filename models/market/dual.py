@@ -1,0 +1,82 @@
+"""The Lagrangian dual function: the value of demand and reserve, less everyone's best profit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from models.arrays import dot, sum_by
+from models.case import Floats
+from models.market.assets import AssetBlock
+from models.market.linear_program import LinearProgram
+from models.market.market import Market
+from models.units.oracle import Oracle, Schedules
+from models.units.table import UnitTable
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    prices: Floats
+    value: float
+    schedules: Schedules
+    asset_profit: float
+
+
+class DualFunction:
+    def __init__(self, market: Market, table: UnitTable, oracle: Oracle) -> None:
+        self.market, self.table, self.oracle = market, table, oracle
+        self.rows = market.zone_rows([unit.zone for unit in table.units])
+
+    def at(self, prices: Floats, asset_profit: float | None = None) -> Point:
+        """Evaluate the function. A master's duals give `asset_profit` for free; without it an LP is solved."""
+        market = self.market
+        if asset_profit is None:
+            asset_profit = self.best_assets(prices)[0]
+        schedules = self.oracle(*market.unflatten(prices))
+        profit = dot(self.table.copies, schedules.profit) + market.steps.profit(prices) + asset_profit
+        return Point(prices, dot(prices, market.need_mw) + market.fixed_cost - profit, schedules, asset_profit)
+
+    def with_slope(self, prices: Floats) -> tuple[Point, Floats]:
+        """The function and a supergradient: what is needed, less what everyone would supply."""
+        market, steps = self.market, self.market.steps
+        asset_profit, asset_values = self.best_assets(prices)
+        point = self.at(prices, asset_profit)
+        step_mw = sum_by(steps.row, steps.width_mw * (steps.cost < prices[steps.row]), market.size)
+        return point, market.need_mw - self.supply_mw(point.schedules) - step_mw - market.assets.supply_mw(asset_values)
+
+    def supply_mw(self, schedules: Schedules) -> Floats:
+        rows, cells, copies = self.rows.ravel(), self.market.energy_rows, self.table.copies[:, None]
+        energy, reserve = (
+            sum_by(rows, (copies * mw).ravel(), cells) for mw in (schedules.output_mw, schedules.reserve_mw)
+        )
+        return self.market.flatten(energy, reserve)
+
+    def best_assets(self, prices: Floats) -> tuple[float, Floats]:
+        """The best profit of storage, links and the flow-based region, and the column values that earn it."""
+        assets = self.market.assets
+        if not len(assets.cost):
+            return 0.0, np.zeros(0)
+        program, block = self._asset_program
+        program.set_costs(block.columns, -assets.margins(np.concatenate([prices, 0.0 * assets.balance])))
+        block.solve()
+        return -program.objective, block.values
+
+    @cached_property
+    def _asset_program(self) -> tuple[LinearProgram, AssetBlock]:
+        program = LinearProgram()
+        program.add_rows(np.full(self.market.size, -np.inf), np.inf)
+        block = AssetBlock(self.market.assets, program)
+        # An open flow-based domain would earn without limit from any price difference.
+        reach_mw = 100 * self.size_mw
+        program.set_bounds(block.columns[self.market.assets.export.ravel()], -reach_mw, reach_mw)
+        return program, block
+
+    @cached_property
+    def size_mw(self) -> float:
+        """More than any zone can usefully supply or take in one period."""
+        market, limits = self.market, self.table.limits
+        by_row = np.abs(market.need_mw) + sum_by(market.steps.row, market.steps.width_mw, market.size)
+        stores = sum(store.turbine_maximum_mw + store.pump_maximum_mw for store in market.case.storage_units)
+        forced = -market.assets.ram_mw.min(initial=0.0)
+        thermal = dot(self.table.copies, limits["minimum"] + limits["span"])
+        return float(market.unflatten(by_row)[0].sum(axis=0).max() + thermal + stores + forced + 1.0)

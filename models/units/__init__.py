@@ -1,0 +1,1 @@
+"""Thermal units: their best response to prices."""

@@ -1,0 +1,14 @@
+"""How the kernels are compiled."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+
+
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile without the interpreter lock, so that plain threads share the work."""
+    try:
+        return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+    except RuntimeError:  # neither the install folder nor the user's cache folder is writable
+        return numba.njit(function, nogil=True, error_model="numpy")

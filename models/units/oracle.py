@@ -1,0 +1,72 @@
+"""Every thermal unit's best response to prices, computed on several threads."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from models.arrays import Bools, Ints
+from models.case import Floats
+from models.units.dynamic_program import best_schedules
+from models.units.table import UnitTable
+
+_LEAST_SHARED_WORK = 2000  # unit-periods below which handing over to a thread costs more than it saves
+
+
+@dataclass(frozen=True, eq=False)
+class Schedules:
+    """One feasible schedule for each row of a unit table, as rows by periods, with its profit."""
+
+    on: Bools
+    output_mw: Floats
+    reserve_mw: Floats
+    cost: Floats
+    profit: Floats
+
+    @classmethod
+    def zeros(cls, units: int, periods: int) -> "Schedules":
+        shape = (units, periods)
+        return cls(np.zeros(shape, bool), np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(units))
+
+
+class Oracle(Protocol):
+    def __call__(self, prices: Floats, reserve_prices: Floats) -> Schedules: ...
+
+
+class DynamicOracle:
+    """The exact dynamic program. Units are independent, so the answer is the same on any number of threads."""
+
+    def __init__(self, table: UnitTable, pool: Executor | None = None, threads: int = 1) -> None:
+        self._table = table
+        self._pool = pool
+        units, periods = table.restart_cost.shape
+        shares = max(1, min(threads, units * periods // _LEAST_SHARED_WORK)) if pool else 1
+        self._shares = [np.arange(share, units, shares) for share in range(shares)]
+        self._last: Schedules | None = None
+
+    def __call__(self, prices: Floats, reserve_prices: Floats) -> Schedules:
+        found = Schedules.zeros(*self._table.restart_cost.shape)
+        known = np.full(len(found.profit), -np.inf)
+        if last := self._last:
+            zone = self._table.limits["zone"]
+            known = (prices[zone] * last.output_mw + reserve_prices[zone] * last.reserve_mw - last.cost).sum(axis=1)
+        task = (np.ascontiguousarray(prices), np.ascontiguousarray(reserve_prices), known, found)
+        others = [self._pool.submit(self._fill, rows, *task) for rows in self._shares[1:]] if self._pool else []
+        self._fill(self._shares[0], *task)
+        for other in others:
+            other.result()
+        self._last = found
+        return found
+
+    def _fill(self, rows: Ints, prices: Floats, reserve_prices: Floats, known: Floats, found: Schedules) -> None:
+        table = self._table
+        length = prices.shape[1] + 2
+        labels, values = np.empty((6, length), np.int64), np.empty((6, length))
+        space = 1024
+        while len(rows):
+            work = np.empty((3 * space, 3))
+            units = (table.limits, table.curves, table.restart_cost, table.first_start_cost)
+            results = (found.on, found.output_mw, found.reserve_mw, found.cost, found.profit)
+            done = best_schedules(rows, *units, prices, reserve_prices, known, work, labels, values, *results)
+            rows, space = rows[done:], 4 * space
