@@ -1,0 +1,1 @@
+"""A generated Europe, for the demo and the tests. No figure in it was observed."""

@@ -1,0 +1,83 @@
+"""What every test gets: no outside hosts, no settings from the developer's shell, and generated homes on request."""
+
+import ipaddress
+import os
+import shutil
+import socket
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from pipeline.store.home import Home
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+# The Wednesday has a flow-based domain and the Sunday has 23 hours.
+GENERATED_DAYS = (date(2024, 3, 25), date(2024, 3, 31))
+_LOOPBACK_NAMES = "localhost,127.0.0.1,::1"
+
+
+def _is_loopback(host):
+    host = host.decode() if isinstance(host, bytes) else host
+    try:
+        return host in (None, "", "localhost") or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
+def _guarded(call, host_of):
+    def guarded(*args, **kwargs):
+        if not _is_loopback(host := host_of(*args, **kwargs)):
+            pytest.fail(f"a test tried to reach {host}")
+        return call(*args, **kwargs)
+
+    return guarded
+
+
+def _peer(connection, address):
+    return address[0] if connection.family in (socket.AF_INET, socket.AF_INET6) else None
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _isolated():
+    with pytest.MonkeyPatch.context() as patch, socket.socket() as dead_end:
+        for name in list(os.environ):
+            if name.startswith(("HULLCAST_", "DAGSTER_", "ENTSOE_")):
+                patch.delenv(name)
+        patch.setenv("DAGSTER_DISABLE_TELEMETRY", "1")
+        # Child processes escape the patches below, so their web requests go to a port that refuses them.
+        dead_end.bind(("127.0.0.1", 0))
+        for name, value in (
+            *((f"{scheme}_proxy", f"http://127.0.0.1:{dead_end.getsockname()[1]}") for scheme in ("http", "https")),
+            ("no_proxy", _LOOPBACK_NAMES),
+        ):
+            patch.setenv(name, value)
+            patch.setenv(name.upper(), value)
+        patch.setattr(socket, "getaddrinfo", _guarded(socket.getaddrinfo, lambda host, *_, **__: host))
+        patch.setattr(socket.socket, "connect", _guarded(socket.socket.connect, _peer))
+        patch.setattr(socket.socket, "connect_ex", _guarded(socket.socket.connect_ex, _peer))
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data and reference cases beside the checkout."""
+    if not SHARED.is_dir():
+        pytest.skip("the real data is not beside this checkout")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def generated_store(tmp_path_factory):
+    """A home with generated inputs for GENERATED_DAYS and the 30 days before. Read it; change only a copy."""
+    from pipeline.demo.inputs import store_generated_inputs
+
+    home = Home.open(tmp_path_factory.mktemp("generated"))
+    store_generated_inputs(home, *GENERATED_DAYS)
+    return home
+
+
+@pytest.fixture
+def generated_home(generated_store, tmp_path):
+    """A copy of `generated_store` that the test may change."""
+    return Home.open(shutil.copytree(generated_store.root, tmp_path / "generated-home"))
