@@ -10,7 +10,7 @@ from pipeline.store.datasets import DATASETS
 from pipeline.store.snapshot import Snapshot, table_digest
 
 HISTORY_DAYS = 400
-_FUEL_LAG_DAYS = 2
+FUEL_LAG_DAYS = 2
 _OUTAGE_HISTORY_DAYS = 45
 # No part of a forecast reads these, so a change in them makes no run stale.
 _UNREAD = ("reservoir", "scheduled_exchange")
@@ -35,7 +35,7 @@ class Known:
 
     def fuel_prices(self) -> pd.DataFrame:
         rows = self._snapshot.table("fuel_prices")
-        return rows[rows["date"] <= pd.Timestamp(self.day - timedelta(_FUEL_LAG_DAYS))].set_index("date")
+        return rows[rows["date"] <= pd.Timestamp(self.day - timedelta(FUEL_LAG_DAYS))].set_index("date")
 
     def installed_capacity(self) -> pd.DataFrame:
         rows = self._snapshot.table("installed_capacity")

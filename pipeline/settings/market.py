@@ -1,16 +1,167 @@
-"""Zones, borders and modelling assumptions."""
+"""Zones, borders and modelling assumptions. The defaults are in market.toml."""
+
+import tomllib
+from datetime import date
+from importlib import resources
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from pipeline.settings.section import Section
 
+Share = Annotated[float, Field(ge=0, le=1)]
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+Fuel = Literal["gas", "hard_coal", "lignite", "oil"]
+Bids = tuple[tuple[float, Share], ...]
+Dated = float | dict[date, float]
+
+
+def on_day(value: Dated, day: date) -> float:
+    """A figure that changes over time, as it stood on a day."""
+    if not isinstance(value, dict):
+        return value
+    return value[max((first for first in value if first <= day), default=min(value))]
+
+
+class Solver(Section):
+    gap: PositiveFloat
+    time_limit_s: PositiveFloat
+
+
+class Horizon(Section):
+    hours_before: int = Field(ge=0, le=23)
+    hours_after: int = Field(ge=0, le=23)
+
+
+class Calibration(Section):
+    enabled: bool
+    days: int = Field(ge=7, le=42)
+    half_life_days: PositiveFloat
+    cost_factor_bounds: tuple[PositiveFloat, PositiveFloat]
+
+
+class FuelProperties(Section):
+    price: Literal["gas_eur_mwh", "coal_eur_t", "oil_eur_bbl"] | None = None
+    mwh_per_unit: PositiveFloat = 1.0  # net calorific value of what the price buys
+    surcharge_eur_mwh: float
+    co2_t_mwh: NonNegativeFloat
+
+
+class Plant(Section):
+    fuel: Fuel
+    second_fuel: Fuel | None = None
+    unit_mw: float = Field(ge=50)
+    efficiency: tuple[Efficiency, Efficiency]
+    minimum_share: Share
+    ramp_share_per_minute: PositiveFloat
+    minimum_up_hours: NonNegativeFloat
+    minimum_down_hours: NonNegativeFloat
+    start_fuel_mwh_per_mw: NonNegativeFloat
+    start_wear_eur_per_mw: NonNegativeFloat
+    variable_eur_mwh: float
+    availability: Share
+    must_run_share: Share
+
+
+class Storage(Section):
+    availability: Share
+    pump_efficiency: Efficiency
+    turbine_efficiency: Efficiency
+    turbine_costs_eur_mwh: tuple[NonNegativeFloat, ...] = Field(min_length=1)
+
+
+class ZoneStorage(Section):
+    turbine_mw: NonNegativeFloat
+    pump_mw: NonNegativeFloat
+    hours: PositiveFloat
+
+
+class Area(Section):
+    enabled: bool = True
+    country: str | None = None
+    coupled: bool = True  # whether its borders count in the net positions of the coupled auction
+
+
+class Zone(Area):
+    mean_load_mw: PositiveFloat
+    reserve_mw: NonNegativeFloat = 0.0
+    storage: ZoneStorage | None = None
+    capacity_mw: dict[str, Dated]
+
+
+class Neighbour(Area):
+    slope_mw_per_eur: PositiveFloat
+
+
+class FlowBased(Section):
+    zones: tuple[str, ...]
+    cables: dict[str, tuple[str, str]]
+    hybrid_hubs: dict[str, str]
+
 
 class MarketSettings(Section):
-    zones: dict[str, dict] = {zone: {} for zone in ("BE", "DE_LU", "FR", "NL", "AT", "CH")}
-    neighbours: dict[str, dict] = {
-        zone: {} for zone in "CZ PL HU SI SK HR RO IT_NORD ES DK_1 DK_2 NO_2 SE_4 GB".split()
-    }
+    price_cap_eur_mwh: Dated
+    price_floor_eur_mwh: Dated
+    unit_lists: tuple[str, ...]
+    wind_bids: Bids
+    solar_bids: Bids
+    must_run_bids: Bids
+    scarcity_bids: Bids
+    solver: Solver
+    horizon: Horizon
+    calibration: Calibration
+    fuels: dict[Fuel, FuelProperties]
+    default_fuel_prices: dict[Literal["gas_eur_mwh", "coal_eur_t", "oil_eur_bbl", "co2_eur_t"], float]
+    plants: dict[str, Plant]
+    typical_output: dict[str, tuple[Share, Share]]
+    storage: Storage
+    zones: dict[str, Zone]
+    neighbours: dict[str, Neighbour]
+    borders: dict[str, tuple[NonNegativeFloat, NonNegativeFloat]]
+    flow_based: FlowBased
+
+    def __init__(self, **values: Any) -> None:
+        """Keys that are not given take their defaults."""
+        super().__init__(**values)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_defaults(cls, values: Any) -> Any:
+        defaults = tomllib.loads(resources.files(__package__).joinpath("market.toml").read_text(encoding="utf-8"))
+        return defaults | values if isinstance(values, dict) else values
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for border in self.borders:
+            ends = border.split("-")
+            if len(ends) != 2 or ends[0] == ends[1] or "-".join(reversed(ends)) in self.borders:
+                raise ValueError(f"border {border!r} must join two zones, once, written like BE-FR")
+        for areas in (self.zones, self.neighbours):
+            for name in [name for name, area in areas.items() if not area.enabled]:
+                del areas[name]
+        if not self.zones:
+            raise ValueError("at least one zone must be enabled")
+        if both := sorted(self.zones.keys() & self.neighbours.keys()):
+            raise ValueError(f"{both[0]} is both a zone and a neighbour; set enabled = false on one")
+        for name, zone in self.zones.items():
+            if unknown := sorted(zone.capacity_mw.keys() - self.plants.keys() - self.typical_output.keys()):
+                raise ValueError(f"zones.{name}.capacity_mw.{unknown[0]} is neither in plants nor in typical_output")
+        return self
+
+    @property
+    def areas(self) -> dict[str, Area]:
+        """The modelled zones, then their neighbours."""
+        return {**self.zones, **self.neighbours}
+
+    def border_capacities_mw(self) -> dict[tuple[str, str], float]:
+        """Each border between two known areas: one direction, then the other."""
+        capacities = {}
+        for border, (forward_mw, backward_mw) in self.borders.items():
+            first, second = border.split("-")
+            if first in self.areas and second in self.areas:
+                capacities |= {(first, second): forward_mw, (second, first): backward_mw}
+        return capacities
 
     def border_pairs(self) -> list[tuple[str, str]]:
         """Every modelled border, once in each direction."""
-        pairs = "BE-FR BE-NL BE-DE_LU DE_LU-FR DE_LU-NL AT-DE_LU CH-DE_LU CH-FR AT-CH DE_LU-DK_1 FR-GB FR-ES"
-        one_way = [(pair.split("-")[0], pair.split("-")[1]) for pair in pairs.split()]
-        return one_way + [(b, a) for a, b in one_way]
+        return list(self.border_capacities_mw())

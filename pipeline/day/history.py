@@ -1,0 +1,67 @@
+"""What the estimates of a day share: its window, its settings and the recent past."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models.case import Floats
+from pipeline.day.fuels import FuelCosts
+from pipeline.day.outages import Outage, read_outages
+from pipeline.day.window import Notes, Window
+from pipeline.errors import MissingInputError
+from pipeline.gate import Known
+from pipeline.settings.market import MarketSettings
+
+_LEAST_GENERATION_HOURS = 48
+_STALE_GENERATION_DAYS = 14
+_FULL_HISTORY_DAYS = 14
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    known: Known
+    market: MarketSettings
+    window: Window
+    notes: Notes
+    fuels: FuelCosts
+    outages: list[Outage]
+    prices: dict[str, Floats]  # by area, over the window, NaN where unknown
+    generation_mw: dict[tuple[str, str], Floats]  # by zone and technology, likewise; only series fit for use
+
+    def daily(self, values: Floats) -> Floats:
+        """From one value a day, ending with the delivery day, to the window's hours."""
+        return values[..., -self.window.days - 1 :][..., self.window.day_index]
+
+
+def read_history(known: Known, market: MarketSettings, fuels: FuelCosts, notes: Notes) -> History:
+    window = Window(known.day, market)
+    prices = window.read(known, "prices").reindex(columns=list(market.areas))
+    _check_prices(prices[list(market.zones)], window, notes)
+    generation = window.read(known, "generation") if market.calibration.enabled else pd.DataFrame()
+    recent = window.day_index >= window.days - _STALE_GENERATION_DAYS
+    generation_mw = {
+        key: series.to_numpy()
+        for key, series in generation.items()
+        if key[0] in market.zones and series[recent].count() >= _LEAST_GENERATION_HOURS
+    }
+    for zone in market.zones:
+        if market.calibration.enabled and not any(key[0] == zone for key in generation_mw):
+            notes.add("generation", zone, "no recent output by technology; used outages and typical availability")
+    by_area = {area: series.to_numpy(dtype=float) for area, series in prices.items()}
+    return History(known, market, window, notes, fuels, read_outages(known, window), by_area, generation_mw)
+
+
+def _check_prices(prices: pd.DataFrame, window: Window, notes: Notes) -> None:
+    if prices.notna().any(axis="columns").sum() < 23:
+        raise MissingInputError(
+            f"prices: no auction result in the {window.days} days before {window.day}; import or fetch them"
+        )
+    for zone, series in prices.items():
+        days = np.flatnonzero(window.by_day(series.to_numpy(), "count") >= 12)
+        if not len(days):
+            notes.add("prices", zone, "none held; calibrated on the mean price of the other zones")
+        elif days[-1] < window.days - 1:
+            notes.add("prices", zone, f"none since {window.dates[days[-1]]:%Y-%m-%d}; calibrated on older days")
+        elif len(days) < min(_FULL_HISTORY_DAYS, window.days):
+            notes.add("prices", zone, f"only {len(days)} recent days held; the calibration is weak")

@@ -1,0 +1,5 @@
+P: dict = {}
+
+
+def T(name, default):  # type: ignore
+    return P.get(name, default)
