@@ -5,6 +5,7 @@ Commands import their libraries inside `run`, so that `--help` and `price` start
 
 import argparse
 import importlib
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -32,7 +33,19 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
     try:
-        return int(args.run(args))
+        status = int(args.run(args))
+        sys.stdout.flush()
+        return status
     except (InputError, RunError) as error:
         print(f"hullcast: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    except BrokenPipeError:
+        # The reader, `head` say, has had enough. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        print(f"hullcast: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("hullcast: interrupted; what was stored is kept", file=sys.stderr)
+        return 130

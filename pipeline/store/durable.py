@@ -2,12 +2,14 @@
 
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 STAGING_PREFIX = ".staging-"
+_ABANDONED_AFTER_S = 24 * 3600
 
 
 def flush(path: Path) -> None:
@@ -20,13 +22,20 @@ def flush(path: Path) -> None:
         os.close(descriptor)
 
 
-def write_file(path: Path, content: bytes) -> None:
-    staged = path.with_name(STAGING_PREFIX + uuid.uuid4().hex)
+@contextmanager
+def staged_file(target: Path) -> Iterator[Path]:
+    """A hidden path to write, which replaces `target` if the block ends well."""
+    staged = target.with_name(STAGING_PREFIX + uuid.uuid4().hex + target.suffix)
     try:
-        staged.write_bytes(content)
-        move_into_place(staged, path)
+        yield staged
+        move_into_place(staged, target)
     finally:
         staged.unlink(missing_ok=True)
+
+
+def write_file(path: Path, content: bytes) -> None:
+    with staged_file(path) as staged:
+        staged.write_bytes(content)
 
 
 @contextmanager
@@ -43,5 +52,17 @@ def staging_folder(parent: Path) -> Iterator[Path]:
 def move_into_place(staged: Path, target: Path) -> None:
     for path in [*staged.iterdir(), staged] if staged.is_dir() else [staged]:
         flush(path)
+    if not target.parent.exists():
+        target.parent.mkdir(exist_ok=True)
+        flush(target.parent.parent)
     staged.replace(target)
     flush(target.parent)
+
+
+def remove_abandoned(parent: Path) -> None:
+    """Remove the staging folders of processes that were killed. A young one may still have a writer."""
+    for staged in parent.glob(STAGING_PREFIX + "*"):
+        # Modification times come from the system clock, not the market's.
+        with suppress(FileNotFoundError):
+            if time.time() - staged.stat().st_mtime > _ABANDONED_AFTER_S:
+                shutil.rmtree(staged, ignore_errors=True)

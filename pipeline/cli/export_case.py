@@ -1,0 +1,29 @@
+"""Write a day's market model to standard output as a case file."""
+
+import argparse
+import json
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    which = parser.add_mutually_exclusive_group(required=True)
+    which.add_argument("day", nargs="?", metavar="DAY", help="build this day's case from the stored inputs")
+    which.add_argument("--run", dest="run_id", metavar="RUN_ID", help="write the case that an earlier run priced")
+
+
+def run(args: argparse.Namespace) -> int:
+    from pipeline.day.build import build_day
+    from pipeline.market_time import parse_day
+    from pipeline.runs.case_file import day_document
+    from pipeline.runs.stages import Basis
+    from pipeline.runs.store import find_run
+    from pipeline.settings import load_settings
+    from pipeline.store.home import Home
+
+    home = Home.open(args.home)
+    if args.run_id is not None:
+        document = find_run(home, args.run_id).solution.case_document()
+    else:
+        basis = Basis.latest(home, load_settings(home).market)
+        document = day_document(build_day(basis.known(parse_day(args.day)), basis.market))
+    print(json.dumps(document))
+    return 0

@@ -1,0 +1,111 @@
+"""Publication. The next database is built aside and renamed into place, so no reader blocks it or sees half of it."""
+
+import hashlib
+import logging
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+from filelock import FileLock
+
+from pipeline.errors import InputError, RunError
+from pipeline.publish.observed import update_observed
+from pipeline.publish.results import update_results
+from pipeline.publish.schema import recreate_views, tables_sql
+from pipeline.settings import Settings, load_settings
+from pipeline.store.durable import move_into_place, remove_abandoned
+from pipeline.store.home import Home
+from pipeline.store.snapshot import Snapshot
+
+# The oldest format, which the DuckDB versions inside BI tools can open.
+_STORAGE_VERSION = "v1.0.0"
+_log = logging.getLogger(__name__)
+
+
+def publish(home: Home, rebuild: bool = False) -> None:
+    """Bring the database up to date with the stored inputs and runs. If that fails, the last one stays."""
+    settings = load_settings(home)
+    workshop = home.root / ".publishing"
+    with FileLock(home.root / ".publish.lock"):
+        for folder in (home.inputs, home.runs):
+            remove_abandoned(folder)
+        try:
+            draft = _build(home, settings, workshop, rebuild)
+            # A log left by a client that wrote to the old file must not be replayed on the new one.
+            home.database.with_name(home.database.name + ".wal").unlink(missing_ok=True)
+            move_into_place(draft, home.database)
+        except (duckdb.Error, OSError) as error:
+            raise RunError(
+                f"{home.database}: could not be published ({error}). "
+                "Nothing stored is lost: once the cause is mended, run the command again"
+            ) from error
+        finally:
+            shutil.rmtree(workshop, ignore_errors=True)
+
+
+@contextmanager
+def read_database(home: Home) -> Iterator[DuckDBPyConnection]:
+    """A read-only connection to the latest publication, showing Brussels time.
+
+    It attaches from a fresh instance, because within one process `duckdb.connect(path)` keeps serving a replaced file.
+    """
+    if not home.database.exists():
+        raise InputError(f"{home.database} does not exist yet: run hullcast import, forecast or rebuild first")
+    with duckdb.connect() as connection:
+        try:
+            _attach(connection, home.database, "READ_ONLY")
+        except duckdb.Error as error:
+            raise RunError(f"{home.database}: cannot be read ({error}); hullcast rebuild replaces it") from error
+        connection.execute("SET TimeZone = 'Europe/Brussels'")
+        yield connection
+
+
+def _build(home: Home, settings: Settings, workshop: Path, rebuild: bool) -> Path:
+    layout = hashlib.sha256(repr((tables_sql(), sorted(settings.market.zones))).encode()).hexdigest()
+    if home.database.exists() and not rebuild:
+        draft = shutil.copyfile(home.database, _fresh_path(workshop, home))
+        try:
+            with _writing(draft) as connection:
+                if connection.execute("FROM stored.layout").fetchall() == [(layout,)]:
+                    _update(connection, home, settings)
+                    return draft
+        except duckdb.Error as error:
+            _log.warning("%s could not be updated (%s); building it anew", home.database, error)
+    draft = _fresh_path(workshop, home)
+    with _writing(draft) as connection:
+        connection.execute(tables_sql())
+        connection.execute("INSERT INTO stored.layout VALUES (?)", [layout])
+        _update(connection, home, settings)
+    return draft
+
+
+def _update(connection: DuckDBPyConnection, home: Home, settings: Settings) -> None:
+    update_observed(connection, Snapshot(home), list(settings.market.zones))
+    update_results(connection, home, settings.operations.unit_detail_days)
+    connection.begin()
+    recreate_views(connection)
+    connection.commit()
+
+
+def _fresh_path(workshop: Path, home: Home) -> Path:
+    shutil.rmtree(workshop, ignore_errors=True)
+    workshop.mkdir()
+    return workshop / home.database.name
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[DuckDBPyConnection]:
+    # The limit keeps a rebuild of many years as small as that of one.
+    with duckdb.connect(config={"memory_limit": "1GB", "temp_directory": str(path.parent / "spill")}) as connection:
+        _attach(connection, path, f"STORAGE_VERSION '{_STORAGE_VERSION}'")
+        yield connection
+        # Closing would checkpoint too, but it keeps quiet about a full disk.
+        connection.execute("CHECKPOINT hullcast")
+
+
+def _attach(connection: DuckDBPyConnection, path: Path, options: str) -> None:
+    literal = str(path).replace("'", "''")
+    connection.execute(f"SET enable_progress_bar = false; ATTACH '{literal}' AS hullcast ({options}); USE hullcast")

@@ -1,0 +1,68 @@
+"""Bringing the published observations up to date with the stored inputs."""
+
+from collections.abc import Collection, Iterator
+from datetime import date, timedelta
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from pipeline import market_time
+from pipeline.publish.load import delete_days, insert
+from pipeline.store.datasets import DATASETS
+from pipeline.store.inputs import Batch
+from pipeline.store.snapshot import Snapshot
+
+_TABLES = {"prices": "observed_prices", "generation": "observed_generation", "net_position": "observed_net_positions"}
+_DAYS_AT_ONCE = 112
+
+
+def update_observed(connection: DuckDBPyConnection, snapshot: Snapshot, zones: Collection[str]) -> None:
+    """Prices are published for every zone, quantities for `zones`."""
+    published = set(connection.execute("SELECT batch, epoch_us(stored_at) FROM stored.batches").fetchall())
+    held = {(batch.number, round(batch.stored_at.timestamp() * 1e6)): batch for batch in snapshot.batches}
+    if not published <= held.keys():
+        # A batch was taken out of the store, and what it had replaced counts again.
+        published.clear()
+        for table in ("batches", *_TABLES.values()):
+            connection.execute(f"DELETE FROM stored.{table}")
+    new = [batch for identity, batch in held.items() if identity not in published]
+    insert(connection, "batches", pa.Table.from_pylist([row for batch in new for row in _contents(batch)]))
+    for dataset, table in _TABLES.items():
+        touched = _days_touched(new, dataset)
+        delete_days(connection, [table], touched)
+        for first, last in _stretches(touched):
+            rows = snapshot.rows(dataset, market_time.day_start(first), market_time.day_end(last))
+            if dataset != "prices":
+                rows = rows[rows["zone"].isin(zones)]
+            local_time = rows["time"].dt.tz_convert(market_time.BRUSSELS).dt.tz_localize(None)
+            rows = rows.assign(delivery_day=local_time.dt.normalize())
+            rows = rows.sort_values(["delivery_day", *DATASETS[dataset].labels, "time"])
+            insert(connection, table, pa.Table.from_pandas(rows, preserve_index=False))
+
+
+def _contents(batch: Batch) -> Iterator[dict[str, object]]:
+    for dataset, span in batch.spans.items():
+        start, end = span or (None, None)
+        identity = {"batch": batch.number, "source": batch.source, "stored_at": batch.stored_at}
+        yield identity | {"dataset": dataset, "covers_from": start, "covers_until": end}
+
+
+def _days_touched(batches: list[Batch], dataset: str) -> set[date]:
+    spans = [span for batch in batches if (span := batch.spans.get(dataset))]
+    return {
+        day
+        for start, end in spans
+        for day in market_time.days_between(
+            market_time.delivery_day(start), market_time.delivery_day(end - timedelta(seconds=1))
+        )
+    }
+
+
+def _stretches(days: set[date]) -> list[tuple[date, date]]:
+    stretches: list[tuple[date, date]] = []
+    for day in sorted(days):
+        if stretches and (day - stretches[-1][1]).days == 1 and (day - stretches[-1][0]).days < _DAYS_AT_ONCE:
+            stretches[-1] = (stretches[-1][0], day)
+        else:
+            stretches.append((day, day))
+    return stretches

@@ -1,0 +1,36 @@
+"""The database's tables, views and comments, read from the files beside this one.
+
+Every file in views/ runs, in order of name, at each publication. Write them in SQL that DuckDB 1.1 understands.
+A column takes its comment from columns.toml unless the view's file gives it one.
+"""
+
+import tomllib
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+_FOLDER = Path(__file__).parent
+
+
+def tables_sql() -> str:
+    return (_FOLDER / "tables.sql").read_text(encoding="utf-8")
+
+
+def recreate_views(connection: DuckDBPyConnection) -> None:
+    ours = "database_name = current_database() AND schema_name = 'main' AND NOT internal"
+    for (view,) in connection.execute(f"SELECT view_name FROM duckdb_views() WHERE {ours}").fetchall():
+        connection.execute(f"DROP VIEW {quoted(view)}")
+    for path in sorted(_FOLDER.glob("views/*.sql")):
+        connection.execute(path.read_text(encoding="utf-8"))
+    meanings = tomllib.loads((_FOLDER / "columns.toml").read_text(encoding="utf-8"))
+    bare = connection.execute(f"SELECT table_name, column_name FROM duckdb_columns() WHERE {ours} AND comment IS NULL")
+    comments = [
+        f"COMMENT ON COLUMN {quoted(view)}.{quoted(column)} IS $text${meanings[column]}$text$;"
+        for view, column in bare.fetchall()
+        if column in meanings
+    ]
+    connection.execute("\n".join(comments))
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'

@@ -1,0 +1,69 @@
+-- The tables behind the views. They are no interface: a change here rebuilds the database at the next publication.
+CREATE SCHEMA stored;
+
+CREATE TABLE stored.layout (digest VARCHAR);
+
+CREATE TABLE stored.batches (
+    batch INTEGER, source VARCHAR, stored_at TIMESTAMPTZ, dataset VARCHAR, covers_from TIMESTAMPTZ, covers_until TIMESTAMPTZ
+);
+CREATE TABLE stored.observed_prices (
+    delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR, price_eur_mwh DOUBLE
+);
+CREATE TABLE stored.observed_generation (
+    delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR, technology VARCHAR, power_mw DOUBLE
+);
+CREATE TABLE stored.observed_net_positions (
+    delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR, export_mw DOUBLE
+);
+
+-- Every run.
+CREATE TABLE stored.runs (
+    run_id VARCHAR, delivery_day DATE, issued_at TIMESTAMPTZ, kind VARCHAR, is_current BOOLEAN, status VARCHAR,
+    dual_value DOUBLE, gap DOUBLE, iterations INTEGER, seconds DOUBLE, version VARCHAR, model_version VARCHAR,
+    minutes INTEGER, network VARCHAR, last_batch INTEGER
+);
+CREATE TABLE stored.sources (run_id VARCHAR, delivery_day DATE, dataset VARCHAR, source VARCHAR);
+CREATE TABLE stored.renewable_origins (run_id VARCHAR, delivery_day DATE, zone VARCHAR, origin VARCHAR);
+CREATE TABLE stored.fallbacks (run_id VARCHAR, delivery_day DATE, input VARCHAR, zone VARCHAR, detail VARCHAR);
+CREATE TABLE stored.prices (
+    run_id VARCHAR, delivery_day DATE, is_current BOOLEAN, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR,
+    model VARCHAR, price_eur_mwh DOUBLE
+);
+CREATE TABLE stored.final (
+    run_id VARCHAR, delivery_day DATE, is_current BOOLEAN, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR,
+    price_eur_mwh DOUBLE, q05 DOUBLE, q10 DOUBLE, q25 DOUBLE, q50 DOUBLE, q75 DOUBLE, q90 DOUBLE, q95 DOUBLE,
+    negative_probability DOUBLE
+);
+
+-- The current run of each day.
+CREATE TABLE stored.zones (
+    run_id VARCHAR, delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR, modelled BOOLEAN,
+    price_eur_mwh DOUBLE, reserve_price_eur_mwh DOUBLE, demand_mw DOUBLE, reserve_mw DOUBLE, export_mw DOUBLE,
+    shortage_mw DOUBLE
+);
+CREATE TABLE stored.generation (
+    run_id VARCHAR, delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR, technology VARCHAR,
+    power_mw DOUBLE, available_mw DOUBLE
+);
+CREATE TABLE stored.storage (
+    run_id VARCHAR, delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, unit VARCHAR, zone VARCHAR,
+    turbine_mw DOUBLE, pump_mw DOUBLE, level_mwh DOUBLE
+);
+CREATE TABLE stored.flows (
+    run_id VARCHAR, delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, from_zone VARCHAR, to_zone VARCHAR,
+    flow_mw DOUBLE, capacity_mw DOUBLE, shadow_price_eur_mw DOUBLE
+);
+CREATE TABLE stored.constraints (
+    run_id VARCHAR, delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, name VARCHAR, ram_mw DOUBLE,
+    shadow_price_eur_mw DOUBLE
+);
+
+-- The current run of the latest days only: these rows outnumber all others four to one.
+CREATE TABLE stored.offers (
+    run_id VARCHAR, delivery_day DATE, unit VARCHAR, zone VARCHAR, kind VARCHAR, technology VARCHAR, fuel VARCHAR,
+    fuel_eur_mwh DOUBLE, carbon_eur_mwh DOUBLE
+);
+CREATE TABLE stored.schedule (
+    run_id VARCHAR, delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, unit VARCHAR, power_mw DOUBLE,
+    reserve_mw DOUBLE, commitment DOUBLE, available_mw DOUBLE, marginal_cost_eur_mwh DOUBLE
+);

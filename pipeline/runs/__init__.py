@@ -1,0 +1,1 @@
+"""Making forecasts and keeping them. `store` describes what is kept; `stages` makes it."""

@@ -1,0 +1,42 @@
+"""One stage of one day in a backfill, with its failure caught so that the other days go on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+
+from models.result import Status
+from pipeline.errors import InputError, RunError
+from pipeline.runs import stages, store
+from pipeline.runs.stages import Basis
+
+
+@dataclass(frozen=True)
+class Outcome:
+    day: date
+    redone: bool = False
+    converged: bool = True
+    error: str | None = None
+
+
+Stage = Callable[[Basis, date], Outcome]
+
+
+def solve_stage(basis: Basis, day: date) -> Outcome:
+    before = store.newest_solution(basis.home, day)
+    solution = stages.solve(basis, day)
+    return Outcome(day, solution != before, solution.record.status is Status.OPTIMAL)
+
+
+def final_stage(basis: Basis, day: date) -> Outcome:
+    before = store.runs_of(basis.home, day)
+    run = stages.backfill_run(basis, day)
+    return Outcome(day, run not in before, run.solution.record.status is Status.OPTIMAL)
+
+
+def attempt(stage: Stage, basis: Basis, day: date) -> Outcome:
+    try:
+        return stage(basis, day)
+    except (InputError, RunError, OSError) as error:
+        return Outcome(day, error=str(error))
+    except Exception as error:
+        return Outcome(day, error=f"{type(error).__name__}: {error} (hullcast forecast {day} shows the traceback)")

@@ -1,0 +1,154 @@
+"""The two stages of a forecast: solve the day from inputs alone, then correct it from earlier days and issue it."""
+
+import hashlib
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import lru_cache
+from importlib.metadata import version
+from typing import Self
+
+import pandas as pd
+
+from models.case import CaseError
+from models.result import Status
+from pipeline import market_time
+from pipeline.correction import HISTORY_DAYS
+from pipeline.correction.features import run_features
+from pipeline.correction.final import FinalForecast, final_forecast
+from pipeline.day import MODEL_VERSION
+from pipeline.day.build import build_day
+from pipeline.day.solve import solve_day
+from pipeline.day.tables import result_tables
+from pipeline.errors import InputError, RunError
+from pipeline.gate import Known
+from pipeline.runs import store
+from pipeline.runs.case_file import day_document
+from pipeline.runs.records import Kind, RunRecord, SolutionRecord
+from pipeline.runs.store import Run, Solution
+from pipeline.settings.market import MarketSettings
+from pipeline.store.home import Home
+from pipeline.store.snapshot import Snapshot, table_digest
+
+_CUT_OFF_TO_AUCTION = timedelta(hours=1)
+_VERSION = version("hullcast")
+
+
+@dataclass(frozen=True)
+class Basis:
+    """The inputs and settings that a set of forecasts rests on, fixed at the start so that all see the same."""
+
+    home: Home
+    snapshot: Snapshot
+    market: MarketSettings
+    threads: int | None = None
+
+    @classmethod
+    def latest(cls, home: Home, market: MarketSettings, threads: int | None = None) -> Self:
+        return cls(home, Snapshot(home), market, threads)
+
+    def known(self, day: date) -> Known:
+        return Known(self.snapshot, day)
+
+
+def auction_time(day: date) -> datetime:
+    return market_time.cut_off(day) + _CUT_OFF_TO_AUCTION
+
+
+def solve(basis: Basis, day: date) -> Solution:
+    """The day's stored solution, made anew unless the last one converged on the same inputs, settings and model."""
+    started = time.perf_counter()
+    known, settings = basis.known(day), basis.market.model_dump_json()
+    key = _digest(known.fingerprint(), settings, MODEL_VERSION)
+    last = store.newest_solution(basis.home, day)
+    if last and last.record.key == key and last.record.status is Status.OPTIMAL:
+        return last
+    try:
+        model = build_day(known, basis.market)
+        solved = solve_day(model, basis.market, basis.threads)
+    except CaseError as error:
+        raise InputError(f"the inputs for {day} give an impossible market: {error}") from error
+    tables = result_tables(model, solved)
+    features = run_features(tables)
+    record = SolutionRecord(
+        delivery_day=day,
+        key=key,
+        last_batch=known.last_batch,
+        version=_VERSION,
+        model_version=str(MODEL_VERSION),
+        fallbacks=model.fallbacks,
+        status=solved.chp.status,
+        dual_value=solved.chp.dual_value,
+        gap=solved.chp.gap,
+        iterations=solved.chp.iterations,
+        seconds=time.perf_counter() - started,
+        minutes=model.minutes,
+        network=model.network,
+        renewable_origins=model.renewable_origins,
+        features_digest=f"{table_digest(features):016x}",
+    )
+    return store.add_solution(basis.home, record, tables | {"features": features}, day_document(model), settings)
+
+
+def issue(basis: Basis, day: date, solution: Solution) -> Run:
+    """Store a new run of the day. It is live if the auction is still to come."""
+    return _issue(basis, day, _history(basis.home, day, solution), live_until=auction_time(day))
+
+
+def backfill_run(basis: Basis, day: date) -> Run:
+    """A run on the newest solutions of the day and those before it, made anew unless the last run is just that."""
+    solution = store.newest_solution(basis.home, day)
+    if solution is None:
+        raise RunError(f"{day} has not been solved")
+    history = _history(basis.home, day, solution)
+    runs = store.runs_of(basis.home, day)
+    if runs and runs[-1].record.key == _run_key(day, history):
+        return runs[-1]
+    return _issue(basis, day, history, live_until=None)
+
+
+def corrected(basis: Basis, day: date, history: Mapping[date, Solution], features: pd.DataFrame) -> FinalForecast:
+    def features_of(wanted: date) -> pd.DataFrame | None:
+        if wanted == day:
+            return features.copy(deep=False)
+        return _features(history[wanted]).copy(deep=False) if wanted in history else None
+
+    return final_forecast(basis.known(day), basis.market, features_of)
+
+
+def _issue(basis: Basis, day: date, history: Mapping[date, Solution], live_until: datetime | None) -> Run:
+    final = corrected(basis, day, history, _features(history[day]))
+    issued_at = market_time.now()
+    record = RunRecord(
+        delivery_day=day,
+        key=_run_key(day, history),
+        last_batch=basis.snapshot.last_batch,
+        version=_VERSION,
+        model_version=str(MODEL_VERSION),
+        fallbacks=tuple(final.fallbacks),
+        issued_at=issued_at,
+        kind=Kind.LIVE if live_until and issued_at < live_until else Kind.BACKFILL,
+        solution=history[day].folder.name,
+        sources=basis.known(day).sources(),
+    )
+    return store.add_run(basis.home, record, final.table, history)
+
+
+def _history(home: Home, day: date, own: Solution) -> dict[date, Solution]:
+    earlier = market_time.days_between(day - timedelta(HISTORY_DAYS), day - timedelta(1))
+    return {past: solution for past in earlier if (solution := store.newest_solution(home, past))} | {day: own}
+
+
+def _run_key(day: date, history: Mapping[date, Solution]) -> str:
+    own = history[day].record
+    return _digest(own.key, own.status, *(f"{past} {found.record.features_digest}" for past, found in history.items()))
+
+
+@lru_cache(maxsize=HISTORY_DAYS + 32)
+def _features(solution: Solution) -> pd.DataFrame:
+    return solution.table("features")
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest()[:32]
