@@ -1,0 +1,1 @@
+"""Turning files and downloaded replies into rows of the stored datasets."""

@@ -1,0 +1,53 @@
+"""powerplantmatching's list of European plants."""
+
+import pandas as pd
+
+from pipeline.files.fleet.listing import day_in_year, figures, market_units
+from pipeline.files.fleet.reactors import with_todays_reactors
+from pipeline.files.layouts.layout import Layout, Tables, has
+from pipeline.files.table import Table
+from pipeline.files.technologies import technology_of
+from pipeline.files.zones import plant_zone_of
+
+_HYDRO = {"reservoir": "hydro_reservoir", "pumped_storage": "pumped_storage"}
+_DESIGNS = {"ccgt": "ccgt", "ocgt": "ocgt", "combustion_engine": "ocgt", "steam_turbine": "steam"}
+_BURNING = ("gas", "oil", "hard_coal", "lignite", "biomass")
+
+
+def _read(table: Table) -> Tables:
+    build, role, name = table.keys("technology"), table.keys("set"), table.text("name")
+    technology = table.translated("fueltype", technology_of).astype(object)
+    technology = technology.mask(table.keys("fueltype") == "hydro", build.map(_HYDRO).fillna("hydro_run_of_river"))
+    technology = technology.mask((technology == "other") & (role == "store") & (build != "marine"))
+    zone, year_in, year_out = (
+        table.translated("country", plant_zone_of),
+        figures(table, "datein"),
+        figures(table, "dateout"),
+    )
+    # The list merges the reactor at Borssele with the coal plant next to it.
+    technology = technology.mask((table.keys("name") == "borssele") & (year_in == 1973), "nuclear")
+    # It ends each French site with the design life of its first reactor, though all of them still run.
+    year_out = year_out.mask((technology == "nuclear") & (zone == "FR") & (year_out > 2020))
+    burning = technology.isin(_BURNING)
+    rows = pd.DataFrame(
+        {
+            "zone": zone,
+            "technology": technology,
+            "name": name,
+            "capacity_mw": figures(table, "capacity"),
+            "design": build.map(_DESIGNS).where(burning),
+            "heat_led": role == "chp",
+            "efficiency": figures(table, "efficiency"),
+            "commissioned": day_in_year(year_in, 7),
+            "retired": day_in_year(year_out + 1, 1),
+        }
+    )
+    if "eic" in table:
+        rows["eic"] = table.text("eic").str.upper().str.extract(r"(\d\d[A-Z][A-Z0-9-]{13})")[0]
+    if "storagecapacity_mwh" in table:
+        rows["storage_mwh"] = figures(table, "storagecapacity_mwh")
+    return {"units": with_todays_reactors(market_units(table, "powerplantmatching", rows)["units"])}
+
+
+_COLUMNS = ("name", "fueltype", "technology", "set", "country", "capacity", "efficiency", "datein", "dateout")
+LAYOUTS = [Layout("powerplantmatching", has(*_COLUMNS), _read)]

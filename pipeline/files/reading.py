@@ -1,0 +1,36 @@
+"""What a reader is told, and what it gives back."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from pipeline.errors import InputError
+
+
+@dataclass(frozen=True)
+class Hints:
+    """The user's answers to what a file leaves open. They never overrule what a file states."""
+
+    zone: str | None = None
+    dataset: str | None = None
+    timezone: str | None = None
+    date_order: str | None = None  # day-first or month-first
+    decimal: str | None = None  # point or comma
+    encoding: str | None = None
+
+
+@dataclass
+class Reading:
+    """Rows by dataset. Where the rows come from a table, their index is the line or row number."""
+
+    kind: str
+    tables: dict[str, pd.DataFrame]
+    notes: list[str] = field(default_factory=list)
+
+
+class UnrecognisedError(InputError):
+    """The content is of no kind that can be imported."""
+
+
+class UnusedError(Exception):
+    """The content is recognised and sound, but holds nothing that a forecast uses."""

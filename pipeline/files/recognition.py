@@ -1,0 +1,43 @@
+"""Telling from its content what a file is, and handing it to the right reader."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from pipeline.files import sheets
+from pipeline.files.checks import checked
+from pipeline.files.containers import decode, is_workbook
+from pipeline.files.fleet import hydro, jrc, kraftwerksliste, powerplantmatching
+from pipeline.files.layouts import fuels, jao, outages, reference, series, units
+from pipeline.files.layouts.layout import Layout
+from pipeline.files.reading import Hints, Reading
+from pipeline.files.table import Table
+
+# The most particular first: the last ones claim almost any header that has their few columns.
+_MODULES = (kraftwerksliste, powerplantmatching, jrc, hydro, jao, outages, reference, units, series, fuels)
+_LAYOUTS: list[Layout] = [layout for module in _MODULES for layout in module.LAYOUTS]
+
+
+def read_content(content: bytes, place: str, name: str, hints: Hints) -> Iterator[Reading]:
+    """Checked rows in stored form, one reading for each table in the content."""
+    for table in find_tables(content, place, name, hints, _LAYOUTS):
+        layout = next(layout for layout in _LAYOUTS if layout.claims(list(table.headers)))
+        tables = layout.read(table) if len(table.cells) else {}
+        yield _checked(Reading(layout.kind, tables, table.notes), table.at)
+
+
+def find_tables(content: bytes, place: str, name: str, hints: Hints, layouts: Sequence[Layout]) -> list[Table]:
+    def is_header(header: list[str]) -> bool:
+        return any(layout.claims(header) for layout in layouts)
+
+    if content.startswith(b"PAR1"):
+        return [sheets.parquet_table(content, place, name, hints, is_header)]
+    if is_workbook(content):
+        return sheets.workbook_tables(content, place, name, hints, is_header)
+    text, notes = decode(content, place, hints.encoding)
+    table = sheets.text_table(text, place, name, hints, is_header)
+    table.notes += notes
+    return [table]
+
+
+def _checked(reading: Reading, locate: Callable[[object], str]) -> Reading:
+    tables = {name: checked(name, rows, locate) for name, rows in reading.tables.items() if len(rows)}
+    return Reading(reading.kind, tables, list(dict.fromkeys(reading.notes)))

@@ -1,0 +1,22 @@
+"""One form for all the ways of typing a name."""
+
+import re
+import unicodedata
+
+NO_VALUE = frozenset({"", "-", "--", "\u2013", "\u2014", "n/a", "n/e", "na", "#n/a", "nan", "null", "none"})
+
+
+def key(text: object) -> str:
+    """`Capacity (MW)` and `capacity_mw` give the same key, as do `Österreich` and `osterreich`."""
+    plain = unicodedata.normalize("NFKD", str(text).replace("€", " eur ").replace("%", " percent ")).casefold()
+    return "_".join(re.findall(r"[a-z0-9]+", plain.encode("ascii", "ignore").decode()))
+
+
+def squeezed(text: object) -> str:
+    """The key without its word breaks."""
+    return key(text).replace("_", "")
+
+
+def lookup(names: dict[str, str]) -> dict[str, str]:
+    """From {"gas": "natural gas|erdgas"}, a map of every squeezed spelling to its name."""
+    return {squeezed(word): name for name, words in names.items() for word in (name, *words.split("|")) if word}
