@@ -44,8 +44,8 @@ Fault = tuple[pd.Series, str, str]
 
 def checked(name: str, rows: pd.DataFrame, locate: Callable[[object], str]) -> pd.DataFrame:
     """The rows in stored form, or an InputError for the first fault. `locate` names the place of an index value."""
-    rows, places = _distinct(name, rows)
-    for wrong, column, cause in _faults(DATASETS[name], rows):
+    rows, places, may_clash = _distinct(name, rows)
+    for wrong, column, cause in _faults(DATASETS[name], rows, may_clash):
         if wrong.any():
             first = wrong.idxmax()
             others = f" ({wrong.sum() - 1} more like it)" if wrong.sum() > 1 else ""
@@ -55,9 +55,9 @@ def checked(name: str, rows: pd.DataFrame, locate: Callable[[object], str]) -> p
 
 def sound_rows(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """For live feeds, where one bad value must not cost the morning: the good rows, and what was dropped."""
-    rows, _ = _distinct(name, rows)
+    rows, _, may_clash = _distinct(name, rows)
     keep, dropped = pd.Series(True, rows.index), []
-    for wrong, column, cause in _faults(DATASETS[name], rows):
+    for wrong, column, cause in _faults(DATASETS[name], rows, may_clash):
         if (wrong := wrong & keep).any():
             dropped.append(f"{wrong.sum()} rows dropped: {_described(name, rows.loc[wrong.idxmax()], column)} {cause}")
             keep &= ~wrong
@@ -67,11 +67,18 @@ def sound_rows(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     return rows[keep], dropped
 
 
-def _distinct(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index]:
+def _distinct(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index, bool]:
+    """The rows without exact repeats, where each came from, and whether any could contradict another."""
     stored = DATASETS[name].conform(rows)
+    if DATASETS[name].value and not _overlaps(DATASETS[name], stored).any():
+        return stored, rows.index, False
     # Twin units may well be listed alike, and names do not identify a constraint.
     repeated = pd.Series(False, stored.index) if name in ("units", "flow_based") else stored.duplicated()
-    return stored[~repeated].reset_index(drop=True), rows.index[~repeated.to_numpy()]
+    return (
+        stored[~repeated].reset_index(drop=True),
+        rows.index[~repeated.to_numpy()],
+        name not in ("units", "flow_based"),
+    )
 
 
 def _described(name: str, row: pd.Series, column: str) -> str:
@@ -79,7 +86,7 @@ def _described(name: str, row: pd.Series, column: str) -> str:
     return f"{column} {row[column]}" + (f" ({', '.join(labels)})" if labels else "")
 
 
-def _faults(dataset: Dataset, rows: pd.DataFrame) -> Iterator[Fault]:
+def _faults(dataset: Dataset, rows: pd.DataFrame, may_clash: bool) -> Iterator[Fault]:
     for column in rows.columns:
         if limits := _PTDF_RANGE if column.startswith("ptdf_") else _RANGES.get(column):
             outside = (rows[column] < limits[0]) | (rows[column] > limits[1])
@@ -87,7 +94,7 @@ def _faults(dataset: Dataset, rows: pd.DataFrame) -> Iterator[Fault]:
         if column in dataset.columns and column not in dataset.optional:
             yield rows[column].isna(), column, "is missing"
     for column in {"time", "date"} & set(rows.columns):
-        yield ~rows[column].dt.year.between(1990, 2099), column, "is outside the years 1990 to 2099"
+        yield ~rows[column].between("1990-01-01", "2099-12-31"), column, "is outside the years 1990 to 2099"
     if "time" in rows:
         yield rows["time"] != rows["time"].dt.floor("15min"), "time", "does not start on a quarter-hour"
         odd = (rows["minutes"] % 15 != 0) | ~rows["minutes"].between(15, _LONGEST_PERIOD_MINUTES)
@@ -103,10 +110,10 @@ def _faults(dataset: Dataset, rows: pd.DataFrame) -> Iterator[Fault]:
     elif dataset.name == "outages":
         yield rows["end"] <= rows["start"], "end", "is not after the start"
         yield rows["available_mw"] > rows["nominal_mw"], "available_mw", "is more than the unit's capacity"
-    if dataset.name not in ("units", "flow_based"):
+    if may_clash:
         identity = list(_ROW_KEYS.get(dataset.name, dataset.key))
         yield rows.duplicated(identity), identity[0], "appears twice, with different values"
-    if dataset.value:
+    if may_clash and dataset.value:
         yield _overlaps(dataset, rows), "time", "starts before the period before it has ended"
 
 

@@ -38,7 +38,7 @@ def import_paths(home: Home, paths: Iterable[str | os.PathLike[str]], hints: Hin
     named = [Path(path).expanduser() for path in paths]
     report = ImportReport()
     parts: dict[str, list[pd.DataFrame]] = {}
-    for path, in_folder in [found for path in named for found in _files(path, home)]:
+    for path, in_folder in [found for given in named for found in _files(given, home)]:
         tables = _read_file(path, in_folder, hints, report)
         for name, rows in tables.items():
             parts.setdefault(name, []).append(rows)

@@ -6,18 +6,35 @@ from pipeline.files import sheets
 from pipeline.files.checks import checked
 from pipeline.files.containers import decode, is_workbook
 from pipeline.files.fleet import hydro, jrc, kraftwerksliste, powerplantmatching
-from pipeline.files.layouts import fuels, jao, outages, reference, series, units
+from pipeline.files.layouts import entsoe_web, fuels, jao, outages, reference, series, smard_web, units
 from pipeline.files.layouts.layout import Layout
 from pipeline.files.reading import Hints, Reading
+from pipeline.files.replies.documents import read_document
 from pipeline.files.table import Table
 
 # The most particular first: the last ones claim almost any header that has their few columns.
-_MODULES = (kraftwerksliste, powerplantmatching, jrc, hydro, jao, outages, reference, units, series, fuels)
+_MODULES = (
+    kraftwerksliste,
+    powerplantmatching,
+    jrc,
+    hydro,
+    entsoe_web,
+    smard_web,
+    jao,
+    outages,
+    reference,
+    units,
+    series,
+    fuels,
+)
 _LAYOUTS: list[Layout] = [layout for module in _MODULES for layout in module.LAYOUTS]
 
 
 def read_content(content: bytes, place: str, name: str, hints: Hints) -> Iterator[Reading]:
     """Checked rows in stored form, one reading for each table in the content."""
+    if reading := read_document(content, place, name, hints):
+        yield _checked(reading, lambda _: place)
+        return
     for table in find_tables(content, place, name, hints, _LAYOUTS):
         layout = next(layout for layout in _LAYOUTS if layout.claims(list(table.headers)))
         tables = layout.read(table) if len(table.cells) else {}

@@ -66,9 +66,10 @@ class Table:
     def keys(self, column: str) -> pd.Series:
         return self.translated(column, key)
 
-    def translated(self, column: str, translate: Callable[[str], object]) -> pd.Series:
-        text = self.text(column)
-        return text.map({word: translate(word) for word in text.dropna().unique()})
+    def translated(self, column: str, translate: Callable[[str], object], kind: str = "str") -> pd.Series:
+        codes, words = pd.factorize(self.cells[column].astype("str"))
+        names = pd.array([translate(word.strip()) if word.strip() else None for word in words], dtype=kind)
+        return pd.Series(names.take(codes, allow_fill=True), self.cells.index)
 
     def choice(self, column: str, translate: Callable[[str], object], what: str, required: bool = True) -> pd.Series:
         values = self.translated(column, translate)
@@ -84,7 +85,9 @@ class Table:
         return pd.Series(self.hints.zone, self.cells.index)
 
     def flags(self, column: str) -> pd.Series:
-        return self.choice(column, lambda word: _FLAGS.get(squeezed(word)), "yes or no", False).astype("boolean")
+        flags = self.translated(column, lambda word: _FLAGS.get(squeezed(word)), "boolean")
+        self.refuse_any(flags.isna() & ~self.blank(column), column, "is not yes or no")
+        return flags
 
     def note_unread(self, read: Iterable[str | None]) -> None:
         known = set(read)

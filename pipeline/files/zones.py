@@ -2,7 +2,7 @@
 
 import re
 
-from pipeline.files.spelling import lookup, squeezed
+from pipeline.files.spelling import key, lookup, squeezed
 
 _ZONES = {
     "AL": ("10YAL-KESH-----5", "Albania"),
@@ -70,6 +70,16 @@ def zone_of(text: object) -> str | None:
 def plant_zone_of(text: object) -> str | None:
     """Luxembourg's plants bid in DE_LU, though its time series are no stand-in for that zone's."""
     return "DE_LU" if squeezed(text) in _LUXEMBOURG else zone_of(text)
+
+
+def zone_in_name(name: str) -> str | None:
+    """The zone that a file's name mentions, if it mentions exactly one."""
+    words = key(name).split("_")
+    for length in (2, 1):
+        found = {zone_of("_".join(words[at : at + length])) for at in range(len(words) - length + 1)} - {None}
+        if found:
+            return found.pop() if len(found) == 1 else None
+    return None
 
 
 def hub_of(text: str) -> str | None:

@@ -28,6 +28,7 @@ def _read(table: Table) -> Tables:
     technology = technology.mask((table.keys("name") == "borssele") & (year_in == 1973), "nuclear")
     # It ends each French site with the design life of its first reactor, though all of them still run.
     year_out = year_out.mask((technology == "nuclear") & (zone == "FR") & (year_out > 2020))
+    technology = technology.mask((technology == "lignite") & (zone == "FR"), "hard_coal")  # France burns no lignite
     burning = technology.isin(_BURNING)
     rows = pd.DataFrame(
         {
@@ -46,7 +47,9 @@ def _read(table: Table) -> Tables:
         rows["eic"] = table.text("eic").str.upper().str.extract(r"(\d\d[A-Z][A-Z0-9-]{13})")[0]
     if "storagecapacity_mwh" in table:
         rows["storage_mwh"] = figures(table, "storagecapacity_mwh")
-    return {"units": with_todays_reactors(market_units(table, "powerplantmatching", rows)["units"])}
+    # The Maasvlakte site is listed once more under its owner's name, closed blocks included.
+    distinct = table.keys("name") != "maasvlakte_uniper"
+    return {"units": with_todays_reactors(market_units(table, "powerplantmatching", rows, distinct)["units"])}
 
 
 _COLUMNS = ("name", "fueltype", "technology", "set", "country", "capacity", "efficiency", "datein", "dateout")

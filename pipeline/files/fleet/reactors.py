@@ -1,4 +1,4 @@
-"""Reactors are large enough that a closure known only by its year, or not at all, moves prices. These days mend that."""
+"""The days on which reactors closed or opened. The lists give a year or nothing, and one reactor moves prices."""
 
 import pandas as pd
 

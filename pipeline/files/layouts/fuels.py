@@ -19,6 +19,7 @@ _FUELS = {
 }
 _UNIT = r"(?:_price)?(?:_(?P<unit>(?:eur|usd|gbp|p|ct)(?:_[a-z0-9_]+)?))?"
 _AUCTION_PRICE = "auction_price_eur_tco2"
+_GENERAL_ALLOWANCES = "t3pa"
 _GAS_INDEX = "index_value_eur_mwh"
 
 
@@ -59,8 +60,7 @@ def _gas_index(table: Table) -> Tables:
 def _allowance_auctions(table: Table) -> Tables:
     sold = numbers(table, _AUCTION_PRICE) > 0
     if "contract" in table:
-        # Aviation allowances are auctioned under contracts of their own.
-        sold &= ~table.keys("contract").fillna("").str.startswith("eaa")
+        sold &= table.keys("contract") == _GENERAL_ALLOWANCES
     table = table.only(sold)
     rows = pd.DataFrame({"date": times.days(table, "date"), "co2_eur_t": numbers(table, _AUCTION_PRICE)})
     return {"fuel_prices": rows.groupby("date")["co2_eur_t"].transform("mean").to_frame().join(rows["date"])}

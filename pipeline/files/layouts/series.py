@@ -54,7 +54,7 @@ def _read(table: Table) -> Tables:
     for column, quantity in quantities.items():
         name = _dataset(table, column, quantity, labels)
         dataset = DATASETS[name]
-        rows = periods.join(labels).assign(**_implied(table, name, quantity, labels))
+        rows = pd.concat([periods, labels], axis="columns").assign(**_implied(table, name, quantity, labels))
         if lacking := [label for label in dataset.labels if label not in rows]:
             table.refuse(f"column {table.headers[column]!r} needs a column `{lacking[0]}` beside it")
         if name == "renewable_forecast" and "technology" in labels and not quantity.technology:
@@ -82,6 +82,8 @@ def _label(table: Table, label: str, column: str) -> pd.Series:
 
 
 def _periods(table: Table, when: str, labels: pd.DataFrame) -> pd.DataFrame:
+    if "minutes" in table and isinstance(table.cells[when].dtype, pd.DatetimeTZDtype):
+        return pd.DataFrame({"time": times.instants(table, when, None), "minutes": whole_numbers(table, "minutes")})
     series = labels.groupby(list(labels)).ngroup() if labels.shape[1] else pd.Series(0, labels.index)
     if when != "date" and "date" in table and table.text(when).str.fullmatch(r"\d\d?:[\d:]+ ?([AP]M)?").all():
         joined = times.days(table, "date").dt.strftime("%Y-%m-%d ") + table.text(when)
