@@ -14,6 +14,8 @@ from pipeline.store.home import Home
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 # The Wednesday has a flow-based domain and the Sunday has 23 hours.
 GENERATED_DAYS = (date(2024, 3, 25), date(2024, 3, 31))
+SMALL_ZONES = ("BE", "NL")
+_SMALL_NEIGHBOURS = ("FR", "DE_LU", "GB")
 _LOOPBACK_NAMES = "localhost,127.0.0.1,::1"
 
 
@@ -80,4 +82,45 @@ def generated_store(tmp_path_factory):
 @pytest.fixture
 def generated_home(generated_store, tmp_path):
     """A copy of `generated_store` that the test may change."""
-    return Home.open(shutil.copytree(generated_store.root, tmp_path / "generated-home"))
+    return _copy(generated_store, tmp_path / "generated-home")
+
+
+@pytest.fixture(scope="session")
+def small_store(generated_store, tmp_path_factory):
+    """`generated_store` with only BE and NL modelled and fetching off, so that a day takes a fraction of a second."""
+    from pipeline.settings.market import MarketSettings
+
+    market = MarketSettings()
+    left_out = [f"zones.{zone}" for zone in market.zones if zone not in SMALL_ZONES]
+    left_out += [f"neighbours.{zone}" for zone in market.neighbours if zone not in _SMALL_NEIGHBOURS]
+    home = _copy(generated_store, tmp_path_factory.mktemp("small") / "home")
+    lines = [f"market.{area}.enabled = false" for area in left_out]
+    lines += [f"market.neighbours.{zone}.slope_mw_per_eur = 150" for zone in _SMALL_NEIGHBOURS if zone in market.zones]
+    home.settings_file.write_text("\n".join([*lines, ""]))
+    return home
+
+
+@pytest.fixture
+def small_home(small_store, tmp_path):
+    """A copy of `small_store` that the test may change."""
+    return _copy(small_store, tmp_path / "small-home")
+
+
+@pytest.fixture(scope="session")
+def forecast_store(small_store, tmp_path_factory):
+    """`small_store` with GENERATED_DAYS backfilled and published. Read it; change only a copy."""
+    from pipeline.cli import main
+
+    home = _copy(small_store, tmp_path_factory.mktemp("forecast") / "home")
+    assert main(["backfill", *map(str, GENERATED_DAYS), "--jobs", "1", "--home", str(home.root)]) == 0
+    return home
+
+
+@pytest.fixture
+def forecast_home(forecast_store, tmp_path):
+    """A copy of `forecast_store` that the test may change."""
+    return _copy(forecast_store, tmp_path / "forecast-home")
+
+
+def _copy(home, folder):
+    return Home.open(shutil.copytree(home.root, folder))

@@ -13,7 +13,6 @@ def run(args: argparse.Namespace) -> int:
 
     day = parse_day(args.day)
 
-    from models.result import Status
     from pipeline.runs.forecast import forecast
     from pipeline.runs.report import price_table, warnings_of
     from pipeline.runs.store import current_run, runs_of
@@ -27,4 +26,4 @@ def run(args: argparse.Namespace) -> int:
         print(f"warning: {warning}", file=sys.stderr)
     if (current := current_run(runs_of(home, day))) and current != issued:
         print(f"run {current.run_id} stays the day's forecast; this one is in forecast_history", file=sys.stderr)
-    return 0 if issued.solution.record.status is Status.OPTIMAL else 1
+    return 0 if issued.solution.record.converged else 1

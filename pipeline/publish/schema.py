@@ -10,20 +10,27 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 _FOLDER = Path(__file__).parent
+_PUBLIC = "database_name = current_database() AND schema_name = 'main' AND NOT internal"
 
 
 def tables_sql() -> str:
     return (_FOLDER / "tables.sql").read_text(encoding="utf-8")
 
 
+def view_names(connection: DuckDBPyConnection) -> list[str]:
+    found = connection.execute(f"SELECT view_name FROM duckdb_views() WHERE {_PUBLIC} ORDER BY view_name")
+    return [view for (view,) in found.fetchall()]
+
+
 def recreate_views(connection: DuckDBPyConnection) -> None:
-    ours = "database_name = current_database() AND schema_name = 'main' AND NOT internal"
-    for (view,) in connection.execute(f"SELECT view_name FROM duckdb_views() WHERE {ours}").fetchall():
+    for view in view_names(connection):
         connection.execute(f"DROP VIEW {quoted(view)}")
     for path in sorted(_FOLDER.glob("views/*.sql")):
         connection.execute(path.read_text(encoding="utf-8"))
     meanings = tomllib.loads((_FOLDER / "columns.toml").read_text(encoding="utf-8"))
-    bare = connection.execute(f"SELECT table_name, column_name FROM duckdb_columns() WHERE {ours} AND comment IS NULL")
+    bare = connection.execute(
+        f"SELECT table_name, column_name FROM duckdb_columns() WHERE {_PUBLIC} AND comment IS NULL"
+    )
     comments = [
         f"COMMENT ON COLUMN {quoted(view)}.{quoted(column)} IS $text${meanings[column]}$text$;"
         for view, column in bare.fetchall()

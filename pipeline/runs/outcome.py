@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
-from models.result import Status
 from pipeline.errors import InputError, RunError
 from pipeline.runs import stages, store
 from pipeline.runs.stages import Basis
@@ -24,13 +23,13 @@ Stage = Callable[[Basis, date], Outcome]
 def solve_stage(basis: Basis, day: date) -> Outcome:
     before = store.newest_solution(basis.home, day)
     solution = stages.solve(basis, day)
-    return Outcome(day, solution != before, solution.record.status is Status.OPTIMAL)
+    return Outcome(day, solution != before, solution.record.converged)
 
 
 def final_stage(basis: Basis, day: date) -> Outcome:
     before = store.runs_of(basis.home, day)
     run = stages.backfill_run(basis, day)
-    return Outcome(day, run not in before, run.solution.record.status is Status.OPTIMAL)
+    return Outcome(day, run not in before, run.solution.record.converged)
 
 
 def attempt(stage: Stage, basis: Basis, day: date) -> Outcome:

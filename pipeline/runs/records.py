@@ -36,6 +36,10 @@ class SolutionRecord(Record):
     renewable_origins: dict[str, str]
     features_digest: str
 
+    @property
+    def converged(self) -> bool:
+        return self.status is Status.OPTIMAL
+
 
 class RunRecord(Record):
     issued_at: AwareDatetime

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from models.result import Status
+from pipeline.day.model import Fallback
 from pipeline.market_time import BRUSSELS
 from pipeline.runs.store import Run
 
@@ -26,11 +26,13 @@ def price_table(run: Run) -> str:
     )
 
 
+def fallback_line(fallback: Fallback) -> str:
+    place = f" in {fallback.zone}" if fallback.zone else ""
+    return f"fallback for {fallback.input}{place}: {fallback.detail}"
+
+
 def warnings_of(run: Run) -> list[str]:
-    lines = [
-        f"fallback for {fallback.input}{f' in {fallback.zone}' if fallback.zone else ''}: {fallback.detail}"
-        for fallback in run.fallbacks
-    ]
-    if (status := run.solution.record.status) is not Status.OPTIMAL:
-        lines.append(f"the prices did not converge ({status}); they are published, marked so in the view runs")
+    lines = [fallback_line(fallback) for fallback in run.fallbacks]
+    if not (solved := run.solution.record).converged:
+        lines.append(f"the prices did not converge ({solved.status}); they are published, marked so in the view runs")
     return lines

@@ -12,7 +12,6 @@ from typing import Self
 import pandas as pd
 
 from models.case import CaseError
-from models.result import Status
 from pipeline import market_time
 from pipeline.correction import HISTORY_DAYS
 from pipeline.correction.features import run_features
@@ -62,7 +61,7 @@ def solve(basis: Basis, day: date) -> Solution:
     known, settings = basis.known(day), basis.market.model_dump_json()
     key = _digest(known.fingerprint(), settings, MODEL_VERSION)
     last = store.newest_solution(basis.home, day)
-    if last and last.record.key == key and last.record.status is Status.OPTIMAL:
+    if last and last.record.key == key and last.record.converged:
         return last
     try:
         model = build_day(known, basis.market)

@@ -1,0 +1,23 @@
+"""The one shape of our checks: a list of problems, which passes when it is empty."""
+
+from collections.abc import Sequence
+
+import dagster as dg
+
+_PROBLEMS_SHOWN = 50
+
+
+def listed(problems: Sequence[str]) -> str:
+    more = [f"and {len(problems) - _PROBLEMS_SHOWN} more"] if len(problems) > _PROBLEMS_SHOWN else []
+    return "\n".join([*problems[:_PROBLEMS_SHOWN], *more])
+
+
+def verdict(spec: dg.AssetCheckSpec, problems: Sequence[str], warning: bool = False) -> dg.AssetCheckResult:
+    return dg.AssetCheckResult(
+        asset_key=spec.asset_key,
+        check_name=spec.name,
+        passed=not problems,
+        severity=dg.AssetCheckSeverity.WARN if warning else dg.AssetCheckSeverity.ERROR,
+        description=listed(problems) or None,
+        metadata={"problems": len(problems)},
+    )

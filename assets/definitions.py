@@ -1,0 +1,36 @@
+"""What Dagster loads."""
+
+import dagster as dg
+
+from assets import alerts, forecast, inputs, jobs, publication, schedules
+from assets.resources import Store
+
+
+def build_definitions(store: Store) -> dg.Definitions:
+    return dg.Definitions(
+        assets=[
+            inputs.downloads,
+            *inputs.INPUTS,
+            forecast.solved_days,
+            forecast.final_forecast,
+            publication.database,
+            publication.auction_result,
+            publication.price_comparison,
+            publication.tomorrows_forecast,
+        ],
+        asset_checks=[publication.on_time],
+        jobs=[jobs.morning_forecast, jobs.deadline_check, jobs.auction_scoring, jobs.backfill],
+        schedules=[
+            schedules.every_morning,
+            schedules.before_the_auction,
+            schedules.every_afternoon,
+            schedules.catching_up,
+        ],
+        sensors=[alerts.alert_on_failure],
+        resources={"store": store},
+        # The steps of a run share caches of inputs, and a process a step would cost more than the steps do.
+        executor=dg.in_process_executor,
+    )
+
+
+defs = build_definitions(Store())

@@ -1,0 +1,27 @@
+"""Run the backfill job without a Dagster server: `python -m assets.materialize FIRST LAST`. The demo does."""
+
+import sys
+from datetime import date
+
+
+def materialize(first: date, last: date) -> bool:
+    # Worker processes import the main module, and have no use for Dagster.
+    from assets import jobs
+    from assets.definitions import defs
+    from assets.partitions import range_tags
+
+    result = defs.resolve_job_def(jobs.backfill.name).execute_in_process(
+        tags=range_tags(first, last),
+        run_config={"loggers": {"console": {"config": {"log_level": "ERROR"}}}},
+        raise_on_error=False,
+    )
+    done = {event.asset_key for event in result.get_asset_materialization_events()}
+    checks = result.get_asset_check_evaluations()
+    unmet = [f"{check.asset_key.to_user_string()}: {check.check_name}" for check in checks if not check.passed]
+    summary = f"Dagster materialized {len(done)} assets; {len(checks) - len(unmet)} of {len(checks)} checks passed"
+    print(summary + (f" (not met: {', '.join(unmet)})" if unmet else ""), file=sys.stderr)
+    return result.success
+
+
+if __name__ == "__main__":
+    sys.exit(0 if materialize(*map(date.fromisoformat, sys.argv[1:3])) else 1)

@@ -1,0 +1,74 @@
+"""The database, the auction's result and the comparison of the two."""
+
+from datetime import timedelta
+
+import dagster as dg
+
+from assets.checks import verdict
+from assets.forecast import final_forecast
+from assets.partitions import DAYS, WHOLE_RANGE, days_of
+from assets.resources import Store
+from pipeline import market_time
+from pipeline.publish import queries
+from pipeline.publish.database import publish
+from pipeline.runs.fetching import fetch_result
+
+_ALL_DAYS = dg.AssetCheckSpec("holds_every_day", asset="database", description="Readers find a run for each day.")
+_OBSERVED = dg.AssetCheckSpec("auction_known", asset="price_comparison", description="Each period has its real price.")
+
+
+@dg.asset(
+    deps=[final_forecast], check_specs=[_ALL_DAYS], partitions_def=DAYS, backfill_policy=WHOLE_RANGE, group_name="desk"
+)
+def database(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeResult:
+    """hullcast.duckdb, brought up to date with every stored input and run."""
+    home, days = store.home(), days_of(context)
+    publish(home)
+    missing = sorted(set(days) - queries.published_days(home, days[0], days[-1]))
+    return dg.MaterializeResult(
+        metadata={"path": dg.MetadataValue.path(home.database), "bytes": home.database.stat().st_size},
+        check_results=[verdict(_ALL_DAYS, [f"{day} has no run" for day in missing])],
+    )
+
+
+@dg.asset(partitions_def=DAYS, backfill_policy=WHOLE_RANGE, group_name="desk")
+def auction_result(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeResult:
+    """The auction's prices for today or tomorrow, fetched and published."""
+    warnings = fetch_result(store.home(), store.settings(), days_of(context)[-1])
+    for warning in warnings:
+        context.log.warning(warning)
+    publish(store.home())
+    return dg.MaterializeResult(metadata={"warnings": len(warnings)})
+
+
+@dg.asset(
+    deps=[database, auction_result],
+    check_specs=[_OBSERVED],
+    partitions_def=DAYS,
+    backfill_policy=WHOLE_RANGE,
+    group_name="desk",
+)
+def price_comparison(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeResult:
+    """The published forecasts scored against the auction, in EUR/MWh."""
+    days = days_of(context)
+    rows = list(queries.errors_by_zone(store.home(), days[0], days[-1]).itertuples())
+    unknown = {row.zone: row.periods - row.observed for row in rows}
+    problems = [f"{zone} has no auction price in {count} periods" for zone, count in unknown.items() if count]
+    return dg.MaterializeResult(
+        metadata={f"mae/{row.model}/{row.zone}": float(row.mae_eur_mwh) for row in rows if row.observed},
+        check_results=[verdict(_OBSERVED, problems if rows else ["there is no forecast to score"], warning=True)],
+    )
+
+
+# An asset of its own, because a backfill also materializes the database and would hide a missed morning.
+tomorrows_forecast = dg.AssetSpec(
+    "tomorrows_forecast", deps=[database], group_name="desk", description="What the desk needs before 12:00."
+)
+
+
+@dg.asset_check(asset=tomorrows_forecast.key, blocking=True)
+def on_time(store: Store) -> dg.AssetCheckResult:
+    """A converged forecast for tomorrow was published between 11:00 and the auction."""
+    tomorrow = market_time.delivery_day(market_time.now()) + timedelta(1)
+    problem = queries.morning_forecast_problem(store.home(), tomorrow)
+    return dg.AssetCheckResult(passed=problem is None, description=problem)

@@ -1,0 +1,22 @@
+"""The home folder, as a resource that a test can replace."""
+
+import dagster as dg
+
+from pipeline.runs.stages import Basis
+from pipeline.settings import Settings, load_settings
+from pipeline.store.home import Home
+
+
+class Store(dg.ConfigurableResource):
+    """The folder that holds all state. Without a path it is $HULLCAST_HOME, else ./hullcast-home."""
+
+    path: str | None = None
+
+    def home(self) -> Home:
+        return Home.open(self.path)
+
+    def settings(self) -> Settings:
+        return load_settings(self.home())
+
+    def basis(self) -> Basis:
+        return Basis.latest(self.home(), self.settings().market)

@@ -1,0 +1,76 @@
+"""The trading day, in Brussels time. Each schedule looks at what is published and asks only for what is missing."""
+
+from datetime import date, timedelta
+
+import dagster as dg
+
+from assets import jobs
+from assets.inputs import DownloadConfig
+from assets.partitions import range_tags
+from assets.resources import Store
+from pipeline import market_time
+from pipeline.publish import queries
+from pipeline.runs.stages import auction_time
+
+_ZONE = market_time.BRUSSELS.key
+_ON = dg.DefaultScheduleStatus.RUNNING
+_UNFINISHED = [
+    dg.DagsterRunStatus.QUEUED,
+    dg.DagsterRunStatus.NOT_STARTED,
+    dg.DagsterRunStatus.STARTING,
+    dg.DagsterRunStatus.STARTED,
+]
+# Fetching may take half an hour. An attempt much older than that has hung, or died with the machine.
+_PATIENCE = timedelta(minutes=34)
+
+
+@dg.schedule(job=jobs.morning_forecast, cron_schedule="0-45/5 11 * * *", execution_timezone=_ZONE, default_status=_ON)
+def every_morning(context: dg.ScheduleEvaluationContext, store: Store) -> dg.RunRequest | dg.SkipReason:
+    """Forecast tomorrow at 11:00, and again every five minutes until 11:45 while that has not succeeded."""
+    day = _tomorrow(context)
+    if market_time.now() >= auction_time(day):
+        return dg.SkipReason(f"the auction for {day} has closed; catching up will backfill the day")
+    if queries.morning_forecast_problem(store.home(), day) is None:
+        return dg.SkipReason(f"the forecast for {day} is published")
+    attempts = dg.RunsFilter(
+        job_name=jobs.morning_forecast.name, statuses=_UNFINISHED, created_after=market_time.now() - _PATIENCE
+    )
+    if context.instance.get_runs_count(attempts):
+        return dg.SkipReason("the last attempt is still running")
+    return dg.RunRequest(partition_key=str(day))
+
+
+before_the_auction = dg.ScheduleDefinition(
+    name="before_the_auction",
+    job=jobs.deadline_check,
+    cron_schedule="50 11 * * *",
+    execution_timezone=_ZONE,
+    default_status=_ON,
+    description="Raise the alarm while the desk still has ten minutes.",
+)
+
+
+@dg.schedule(job=jobs.auction_scoring, cron_schedule="15 13-18 * * *", execution_timezone=_ZONE, default_status=_ON)
+def every_afternoon(context: dg.ScheduleEvaluationContext, store: Store) -> dg.RunRequest | dg.SkipReason:
+    """Collect and score the auction at 13:15, and again each hour until 18:15 while a price is missing."""
+    day = _tomorrow(context)
+    errors = queries.errors_by_zone(store.home(), day, day)
+    if not errors.empty and (errors["observed"] == errors["periods"]).all():
+        return dg.SkipReason(f"the forecast for {day} is scored")
+    return dg.RunRequest(partition_key=str(day))
+
+
+@dg.schedule(job=jobs.backfill, cron_schedule="0 14 * * *", execution_timezone=_ZONE, default_status=_ON)
+def catching_up(context: dg.ScheduleEvaluationContext, store: Store) -> list[dg.RunRequest] | dg.SkipReason:
+    """Fetch and backfill the recent days that have no run."""
+    last = _tomorrow(context)
+    recent = [last - timedelta(back) for back in range(store.settings().operations.catch_up_days)]
+    missed = set(recent) - queries.published_days(store.home(), min(recent, default=last), last)
+    if not missed:
+        return dg.SkipReason("no recent day was missed")
+    fetching = dg.RunConfig(ops={"downloads": DownloadConfig(past_days=True)})
+    return [dg.RunRequest(tags=range_tags(min(missed), max(missed)), run_config=fetching)]
+
+
+def _tomorrow(context: dg.ScheduleEvaluationContext) -> date:
+    return market_time.delivery_day(context.scheduled_execution_time) + timedelta(1)

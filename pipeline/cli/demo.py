@@ -1,0 +1,32 @@
+"""Run the whole pipeline offline on generated data, in ./hullcast-demo unless --home names another folder."""
+
+import argparse
+import sys
+
+_NOTICE = "All data here is generated: these errors say nothing about real markets."
+_MOST_DAYS = 366
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--days", type=int, default=7, metavar="N", help="days to forecast (default: 7)")
+
+
+def run(args: argparse.Namespace) -> int:
+    from pipeline.demo import show
+    from pipeline.demo.run import run_demo
+    from pipeline.errors import InputError
+    from pipeline.store.home import Home
+
+    if not 1 <= args.days <= _MOST_DAYS:
+        raise InputError(f"--days must be from 1 to {_MOST_DAYS}, not {args.days}")
+    # $HULLCAST_HOME is for real data, so the demo ignores it.
+    home = Home.open(args.home or "hullcast-demo")
+    print(f"Forecasting {args.days} generated days. The first run also compiles the solver.", file=sys.stderr)
+    first, last = run_demo(home, args.days)
+    rows, chart = show.comparison(home, first, last), home.root / "prices.png"
+    show.draw(rows, chart)
+    print(f"\nBaseload forecast on generated data, EUR/MWh\n{show.price_table(rows)}")
+    print(f"\nMean absolute error against the generated auction, EUR/MWh\n{show.error_table(home, first, last)}")
+    print(f"\nPrices from {first} to {last}\n{show.sketch(rows)}")
+    print(f"\n{_NOTICE}\nChart: {chart}\nDatabase: {home.database}\nNext: hullcast dashboard --home {home.root}")
+    return 0
