@@ -49,7 +49,9 @@ def quantity_of(column: str) -> Quantity | None:
     if not (unit or tense or words) or words == [""]:
         return None
     words = [word for word in words if word not in _FORECAST_WORDS | _ACTUAL_WORDS]
-    splits = [(words, [])] + [pair for n in (2, 1) for pair in ((words[n:], words[:n]), (words[:-n], words[-n:]))]
+    splits: list[tuple[list[str], list[str]]] = [(words, [])] + [
+        pair for n in (2, 1) for pair in ((words[n:], words[:n]), (words[:-n], words[-n:]))
+    ]
     for rest, zone_words in splits:
         zone = zone_of("_".join(zone_words))
         name = "_".join(rest)

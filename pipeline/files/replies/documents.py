@@ -9,7 +9,7 @@ from xml.etree.ElementTree import ParseError
 
 from pipeline.errors import InputError
 from pipeline.files.containers import decode
-from pipeline.files.reading import Hints, Reading, UnrecognisedError
+from pipeline.files.reading import Hints, Reading, UnrecognisedError, UnusedError
 from pipeline.files.replies.entsoe import read_market_document
 from pipeline.files.replies.entsoe_xml import parse
 from pipeline.files.replies.saved_json import read_json
@@ -28,6 +28,8 @@ def read_document(content: bytes, place: str, name: str, hints: Hints) -> Readin
             reading = read_json(json.loads(decode(content, place, hints.encoding)[0]), place, name, hints)
         elif "_MarketDocument" in (text := xml_text(content, place, hints.encoding))[:4000]:
             reading = read_market_document(parse(text))
+            if "physical_flow" in reading.tables:
+                raise UnusedError("it holds one direction of a flow, and only net flows are stored")
         else:
             raise UnrecognisedError(f"{place}: this is a web page or other XML, not an ENTSO-E market document")
         reading.tables = {name: DATASETS[name].conform(rows) for name, rows in reading.tables.items() if len(rows)}

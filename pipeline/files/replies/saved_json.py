@@ -13,6 +13,7 @@ from pipeline.files.spelling import key
 from pipeline.files.technologies import technology_of
 from pipeline.files.zones import zone_in_name, zone_of
 
+_LONGEST_DAY_HOURS = 25
 _CORE = {"AT", "BE", "CZ", "DE_LU", "FR", "HR", "HU", "NL", "PL", "RO", "SI", "SK"}
 _JAO_BORDER_ITEMS = {
     "atc": "transfer_capacity",
@@ -34,6 +35,8 @@ def read_json(reply: Any, place: str, name: str, hints: Hints) -> Reading:
     if {"constraints", "target_mtu_utc"} <= fields:
         rows = [row | row["ptdfs"] | {"dateTimeUtc": reply["target_mtu_utc"]} for row in reply["constraints"]]
         return Reading("flow-based domain", jao.domain(rows))
+    if {"from_utc", "zones"} <= fields:
+        return Reading("Core net positions", _hourly_positions(reply))
     if "chart" in fields:
         return Reading("Yahoo Finance", yahoo.gas_closes(reply))
     if {"total_count", "results"} <= fields and all("fueltypeentsoe" in row for row in reply["results"]):
@@ -101,9 +104,17 @@ def _jao(reply: dict[str, Any], place: str, words: list[str], hints: Hints) -> T
     external = "transfer_capacity" if not any(ends <= _CORE for ends in borders) else None
     if (dataset := hints.dataset or by_name or external) not in _JAO_BORDER_ITEMS.values():
         raise InputError(
-            f"{place}: JAO's border tables all look alike; pass --as with one of {', '.join(_JAO_BORDER_ITEMS.values())}"
+            f"{place}: JAO's border tables look alike; pass --as with one of {', '.join(_JAO_BORDER_ITEMS.values())}"
         )
     return jao.borders(rows, str(dataset))
+
+
+def _hourly_positions(reply: dict[str, Any]) -> Tables:
+    table = pd.DataFrame({hub["key"]: hub["values"] for hub in reply["zones"]})
+    if len(table) > _LONGEST_DAY_HOURS:
+        raise ValueError("more values than a day has hours")
+    times = pd.date_range(reply["from_utc"], periods=len(table), freq="h")
+    return jao.net_positions(table.assign(dateTimeUtc=times).to_dict("records"))
 
 
 def _elia(records: list[dict[str, Any]]) -> Tables:

@@ -1,0 +1,21 @@
+"""Show what data is held, how fresh it is, and what tomorrow's forecast lacks."""
+
+import argparse
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "day", metavar="DAY", nargs="?", default="tomorrow", help="the day to check (default: tomorrow)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from pipeline.market_time import parse_day
+    from pipeline.settings import load_settings
+    from pipeline.status import status_text
+    from pipeline.store.home import Home
+
+    day = parse_day(args.day)
+    home = Home.open(args.home)
+    print(status_text(home, load_settings(home), day))
+    return 0

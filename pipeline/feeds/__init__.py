@@ -1,0 +1,1 @@
+"""Fetching from the live services what the store lacks."""

@@ -1,0 +1,84 @@
+"""Meeting one need: asking its sources in turn until no day is left open."""
+
+import logging
+from dataclasses import dataclass, field
+from datetime import date
+
+import pandas as pd
+
+from pipeline import market_time
+from pipeline.errors import InputError
+from pipeline.feeds.coverage import lacking_in
+from pipeline.feeds.needs import Need
+from pipeline.feeds.pace import FeedError
+from pipeline.feeds.sources.source import Source
+from pipeline.files.checks import sound_rows
+from pipeline.files.merging import merged
+from pipeline.store.datasets import DATASETS
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class Outcome:
+    need: Need
+    open_days: list[date]
+    # Best source first.
+    rows: dict[str, pd.DataFrame] = field(default_factory=dict)
+    # Pairs of a source and what went wrong with it.
+    troubles: list[tuple[str, str]] = field(default_factory=list)
+    answered: bool = False
+
+
+def gather(need: Need, days: list[date], sources: list[Source]) -> Outcome:
+    outcome = Outcome(need, days)
+    timed = DATASETS[need.dataset].known_through is not None
+    for source in sources:
+        parts, finished = _ask(source, outcome)
+        outcome.answered |= finished
+        if parts:
+            outcome.rows[source.title] = merged(need.dataset, parts)
+            outcome.open_days = lacking_in(outcome.rows[source.title], need, outcome.open_days) if timed else []
+        if not outcome.open_days or (finished and _only_awaits_evening(outcome)):
+            break
+    return outcome
+
+
+def _only_awaits_evening(outcome: Outcome) -> bool:
+    """The other sources copy the same TSOs, who owe tomorrow's wind and solar only by 18:00."""
+    today = market_time.delivery_day(market_time.now())
+    return outcome.need.dataset == "renewable_forecast" and outcome.open_days[0] > today
+
+
+def _ask(source: Source, outcome: Outcome) -> tuple[list[pd.DataFrame], bool]:
+    need, parts = outcome.need, []
+    try:
+        for tables in source.fetch(need, outcome.open_days):
+            if tables and len(rows := tables.get(need.dataset, ())):
+                rows, dropped = sound_rows(need.dataset, _asked_for(rows, need, outcome.open_days))
+                outcome.troubles += [(source.title, f"{need.dataset}: {line}") for line in dropped]
+                parts += [rows] if len(rows) else []
+    except (FeedError, InputError) as error:
+        outcome.troubles.append((source.title, str(error)))
+    except Exception as error:
+        # No surprise in one reply may stop the other sources, or the morning's forecast.
+        _log.debug("%s failed on %s", source.title, need, exc_info=True)
+        outcome.troubles.append((source.title, f"unexpected {type(error).__name__}: {error}"))
+    else:
+        return parts, True
+    return parts, False
+
+
+def _asked_for(rows: pd.DataFrame, need: Need, days: list[date]) -> pd.DataFrame:
+    """Services send whole weeks and years. What was not asked for must not replace what is held."""
+    rows = DATASETS[need.dataset].conform(rows)
+    if need.dataset == "installed_capacity":
+        return rows[rows["year"].isin({day.year for day in days})]
+    if need.dataset == "fuel_prices":
+        return rows[rows["date"] <= pd.Timestamp(need.last)]
+    if "time" not in rows or need.dataset == "reservoir":
+        return rows
+    if len(need.subject) == 2:
+        rows = rows[(rows["from_zone"] == need.subject[0]) & (rows["to_zone"] == need.subject[1])]
+    local = rows["time"].dt.tz_convert(market_time.BRUSSELS).dt.tz_localize(None)
+    return rows[local.dt.normalize().isin(pd.to_datetime(days))]

@@ -1,0 +1,121 @@
+"""What there is to fetch: for a forecast, for an auction's result, or for a range of days."""
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+from pipeline import market_time
+from pipeline.gate import FUEL_LAG_DAYS
+from pipeline.settings import Settings
+from pipeline.store.datasets import DATASETS
+
+ACTUALS_DAYS = 35
+_OUTAGE_DAYS = 45
+_FUEL_DAYS = 400
+_REVISED_DAYS = 2
+_FETCHED_FUELS = ("gas_eur_mwh", "gas_day_ahead_eur_mwh", "co2_eur_t")
+_YEARLY = ("installed_capacity", "units")
+
+
+@dataclass(frozen=True)
+class Need:
+    dataset: str
+    # A zone, the two ends of a border, a column of fuel prices, or nothing for the whole Core region.
+    subject: tuple[str, ...]
+    first: date
+    last: date
+    # From this day on, what is held may have been revised since.
+    stale_from: date | None = None
+    # Asked for again at once while it is lacking, and worth a warning if it stays so.
+    urgent: bool = False
+
+    @property
+    def days(self) -> list[date]:
+        return market_time.days_between(self.first, self.last)
+
+    @property
+    def label(self) -> str:
+        return ">".join(self.subject) or "Core"
+
+    @property
+    def rest(self) -> timedelta:
+        """How long an answer stays fresh."""
+        return timedelta(days=7) if self.dataset in _YEARLY else timedelta(hours=1)
+
+
+def forecast_needs(settings: Settings, day: date) -> list[Need]:
+    return _possible(needs_of_day(settings, day))
+
+
+def needs_of_day(settings: Settings, day: date) -> list[Need]:
+    """Modelled zones come before neighbours, so that a deadline cuts what matters least."""
+    history = settings.feeds.history_days
+    days_back = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), history)
+    days_back |= dict.fromkeys(("generation", "net_position", "physical_flow"), ACTUALS_DAYS)
+    days_back |= {"outages": _OUTAGE_DAYS, "fuel_prices": _FUEL_DAYS}
+    needs = []
+    for dataset, subject in _subjects(settings):
+        last = day + timedelta(-FUEL_LAG_DAYS if dataset == "fuel_prices" else DATASETS[dataset].known_through or 0)
+        first = day - timedelta(days_back.get(dataset, 0))
+        stale_from = last - timedelta(_REVISED_DAYS) if dataset in ("generation", "physical_flow", "outages") else last
+        modelled = not subject or subject[0] in settings.market.zones
+        urgent = modelled and dataset in ("prices", "load_forecast", "flow_based")
+        settled = dataset in ("prices", "net_position", "fuel_prices", *_YEARLY)
+        needs.append(Need(dataset, subject, first, last, None if settled else stale_from, urgent))
+    return needs
+
+
+def auction_needs(settings: Settings, day: date) -> list[Need]:
+    zones = settings.market.zones
+    prices = [Need("prices", (zone,), day, day, urgent=zone in zones) for zone in (*zones, *settings.market.neighbours)]
+    return _possible(prices)
+
+
+def range_needs(settings: Settings, first: date, last: date) -> list[Need]:
+    """Everything that is published about these days, whether or not it is held."""
+    market = settings.market
+    more: list[tuple[str, tuple[str, ...]]] = [
+        (dataset, (zone,)) for dataset in ("load_actual", "reservoir") for zone in market.zones
+    ]
+    more += [("scheduled_exchange", pair) for pair in market.border_pairs() if set(pair) & set(market.zones)]
+    return _possible(
+        [
+            Need(dataset, subject, first, last, first, dataset == "prices" and subject[0] in market.zones)
+            for dataset, subject in [*_subjects(settings), *more, ("core_net_position", ())]
+        ]
+    )
+
+
+def _subjects(settings: Settings) -> list[tuple[str, tuple[str, ...]]]:
+    market = settings.market
+    areas = market.zones | market.neighbours
+    core = set(market.flow_based.zones)
+    by_zone = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), tuple(areas))
+    by_zone |= dict.fromkeys(("generation", "net_position", "outages", *_YEARLY), tuple(market.zones))
+    subjects: list[tuple[str, tuple[str, ...]]] = [(name, (zone,)) for name, zones in by_zone.items() for zone in zones]
+    # Inside Core the domain takes the place of transfer capacities.
+    subjects += [("transfer_capacity", pair) for pair in market.border_pairs() if not set(pair) <= core]
+    # Net positions tell what crossed the coupled borders; only the others need meters.
+    metered = [pair for pair in market.border_pairs() if not all(areas[end].coupled for end in pair)]
+    subjects += [
+        ("physical_flow", (a, b)) for a, b in metered if a in market.zones and (a < b or b not in market.zones)
+    ]
+    subjects += [
+        (name, ()) for name in ("flow_based", "transfer_capacity", "long_term_allocation", "allocation_constraint")
+    ]
+    return subjects + [("fuel_prices", (column,)) for column in _FETCHED_FUELS]
+
+
+def _possible(needs: list[Need]) -> list[Need]:
+    """The needs cut back to the days about which anything can have been published by now."""
+    today = market_time.delivery_day(market_time.now())
+    possible = []
+    for need in needs:
+        through = DATASETS[need.dataset].known_through
+        if need.dataset == "fuel_prices" or through == -2:
+            # Today's fuel prices and output are still moving.
+            need = replace(need, last=min(need.last, today - timedelta(1)))
+        elif through is not None:
+            need = replace(need, last=min(need.last, today + timedelta(1)))
+        if need.first <= need.last:
+            possible.append(need)
+    return possible

@@ -1,0 +1,103 @@
+"""One visit to the services: all needs side by side, then one batch."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+
+import pandas as pd
+
+from pipeline.feeds.coverage import lacking_days
+from pipeline.feeds.gathering import Outcome, gather
+from pipeline.feeds.ledger import Ledger
+from pipeline.feeds.needs import Need
+from pipeline.feeds.novelty import new_rows
+from pipeline.feeds.pace import Pace
+from pipeline.feeds.report import FetchReport, day_list, some, trouble_lines
+from pipeline.feeds.sources.jao import JaoPreFinal
+from pipeline.feeds.sources.roster import Roster
+from pipeline.files.merging import merged
+from pipeline.files.summary import summary
+from pipeline.store.home import Home
+from pipeline.store.inputs import add_batch
+from pipeline.store.snapshot import Snapshot
+
+Wanted = list[tuple[Need, list[date]]]
+
+
+def wanted_days(needs: list[Need], snapshot: Snapshot, ledger: Ledger) -> Wanted:
+    """The days of each need that are lacking or may be stale."""
+    wanted = []
+    for need in needs:
+        fresh = ledger.is_fresh(need)
+        days = set(lacking_days(snapshot, need)) if need.urgent or not fresh else set()
+        if need.stale_from and not fresh:
+            days |= {day for day in need.days if day >= need.stale_from}
+        if days:
+            wanted.append((need, sorted(days)))
+    return wanted
+
+
+def gather_all(wanted: Wanted, roster: Roster, pace: Pace, advance: Callable[[], object]) -> list[Outcome]:
+    """Each dataset has a thread, so that a slow or rationed service holds up only what it alone can give."""
+    lanes: dict[str, Wanted] = {}
+    for need, days in wanted:
+        lanes.setdefault(need.dataset, []).append((need, days))
+
+    def run(lane: Wanted) -> list[Outcome]:
+        outcomes = []
+        for need, days in lane:
+            outcomes.append(gather(need, days, roster.serving(need)))
+            advance()
+        return outcomes
+
+    with ThreadPoolExecutor(max(len(lanes), 1)) as pool:
+        try:
+            return [outcome for lane in pool.map(run, lanes.values()) for outcome in lane]
+        except KeyboardInterrupt:
+            pace.stop()
+            raise
+
+
+def store(home: Home, outcomes: list[Outcome], ledger: Ledger, report: FetchReport) -> None:
+    snapshot = Snapshot(home)
+    tables: dict[str, pd.DataFrame] = {}
+    titles: dict[str, None] = {}
+    for name in dict.fromkeys(outcome.need.dataset for outcome in outcomes):
+        # The better source comes last, and so wins.
+        found = [
+            pair for outcome in outcomes if outcome.need.dataset == name for pair in reversed(outcome.rows.items())
+        ]
+        if found and len(rows := new_rows(name, merged(name, [rows for _, rows in found]), snapshot)):
+            tables[name], used = rows, dict.fromkeys(title for title, _ in found)
+            titles |= used
+            report.loaded.append(f"{summary(name, rows)} ({', '.join(used)})")
+    if tables:
+        add_batch(home, tables, "fetch " + ", ".join(sorted(titles)))
+    ledger.record([outcome.need for outcome in outcomes if _is_settled(outcome)])
+    report.failed |= not all(outcome.answered for outcome in outcomes)
+    report.warnings += _warnings(outcomes, Snapshot(home))
+
+
+def _is_settled(outcome: Outcome) -> bool:
+    """Border data is published minutes before the cut-off, so an empty answer says little about the next one."""
+    due_late = not outcome.need.subject or outcome.need.dataset == "transfer_capacity"
+    awaited = (due_late and bool(outcome.open_days)) or JaoPreFinal.title in outcome.rows
+    return outcome.answered and not awaited and not (outcome.troubles and outcome.open_days)
+
+
+def _warnings(outcomes: list[Outcome], snapshot: Snapshot) -> list[str]:
+    lines = trouble_lines(
+        (source, cause, f"{outcome.need.dataset} {outcome.need.label}")
+        for outcome in outcomes
+        for source, cause in outcome.troubles
+    )
+    lacks: dict[tuple[str, str], list[str]] = {}
+    for outcome in outcomes:
+        need = outcome.need
+        if JaoPreFinal.title in outcome.rows:
+            lines.append("flow_based: the final domain is not whole yet, so the pre-final one stands in")
+        if need.urgent and outcome.open_days and (days := lacking_days(snapshot, need, ("own", "tso"))):
+            lacks.setdefault((need.dataset, day_list(days)), []).append(need.label)
+    return lines + [
+        f"{dataset}: {some(labels)} still incomplete on {days}" for (dataset, days), labels in lacks.items()
+    ]
