@@ -10,6 +10,7 @@ from pipeline.store.datasets import DATASETS
 from pipeline.store.snapshot import Snapshot, table_digest
 
 HISTORY_DAYS = 400
+_EARLIER_DAYS = 7
 FUEL_LAG_DAYS = 2
 _OUTAGE_HISTORY_DAYS = 45
 # No part of a forecast reads these, so a change in them makes no run stale.
@@ -29,6 +30,12 @@ class Known:
         start, end = self._window(dataset, history_days)
         index = pd.date_range(start, day_end(self.day), freq=f"{minutes}min", inclusive="left", unit="us")
         return self._snapshot.series(dataset, start, max(start, end), minutes).reindex(index)
+
+    def earlier(self, day: date) -> "Known":
+        """What was known for a day of the week before."""
+        if not 0 <= (self.day - day).days <= _EARLIER_DAYS:
+            raise ValueError(f"the forecast for {self.day} cannot stand at {day}")
+        return Known(self._snapshot, day)
 
     def flow_based_domain(self) -> pd.DataFrame:
         return self._snapshot.rows("flow_based", *self._window("flow_based", 0))
@@ -74,8 +81,9 @@ class Known:
 
     def fingerprint(self) -> str:
         """Equal for two stores exactly when this gate releases the same data from both."""
+        start = day_start(self.day - timedelta(HISTORY_DAYS + _EARLIER_DAYS))
         digests = [
-            self._snapshot.digest(name, *self._window(name, HISTORY_DAYS))
+            self._snapshot.digest(name, start, self._window(name, 0)[1])
             for name, dataset in DATASETS.items()
             if dataset.value and name not in _UNREAD
         ]

@@ -21,6 +21,7 @@ def run_features(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         {
             "chp_eur_mwh": rows["chp"],
             "dispatch_eur_mwh": rows["dispatch"],
+            "regression_eur_mwh": zones["regression_eur_mwh"].reindex(rows.index).fillna(rows["chp"]),
             "reserve_eur_mwh": zones["reserve_price_eur_mwh"].reindex(rows.index),
             "export_mw": zones["export_mw"].reindex(rows.index),
             "margin_mw": total("spare_mw", *_FOSSIL),

@@ -22,7 +22,7 @@ class Borders:
 
 def read_borders(history: History) -> Borders:
     market, window = history.market, history.window
-    table = window.read(history.known, "transfer_capacity")
+    table = dict(window.read(history.known, "transfer_capacity").items())
     reference = history.known.reference_ntc().set_index(["from_country", "to_country"])["capacity_mw"].to_dict()
     capacities, published = {}, set()
     for direction, default_mw in market.border_capacities_mw().items():
@@ -30,7 +30,10 @@ def read_borders(history: History) -> Borders:
             default_mw *= T("corex", 1)
         elif T("useref", 0):
             default_mw = reference.get(tuple(market.areas[end].country for end in direction), default_mw)
-        series = table[direction] if direction in table else pd.Series(np.nan, window.hours)
+        if direction not in table:
+            capacities[direction] = np.full(len(window.hours), default_mw)
+            continue
+        series = table[direction]
         missing = int(series.iloc[window.today].isna().sum())
         if not missing:
             published.add(direction)

@@ -67,7 +67,9 @@ def _build(known: Known, market: MarketSettings, changes: Changes) -> DayModel:
         -1, len(priced)
     )
     past = np.where(priced, np.where(np.isnan(past), np.nanmean(past, axis=1, keepdims=True), past), np.nan)
-    expected = krige(past.T, shared, T("k_noise", 0.5)).T
+    dearness = np.array([window.continued(prices[name].to_numpy()) for name in names if name in prices])
+    dearness = np.tanh((dearness - np.median(dearness, axis=0)) / (0.3 * history.fuels.gas_plant_eur_mwh[-1]))
+    expected = krige(past.T, shared + T("k_dear", 0) * dearness.T @ dearness, T("k_noise", 0.5)).T
     for i, name in enumerate(names):
         price = window.continued(prices[name].to_numpy()) if name in prices else expected[len(names) + i]
         if name not in prices and T("gbstat", 1):
@@ -106,6 +108,7 @@ def _build(known: Known, market: MarketSettings, changes: Changes) -> DayModel:
         offers={unit.name: offer for unit, offer in (*thermal, *convex)},
         fallbacks=tuple(notes.fallbacks),
         renewable_origins=forecasts.renewable_origins,
+        regression_eur_mwh={z: window.ramps(window.continued(prices[z].to_numpy())) for z in prices},
     )
 
 

@@ -1,5 +1,6 @@
 """Load, wind and solar forecasts for every area, from the best origin held, with gaps filled and noted."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from pipeline.day.changes import Changes
 from pipeline.day.window import Notes, Window
 from pipeline.errors import MissingInputError
 from pipeline.gate import HISTORY_DAYS, Known
-from pipeline.market_time import day_start
+from pipeline.market_time import day_start, period_minutes
 from pipeline.settings.market import MarketSettings
 from pipeline.store.datasets import ORIGINS
 
@@ -20,6 +21,7 @@ _FILLED = len(ORIGINS)  # the rank of a value that nobody published
 _SHORT_GAP_HOURS = 3
 _RECENT_HOURS = 35 * 24
 _WEEK_HOURS = 168
+_PEERS_TRIED = 4
 
 Key = tuple[str, str]  # (kind or technology, zone)
 
@@ -55,11 +57,11 @@ def read_forecasts(known: Known, market: MarketSettings, changes: Changes, notes
     published = values.notna().mean(axis="columns") > 0.5
 
     filled = {}
-    for (technology, zone), series in values.items():
-        filled[technology, zone], how = _fill(series, values)
-        missing = int(series[today].isna().sum())
-        stands_in = technology in _WINDS and _other_wind_held(values[today], technology, zone)
-        if missing and not stands_in:
+    arrays = dict(zip(values.columns, np.ascontiguousarray(values.to_numpy().T), strict=True))
+    for (technology, zone), series in arrays.items():
+        filled[technology, zone], how = _fill((technology, zone), arrays)
+        missing = int(np.isnan(series[today]).sum())
+        if missing and not (technology in _WINDS and _other_wind_held(values[today], technology, zone)):
             dataset = "load_forecast" if technology == "load" else "renewable_forecast"
             notes.add(dataset, zone, f"{missing} hours of {technology} missing; used {how}")
     columns, used_ranks = _by_kind(pd.DataFrame(filled, values.index), ranks)
@@ -88,7 +90,7 @@ def _best_origin(known: Known, market: MarketSettings, days: int, minutes: int) 
     for origin, technology, zone, series in sorted(found, key=lambda item: (-ORIGINS.index(item[0]), item[1:3])):
         if zone in market.areas and technology in ("load", "solar", *_WINDS):
             held = series.notna().to_numpy()
-            values[technology, zone] = np.where(held, series, values.get((technology, zone), np.nan))
+            values[technology, zone] = np.where(held, series.to_numpy(), values.get((technology, zone), np.nan))
             ranks[technology, zone] = np.where(held, ORIGINS.index(origin), ranks.get((technology, zone), _FILLED))
     return pd.DataFrame(values, load.index), pd.DataFrame(ranks, load.index)
 
@@ -109,9 +111,9 @@ def _other_wind_held(today: pd.DataFrame, technology: str, zone: str) -> bool:
     return other in today and bool(today[other].notna().all())
 
 
-def _fill(series: pd.Series, everything: pd.DataFrame) -> tuple[Floats, str]:
+def _fill(key: Key, published: dict[Key, Floats]) -> tuple[Floats, str]:
     """The series without gaps, and how its last gap was filled."""
-    values = series.to_numpy(copy=True)
+    values = published[key].copy()
     gaps = np.flatnonzero(np.isnan(values))
     if not len(gaps):
         return values, ""
@@ -121,37 +123,32 @@ def _fill(series: pd.Series, everything: pd.DataFrame) -> tuple[Floats, str]:
     short = gaps[edges[after + 1] - edges[after] <= _SHORT_GAP_HOURS + 1]
     values[short] = np.interp(short, held, values[held])
     how = "the hours beside them"
-
-    def take(candidate: Floats, description: str) -> None:
-        nonlocal how
+    for candidate, description in _stand_ins(key, published, held):
         usable = np.isnan(values) & ~np.isnan(candidate)
         how = description if usable[gaps[-1]] else how
         values[usable] = candidate[usable]
-
-    technology = series.name[0]
-    if technology == "load":
-        for weeks in range(1, 6):
-            take(series.shift(weeks * _WEEK_HOURS).to_numpy(), f"the same hours {7 * weeks} days before")
-    elif np.isnan(values).any():
-        peers = everything[[key for key in everything if key[0][:4] == technology[:4] and key != series.name]]
-        for name, scaled in _likest_first(series, peers):
-            take(scaled, f"{name[1]}'s {name[0]}, scaled")
-    hour = np.arange(len(values)) % 24
-    recent = held[-_RECENT_HOURS:]
-    profile = pd.Series(values[recent]).groupby(hour[recent]).mean().reindex(range(24)).fillna(values[recent].mean())
-    take(profile.to_numpy()[hour], "the recent mean of each hour")
+        if not np.isnan(values).any():
+            break
     return values, how
 
 
-def _likest_first(series: pd.Series, peers: pd.DataFrame) -> list[tuple[Key, Floats]]:
-    recent = np.flatnonzero(series.notna())[-_RECENT_HOURS:]
-    own, candidates = series.to_numpy()[recent], []
-    for name, values in zip(peers.columns, peers.to_numpy().T, strict=True):
-        both = ~np.isnan(values[recent])
-        ours, theirs = own[both], values[recent][both]
-        if both.sum() >= 24 and ours.std() > 0 and theirs.std() > 0:
-            candidates.append((-np.corrcoef(ours, theirs)[0, 1], name, values * ours.mean() / theirs.mean()))
-    return [(name, scaled) for _, name, scaled in sorted(candidates, key=lambda item: item[:2])[:4]]
+def _stand_ins(key: Key, published: dict[Key, Floats], held: np.ndarray) -> Iterator[tuple[Floats, str]]:
+    """What may fill a long gap, best first."""
+    values, recent = published[key], held[-_RECENT_HOURS:]
+    if key[0] == "load":
+        for lag in range(_WEEK_HOURS, _RECENT_HOURS + 1, _WEEK_HOURS):
+            yield np.concatenate([np.full(lag, np.nan), values[:-lag]]), f"the same hours {lag // 24} days before"
+    else:
+        peers = [peer for peer in published if peer[0].split("_")[0] == key[0].split("_")[0] and peer != key]
+        theirs = np.array([published[peer][recent] for peer in peers]).reshape(len(peers), len(recent))
+        ours, theirs = np.where(np.isnan(theirs), 0, values[recent]), np.nan_to_num(theirs)
+        likeness = (ours * theirs).sum(axis=1) / (np.linalg.norm(values[recent]) * np.linalg.norm(theirs, axis=1) + 1)
+        for i in np.argsort(-likeness, kind="stable")[:_PEERS_TRIED]:
+            if likeness[i] > 0:
+                yield published[peers[i]] * ours[i].sum() / theirs[i].sum(), f"{peers[i][1]}'s {peers[i][0]}, scaled"
+    totals, counts = np.bincount(recent % 24, values[recent], 24), np.bincount(recent % 24, minlength=24)
+    profile = np.where(counts > 0, totals / counts.clip(min=1), values[recent].mean())
+    yield profile[np.arange(len(values)) % 24], "the recent mean of each hour"
 
 
 def _by_kind(values: pd.DataFrame, ranks: pd.DataFrame) -> tuple[dict[Key, pd.Series], dict[Key, pd.Series]]:
@@ -186,7 +183,7 @@ def _supply_unpublished(known: Known, market: MarketSettings, columns: dict[Key,
 
 
 def _quarter_shapes(known: Known, market: MarketSettings) -> dict[Key, pd.Series]:
-    if Window(known.day, market).minutes == 60:
+    if period_minutes(known.day) == 60:
         return {}
     shapes = {}
     for key, series in _by_kind(*_best_origin(known, market, 1, 15))[0].items():

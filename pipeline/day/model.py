@@ -1,11 +1,11 @@
 """A delivery day's case, with the clock and the labels that a case does not have."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import pandas as pd
 
-from models.case import Case
+from models.case import Case, Floats
 
 
 @dataclass(frozen=True)
@@ -39,3 +39,5 @@ class DayModel:
     offers: dict[str, Offer]
     fallbacks: tuple[Fallback, ...]
     renewable_origins: dict[str, str]  # zone to own, tso or weather
+    # The regression that prices the neighbours, by zone and period. The case uses it for neighbours alone.
+    regression_eur_mwh: dict[str, Floats] = field(default_factory=dict)

@@ -16,7 +16,8 @@ BINDING_EUR_MW = 1e-6
 def result_tables(model: DayModel, solution: DaySolution) -> dict[str, pd.DataFrame]:
     """
     prices: zone, model (chp or dispatch), price_eur_mwh.
-    zones: zone, modelled, price_eur_mwh, reserve_price_eur_mwh, demand_mw, reserve_mw, export_mw, shortage_mw.
+    zones: zone, modelled, price_eur_mwh, reserve_price_eur_mwh, regression_eur_mwh, demand_mw, reserve_mw,
+        export_mw, shortage_mw.
     offers: unit, zone, kind (thermal or convex), technology, fuel, fuel_eur_mwh, carbon_eur_mwh.
     schedule: unit, power_mw, reserve_mw, commitment, available_mw, marginal_cost_eur_mwh.
     generation: zone, technology, power_mw, available_mw.
@@ -67,6 +68,7 @@ def _long(model: DayModel, labels: Mapping[str, Sequence[object]], values: Mappi
 
 def _zones(model: DayModel, solution: DaySolution, dispatch: Dispatch) -> pd.DataFrame:
     case = model.case
+    unknown = np.full(case.periods, np.nan)
     export_mw = np.zeros_like(case.demand_mw)
     for link, flow_mw in zip(case.links, dispatch.link_flow_mw, strict=True):
         export_mw[case.zones.index(link.from_zone)] += flow_mw
@@ -79,6 +81,7 @@ def _zones(model: DayModel, solution: DaySolution, dispatch: Dispatch) -> pd.Dat
         {
             "price_eur_mwh": solution.chp.prices,
             "reserve_price_eur_mwh": solution.chp.reserve_prices,
+            "regression_eur_mwh": np.array([model.regression_eur_mwh.get(zone, unknown) for zone in case.zones]),
             "demand_mw": case.demand_mw,
             "reserve_mw": case.reserve_mw,
             "export_mw": export_mw,

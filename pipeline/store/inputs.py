@@ -21,7 +21,7 @@ from pipeline.store.datasets import DATASETS
 from pipeline.store.durable import move_into_place, staging_folder
 from pipeline.store.home import Home
 
-_ROWS_PER_GROUP = 50_000
+_ROWS_PER_GROUP = 30_000
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,14 @@ class Batch:
         return hash((self.folder, self.stored_at))
 
     def read(self, dataset: str, start: datetime | None = None, end: datetime | None = None) -> pd.DataFrame:
+        """The labels of a time series come as categories."""
         path = self.folder / f"{dataset}.parquet"
         filters = [("time", ">=", start), ("time", "<", end)] if start and end else None
+        labels = DATASETS[dataset].labels if DATASETS[dataset].value else None
         try:
-            table = pq.read_table(path, filters=filters, page_checksum_verification=True, use_threads=False)
+            table = pq.read_table(
+                path, filters=filters, read_dictionary=labels, page_checksum_verification=True, use_threads=False
+            )
         except (OSError, pa.ArrowException) as error:
             raise _damaged(path, error) from error
         return table.to_pandas(use_threads=False)

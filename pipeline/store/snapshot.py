@@ -82,7 +82,11 @@ class _Grid:
 
     @cached_property
     def hours(self) -> pd.DataFrame:
-        return self.quarters.resample("60min").mean()
+        values = self.quarters.to_numpy().reshape(len(self.quarters) // 4, 4, self.quarters.shape[1])
+        held = ~np.isnan(values)
+        with np.errstate(invalid="ignore"):
+            means = np.where(held, values, 0).sum(axis=1) / held.sum(axis=1)
+        return pd.DataFrame(means, self.quarters.index[::4], self.quarters.columns)
 
     @cached_property
     def hashes(self) -> pd.Series:
@@ -109,16 +113,21 @@ def _on_quarters(dataset: Dataset, rows: pd.DataFrame, start: datetime, end: dat
 
 def _owners(dataset: Dataset, rows: pd.DataFrame, start: datetime, quarters: int) -> tuple[np.ndarray, pd.Index]:
     """For each quarter-hour and series, the last row that covers it, or -1."""
-    groups = rows.groupby(dataset.labels, sort=True)
-    columns = groups.size().index
+    labels = [rows[name].astype("category").array for name in dataset.labels]
+    shape = [max(1, len(label.categories)) for label in labels]
+    column, found = pd.factorize(np.ravel_multi_index([label.codes for label in labels], shape))
+    names = [label.categories[codes] for label, codes in zip(labels, np.unravel_index(found, shape), strict=True)]
+    columns = pd.MultiIndex.from_arrays(names, names=dataset.labels) if len(names) > 1 else names[0].rename(dataset.labels[0])
     lengths = rows["minutes"].to_numpy() // 15
-    row = np.repeat(np.arange(len(rows)), lengths)
-    first = ((rows["time"] - start) // QUARTER).to_numpy()
-    slot = first[row] + np.arange(len(row)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-    inside = (slot >= 0) & (slot < quarters)
-    owners = np.full((quarters, len(columns)), -1)
-    np.maximum.at(owners, (slot[inside], groups.ngroup().to_numpy()[row[inside]]), row[inside])
-    return owners, columns
+    first = (rows["time"].dt.as_unit("us").array.asi8 - int(start.timestamp()) * 10**6) // (15 * 60 * 10**6)
+    owners = np.full(quarters * len(columns), -1, dtype=np.int32)
+    row = np.arange(len(rows), dtype=np.int32)
+    for offset in range(lengths.max(initial=0)):
+        row = row[lengths[row] > offset]
+        slot = first[row] + offset
+        inside = (slot >= 0) & (slot < quarters)
+        np.maximum.at(owners, (slot * len(columns) + column[row])[inside], row[inside])
+    return owners.reshape(quarters, len(columns)), columns
 
 
 def _read_rows(name: str, batches: tuple[Batch, ...], start: datetime, end: datetime) -> pd.DataFrame:

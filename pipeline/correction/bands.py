@@ -1,0 +1,83 @@
+"""Quantiles and the chance of a negative price, from the spread of earlier days' errors.
+
+Auction prices stick near zero, where much plant bids. So errors are measured on a scale that is stretched there, and
+divided by a width that a small regression expects for each hour. Each zone's recent errors then give the quantiles.
+"""
+
+import numpy as np
+
+from models.case import Floats
+from pipeline.correction.panel import Panel
+from pipeline.correction.predictors import daily_mean, first_guess, matrix, past_prices, recent
+from pipeline.day.price_regression import lagged
+from pipeline.day.tune import T
+
+QUANTILES = {"q05": 0.05, "q10": 0.1, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q90": 0.9, "q95": 0.95}
+
+_STICKY_EUR_MWH = 2.0
+_LEAST_HOURS = 7 * 24
+_LEVELS = (np.arange(200) + 0.5) / 200
+
+
+def _stretched(price: Floats) -> Floats:
+    return price + T("stretch", 6) * np.arcsinh(price / _STICKY_EUR_MWH)
+
+
+def _unstretched(value: Floats) -> Floats:
+    prices = np.sinh(np.linspace(-11, 11, 4401))
+    return np.interp(value, _stretched(prices), prices)
+
+
+def bands(panel: Panel, zone: np.ndarray, hour: np.ndarray, price: Floats, extra_error: Floats) -> dict[str, Floats]:
+    """For the day's periods, given by zone and hour. `extra_error` is the typical error within the hour."""
+    error = _stretched(panel.observed) - _stretched(first_guess(panel))
+    width = _expected_width(panel, error)
+    spreads = np.array([_spread(error / width, i) for i in range(len(panel.zones))])
+    today = np.hypot(width[zone, -1, hour] * T("shrink", 0.96), extra_error)
+    outcomes = _stretched(price)[:, None] + today[:, None] * spreads[zone]
+    quantiles = _unstretched(np.quantile(outcomes, list(QUANTILES.values()), axis=1, method="hazen"))
+    found = dict(zip(QUANTILES, quantiles, strict=True))
+    return found | {"negative_probability": (outcomes < 0).mean(axis=1)}
+
+
+def _expected_width(panel: Panel, error: Floats) -> Floats:
+    """The mean absolute error to expect, by a gamma regression with a logarithmic link."""
+    guess, scale, size = first_guess(panel), panel.scale, np.abs(error)
+    typical = np.nanmean(size) + 1e-6
+    disagreement = np.abs(_stretched(panel.runs["chp_eur_mwh"]) - _stretched(panel.runs["regression_eur_mwh"]))
+    change = np.abs(guess - lagged(past_prices(panel), 1))
+    sizes = [
+        disagreement,
+        daily_mean(disagreement),
+        change,
+        daily_mean(change),
+        np.abs(np.gradient(guess, axis=-1)),
+        np.abs(guess - guess.mean(axis=0)),
+        np.abs(guess - daily_mean(guess)),
+        recent(size, 14),
+        recent(daily_mean(size), 3),
+        recent(daily_mean(size), 14),
+    ]
+    columns = [np.log(np.nan_to_num(grid / typical, nan=1.0) + 0.3) for grid in sizes]
+    columns += [(guess / scale - knot).clip(0, 0.4) * 2.5 for knot in (-0.4, 0, 0.4, 0.8, 1.2, 1.6)]
+    columns += [np.exp(-np.arange(24) / 3), panel.table.rest[:, None], np.ones(1)]
+    seen = np.isfinite(error)
+    rows, sizes_seen = matrix(columns, seen).astype(float), size[seen] / typical
+    penalty = np.diag([T("wpen", 300.0)] * (len(columns) - 1) + [1e-6])
+    curvature = rows.T @ rows + penalty
+    coefficients = np.zeros(len(columns))
+    for _ in range(8):
+        surprise = (sizes_seen * np.exp(-rows @ coefficients) - 1).clip(max=5)
+        coefficients += np.linalg.solve(curvature, rows.T @ surprise - penalty @ coefficients)
+    return typical * np.exp(sum(weight * column for weight, column in zip(coefficients, columns, strict=True)))
+
+
+def _spread(standard_error: Floats, zone: int) -> Floats:
+    """Evenly spaced quantiles of a zone's errors about their median; of all zones' if it has too few."""
+    own = standard_error[zone : zone + 1]
+    errors = own if np.isfinite(own).sum() >= _LEAST_HOURS else standard_error
+    seen = np.isfinite(errors)
+    age_days = np.arange(errors.shape[1])[::-1, None]
+    weights = np.broadcast_to(0.5 ** (age_days / T("qhl", 60)), errors.shape)[seen]
+    found = np.quantile(errors[seen], _LEVELS, weights=weights, method="inverted_cdf")
+    return found - np.median(found)

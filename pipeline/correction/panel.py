@@ -1,0 +1,77 @@
+"""Earlier runs and the day's own, laid out like the day table: zones by days by 24 clock hours."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from models.case import Floats
+from pipeline.correction import HISTORY_DAYS
+from pipeline.day.changes import NO_CHANGES
+from pipeline.day.forecasts import read_forecasts
+from pipeline.day.fuels import fuel_costs
+from pipeline.day.price_regression import Table, day_table
+from pipeline.day.window import Notes
+from pipeline.gate import Known
+from pipeline.market_time import BRUSSELS
+from pipeline.settings.market import MarketSettings
+
+FeaturesOf = Callable[[date], pd.DataFrame | None]
+
+# A week less than may be read, because the learners are fitted as of the week's Monday.
+_RUN_DAYS = HISTORY_DAYS - 7
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    table: Table
+    zones: list[str]
+    observed: Floats  # NaN where unknown, as on the last day
+    runs: dict[str, Floats]  # each feature of the runs, NaN where there is no run
+    periods: pd.DataFrame  # the same runs, at their own resolution
+
+    @property
+    def scored_days(self) -> int:
+        """The days on which a run can be compared with the auction."""
+        return int(np.isfinite(self.observed - self.runs["chp_eur_mwh"]).any(axis=(0, 2)).sum())
+
+    @property
+    def scale(self) -> Floats:
+        return self.table.scale_eur_mwh[:, None]
+
+    def positions(self, rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return _positions(rows, self.zones, self.table)
+
+
+def _positions(rows: pd.DataFrame, zones: list[str], table: Table) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    local = pd.DatetimeIndex(rows["time"]).tz_convert(BRUSSELS).tz_localize(None)
+    day = (local.normalize() - table.dates[0]).days.to_numpy()
+    return pd.Index(zones).get_indexer(rows["zone"]), day, local.hour.to_numpy()
+
+
+def earlier_runs(day: date, features_of: FeaturesOf) -> list[pd.DataFrame]:
+    found = (features_of(day - timedelta(age)) for age in range(_RUN_DAYS, 0, -1))
+    return [rows for rows in found if rows is not None]
+
+
+def read_panel(known: Known, market: MarketSettings, runs: list[pd.DataFrame]) -> Panel:
+    forecasts = read_forecasts(known, market, NO_CHANGES, Notes())
+    table = day_table(known, market, forecasts, fuel_costs(known, market, NO_CHANGES, Notes()))
+    zones = list(market.zones)
+    shape = (len(zones), len(table.dates), 24)
+    observed = np.array([table.prices.get(zone, np.full(shape[1:], np.nan)) for zone in zones])
+    periods = pd.concat(runs, ignore_index=True)
+    periods = periods[periods["zone"].isin(zones)]
+    cell = np.ravel_multi_index(_positions(periods, zones, table), shape)
+    counts = np.bincount(cell, minlength=observed.size).astype(float)
+    counts[counts == 0] = np.nan
+    grids = {
+        name: (np.bincount(cell, periods[name], observed.size) / counts).reshape(shape)
+        for name in periods.columns.difference(["time", "minutes", "zone"])
+    }
+    for grid in grids.values():
+        # The hour that the spring clock change skips.
+        grid[:, :, 2] = np.where(np.isnan(grid[:, :, 2]), grid[:, :, 3], grid[:, :, 2])
+    return Panel(table, zones, observed, grids, periods)
