@@ -1,0 +1,109 @@
+-- The auction with its Brussels clock time. Summer time runs between the last Sundays of March and October, at 01:00
+-- UTC. The rule is spelt out because some BI tools embed DuckDB without time zones.
+CREATE OR REPLACE VIEW stored.auction_clock AS
+SELECT *, delivery_day = spring AS lacks_an_hour,
+       utc_minute - epoch_ms(delivery_day) // 60000
+           + CASE WHEN utc_minute >= epoch_ms(spring) // 60000 + 60 AND utc_minute < epoch_ms(autumn) // 60000 + 60
+                  THEN 120 ELSE 60 END AS clock_minute
+FROM (
+    SELECT *, epoch_ms(time) // 60000 AS utc_minute,
+           march_end - dayofweek(march_end)::INTEGER AS spring, october_end - dayofweek(october_end)::INTEGER AS autumn
+    FROM (
+        SELECT *, make_date(year(delivery_day), 3, 31) AS march_end, make_date(year(delivery_day), 10, 31) AS october_end
+        FROM stored.auction
+    )
+);
+
+-- What a naive forecast copies: one price for every clock time. The hour that spring skips takes the one before it,
+-- the hour that autumn repeats takes the mean of the two, and the last hourly week also serves quarter-hours.
+CREATE OR REPLACE VIEW stored.clock_prices AS
+SELECT delivery_day, zone, clock_minute, avg(price_eur_mwh) AS price_eur_mwh
+FROM (
+    SELECT delivery_day, zone, price_eur_mwh, clock_minute + unnest(
+        CASE WHEN lacks_an_hour AND clock_minute // 60 = 1 THEN [0, 60]
+             WHEN delivery_day BETWEEN DATE '2025-09-24' AND DATE '2025-09-30' THEN [0, 15, 30, 45]
+             ELSE [0] END
+    ) AS clock_minute
+    FROM stored.auction_clock
+)
+GROUP BY delivery_day, zone, clock_minute;
+
+CREATE OR REPLACE VIEW stored.spike_levels AS
+SELECT delivery_day, zone, usual + greatest(usual, 50) AS spike_eur_mwh
+FROM (
+    SELECT delivery_day, zone, avg(baseload) OVER (
+        PARTITION BY zone ORDER BY delivery_day - DATE '2000-01-01' RANGE BETWEEN 28 PRECEDING AND 1 PRECEDING
+    ) AS usual
+    FROM (
+        SELECT delivery_day, zone, sum(price_eur_mwh * minutes) / sum(minutes) AS baseload
+        FROM stored.observed_prices
+        GROUP BY delivery_day, zone
+    )
+)
+WHERE usual IS NOT NULL;
+
+-- Forecasts beside the auction, at the coarser of their two resolutions. A mean of quantiles is no quantile of the
+-- mean, so the bands are scored only where the resolutions agree.
+CREATE OR REPLACE VIEW stored.scored_periods AS
+SELECT f.delivery_day, f.zone, min(f.time) AS time, sum(f.minutes)::INTEGER AS minutes,
+       (min(a.clock_minute) // 60)::INTEGER AS hour, avg(a.price_eur_mwh) AS observed,
+       avg(f.price_eur_mwh) AS final, avg(p.chp) AS chp, avg(p.dispatch) AS dispatch,
+       CASE WHEN count(y.price_eur_mwh) = count(*) THEN avg(y.price_eur_mwh) END AS yesterday,
+       CASE WHEN count(w.price_eur_mwh) = count(*) THEN avg(w.price_eur_mwh) END AS last_week,
+       CASE WHEN count(*) = 1 THEN avg((
+           greatest(0.05 * (a.price_eur_mwh - q05), 0.95 * (q05 - a.price_eur_mwh))
+           + greatest(0.10 * (a.price_eur_mwh - q10), 0.90 * (q10 - a.price_eur_mwh))
+           + greatest(0.25 * (a.price_eur_mwh - q25), 0.75 * (q25 - a.price_eur_mwh))
+           + 0.5 * abs(a.price_eur_mwh - q50)
+           + greatest(0.75 * (a.price_eur_mwh - q75), 0.25 * (q75 - a.price_eur_mwh))
+           + greatest(0.90 * (a.price_eur_mwh - q90), 0.10 * (q90 - a.price_eur_mwh))
+           + greatest(0.95 * (a.price_eur_mwh - q95), 0.05 * (q95 - a.price_eur_mwh))
+       ) / 7) END AS pinball,
+       CASE WHEN count(*) = 1 THEN bool_and(a.price_eur_mwh BETWEEN q25 AND q75) END AS in_band_50,
+       CASE WHEN count(*) = 1 THEN bool_and(a.price_eur_mwh BETWEEN q10 AND q90) END AS in_band_80,
+       CASE WHEN count(*) = 1 THEN bool_and(a.price_eur_mwh BETWEEN q05 AND q95) END AS in_band_90
+FROM stored.final AS f
+JOIN (
+    SELECT delivery_day, time, zone, max(price_eur_mwh) FILTER (WHERE model = 'chp') AS chp,
+           max(price_eur_mwh) FILTER (WHERE model = 'dispatch') AS dispatch
+    FROM stored.prices
+    WHERE is_current
+    GROUP BY delivery_day, time, zone
+) AS p ON p.delivery_day = f.delivery_day AND p.time = f.time AND p.zone = f.zone
+JOIN stored.auction_clock AS a ON a.delivery_day = f.delivery_day AND a.time = f.time AND a.zone = f.zone
+LEFT JOIN stored.clock_prices AS y
+    ON y.delivery_day = f.delivery_day - 1 AND y.zone = f.zone AND y.clock_minute = a.clock_minute
+LEFT JOIN stored.clock_prices AS w
+    ON w.delivery_day = f.delivery_day - 7 AND w.zone = f.zone AND w.clock_minute = a.clock_minute
+WHERE f.is_current
+GROUP BY f.delivery_day, f.zone, a.utc_minute - a.utc_minute % greatest(f.minutes, a.observed_minutes);
+
+CREATE VIEW price_errors AS
+SELECT delivery_day, time, minutes, hour, zone, model, forecast AS price_eur_mwh, observed AS observed_eur_mwh,
+       forecast - observed AS error_eur_mwh,
+       yesterday - observed AS yesterday_error_eur_mwh, last_week - observed AS last_week_error_eur_mwh,
+       CASE WHEN model = 'final' THEN pinball END AS pinball_eur_mwh,
+       CASE WHEN model = 'final' THEN in_band_50 END AS in_band_50,
+       CASE WHEN model = 'final' THEN in_band_80 END AS in_band_80,
+       CASE WHEN model = 'final' THEN in_band_90 END AS in_band_90,
+       hour BETWEEN 8 AND 19 AND isodow(delivery_day) <= 5 AS is_peak,
+       coalesce(observed >= spike_eur_mwh, false) AS is_spike
+FROM (
+    SELECT s.*, spike_eur_mwh, unnest(['final', 'chp', 'dispatch', 'yesterday', 'last_week']) AS model,
+           unnest([final, chp, dispatch, yesterday, last_week]) AS forecast
+    FROM stored.scored_periods AS s
+    LEFT JOIN stored.spike_levels AS l ON l.delivery_day = s.delivery_day AND l.zone = s.zone
+)
+WHERE forecast IS NOT NULL;
+COMMENT ON VIEW price_errors IS 'Every forecast period that has an auction price, for the models and the naive forecasts.';
+COMMENT ON COLUMN price_errors.minutes IS 'Length of the period: the longer of the forecast''s and the auction price''s.';
+COMMENT ON COLUMN price_errors.hour IS 'Hour of the Brussels clock, from 0 to 23.';
+COMMENT ON COLUMN price_errors.model IS 'final, chp, dispatch, or a naive forecast: yesterday or last_week.';
+COMMENT ON COLUMN price_errors.yesterday_error_eur_mwh IS 'Error of the day before''s price at the same clock time.';
+COMMENT ON COLUMN price_errors.last_week_error_eur_mwh IS 'Error of the price seven days before at the same clock time.';
+COMMENT ON COLUMN price_errors.pinball_eur_mwh IS 'Mean pinball loss of the seven quantiles; null without bands.';
+COMMENT ON COLUMN price_errors.in_band_50 IS 'Whether the auction fell from q25 to q75; null without bands.';
+COMMENT ON COLUMN price_errors.in_band_80 IS 'Whether the auction fell from q10 to q90; null without bands.';
+COMMENT ON COLUMN price_errors.in_band_90 IS 'Whether the auction fell from q05 to q95; null without bands.';
+COMMENT ON COLUMN price_errors.is_peak IS 'From 08:00 to 20:00 Brussels time, Monday to Friday.';
+COMMENT ON COLUMN price_errors.is_spike IS 'The auction reached twice its mean of the 28 days before, and 50 EUR/MWh above it.';

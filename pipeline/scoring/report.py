@@ -1,0 +1,119 @@
+"""A scorecard as text for the terminal, and as JSON."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+
+import pandas as pd
+
+from pipeline.scoring.scores import MODELS, SLICES, Scorecard
+
+_SIGNIFICANT = 0.05
+_DETAIL = {
+    "hours": ("hours", "{:.0f}"),
+    "mae_eur_mwh": ("MAE", "{:.2f}"),
+    "rmse_eur_mwh": ("RMSE", "{:.2f}"),
+    "bias_eur_mwh": ("bias", "{:+.2f}"),
+    "daily_mae_eur_mwh": ("daily MAE", "{:.2f}"),
+    "relative_to_yesterday": ("/yesterday", "{:.2f}"),
+    "relative_to_last_week": ("/last week", "{:.2f}"),
+    "pinball_eur_mwh": ("pinball", "{:.2f}"),
+    "coverage_80": ("in 80% band", "{:.1%}"),
+}
+_QUANTITY = {
+    "hours": ("hours", "{:.0f}"),
+    "modelled_mw": ("modelled", "{:.0f}"),
+    "observed_mw": ("observed", "{:.0f}"),
+    "mae_mw": ("MAE", "{:.0f}"),
+    "bias_mw": ("bias", "{:+.0f}"),
+}
+_TEST = {
+    "days": ("days", "{:.0f}"),
+    "difference_eur_mwh": ("difference", "{:+.2f}"),
+    "statistic": ("statistic", "{:+.2f}"),
+    "p_value": ("p-value", "{:.3f}"),
+}
+
+
+def as_json(card: Scorecard) -> str:
+    tables = {name: getattr(card, name) for name in ("prices", "tests", "generation", "net_positions")}
+    records = {name: rows.astype(object).where(rows.notna(), None).to_dict("records") for name, rows in tables.items()}
+    head = {"first": str(card.first), "last": str(card.last), "days": asdict(card.days)}
+    return json.dumps(head | records, allow_nan=False)
+
+
+def as_text(card: Scorecard, detail: bool) -> str:
+    days = card.days
+    heading = (
+        f"{card.first} to {card.last}: {days.forecast} of {days.requested} days forecast "
+        f"({days.live} live, {days.forecast - days.live} backfilled)"
+    )
+    baseload = card.prices[card.prices["slice"] == "baseload"]
+    sections = [heading, f"Mean absolute error, EUR/MWh\n{_by_zone(baseload, 'model', MODELS)}"]
+    sections += _every_table(card) if detail else _summary(card)
+    return "\n\n".join(sections)
+
+
+def warnings_of(card: Scorecard) -> list[str]:
+    days, lines = card.days, []
+    if days.forecast < days.requested:
+        lines.append(f"{days.requested - days.forecast} of the days have no forecast and are left out")
+    final = card.prices[(card.prices["model"] == "final") & (card.prices["slice"] == "baseload")]
+    if unscored := days.forecast - final["days"].min():
+        lines.append(f"up to {unscored} forecast days of a zone have no auction price and are left out")
+    if days.not_converged:
+        lines.append(f"the prices of {days.not_converged} days did not converge; they are scored as published")
+    return lines
+
+
+def _summary(card: Scorecard) -> list[str]:
+    final = card.prices[card.prices["model"] == "final"]
+    tests = card.tests[card.tests["model"] == "final"]
+    verdicts = tests.assign(verdict=list(map(_verdict, tests["difference_eur_mwh"], tests["p_value"])))
+    sections = [
+        f"final in every period, EUR/MWh\n{_table(final[final['slice'] == 'baseload'], ['zone'], _DETAIL)}",
+        f"Mean absolute error of final by slice, EUR/MWh\n{_by_zone(final, 'slice', SLICES)}",
+    ]
+    if tests["p_value"].notna().any():
+        table = _by_zone(verdicts, "benchmark", MODELS, "verdict")
+        sections.append(f"final against the others (Diebold-Mariano, at {_SIGNIFICANT:.0%})\n{table}")
+    return [*sections, "--detail adds every model and slice, the tests, generation and net positions."]
+
+
+def _every_table(card: Scorecard) -> list[str]:
+    sections = [
+        f"Slice {name}, EUR/MWh\n{_table(card.prices[card.prices['slice'] == name], ['zone', 'model'], _DETAIL)}"
+        for name in SLICES
+    ]
+    return [
+        *sections,
+        "Diebold-Mariano tests on daily MAE (below zero the model is better; 28 days are needed)\n"
+        + _table(card.tests, ["zone", "model", "benchmark"], _TEST),
+        f"Mean generation, MW\n{_table(card.generation, ['zone', 'technology'], _QUANTITY)}",
+        "Mean net export, MW (a coupled zone's without its CH and GB borders)\n"
+        + _table(card.net_positions, ["zone"], _QUANTITY),
+    ]
+
+
+def _verdict(difference: float, p_value: float) -> str:
+    if pd.isna(p_value):
+        return "-"
+    if p_value >= _SIGNIFICANT:
+        return "unclear"
+    return "better" if difference < 0 else "worse"
+
+
+def _by_zone(rows: pd.DataFrame, key: str, order: tuple[str, ...], value: str = "mae_eur_mwh") -> str:
+    table = rows.pivot(index=key, columns="zone", values=value)
+    table = table.loc[[name for name in order if name in table.index]].rename_axis(index=None, columns=None)
+    return table.to_string(float_format="{:.2f}".format, na_rep="-", col_space=8)
+
+
+def _table(rows: pd.DataFrame, keys: list[str], columns: Mapping[str, tuple[str, str]]) -> str:
+    if rows.empty:
+        return "nothing to compare"
+    shown = {
+        title: rows[name].map(pattern.format, na_action="ignore").where(rows[name].notna(), "-")
+        for name, (title, pattern) in columns.items()
+    }
+    return rows[keys].assign(**shown).to_string(index=False, col_space=6)

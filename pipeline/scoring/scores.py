@@ -1,0 +1,79 @@
+"""The scores of a range of delivery days, read from the published database."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+
+import duckdb
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from pipeline.errors import InputError, RunError
+from pipeline.market_time import days_between
+from pipeline.publish.database import read_database
+from pipeline.store.home import Home
+
+MODELS = ("final", "chp", "dispatch", "yesterday", "last_week")
+SLICES = ("baseload", "peak", "spike", "negative")
+
+_MODEL_ORDER = f"list_position({list(MODELS)}, model)"
+_PRICES = f"FROM scores_between($1, $2) ORDER BY list_position({list(SLICES)}, slice), zone, {_MODEL_ORDER}"
+_TESTS = f"FROM score_tests_between($1, $2) ORDER BY zone, {_MODEL_ORDER}, list_position({list(MODELS)}, benchmark)"
+_QUANTITIES = """
+    SELECT {keys}, count(*) AS hours, avg({modelled}) AS modelled_mw, avg(observed_mw) AS observed_mw,
+           avg(abs(error_mw)) AS mae_mw, avg(error_mw) AS bias_mw
+    FROM {view} WHERE delivery_day BETWEEN $1 AND $2 GROUP BY ALL ORDER BY {keys}
+"""
+_GENERATION = _QUANTITIES.format(keys="zone, technology", modelled="power_mw", view="generation_comparison")
+_NET_POSITIONS = _QUANTITIES.format(keys="zone", modelled="export_mw", view="net_position_comparison")
+_DAYS = """
+    SELECT count(*), count(*) FILTER (kind = 'live'), count(*) FILTER (status <> 'optimal')
+    FROM runs WHERE is_current AND delivery_day BETWEEN $1 AND $2
+"""
+
+
+@dataclass(frozen=True)
+class DayCounts:
+    requested: int
+    forecast: int
+    live: int
+    not_converged: int
+
+
+@dataclass(frozen=True, eq=False)
+class Scorecard:
+    first: date
+    last: date
+    days: DayCounts
+    prices: pd.DataFrame
+    tests: pd.DataFrame
+    generation: pd.DataFrame
+    net_positions: pd.DataFrame
+
+
+def price_scores(home: Home, first: date, last: date) -> pd.DataFrame:
+    """One row for each zone, model and slice, with the columns of the view `scores`. `baseload` is every period."""
+    with _scoring(home) as connection:
+        return connection.execute(_PRICES, [first, last]).df()
+
+
+def scorecard(home: Home, first: date, last: date) -> Scorecard:
+    requested = len(days_between(first, last))
+    with _scoring(home) as connection:
+        days = DayCounts(requested, *connection.execute(_DAYS, [first, last]).fetchall()[0])
+        if not days.forecast:
+            raise InputError(f"no day from {first} to {last} has a forecast: run hullcast backfill {first} {last}")
+        tables = [connection.execute(sql, [first, last]).df() for sql in (_PRICES, _TESTS, _GENERATION, _NET_POSITIONS)]
+    if tables[0].empty:
+        raise InputError(f"no forecast from {first} to {last} has an auction price yet: import or fetch the prices")
+    return Scorecard(first, last, days, *tables)
+
+
+@contextmanager
+def _scoring(home: Home) -> Iterator[DuckDBPyConnection]:
+    with read_database(home) as connection:
+        try:
+            yield connection
+        except duckdb.CatalogException as error:
+            raise RunError(f"{home.database} was published without scores: run hullcast rebuild") from error
