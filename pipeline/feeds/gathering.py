@@ -27,6 +27,7 @@ class Outcome:
     rows: dict[str, pd.DataFrame] = field(default_factory=dict)
     # Pairs of a source and what went wrong with it.
     troubles: list[tuple[str, str]] = field(default_factory=list)
+    failed_sources: list[str] = field(default_factory=list)
     answered: bool = False
 
 
@@ -36,6 +37,8 @@ def gather(need: Need, days: list[date], sources: list[Source]) -> Outcome:
     for source in sources:
         parts, finished = _ask(source, outcome)
         outcome.answered |= finished
+        if not finished:
+            outcome.failed_sources.append(source.title)
         if parts:
             outcome.rows[source.title] = merged(need.dataset, parts)
             outcome.open_days = lacking_in(outcome.rows[source.title], need, outcome.open_days) if timed else []

@@ -28,6 +28,7 @@ _LONGEST_WAIT_S = 660
 _LARGEST_REPLY_BYTES = 2**28
 _FAILURES_IN_A_ROW = 3
 _CONNECTION_ATTEMPTS = 2
+_GLANCE_S = 0.25
 
 
 class RefusedError(FeedError):
@@ -79,6 +80,9 @@ class Service:
             try:
                 result = self._attempt(url, read)
             except _PassingError as error:
+                if error.unreachable:
+                    # A request that reached nobody counts against no limit.
+                    self._next_turn_s.pop(queue, None)
                 self._after_failure(error, attempt)
             else:
                 self._failures = 0
@@ -157,12 +161,11 @@ class Service:
         while not self.down:
             with self._lock:
                 now_s = self._pace.clock_s()
-                # A request that reached nobody counts against no limit.
-                turn_s = self._next_turn_s.get(queue, now_s) if self._has_answered else now_s
-                wait_s = max(turn_s, self._barred_until_s) - now_s
+                wait_s = max(self._next_turn_s.get(queue, now_s), self._barred_until_s) - now_s
                 if wait_s <= 0:
                     self._next_turn_s[queue] = now_s + 60 / self.settings.requests_per_minute
-            self._pace.wait(wait_s)
+            # Until the first answer, another thread may find out at any moment that there is no network.
+            self._pace.wait(wait_s if self._has_answered else min(wait_s, _GLANCE_S))
             if wait_s <= 0:
                 return
         raise FeedError(self.down)

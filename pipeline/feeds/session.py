@@ -1,5 +1,6 @@
 """One visit to the services: all needs side by side, then one batch."""
 
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
@@ -21,6 +22,7 @@ from pipeline.store.home import Home
 from pipeline.store.inputs import add_batch
 from pipeline.store.snapshot import Snapshot
 
+_FAILURES_TO_GO_LAST = 2
 Wanted = list[tuple[Need, list[date]]]
 
 
@@ -45,8 +47,12 @@ def gather_all(wanted: Wanted, roster: Roster, pace: Pace, advance: Callable[[],
 
     def run(lane: Wanted) -> list[Outcome]:
         outcomes = []
+        failures: Counter[str] = Counter()
         for need, days in lane:
-            outcomes.append(gather(need, days, roster.serving(need)))
+            # A source that keeps failing on this dataset must not use up the time before the others are asked.
+            sources = sorted(roster.serving(need), key=lambda source: failures[source.title] >= _FAILURES_TO_GO_LAST)
+            outcomes.append(gather(need, days, sources))
+            failures.update(outcomes[-1].failed_sources)
             advance()
         return outcomes
 

@@ -163,5 +163,5 @@ def _read(content: bytes) -> _Page:
             tables = read_market_document(root).tables
         except UnusedError:
             continue
-        parts += [(name, DATASETS[name].conform(rows)) for name, rows in tables.items() if len(rows)]
-    return _Page(parts, entries)
+        parts += [(name, rows) for name, rows in tables.items() if len(rows)]
+    return _Page([(name, DATASETS[name].conform(rows)) for name, rows in stacked(parts).items()], entries)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import timedelta
+from typing import Any
 from xml.etree.ElementTree import Element
 
 import pandas as pd
@@ -57,15 +58,15 @@ def _units(root: Element) -> Rows:
     rows = rows.assign(
         source="entsoe",
         name=rows["name"].fillna(rows["eic"]),
-        commissioned=pd.to_datetime(first, format="%Y").where(first > rows["year"].min()),
-        retired=pd.to_datetime(last + 1, format="%Y").where(last < rows["year"].max()),
+        commissioned=pd.to_datetime(first.astype(str), format="%Y").where(first > rows["year"].min()),
+        retired=pd.to_datetime((last + 1).astype(str), format="%Y").where(last < rows["year"].max()),
     )
     return "units", rows.drop_duplicates("eic", keep="last")
 
 
 def _outages(root: Element) -> Rows:
     """Points can be minutes apart over years, so they are kept as stretches."""
-    rows = []
+    rows: list[dict[str, Any]] = []
     for series in root.iter("TimeSeries"):
         technology = technology_of(required(series, f"{_UNIT}.pSRType.psrType"))
         nominal_mw = float(required(series, f"{_GENERATOR}.nominalP"))
@@ -87,13 +88,14 @@ def _outages(root: Element) -> Rows:
                     rows.append(unit | {"start": since, "end": until, "available_mw": min(available_mw, nominal_mw)})
     if not rows:
         return "outages", DATASETS["outages"].empty()
-    table, created = pd.DataFrame(rows), instant(required(root, "createdDateTime"))
-    return "outages", table.assign(
-        outage_id=required(root, "mRID"),
-        revision=int(required(root, "revisionNumber")),
-        published_at=created if created <= table["end"].max() + _RESTAMPED_AFTER else None,
-        cancelled=optional(root, "docStatus/value") in _CANCELLED_OR_WITHDRAWN,
-    )
+    created = instant(required(root, "createdDateTime"))
+    filing = {
+        "outage_id": required(root, "mRID"),
+        "revision": int(required(root, "revisionNumber")),
+        "published_at": created if created <= max(row["end"] for row in rows) + _RESTAMPED_AFTER else None,
+        "cancelled": optional(root, "docStatus/value") in _CANCELLED_OR_WITHDRAWN,
+    }
+    return "outages", pd.DataFrame([row | filing for row in rows])
 
 
 def _domain(root: Element) -> Rows:
