@@ -1,17 +1,14 @@
 """The inputs of a delivery day. Their checks only warn: the case says what stood in for a gap, or refuses the day."""
 
-from collections.abc import Callable
-from functools import partial
-
 import dagster as dg
 
 from assets.checks import verdict
 from assets.partitions import DAYS, WHOLE_RANGE, days_of
 from assets.resources import Store
 from pipeline.gate import Known
-from pipeline.runs import coverage
+from pipeline.runs.coverage import input_gaps
 from pipeline.runs.fetching import fetch_if_current, fetch_past
-from pipeline.settings.market import MarketSettings
+from pipeline.store.snapshot import Snapshot
 
 
 class DownloadConfig(dg.Config):
@@ -31,9 +28,7 @@ def downloads(context: dg.AssetExecutionContext, config: DownloadConfig, store: 
     return dg.MaterializeResult(metadata={"warnings": len(warnings)})
 
 
-def _input(
-    name: str, description: str, measure: Callable[[Known, MarketSettings], coverage.Coverage]
-) -> dg.AssetsDefinition:
+def _input(name: str, dataset: str, description: str) -> dg.AssetsDefinition:
     complete = dg.AssetCheckSpec("complete", asset=name, description="Nothing that the forecast looks for is missing.")
 
     @dg.asset(
@@ -45,25 +40,25 @@ def _input(
         group_name="inputs",
         check_specs=[complete],
     )
-    def released(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeResult:
-        basis = store.basis()
-        found = {day: measure(basis.known(day), basis.market) for day in days_of(context)}
-        gaps = [f"{day}: {gap}" for day, held in found.items() for gap in held.gaps]
+    def stored(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeResult:
+        snapshot, days = Snapshot(store.home()), days_of(context)
+        sources = Known(snapshot, days[-1]).sources().get(dataset, [])
+        gaps = input_gaps(snapshot, store.settings(), dataset, days)
         return dg.MaterializeResult(
-            metadata={"values": sum(held.values for held in found.values()), "last_batch": basis.snapshot.last_batch},
+            metadata={"sources": ", ".join(sources), "last_batch": snapshot.last_batch},
             check_results=[verdict(complete, gaps, warning=True)],
         )
 
-    return released
+    return stored
 
 
 INPUTS = [
-    _input("demand_forecasts", "Load forecasts for the day.", partial(coverage.zone_series, "load_forecast")),
-    _input("renewable_forecasts", "Wind and solar for the day.", partial(coverage.zone_series, "renewable_forecast")),
-    _input("generation_history", "Actual output up to two days before.", partial(coverage.zone_series, "generation")),
-    _input("observed_prices", "Auction prices up to the day before.", partial(coverage.zone_series, "prices")),
-    _input("fleet", "Imported unit lists and installed capacity.", coverage.fleet),
-    _input("fuel_and_carbon_prices", "Closing prices up to two days before.", coverage.fuel_prices),
-    _input("flow_based_domain", "The Core domain for the day.", coverage.flow_based_domain),
-    _input("transfer_capacity", "Day-ahead capacity (ATC) of each border.", coverage.transfer_capacity),
+    _input("demand_forecasts", "load_forecast", "Load forecasts for the day."),
+    _input("renewable_forecasts", "renewable_forecast", "Wind and solar forecasts for the day."),
+    _input("generation_history", "generation", "Actual output up to two days before."),
+    _input("observed_prices", "prices", "Auction prices up to the day before."),
+    _input("fleet", "installed_capacity", "Installed capacity, which imported unit lists refine."),
+    _input("fuel_and_carbon_prices", "fuel_prices", "Closing prices up to two days before."),
+    _input("flow_based_domain", "flow_based", "The Core domain for the day."),
+    _input("transfer_capacity", "transfer_capacity", "Day-ahead capacity (ATC) of each border."),
 ]

@@ -16,6 +16,11 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 GENERATED_DAYS = (date(2024, 3, 25), date(2024, 3, 31))
 SMALL_ZONES = ("BE", "NL")
 _SMALL_NEIGHBOURS = ("FR", "DE_LU", "GB")
+_QUICK_SETTINGS = (
+    "feeds.enabled = false",
+    "market.calibration.enabled = false",
+    "market.horizon = { hours_before = 1, hours_after = 1 }",
+)
 _LOOPBACK_NAMES = "localhost,127.0.0.1,::1"
 
 
@@ -87,7 +92,7 @@ def generated_home(generated_store, tmp_path):
 
 @pytest.fixture(scope="session")
 def small_store(generated_store, tmp_path_factory):
-    """`generated_store` with only BE and NL modelled and fetching off, so that a day takes a fraction of a second."""
+    """`generated_store` with only BE and NL modelled and fetching off, so that a day is quick."""
     from pipeline.settings.market import MarketSettings
 
     market = MarketSettings()
@@ -96,7 +101,7 @@ def small_store(generated_store, tmp_path_factory):
     home = _copy(generated_store, tmp_path_factory.mktemp("small") / "home")
     lines = [f"market.{area}.enabled = false" for area in left_out]
     lines += [f"market.neighbours.{zone}.slope_mw_per_eur = 150" for zone in _SMALL_NEIGHBOURS if zone in market.zones]
-    home.settings_file.write_text("\n".join([*lines, ""]))
+    home.settings_file.write_text("\n".join([*lines, *_QUICK_SETTINGS, ""]))
     return home
 
 

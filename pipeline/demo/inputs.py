@@ -50,7 +50,7 @@ def generate_inputs(
         if zone.name in market.zones:
             for technology, power_mw in result.generation_mw.items():
                 add("generation", power_mw, zone=zone.name, technology=technology)
-    weekdays = periods["time"].dt.tz_convert(market_time.BRUSSELS).dt.weekday
+    weekdays = periods["time"].dt.tz_convert(market_time.BRUSSELS).dt.day_of_week
     return {name: pd.concat(rows, ignore_index=True) for name, rows in parts.items()} | {
         "flow_based": flow_based_domain(periods[weekdays == _FLOW_BASED_WEEKDAY]),
         "fuel_prices": _fuel_prices(first, last, seed),

@@ -20,7 +20,7 @@ class Weather:
         self._hours = ((times - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(hours=1)).to_numpy()
         local = times.tz_convert(BRUSSELS)
         self._clock = (local.hour + local.minute / 60).to_numpy()
-        self._weekday = local.weekday.to_numpy()
+        self._weekday = local.day_of_week.to_numpy()
         self._winter = np.cos(2 * np.pi * (self._hours / 24 + 10) / 365.25)
 
     def noise(self, stream: str, hours: float) -> Floats:
@@ -54,7 +54,8 @@ class Weather:
         return {tech: zone.capacity_mw[tech] * share for tech, share in shares.items() if tech in zone.capacity_mw}
 
     def fuel_prices(self) -> dict[str, Floats]:
-        return {
+        prices = {
             column: level * np.exp(0.12 * self.noise(column, 24 * 60) + 0.025 * self.noise(f"{column} daily", 24 * 5))
             for column, level in _FUEL_LEVELS.items()
         }
+        return prices | {"gas_day_ahead_eur_mwh": prices["gas_eur_mwh"]}

@@ -21,7 +21,7 @@ from pipeline.store.home import Home
 from pipeline.store.snapshot import Snapshot
 
 # The oldest format, which the DuckDB versions inside BI tools can open.
-_STORAGE_VERSION = "v1.0.0"
+STORAGE_VERSION = "v1.0.0"
 _log = logging.getLogger(__name__)
 
 
@@ -100,7 +100,7 @@ def _fresh_path(workshop: Path, home: Home) -> Path:
 def _writing(path: Path) -> Iterator[DuckDBPyConnection]:
     # The limit keeps a rebuild of many years as small as that of one.
     with duckdb.connect(config={"memory_limit": "1GB", "temp_directory": str(path.parent / "spill")}) as connection:
-        _attach(connection, path, f"STORAGE_VERSION '{_STORAGE_VERSION}'")
+        _attach(connection, path, f"STORAGE_VERSION '{STORAGE_VERSION}'")
         yield connection
         # Closing would checkpoint too, but it keeps quiet about a full disk.
         connection.execute("CHECKPOINT hullcast")

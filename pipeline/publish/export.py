@@ -89,9 +89,9 @@ def _write_excel(rows: DuckDBPyRelation, path: Path, view: str) -> None:
     for position in range(1, len(rows.columns) + 1):
         sheet.column_dimensions[get_column_letter(position)].width = 20
     sheet.append(rows.columns)
-    while portion := rows.fetchmany(10_000):  # type: ignore[operator]
-        for row in portion:
-            sheet.append([cell(value) for value in row])
+    for portion in rows.to_arrow_table().to_batches(max_chunksize=10_000):
+        for row in portion.to_pylist():
+            sheet.append([cell(value) for value in row.values()])
     workbook.save(path)
 
 

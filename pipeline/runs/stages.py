@@ -20,7 +20,7 @@ from pipeline.day import MODEL_VERSION
 from pipeline.day.build import build_day
 from pipeline.day.solve import solve_day
 from pipeline.day.tables import result_tables
-from pipeline.errors import InputError, RunError
+from pipeline.errors import InputError
 from pipeline.gate import Known
 from pipeline.runs import store
 from pipeline.runs.case_file import day_document
@@ -58,8 +58,7 @@ def auction_time(day: date) -> datetime:
 def solve(basis: Basis, day: date) -> Solution:
     """The day's stored solution, made anew unless the last one converged on the same inputs, settings and model."""
     started = time.perf_counter()
-    known, settings = basis.known(day), basis.market.model_dump_json()
-    key = _digest(known.fingerprint(), settings, MODEL_VERSION)
+    known, key = basis.known(day), _solution_key(basis, day)
     last = store.newest_solution(basis.home, day)
     if last and last.record.key == key and last.record.converged:
         return last
@@ -87,6 +86,7 @@ def solve(basis: Basis, day: date) -> Solution:
         renewable_origins=model.renewable_origins,
         features_digest=f"{table_digest(features):016x}",
     )
+    settings = basis.market.model_dump_json()
     return store.add_solution(basis.home, record, tables | {"features": features}, day_document(model), settings)
 
 
@@ -96,11 +96,11 @@ def issue(basis: Basis, day: date, solution: Solution) -> Run:
 
 
 def backfill_run(basis: Basis, day: date) -> Run:
-    """A run on the newest solutions of the day and those before it, made anew unless the last run is just that."""
-    solution = store.newest_solution(basis.home, day)
-    if solution is None:
-        raise RunError(f"{day} has not been solved")
-    history = _history(basis.home, day, solution)
+    """A run on the day's solution and the newest of earlier days, made anew unless the last run is just that."""
+    # Another process may have solved the day on newer inputs meanwhile, and a run must not mix the two.
+    key = _solution_key(basis, day)
+    fitting = (found for found in reversed(store.solutions_of(basis.home, day)) if found.record.key == key)
+    history = _history(basis.home, day, next(fitting, None) or solve(basis, day))
     runs = store.runs_of(basis.home, day)
     if runs and runs[-1].record.key == _run_key(day, history):
         return runs[-1]
@@ -137,6 +137,10 @@ def _issue(basis: Basis, day: date, history: Mapping[date, Solution], live_until
 def _history(home: Home, day: date, own: Solution) -> dict[date, Solution]:
     earlier = market_time.days_between(day - timedelta(HISTORY_DAYS), day - timedelta(1))
     return {past: solution for past in earlier if (solution := store.newest_solution(home, past))} | {day: own}
+
+
+def _solution_key(basis: Basis, day: date) -> str:
+    return _digest(basis.known(day).fingerprint(), basis.market.model_dump_json(), MODEL_VERSION)
 
 
 def _run_key(day: date, history: Mapping[date, Solution]) -> str:

@@ -103,8 +103,12 @@ def add_run(home: Home, record: RunRecord, final: pd.DataFrame, history: Mapping
 
 
 def newest_solution(home: Home, day: date) -> Solution | None:
-    names = _names(home, day, _SOLUTION)
-    return Solution(home.runs / str(day) / names[-1]) if names else None
+    return next(reversed(solutions_of(home, day)), None)
+
+
+def solutions_of(home: Home, day: date) -> list[Solution]:
+    """Oldest first."""
+    return [Solution(home.runs / str(day) / name) for name in _names(home, day, _SOLUTION)]
 
 
 def runs_of(home: Home, day: date) -> list[Run]:

@@ -45,6 +45,10 @@ def staging_folder(parent: Path) -> Iterator[Path]:
     staged.mkdir(parents=True)
     try:
         yield staged
+    except OSError as error:
+        # A failed write, on a full disk say, does not name its file.
+        error.filename = error.filename or str(parent)
+        raise
     finally:
         shutil.rmtree(staged, ignore_errors=True)
 
