@@ -7,27 +7,38 @@ from models.case import (
     FlowBasedRegion,
     InitialState,
     Link,
+    SolverError,
     StorageUnit,
     ThermalUnit,
 )
 from models.document import parse_case
-from models.pricing import price
-from models.result import Dispatch, Pricing, Status
+from models.methods import METHODS
+from models.options import RULES, OptionError
+from models.pricing import commit, price, settle
+from models.result import Commitment, Dispatch, Pricing, Settlement, Status
 from models.writing import case_document
 
 __all__ = [
+    "METHODS",
+    "RULES",
     "Case",
     "CaseError",
+    "Commitment",
     "ConvexUnit",
     "Dispatch",
     "FlowBasedRegion",
     "InitialState",
     "Link",
+    "OptionError",
     "Pricing",
+    "Settlement",
+    "SolverError",
     "Status",
     "StorageUnit",
     "ThermalUnit",
     "case_document",
+    "commit",
     "parse_case",
     "price",
+    "settle",
 ]

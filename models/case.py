@@ -12,6 +12,10 @@ class CaseError(ValueError):
     """A case is malformed, impossible or too large. The message names the item."""
 
 
+class SolverError(RuntimeError):
+    """HiGHS gave no solution."""
+
+
 @dataclass(frozen=True)
 class InitialState:
     """A unit's state before the first period."""

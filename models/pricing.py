@@ -1,15 +1,8 @@
-"""Price a case."""
-
-import importlib
-import math
-import os
-import time
-from concurrent.futures import ThreadPoolExecutor
-
-import numpy as np
+"""The public functions. They check their input before loading Numba, HiGHS or Pyomo."""
 
 from models.case import Case
-from models.result import Pricing, Status
+from models.options import COMMITMENT_GAP, OptionError, Settings
+from models.result import Commitment, Pricing, Settlement
 from models.validation import validate
 
 
@@ -22,43 +15,53 @@ def price(
     time_limit: float | None = None,
     threads: int | None = None,
     start: Pricing | None = None,
+    max_iterations: int | None = None,
+    step: float | None = None,
+    projection: str = "box",
+    commitment: Commitment | None = None,
 ) -> Pricing:
-    """Zonal energy and reserve prices."""
-    from models.market.dual import DualFunction
-    from models.market.linear_program import OutOfTime
-    from models.market.market import Market
-    from models.search import Search, Settings
-    from models.units.convexified import convexified
-    from models.units.oracle import DynamicOracle
-    from models.units.table import unit_table
+    """Zonal energy and reserve prices. Check `status`: a run that hits a limit returns its best prices so far.
 
-    began = time.perf_counter()
+    `start` is the result for a similar case. `commitment` spares rule "ip" from solving the commitment problem.
+    Raises `CaseError` for a bad case, `OptionError` for a bad option and `SolverError` if there are no prices.
+    """
+    settings = Settings(method, rule, gap, time_limit, threads, max_iterations, step, projection)
     validate(case)
-    threads = threads or os.cpu_count() or 1
-    with ThreadPoolExecutor(threads) as pool:
-        market = Market(case)
-        table = unit_table(convexified(case) if rule == "dispatch" else case)
-        dual = DualFunction(market, table, DynamicOracle(table, pool, threads))
-        search = Search(dual, Settings(gap, began + (time_limit or math.inf), None), began)
-        status = Status.ITERATION_LIMIT
-        try:
-            search.begin(market.clip(market.flatten(start.prices, start.reserve_prices)) if start else None)
-            importlib.import_module(f"models.methods.{method}").solve(search)
-        except OutOfTime:
-            status = Status.TIME_LIMIT
-        best, bound = search.best, search.upper_bound
-        if rule == "dispatch":
-            table = unit_table(case)
-            best = DualFunction(market, table, DynamicOracle(table)).at(best.prices, best.asset_profit)
-    return Pricing(
-        Status.OPTIMAL if search.converged else status,
-        method,
-        case.zones,
-        *market.unflatten(best.prices),
-        best.value,
-        max(bound, best.value) if rule == "chp" and np.isfinite(bound) else None,
-        search.iterations,
-        time.perf_counter() - began,
-        search.dispatch() if search.dispatch else None,
-        rule,
-    )
+    if start:
+        _check_fit("start", start, case)
+    if commitment:
+        _check_fit("commitment", commitment, case)
+    from models import rules
+
+    if rule == "relaxed":
+        return rules.relaxed(case, settings)
+    if rule == "ip":
+        return rules.integer(case, settings, commitment)
+    return (rules.dispatch if rule == "dispatch" else rules.convex_hull)(case, settings, start)
+
+
+def commit(case: Case, *, gap: float = COMMITMENT_GAP, time_limit: float | None = None) -> Commitment:
+    """The cheapest schedule found with every unit on or off. Raises `SolverError` if time runs out before any."""
+    settings = Settings(gap=gap, time_limit=time_limit, threads=1)
+    validate(case)
+    from models import rules
+
+    return rules.commit(case, settings)
+
+
+def settle(case: Case, pricing: Pricing, commitment: Commitment) -> Settlement:
+    """Profits and uplift when the schedule of `commitment` is paid the prices of `pricing`."""
+    validate(case)
+    _check_fit("pricing", pricing, case)
+    _check_fit("commitment", commitment, case)
+    from models.settlement import settlement
+
+    return settlement(case, pricing, commitment)
+
+
+def _check_fit(name: str, result: Pricing | Commitment, case: Case) -> None:
+    same_zones = isinstance(result, Commitment) or tuple(result.zones) == tuple(case.zones)
+    if not (same_zones and result.prices.shape == result.reserve_prices.shape == case.demand_mw.shape):
+        raise OptionError(f"{name} belongs to a case with other zones or periods")
+    if not abs(result.prices.sum() + result.reserve_prices.sum()) < float("inf"):
+        raise OptionError(f"{name} has prices that are not finite")

@@ -13,22 +13,29 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Dispatch:
-    """The convexified schedule that matches the prices: a thermal unit may be partly committed."""
+class Schedule:
+    """What every item does."""
 
     thermal_mw: Floats
     thermal_reserve_mw: Floats
+    thermal_cost: Floats  # one total for each unit
     commitment: Floats
     convex_mw: Floats
     turbine_mw: Floats
     pump_mw: Floats
     storage_level: Floats  # at the end of each period
     link_flow_mw: Floats
-    link_shadow_price: Floats
     region_export_mw: Floats  # one row for each zone of the flow-based region
-    constraint_shadow_price: Floats  # one value, at least zero, for each flow-based constraint
     shortage_mw: Floats  # zones by periods; negative is surplus
     reserve_shortage_mw: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Dispatch(Schedule):
+    """The convexified schedule that matches the prices: a thermal unit may be partly committed."""
+
+    link_shadow_price: Floats
+    constraint_shadow_price: Floats  # one value, at least zero, for each flow-based constraint
 
 
 @dataclass(frozen=True)
@@ -62,3 +69,48 @@ class Pricing:
         if self.upper_bound is None:
             return None
         return max(0.0, self.upper_bound - self.dual_value) / max(1.0, abs(self.upper_bound))
+
+
+@dataclass(frozen=True, eq=False)
+class Commitment:
+    """A schedule with every unit on or off, and the marginal prices with those decisions fixed."""
+
+    status: Status
+    cost: float
+    lower_bound: float
+    schedule: Schedule
+    prices: Floats
+    reserve_prices: Floats
+
+    @property
+    def gap(self) -> float:
+        return (self.cost - self.lower_bound) / max(1.0, abs(self.cost))
+
+
+@dataclass(frozen=True)
+class Account:
+    name: str
+    kind: str  # thermal, convex or storage
+    zone: str
+    profit: float
+    make_whole: float  # the loss, if any
+    lost_opportunity: float  # the best profit at these prices, less `profit`
+
+
+@dataclass(frozen=True)
+class Settlement:
+    accounts: tuple[Account, ...]
+    congestion_rent: float
+    network_shortfall: float  # the most rent that links and the region could earn, less `congestion_rent`
+    reserve_shortfall: float  # paid for reserve beyond the requirement, and missing reserve priced below the cap
+    imbalance_shortfall: float  # shortage priced below the cap, and surplus above the floor
+
+    @property
+    def make_whole(self) -> float:
+        return sum(account.make_whole for account in self.accounts)
+
+    @property
+    def total_uplift(self) -> float:
+        """All lost opportunity and shortfall. It equals the commitment's cost less the dual value."""
+        shortfall = self.network_shortfall + self.reserve_shortfall + self.imbalance_shortfall
+        return shortfall + sum(account.lost_opportunity for account in self.accounts)

@@ -2,110 +2,126 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from models.arrays import Ints, dot
 from models.case import Floats
+from models.market.assets import AssetProfit
+from models.market.balance import Balance
 from models.market.dual import DualFunction, Point
-from models.market.linear_program import OutOfTime
-from models.market.merit_order import merit_order
+from models.market.master import Master
+from models.market.merit_order import copper_plate, merit_order
+from models.options import Settings
+from models.programs.program import OutOfTime
 from models.result import Dispatch, Progress
 
-
-@dataclass(frozen=True)
-class Settings:
-    gap: float
-    deadline: float  # on the time.perf_counter scale
-    max_iterations: int | None
-    step: float | None = None
-    projection: str = "max"
+_ROUNDING = 1e-12  # a smaller gap cannot be told from zero
 
 
 class Search:
     """A method calls `evaluate` and `bound` inside a loop over `rounds`; the caller reads the outcome here."""
 
     best: Point
+    merit: Balance
 
-    def __init__(self, dual: DualFunction, settings: Settings, began: float) -> None:
-        self.dual, self.market, self.settings, self.deadline = dual, dual.market, settings, settings.deadline
-        self._began = began
+    def __init__(self, dual: DualFunction, settings: Settings) -> None:
+        self.dual, self.market, self.settings = dual, dual.market, settings
+        self._began = time.perf_counter()
+        self.deadline = self._began + (settings.time_limit or np.inf)
         self.upper_bound = np.inf
         self.iterations = 0
         self.trace: list[Progress] = []
         self.anchor: Floats = self.market.clip(np.zeros(self.market.size))  # ties go to the prices nearest these
         self.constraints: Ints = np.zeros(0, np.int64)  # flow-based constraints likely to bind
-        self.dispatch: Callable[[], Dispatch] | None = None  # builds the schedule that proves the bound
-        self.warm = False
+        self.dispatch: Callable[[Point], Dispatch] | None = None  # builds the schedule that proves the bound
 
     def begin(self, start: Floats | None) -> None:
         """Evaluate the first point: the merit order's prices, or `start` if that is better."""
         try:
-            merit = merit_order(self.dual, self.deadline)
+            self.merit = merit_order(self.dual, self.deadline)
         except OutOfTime:
-            self.best, slope = self.dual.with_slope(self.anchor if start is None else start)
+            self.best, slope = self.dual.with_slope(copper_plate(self.dual) if start is None else start)
             self.bound_by_slope(self.best, slope)
             raise
-        self.anchor, self.constraints = merit.prices, merit.constraints
-        self.best = self.dual.at(merit.prices, merit.asset_profit)
+        self.anchor, self.constraints = self.merit.prices, self.merit.assets.tight()
+        self.best = self.dual.at(self.anchor, self.merit.assets.profit)
         if start is not None:
-            self.warm = self.evaluate(start) is self.best
-        self._record()
+            self.evaluate(start)
+        self.record()
 
     def rounds(self, default_limit: int) -> Iterator[int]:
         """Count iterations from 1, up to the iteration limit. Raises `OutOfTime` at the time limit."""
-        limit = self.settings.max_iterations or default_limit
-        while self.iterations < limit:
+        while self.iterations < (self.settings.max_iterations or default_limit):
             if time.perf_counter() >= self.deadline:
                 raise OutOfTime
             self.iterations += 1
             yield self.iterations
-            self._record()
+            self.record()
 
-    def evaluate(self, prices: Floats, asset_profit: float | None = None) -> Point:
-        return self.keep(self.dual.at(prices, asset_profit))
+    def evaluate(self, prices: Floats, asset_profit: AssetProfit | None = None) -> Point:
+        return self._keep(self.dual.at(prices, asset_profit))
 
     def evaluate_with_slope(self, prices: Floats) -> tuple[Point, Floats]:
         point, slope = self.dual.with_slope(prices)
-        return self.keep(point), slope
+        return self._keep(point), slope
 
-    def keep(self, point: Point) -> Point:
+    def _keep(self, point: Point) -> Point:
         if point.value >= self.best.value:
             self.best = point
         return point
 
-    def bound(self, value: float, dispatch: Callable[[], Dispatch] | None = None) -> None:
-        if value <= self.upper_bound:
+    def bound(self, value: float, dispatch: Callable[[Point], Dispatch] | None = None) -> None:
+        if value <= self.upper_bound + _ROUNDING * abs(value):
             self.upper_bound, self.dispatch = value, dispatch
+
+    def bound_by_master(self, master: Master) -> None:
+        self.bound(master.imbalance()[1], master.dispatch())
 
     def bound_by_slope(self, point: Point, slope: Floats) -> None:
         """The weak bound from one tangent plane, at its highest within the price limits."""
         self.bound(point.value + self.market.imbalance_cost(slope) - dot(slope, point.prices))
 
+    def try_master(self, master: Master) -> Point:
+        """Take the bound and the dispatch of a solved master, and evaluate its prices."""
+        self.bound_by_master(master)
+        return self.evaluate(master.prices, master.assets.profit)
+
+    def try_prices_of(self, balance: Balance) -> Point:
+        """The same for a program that has no dispatch to offer."""
+        self.bound(balance.imbalance()[1])
+        return self.evaluate(balance.prices, balance.assets.profit)
+
+    def settle_on(self, point: Point) -> bool:
+        """Prefer `point` to a slightly better one if it too is within the gap. Returns whether the gap is proven."""
+        best, self.best = self.best, point
+        if not self.converged:
+            self.best = best
+        return self.converged
+
     @property
     def tolerance(self) -> float:
         """The gap asked for, in money."""
-        return self.settings.gap * max(1.0, abs(self.best.value))
+        return max(self.settings.gap, _ROUNDING) * max(1.0, abs(self.best.value))
 
     @property
     def converged(self) -> bool:
-        allowed = self.settings.gap * max(1.0, abs(self.upper_bound))
+        allowed = max(self.settings.gap, _ROUNDING) * max(1.0, abs(self.upper_bound))
         return bool(np.isfinite(self.upper_bound) and self.upper_bound - self.best.value <= allowed)
 
-    @property
+    @cached_property
     def price_scale(self) -> float:
-        """A typical price, for default step sizes. Prices at the limits say nothing about costs."""
-        market = self.market
-        inside = (self.anchor > market.floor) & (self.anchor < market.cap) & (self.anchor != 0)
-        for sizes in (self.anchor[inside], self.dual.table.curves[:, 2], market.steps.cost):
-            if sizes.any():
-                return float(np.median(np.abs(sizes[sizes != 0])))
-        return 1.0
+        """A typical price, for default step sizes. Prices at the limits or near zero say nothing about costs."""
+        market, table = self.market, self.dual.table
+        inside = (self.anchor > market.floor) & (self.anchor < market.cap)
+        full_load = table.curves[table.limits["curve_last"], 1] / np.maximum(table.sizes_mw, 1e-9)
+        medians = [
+            np.median(np.abs(sizes[sizes != 0])) if sizes.any() else 0.0 for sizes in (self.anchor[inside], full_load)
+        ]
+        return float(max(medians[0], medians[1] / 4) or 1.0)
 
-    def _record(self) -> None:
-        bound = float(self.upper_bound) if np.isfinite(self.upper_bound) else None
-        self.trace.append(Progress(time.perf_counter() - self._began, self.best.value, bound))
-
-    def finish(self) -> None:
-        self._record()
+    def record(self) -> Progress:
+        bound = float(max(self.upper_bound, self.best.value)) if np.isfinite(self.upper_bound) else None
+        self.trace.append(Progress(time.perf_counter() - self._began, float(self.best.value), bound))
+        return self.trace[-1]

@@ -3,7 +3,8 @@
 import numpy as np
 
 from models.case import CaseError, FlowBasedRegion
-from models.market.linear_program import Entries, LinearProgram
+from models.programs.program import Entries
+from models.programs.simplex import LinearProgram
 
 _OVERLOAD_MW = 1e-7
 

@@ -1,17 +1,19 @@
 """The Lagrangian dual function: the value of demand and reserve, less everyone's best profit."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from models.arrays import dot, sum_by
-from models.case import Floats
-from models.market.assets import AssetBlock
-from models.market.linear_program import LinearProgram
+from models.case import Case, Floats
+from models.market.asset_block import AssetBlock
+from models.market.assets import AssetProfit
 from models.market.market import Market
-from models.units.oracle import Oracle, Schedules
-from models.units.table import UnitTable
+from models.programs.simplex import LinearProgram
+from models.units.oracle import DynamicOracle, Oracle, Schedules
+from models.units.table import UnitTable, unit_table
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +21,7 @@ class Point:
     prices: Floats
     value: float
     schedules: Schedules
-    asset_profit: float
+    asset_profit: AssetProfit
 
 
 class DualFunction:
@@ -27,21 +29,26 @@ class DualFunction:
         self.market, self.table, self.oracle = market, table, oracle
         self.rows = market.zone_rows([unit.zone for unit in table.units])
 
-    def at(self, prices: Floats, asset_profit: float | None = None) -> Point:
+    @classmethod
+    def of(cls, case: Case, pool: Executor | None = None, threads: int = 1) -> "DualFunction":
+        table = unit_table(case)
+        return cls(Market(case), table, DynamicOracle(table, pool, threads))
+
+    def at(self, prices: Floats, asset_profit: AssetProfit | None = None) -> Point:
         """Evaluate the function. A master's duals give `asset_profit` for free; without it an LP is solved."""
         market = self.market
         if asset_profit is None:
             asset_profit = self.best_assets(prices)[0]
         schedules = self.oracle(*market.unflatten(prices))
-        profit = dot(self.table.copies, schedules.profit) + market.steps.profit(prices) + asset_profit
-        return Point(prices, dot(prices, market.need_mw) + market.fixed_cost - profit, schedules, asset_profit)
+        profit = dot(self.table.copies, schedules.profit) + market.steps.profit(prices) + asset_profit.total
+        return Point(prices, dot(prices, market.need_mw) - profit, schedules, asset_profit)
 
     def with_slope(self, prices: Floats) -> tuple[Point, Floats]:
         """The function and a supergradient: what is needed, less what everyone would supply."""
         market, steps = self.market, self.market.steps
         asset_profit, asset_values = self.best_assets(prices)
         point = self.at(prices, asset_profit)
-        step_mw = sum_by(steps.row, steps.width_mw * (steps.cost < prices[steps.row]), market.size)
+        step_mw = sum_by(steps.row, steps.best_mw(prices), market.size)
         return point, market.need_mw - self.supply_mw(point.schedules) - step_mw - market.assets.supply_mw(asset_values)
 
     def supply_mw(self, schedules: Schedules) -> Floats:
@@ -51,15 +58,15 @@ class DualFunction:
         )
         return self.market.flatten(energy, reserve)
 
-    def best_assets(self, prices: Floats) -> tuple[float, Floats]:
+    def best_assets(self, prices: Floats) -> tuple[AssetProfit, Floats]:
         """The best profit of storage, links and the flow-based region, and the column values that earn it."""
         assets = self.market.assets
         if not len(assets.cost):
-            return 0.0, np.zeros(0)
+            return AssetProfit(0.0, np.zeros(0)), np.zeros(0)
         program, block = self._asset_program
         program.set_costs(block.columns, -assets.margins(np.concatenate([prices, 0.0 * assets.balance])))
         block.solve()
-        return -program.objective, block.values
+        return AssetProfit(-program.objective, block.shadow_prices), block.values
 
     @cached_property
     def _asset_program(self) -> tuple[LinearProgram, AssetBlock]:
@@ -74,9 +81,11 @@ class DualFunction:
     @cached_property
     def size_mw(self) -> float:
         """More than any zone can usefully supply or take in one period."""
-        market, limits = self.market, self.table.limits
-        by_row = np.abs(market.need_mw) + sum_by(market.steps.row, market.steps.width_mw, market.size)
+        market = self.market
+        by_row = np.abs(market.need_mw) + sum_by(
+            market.steps.row, np.maximum(market.steps.high_mw, -market.steps.low_mw), market.size
+        )
         stores = sum(store.turbine_maximum_mw + store.pump_maximum_mw for store in market.case.storage_units)
         forced = -market.assets.ram_mw.min(initial=0.0)
-        thermal = dot(self.table.copies, limits["minimum"] + limits["span"])
+        thermal = dot(self.table.copies, self.table.sizes_mw)
         return float(market.unflatten(by_row)[0].sum(axis=0).max() + thermal + stores + forced + 1.0)

@@ -4,33 +4,13 @@ A price vector is flat: every zone's energy prices, then the reserve prices of t
 Elsewhere a reserve price of zero is always optimal.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from models.arrays import Ints, dot, sum_by
+from models.arrays import Ints, dot
 from models.case import Case, Floats
 from models.market.assets import Assets
-from models.market.linear_program import Entries
-
-
-@dataclass(frozen=True, eq=False)
-class Steps:
-    """Supply steps: step i offers up to width_mw[i] in one price row, at cost[i] a MW."""
-
-    row: Ints
-    width_mw: Floats
-    cost: Floats
-
-    def __add__(self, other: "Steps") -> "Steps":
-        return Steps(
-            np.concatenate([self.row, other.row]),
-            np.concatenate([self.width_mw, other.width_mw]),
-            np.concatenate([self.cost, other.cost]),
-        )
-
-    def profit(self, prices: Floats) -> float:
-        return dot(self.width_mw, np.maximum(prices[self.row] - self.cost, 0.0))
+from models.market.steps import Steps
+from models.programs.program import Entries
 
 
 class Market:
@@ -45,25 +25,20 @@ class Market:
         self.cap = np.full(self.size, float(case.price_cap))
         self.assets = Assets(case, self.size)
 
-        units, shape = case.convex_units, (-1, case.periods)
-        rows = self.zone_rows([unit.zone for unit in units]).ravel()
-        self._least_mw = np.array([unit.minimum_mw for unit in units], np.float64).reshape(shape)
-        width_mw = (np.array([unit.maximum_mw for unit in units], np.float64).reshape(shape) - self._least_mw).ravel()
-        cost = np.array([unit.marginal_cost for unit in units], np.float64).ravel()
-        self._step_cells = np.flatnonzero(width_mw > 0)
-        self.steps = Steps(rows[self._step_cells], width_mw[self._step_cells], cost[self._step_cells])
-        # Convex units' minimum output is taken off the requirement, and its cost is a constant.
-        self.need_mw = self.flatten(case.demand_mw, case.reserve_mw) - sum_by(rows, self._least_mw.ravel(), self.size)
-        self.fixed_cost = dot(cost, self._least_mw.ravel())
+        self.need_mw = self.flatten(case.demand_mw, case.reserve_mw)
+        units = case.convex_units
+        self.steps = Steps(
+            self.zone_rows([unit.zone for unit in units]).ravel(),
+            np.array([unit.minimum_mw for unit in units], np.float64).ravel(),
+            np.array([unit.maximum_mw for unit in units], np.float64).ravel(),
+            np.array([unit.marginal_cost for unit in units], np.float64).ravel(),
+        )
 
     def zone_rows(self, zones: list[str]) -> Ints:
         """The energy price rows of the named zones, as zones by periods."""
         index = {zone: place for place, zone in enumerate(self.case.zones)}
-        return np.array([index[zone] for zone in zones], np.int64)[:, None] * self.case.periods + self._periods
-
-    @property
-    def _periods(self) -> Ints:
-        return np.arange(self.case.periods)
+        periods = self.case.periods
+        return np.array([index[zone] for zone in zones], np.int64)[:, None] * periods + np.arange(periods)
 
     def flatten(self, energy: Floats, reserve: Floats) -> Floats:
         return np.concatenate([energy.ravel(), reserve.ravel()[self._reserve_cells]]).astype(np.float64)
@@ -84,8 +59,3 @@ class Market:
 
     def imbalance_cost(self, shortage_mw: Floats) -> float:
         return dot(shortage_mw, np.where(shortage_mw > 0, self.cap, self.floor))
-
-    def convex_output_mw(self, step_mw: Floats) -> Floats:
-        output_mw = self._least_mw.copy()
-        output_mw.ravel()[self._step_cells] += step_mw
-        return output_mw

@@ -6,26 +6,34 @@ import numpy as np
 
 from models.arrays import Ints, dot, expand_ranges, sum_by
 from models.case import Floats
-from models.market.balance import BalanceProgram
-from models.market.dual import DualFunction
-from models.market.linear_program import Entries
+from models.market.balance import Balance
+from models.market.dual import DualFunction, Point
 from models.market.report import assemble_dispatch
+from models.programs.program import Entries, Program
 from models.result import Dispatch
-from models.units.detours import Detours, Reference
+from models.units.detours import Reference
 from models.units.oracle import Schedules
 
 
-class Master(BalanceProgram):
+class Master(Balance):
     """Every unit follows a reference schedule, and each column is the share of it that takes one detour.
 
     The shares of a unit's detours that overlap in time add up to at most one. A unit with no detours, or none
-    that overlap, needs no row.
+    that overlap, needs no row. Without `split`, a detour is a whole schedule.
     """
 
-    def __init__(self, dual: DualFunction, reference: Schedules, constraints: Ints | None = None) -> None:
-        super().__init__(dual.market, dual.market.steps, constraints)
+    def __init__(
+        self,
+        dual: DualFunction,
+        program: Program,
+        near: Floats,
+        reference: Schedules,
+        constraints: Ints | None = None,
+        split: bool = True,
+    ) -> None:
+        super().__init__(dual.market, program, near, constraints)
         self._dual = dual
-        self._reference = Reference(dual.table, reference)
+        self._reference = Reference(dual.table, reference, split)
         self._periods = dual.market.case.periods
         self.commit(dual.supply_mw(reference), dot(dual.table.copies, reference.cost.sum(axis=1)))
         cells = reference.on.size
@@ -33,13 +41,14 @@ class Master(BalanceProgram):
         self._seen: set[tuple[int, int, float]] = set()
         self._first, self._stop, self._column = (np.zeros(0, np.int64) for _ in range(3))
         self._overlap_row = np.full(cells, -1)
+        # Overlap rows are scaled to MW like all the others, which the penalty solver relies on.
+        sizes_mw = dual.table.copies * dual.table.sizes_mw
+        self._overlap_mw = np.maximum(0.5 * sizes_mw, 1e-2).repeat(self._periods)
         self._changes: list[tuple[Ints, Ints, Floats]] = []  # column, cell, and (on, output, reserve, cost)
 
     def add(self, schedules: Schedules) -> int:
         """Learn the detours of these schedules. Returns how many were new."""
-        return self._add(self._reference.detours(schedules))
-
-    def _add(self, detours: Detours) -> int:
+        detours = self._reference.detours(schedules)
         changes = np.stack([detours.on, detours.output_mw, detours.reserve_mw, detours.cost])
         owner, cell = expand_ranges(detours.first, detours.stop)
         marks = sum_by(owner, (changes[:, cell] * self._fingerprint[:, cell]).sum(axis=0), len(detours.first))
@@ -54,7 +63,9 @@ class Master(BalanceProgram):
         _, output_mw, reserve_mw, cost = changes * self._dual.table.copies[cell // self._periods]
         supply = self.market.supply_entries(self._dual.rows.ravel()[cell], owner, output_mw, reserve_mw)
         overlap_row = self._overlap_row[cell]
-        entries = Entries.of((supply.row, supply.column, supply.value), (overlap_row, owner, 1.0 * (overlap_row >= 0)))
+        entries = Entries.of(
+            (supply.row, supply.column, supply.value), (overlap_row, owner, self._overlap_mw[cell] * (overlap_row >= 0))
+        )
         columns = self.program.add_columns(sum_by(owner, cost, len(first)), 0.0, 1.0, entries)
         self._changes.append((columns[owner], cell, changes))
         self._first, self._stop = np.concatenate([self._first, first]), np.concatenate([self._stop, stop])
@@ -73,21 +84,21 @@ class Master(BalanceProgram):
         covered = np.searchsorted(have, ends, side="right") > np.searchsorted(have, starts[begun - 1])
         cells = ((ends + starts[begun - 1]) // 2)[largest & (depth > 1) & ~covered]
         owner, row = expand_ranges(np.searchsorted(cells, self._first), np.searchsorted(cells, self._stop))
-        entries = Entries.of((row, self._column[owner], 1.0))
-        self._overlap_row[cells] = self.program.add_rows(-np.inf, np.ones(len(cells)), entries)
+        entries = Entries.of((row, self._column[owner], self._overlap_mw[cells[row]]))
+        self._overlap_row[cells] = self.program.add_rows(-np.inf, self._overlap_mw[cells], entries)
 
-    def dispatch(self) -> Callable[[], Dispatch]:
+    def dispatch(self) -> Callable[[Point], Dispatch]:
         """Note the present solution, to be turned into a schedule only if it is the last one wanted."""
-        values, step_mw, shortage_mw = self.program.values, self.step_mw, self.shortage_mw
-        asset_values, shadow_prices, prices = self.assets.values, self.assets.shadow_prices, self.prices
+        values, step_mw, shortage_mw = self.program.values, self.steps.output_mw, self.imbalance()[0]
+        asset_values = self.assets.values
         changes, reference, dual = list(self._changes), self._reference.schedules, self._dual
 
-        def build() -> Dispatch:
-            mixed = np.stack([reference.on, reference.output_mw, reference.reserve_mw]).reshape(3, -1)
+        def build(point: Point) -> Dispatch:
+            mixed = np.stack([reference.on, reference.output_mw, reference.reserve_mw, reference.cost]).reshape(4, -1)
             for column, cell, change in changes:
                 used = values[column] != 0
-                np.add.at(mixed, (slice(None), cell[used]), change[:3, used] * values[column[used]])
-            thermal = mixed.reshape(3, *reference.on.shape)[:, dual.table.kind]
-            return assemble_dispatch(dual.market, thermal, step_mw, asset_values, shadow_prices, shortage_mw, prices)
+                np.add.at(mixed, (slice(None), cell[used]), change[:, used] * values[column[used]])
+            thermal = mixed.reshape(4, *reference.on.shape)[:, dual.table.kind]
+            return assemble_dispatch(dual.market, thermal, step_mw, asset_values, shortage_mw, point)
 
         return build

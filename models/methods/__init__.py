@@ -1,1 +1,18 @@
-"""The ways to maximise the dual function. Each module has a `solve(search)`."""
+"""The ways to maximise the dual function. Each is a function of a `Search`, loaded only when asked for."""
+
+METHODS = {
+    "level": "level",
+    "proximal-level": "level",
+    "kelley": "cutting_planes",
+    "accpm": "accpm",
+    "subgradient": "first_order",
+    "polyak": "first_order",
+    "last-iterate": "first_order",
+    "d-adaptation": "first_order",
+    "dowg": "first_order",
+    "fast-gradient": "fast_gradient",
+    "column-generation": "cutting_planes",
+    "extended": "extended",
+    "row-generation": "row_generation",
+    "column-and-row": "extended",
+}  # the module that holds the function of the same name

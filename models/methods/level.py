@@ -1,37 +1,54 @@
-"""The level method in the max norm."""
+"""The level methods: project onto the prices at which the model reaches a level between the bounds."""
 
 import numpy as np
 
 from models.market.master import Master
+from models.methods.box_steps import box_steps
+from models.methods.projection import Projector
+from models.programs.simplex import LinearProgram
 from models.search import Search
 
+_SHARE = 0.2  # of the gap, above the lower bound
+_SLACK = 0.25  # how closely a projection must hit the level, as a share of its height above the centre
 
-def solve(search: Search) -> None:
-    master = Master(search.dual, search.best.schedules, search.constraints)
-    master.pull_towards(search.anchor)
-    radius = 0.05 * search.price_scale
+
+def level(search: Search) -> None:
+    if search.settings.projection == "box":
+        box_steps(search)
+    else:
+        _fixed_levels(search, proximal=False)
+
+
+def proximal_level(search: Search) -> None:
+    """Project the last point, and let the level fall only once the gap has shrunk by a fixed share."""
+    _fixed_levels(search, proximal=True)
+
+
+def _fixed_levels(search: Search, proximal: bool) -> None:
+    market, last = search.market, search.best
+    # Two copies keep two good bases: the bound's solution lies far from the projection's.
+    bounding, projecting = (
+        Master(search.dual, LinearProgram(), last.prices, last.schedules, search.constraints) for _ in range(2)
+    )
+    bounding.confine(market.floor, market.cap)
+    projector = Projector(projecting, search.deadline)
+    project = projector.euclidean if search.settings.projection == "euclidean" else projector.max_norm
+    share = search.settings.step or _SHARE
+    height, gap_at_reset = -np.inf, np.inf
     for _ in search.rounds(2000):
-        centre = search.best
-        master.confine(centre.prices - radius, centre.prices + radius)
-        master.solve(search.deadline)
-        point = search.evaluate(master.prices, master.asset_profit)
-        promised = master.value - centre.value
-        free = np.abs(master.pressure_mw).sum() < 1e-6
-        search.bound(master.cost, master.dispatch())
-        if (
-            free
-            and master.cost - master.value < 1e99
-            and master.value - search.best.value < search.tolerance + 1e-4 * np.abs(point.prices - search.anchor).sum()
-        ):
-            master.release_pull()
-            master.solve(search.deadline)
-            search.bound(master.cost, master.dispatch())
-            if search.converged:
-                return
-            master.pull_towards(search.anchor, 1e-4 if master.add(point.schedules) else 0.0)
-            continue
-        learnt = master.add(point.schedules)
-        if point.value - centre.value > 0.5 * promised or not learnt:
-            radius *= 2
-        elif point.value < centre.value:
-            radius *= 0.7
+        bounding.solve(search.deadline)
+        summit = search.try_master(bounding)  # ends the run exactly once the model is exact there
+        if search.converged:
+            return
+        gap = search.upper_bound - search.best.value
+        target = search.best.value + share * gap
+        if proximal and gap > (1 - share) * gap_at_reset and height < search.upper_bound:
+            height = max(height, target)
+        else:
+            height, gap_at_reset = target, gap
+        centre = last if proximal else search.best
+        project(centre.prices, summit.prices, height, _SLACK * (height - search.best.value))
+        last = search.evaluate(projecting.prices, projecting.assets.profit)
+        for master in (bounding, projecting):
+            master.add(summit.schedules)
+            master.add(last.schedules)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from models.case import Floats
-from models.units.compiled import compiled
+from models.compiled import compiled
 from models.units.initial import TOLERANCE_MW
 
 MW, VALUE, SLOPE = 0, 1, 2

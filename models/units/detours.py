@@ -44,8 +44,8 @@ def _runs(on: Bools) -> tuple[Ints, Ints]:
 class Reference:
     """A schedule for each unit, and the conditions under which another may join or leave it."""
 
-    def __init__(self, table: UnitTable, schedules: Schedules) -> None:
-        self.schedules = schedules
+    def __init__(self, table: UnitTable, schedules: Schedules, split: bool = True) -> None:
+        self.schedules, self._split = schedules, split
         limits = table.limits[:, None]
         count = schedules.on.shape[1]
         periods = np.arange(count)
@@ -85,7 +85,7 @@ class Reference:
         same_time_off = (first == self._first) & (first > 0)
         joint = np.where(self._graded, cold | same_time_off, alike)
         joint[:, :-1] |= own.on[:, :-1] != own.on[:, 1:]
-        joint[:, :-1] &= agree[:, :-1] & agree[:, 1:]
+        joint[:, :-1] &= agree[:, :-1] & agree[:, 1:] & self._split
         joint[:, -1] = True
 
         stop = np.flatnonzero(joint) + 1

@@ -11,7 +11,7 @@ import numpy as np
 
 from models.arrays import Bools, Ints
 from models.case import Floats
-from models.units.compiled import compiled
+from models.compiled import compiled
 from models.units.concave import MW, SLOPE, VALUE, advance, dominates
 from models.units.initial import TOLERANCE_MW
 

@@ -46,6 +46,10 @@ class UnitTable:
     restart_cost: Floats  # by periods spent off
     first_start_cost: Floats  # by period, for a unit off since before the horizon; infinite where not allowed
 
+    @property
+    def sizes_mw(self) -> Floats:
+        return self.limits["minimum"] + self.limits["span"]
+
 
 def unit_table(case: Case) -> UnitTable:
     rows: dict[ThermalUnit, int] = {}

@@ -1,44 +1,19 @@
 """A persistent HiGHS linear program that grows by columns and rows and restarts from its last basis."""
 
 import time
-from dataclasses import dataclass, field
 
 import highspy
 import numpy as np
 
 from models.arrays import Ints
-from models.case import Floats
+from models.case import Floats, SolverError
+from models.programs.program import Entries, OutOfTime
 
-
-class OutOfTime(Exception):
-    """The time limit passed during a solve."""
-
-
-class SolverError(RuntimeError):
-    """HiGHS gave no solution."""
-
-
-class Infeasible(SolverError):
-    """The program has no solution."""
-
-
-@dataclass(frozen=True, eq=False)
-class Entries:
-    """Matrix entries. New columns, or new rows, count from zero."""
-
-    row: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
-    column: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
-    value: Floats = field(default_factory=lambda: np.zeros(0))
-
-    @classmethod
-    def of(cls, *parts: tuple[Ints | int, Ints | int, Floats | float]) -> "Entries":
-        """Join (rows, columns, values) triples, each broadcast to one shape. Zeros are left out."""
-        if not parts:
-            return cls()
-        spread = [np.broadcast_arrays(*part) for part in parts]
-        row, column, value = (np.concatenate([part[axis].ravel() for part in spread]) for axis in range(3))
-        kept = value != 0
-        return cls(row[kept].astype(np.int64), column[kept].astype(np.int64), value[kept].astype(np.float64))
+_REPEATED_SOLVES: dict[str, int | str] = {
+    "presolve": "off",
+    "simplex_strategy": 0,  # primal after new columns or costs, which takes a fifth of the dual's pivots
+    "simplex_dual_edge_weight_strategy": 2,  # steepest edge
+}
 
 
 def _compressed(major: Ints, minor: Ints, value: Floats, count: int) -> tuple[int, np.ndarray, np.ndarray, Floats]:
@@ -54,14 +29,19 @@ def _spread(value: Floats | float, count: int) -> Floats:
 class LinearProgram:
     """Minimises. `values` and `duals` hold the last solution."""
 
-    def __init__(self, **options: bool | int | float | str) -> None:
+    def __init__(self, options: dict[str, int | str] = _REPEATED_SOLVES) -> None:
         self.highs = highspy.Highs()
-        for name, value in {"output_flag": False, "threads": 1, "presolve": "off", **options}.items():
+        for name, value in {"output_flag": False, "threads": 1, **options}.items():
             self.highs.setOptionValue(name, value)
         self.values: Floats = np.zeros(0)
         self.duals: Floats = np.zeros(0)
         self.objective = 0.0
         self.pivots = 0
+
+    @classmethod
+    def with_highs_defaults(cls) -> "LinearProgram":
+        """For one large solve, where presolve pays."""
+        return cls({})
 
     @property
     def columns(self) -> int:
@@ -99,7 +79,6 @@ class LinearProgram:
         self.highs.changeRowsBounds(count, rows.astype(np.int32), _spread(lower, count), _spread(upper, count))
 
     def solve(self, deadline: float = np.inf) -> None:
-        """Solve before `deadline` on the `time.perf_counter` scale, or raise."""
         status = self._run(deadline)
         if status == highspy.HighsModelStatus.kNotset:  # the caller's own HiGHS models fixed another thread count
             self.highs.setOptionValue("threads", 0)
@@ -107,10 +86,11 @@ class LinearProgram:
         if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty):
             self.highs.clearSolver()  # numerical trouble usually comes from the inherited basis
             status = self._run(deadline)
-        if status == highspy.HighsModelStatus.kInfeasible:
-            raise Infeasible("the linear program has no solution")
         if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty):
             raise SolverError(f"HiGHS stopped with status: {self.highs.modelStatusToString(status)}")
+        self.read_solution()
+
+    def read_solution(self) -> None:
         solution = self.highs.getSolution()
         self.values, self.duals = np.array(solution.col_value, np.float64), np.array(solution.row_dual, np.float64)
         self.objective = float(self.highs.getObjectiveValue())

@@ -1,0 +1,93 @@
+"""The assets inside one program, whose first rows are the price rows."""
+
+import numpy as np
+
+from models.arrays import Ints, dot
+from models.case import Floats
+from models.market.assets import AssetProfit, Assets
+from models.programs.program import Entries, Program
+
+_OVERLOAD_MW = 1e-6
+_TIGHT_MW = 50.0
+_ROWS_A_PERIOD = 3  # violated flow-based constraints that join in one round
+
+
+class AssetBlock:
+    """Flow-based constraints get a row only once they are violated, or named in `constraints`."""
+
+    def __init__(self, assets: Assets, program: Program, constraints: Ints | None = None) -> None:
+        self._assets, self._program = assets, program
+        self._own_rows = program.add_rows(assets.balance, assets.balance)
+        self.columns = program.add_columns(assets.cost, assets.lower, assets.upper, assets.entries)
+        self._constraints: Ints = np.zeros(0, np.int64)
+        self._rows: Ints = np.zeros(0, np.int64)
+        if constraints is not None:
+            self.enforce(constraints)
+
+    @property
+    def values(self) -> Floats:
+        return self._program.values[self.columns]
+
+    @property
+    def shadow_prices(self) -> Floats:
+        prices, duals = np.zeros(len(self._assets.ram_mw)), self._program.duals
+        solved = self._rows < len(duals)
+        prices[self._constraints[solved]] = np.maximum(-duals[self._rows[solved]], 0.0)
+        return prices * self._assets.constraint_scale
+
+    @property
+    def profit(self) -> AssetProfit:
+        """The assets' best profit at the program's prices: by LP duality, the value of their part of its duals."""
+        assets, duals, shadow_prices = self._assets, self._program.duals, self.shadow_prices
+        bounded = len(assets.cost) - assets.export.size  # exports are free columns, which break even
+        margins = assets.margins(duals)[:bounded]
+        total = dot(margins, np.where(margins > 0, assets.upper[:bounded], assets.lower[:bounded]))
+        total += dot(shadow_prices, assets.ram_mw) - dot(duals[self._own_rows], assets.balance)
+        return AssetProfit(total, shadow_prices)
+
+    def resume(self, other: "AssetBlock", multipliers: Floats) -> None:
+        """Start an iterative program from the solution of another."""
+        self._program.values[self.columns] = other.values
+        multipliers[self._own_rows] = other._program.duals[other._own_rows]
+        multipliers[self._rows] = -(other.shadow_prices / self._assets.constraint_scale)[self._constraints]
+
+    def enforce(self, constraints: Ints) -> None:
+        assets = self._assets
+        if assets.region and len(constraints):
+            columns = self.columns[assets.export[:, assets.region.periods[constraints]].T]
+            entries = Entries.of((np.arange(len(constraints))[:, None], columns, assets.directions[constraints]))
+            self._rows = np.append(
+                self._rows, self._program.add_rows(-np.inf, assets.distances_mw[constraints], entries)
+            )
+            self._constraints = np.append(self._constraints, constraints)
+
+    def _excess_mw(self) -> Floats:
+        assets = self._assets
+        if assets.region is None:
+            return np.zeros(0)
+        exports = self.values[assets.export].T[assets.region.periods]
+        return np.einsum("cz,cz->c", assets.directions, exports) - assets.distances_mw
+
+    def tight(self) -> Ints:
+        """The constraints with a row that bind, or nearly."""
+        near = (self._excess_mw() > -_TIGHT_MW) | (self.shadow_prices > 0)
+        return self._constraints[near[self._constraints]]
+
+    def overloaded(self) -> Ints:
+        """The few worst violated constraints of each period."""
+        region = self._assets.region
+        if region is None:
+            return np.zeros(0, np.int64)
+        excess_mw = self._excess_mw()
+        excess_mw[self._constraints] = 0.0
+        found = np.flatnonzero(excess_mw > _OVERLOAD_MW)
+        found = found[np.lexsort((-excess_mw[found], region.periods[found]))]
+        periods = region.periods[found]
+        return found[np.arange(len(found)) - np.searchsorted(periods, periods) < _ROWS_A_PERIOD]
+
+    def solve(self, deadline: float = np.inf) -> None:
+        """Solve the whole program until no flow-based constraint is violated."""
+        self._program.solve(deadline)
+        while len(overloaded := self.overloaded()):
+            self.enforce(overloaded)
+            self._program.solve(deadline)

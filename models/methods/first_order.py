@@ -1,0 +1,93 @@
+"""Supergradient methods. They prove no bound, so they run to their iteration or time limit."""
+
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+
+from models.arrays import dot, norm
+from models.case import Floats
+from models.market.dual import Point
+from models.search import Search
+
+ITERATIONS = 2000
+
+Step = Callable[[int, Point, Floats], Floats]  # iteration, its point and its supergradient to the next prices
+
+
+def ascend(search: Search, step: Step) -> None:
+    """Follow `step` from the best point so far, then try the mean of the last tenth of the points."""
+    prices = search.best.prices
+    recent: deque[Floats] = deque()
+    try:
+        for iteration in search.rounds(ITERATIONS):
+            point, slope = search.evaluate_with_slope(prices)
+            outward = np.where(slope > 0, prices >= search.market.cap, prices <= search.market.floor)
+            slope = slope * ~outward  # the limits undo these parts, which would only shorten the others
+            if not slope.any():
+                search.bound(point.value)
+                return
+            recent.append(prices)
+            if len(recent) > max(1, iteration // 10):
+                recent.popleft()
+            prices = search.market.clip(step(iteration, point, slope))
+    finally:
+        if recent:
+            search.evaluate(search.market.clip(sum(recent, 0.0 * prices) / len(recent)))
+
+
+def _distance(search: Search, share: float) -> float:
+    """The step parameter: the caller's, or the length of a change by `share` in every price."""
+    return search.settings.step or share * search.price_scale * np.sqrt(search.market.size)
+
+
+def subgradient(search: Search) -> None:
+    length = _distance(search, 0.2)
+    ascend(search, lambda k, point, slope: point.prices + length / k * slope / norm(slope))
+
+
+def polyak(search: Search) -> None:
+    hope = search.settings.step or 1.5e-3 * search.price_scale * np.abs(search.market.need_mw).sum() or 1.0
+
+    def step(k: int, point: Point, slope: Floats) -> Floats:
+        return point.prices + slope * (search.best.value + hope / k - point.value) / dot(slope, slope)
+
+    ascend(search, step)
+
+
+def last_iterate(search: Search) -> None:
+    radius, planned = _distance(search, 0.1), search.settings.max_iterations or ITERATIONS
+
+    def step(k: int, point: Point, slope: Floats) -> Floats:
+        return point.prices + radius * (planned + 1 - k) / (planned + 1) ** 1.5 * slope / norm(slope)
+
+    ascend(search, step)
+
+
+def d_adaptation(search: Search) -> None:
+    origin, estimate = search.best.prices, _distance(search, 0.03)
+    total, squares, correction, rate = np.zeros(len(origin)), 0.0, 0.0, 0.0
+
+    def step(k: int, point: Point, slope: Floats) -> Floats:
+        nonlocal estimate, total, squares, correction, rate
+        square = dot(slope, slope)
+        correction += (rate or square**-0.5) * estimate**2 * square
+        total, squares = total + estimate * slope, squares + square
+        rate = squares**-0.5
+        if length := norm(total):
+            estimate = max(estimate, (rate * length**2 - correction) / (2 * length))
+        return origin + rate * total
+
+    ascend(search, step)
+
+
+def dowg(search: Search) -> None:
+    origin, furthest, weight = search.best.prices, _distance(search, 0.03), 0.0
+
+    def step(k: int, point: Point, slope: Floats) -> Floats:
+        nonlocal furthest, weight
+        furthest = max(furthest, norm(point.prices - origin))
+        weight += furthest**2 * dot(slope, slope)
+        return point.prices + slope * furthest**2 / np.sqrt(weight)
+
+    ascend(search, step)

@@ -1,0 +1,1 @@
+"""Solvers for linear programs that grow by columns and rows."""
