@@ -1,0 +1,1 @@
+"""Questions to a forecast that has been made: why this price, and what if. Nothing here writes to the store."""

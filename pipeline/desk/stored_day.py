@@ -1,0 +1,78 @@
+"""A day's current run, with its case read back."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+import models
+from pipeline.day.model import DayModel, Offer
+from pipeline.errors import InputError
+from pipeline.market_time import BRUSSELS, day_start
+from pipeline.runs.store import Run, current_run, runs_of
+from pipeline.store.home import Home
+
+CLOCK = "%H:%M %Z"
+_CLOCK_TEXT = re.compile(r"(\d{1,2})(?::(\d\d))?\s*(CEST|CET)?", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class StoredDay:
+    run: Run
+    model: DayModel
+
+    @property
+    def times(self) -> pd.DatetimeIndex:
+        """The delivery periods, in Brussels time."""
+        return self.model.times[self.model.delivery].tz_convert(BRUSSELS)
+
+    def period_at(self, text: str) -> pd.Timestamp:
+        """The start of the period that holds a clock time."""
+        found = _CLOCK_TEXT.fullmatch(text.strip())
+        hour, minute = (int(found[1]), int(found[2] or 0)) if found else (0, 0)
+        if not found or hour > 23 or minute > 59:
+            raise InputError(f"{text!r} is not a time of day: write it like 18:00")
+        times = self.times
+        times = times[(times.hour == hour) & (times.minute == minute - minute % self.model.minutes)]
+        if found[3]:
+            times = times[times.strftime("%Z") == found[3].upper()]
+        if len(times) > 1:
+            first, second = times.strftime("%H:%M%Z")
+            raise InputError(f"{text} comes twice on {self.model.day}: write {first} for the first, else {second}")
+        if times.empty:
+            raise InputError(f"Brussels clocks did not show {text} on {self.model.day}")
+        return times[0]
+
+
+def stored_day(home: Home, day: date) -> StoredDay:
+    run = current_run(runs_of(home, day))
+    if run is None:
+        raise InputError(f"{day} has no forecast yet: run hullcast forecast {day}")
+    record, document = run.solution.record, run.solution.case_document()
+    case, delivery = models.parse_case(document), document["delivery"]
+    step, first = pd.Timedelta(minutes=record.minutes), delivery["first_period"]
+    offers = {
+        row.unit: Offer(row.technology, None if pd.isna(row.fuel) else row.fuel, row.fuel_eur_mwh, row.carbon_eur_mwh)
+        for row in run.solution.table("offers").itertuples()
+    }
+    model = DayModel(
+        day=day,
+        minutes=record.minutes,
+        times=pd.date_range(day_start(day) - first * step, periods=case.periods, freq=step, unit="us"),
+        delivery=slice(first, first + delivery["periods"]),
+        zones=tuple(run.solution.table("prices")["zone"].unique()),
+        network=record.network,
+        case=case,
+        offers=offers,
+        fallbacks=record.fallbacks,
+        renewable_origins=record.renewable_origins,
+    )
+    return StoredDay(run, model)
+
+
+def zone_named(text: str, zones: tuple[str, ...]) -> str:
+    for zone in zones:
+        if zone.casefold() == text.strip().casefold():
+            return zone
+    raise InputError(f"there is no zone {text!r} here; choose from {', '.join(zones)}")
