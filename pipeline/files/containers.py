@@ -71,6 +71,10 @@ def decode(content: bytes, place: str, encoding: str | None = None) -> tuple[str
     except UnicodeDecodeError as error:
         if marked:
             raise InputError(f"{place}: byte {error.start} is not valid {marked}; the file is damaged") from None
+        salvaged = content.decode(errors="ignore")
+        if not encoding and len(salvaged.encode()) - len(salvaged) > len(content) - len(salvaged.encode()):
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{place}, line {line}: a stray byte in text that is otherwise UTF-8; retype it") from None
     try:
         text = content.decode(encoding or "cp1252")
     except UnicodeDecodeError as error:

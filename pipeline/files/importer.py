@@ -43,7 +43,9 @@ def import_paths(home: Home, paths: Iterable[str | os.PathLike[str]], hints: Hin
         for name, rows in tables.items():
             parts.setdefault(name, []).append(rows)
     if not parts:
-        raise InputError("\n  ".join([f"nothing to import in {', '.join(map(str, named))}", *report.skipped]))
+        raise InputError(
+            "\n  ".join([f"nothing to import in {', '.join(map(str, named))}", *report.skipped, *report.notes])
+        )
     tables = {name: merged(name, rows) for name, rows in parts.items()}
     if "flow_based" in tables and (partial := partial_days(tables["flow_based"])):
         report.notes.append(

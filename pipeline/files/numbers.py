@@ -54,6 +54,7 @@ def _is_text(cells: pd.Series) -> pd.Series:
 def _cleaned(cells: pd.Series) -> pd.Series:
     text = cells.astype("str").str.strip().str.lstrip("'").str.replace("[\u2212\u2013]", "-", regex=True)
     text = text.str.replace(r"^(-?)€\s*|\s*€$", r"\1", regex=True)
+    text = text.str.replace(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", regex=True)  # as accountants write
     grouped = text.str.fullmatch(rf"[-+]?\d{{1,3}}(?:{_SPACES}\d{{3}})+(?:[.,]\d*)?")
     return text.mask(grouped, text[grouped].str.replace(_SPACES, "", regex=True)) if grouped.any() else text
 

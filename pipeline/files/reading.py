@@ -31,6 +31,10 @@ class Reading:
 class UnrecognisedError(InputError):
     """The content is of no kind that can be imported."""
 
+    def __init__(self, message: str, header: list[str] | None = None) -> None:
+        super().__init__(message)
+        self.header = header or []
+
 
 class UnusedError(Exception):
     """The content is recognised and sound, but holds nothing that a forecast uses."""

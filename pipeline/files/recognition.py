@@ -7,8 +7,8 @@ from pipeline.files.checks import checked
 from pipeline.files.containers import decode, is_workbook
 from pipeline.files.fleet import hydro, jrc, kraftwerksliste, powerplantmatching
 from pipeline.files.layouts import entsoe_web, fuels, jao, outages, reference, series, smard_web, units
-from pipeline.files.layouts.layout import Layout
-from pipeline.files.reading import Hints, Reading
+from pipeline.files.layouts.layout import Has, Layout
+from pipeline.files.reading import Hints, Reading, UnrecognisedError
 from pipeline.files.replies.documents import read_document
 from pipeline.files.table import Table
 
@@ -24,8 +24,8 @@ _MODULES = (
     outages,
     reference,
     units,
-    series,
     fuels,
+    series,
 )
 _LAYOUTS: list[Layout] = [layout for module in _MODULES for layout in module.LAYOUTS]
 
@@ -35,7 +35,11 @@ def read_content(content: bytes, place: str, name: str, hints: Hints) -> Iterato
     if reading := read_document(content, place, name, hints):
         yield _checked(reading, lambda _: place)
         return
-    for table in find_tables(content, place, name, hints, _LAYOUTS):
+    try:
+        found = find_tables(content, place, name, hints, _LAYOUTS)
+    except UnrecognisedError as error:
+        raise UnrecognisedError(f"{error}{_advice(error.header)}") from None
+    for table in found:
         layout = next(layout for layout in _LAYOUTS if layout.claims(list(table.headers)))
         tables = layout.read(table) if len(table.cells) else {}
         yield _checked(Reading(layout.kind, tables, table.notes), table.at)
@@ -53,6 +57,14 @@ def find_tables(content: bytes, place: str, name: str, hints: Hints, layouts: Se
     table = sheets.text_table(text, place, name, hints, is_header)
     table.notes += notes
     return [table]
+
+
+def _advice(header: list[str]) -> str:
+    tests = [(layout.kind, layout.claims) for layout in _LAYOUTS if isinstance(layout.claims, Has)]
+    for kind, test in sorted(tests, key=lambda pair: -len(pair[1].columns)):
+        if len(lacking := test.lacking(header)) == 1 and len(test.columns) > 2:
+            return f"; as a table of {kind} it lacks the column `{lacking[0]}`"
+    return "; docs/importing.md lists the columns" if header else ""
 
 
 def _checked(reading: Reading, locate: Callable[[object], str]) -> Reading:

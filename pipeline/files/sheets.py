@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
@@ -51,7 +52,9 @@ def workbook_tables(content: bytes, place: str, name: str, hints: Hints, is_head
         elif grid:
             unread.append(sheet)
     if not tables:
-        raise _unrecognised(place, max((row for grid in sheets.values() for row in grid[:9]), key=_filled, default=[]))
+        raise _unrecognised(
+            place, _likely_header([row for grid in sheets.values() for row in grid[:_ROWS_ABOVE_HEADER]])
+        )
     if unread:
         tables[0].notes.append(f"sheets not read: {', '.join(unread)}")
     return tables
@@ -70,8 +73,8 @@ def text_table(text: str, place: str, name: str, hints: Hints, is_header: IsHead
             return _table(place, name, header, _body(rows, header, place, separator), hints, separator)
     if not text.strip():
         raise UnrecognisedError(f"{place}: the file is empty")
-    lines = opening.splitlines()[:9]
-    raise _unrecognised(place, [max(lines, key=lambda line: max(map(line.count, _SEPARATORS)))])
+    lines = [re.split(f"[{''.join(_SEPARATORS)}]", line.replace('"', "")) for line in opening.splitlines()]
+    raise _unrecognised(place, _likely_header(lines))
 
 
 def _csv_rows(text: str, separator: str, place: str, strict: bool) -> Iterator[Row]:
@@ -139,6 +142,11 @@ def _table(place: str, name: str, header: list[str], cells: pd.DataFrame, hints:
     return Table(place, name, cells, {column: header[at] for column, at in positions.items()}, hints, separator)
 
 
+def _likely_header(rows: Sequence[Sequence[object]]) -> Sequence[object]:
+    """The row with the most words."""
+    return max(rows[:_ROWS_ABOVE_HEADER], key=lambda row: sum(key(cell)[:1].isalpha() for cell in row), default=[])
+
+
 def _unrecognised(place: str, header: Sequence[object]) -> UnrecognisedError:
     shown = ", ".join(str(cell) for cell in header if str(cell).strip())[:160]
-    return UnrecognisedError(f"{place}: no known table has the header {shown!r}; docs/importing.md lists the columns")
+    return UnrecognisedError(f"{place}: no known table has the header {shown!r}", [key(cell) for cell in header])

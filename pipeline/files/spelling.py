@@ -3,12 +3,13 @@
 import re
 import unicodedata
 
+_SYMBOLS = str.maketrans({"€": " eur ", "$": " usd ", "£": " gbp ", "%": " percent "})
 NO_VALUE = frozenset({"", "-", "--", "\u2013", "\u2014", "n/a", "n/e", "na", "#n/a", "nan", "null", "none"})
 
 
 def key(text: object) -> str:
     """`Capacity (MW)` and `capacity_mw` give the same key, as do `Österreich` and `osterreich`."""
-    plain = unicodedata.normalize("NFKD", str(text).replace("€", " eur ").replace("%", " percent ")).casefold()
+    plain = unicodedata.normalize("NFKD", str(text).translate(_SYMBOLS)).casefold()
     return "_".join(re.findall(r"[a-z0-9]+", plain.encode("ascii", "ignore").decode()))
 
 

@@ -60,7 +60,7 @@ def parse_stamp(cell: object, order: str) -> Stamp | None:
             return Stamp(cell.replace(tzinfo=None), cell.utcoffset())
         if isinstance(cell, date):
             return Stamp(datetime(cell.year, cell.month, cell.day))
-        return _from_text(" ".join(str(cell).split()), order)
+        return _from_text(" ".join(str(cell).strip("\0").split()), order)
     except (ValueError, KeyError, OverflowError):
         return None
 

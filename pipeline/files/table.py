@@ -53,7 +53,9 @@ class Table:
 
     def text(self, column: str, required: bool = False) -> pd.Series:
         """Trimmed, and missing only where the cell is empty: a unit may well be called NA."""
-        text = self.cells[column].astype("str").str.strip()
+        text = (
+            self.cells[column].astype("str").str.replace("\u00a0", " ").str.strip("\0").str.strip().str.normalize("NFC")
+        )
         text = text.mask(text == "")
         if required:
             self.refuse_any(text.isna(), column, "is not allowed here")

@@ -64,11 +64,11 @@ def configure(monkeypatch):
 
 
 @pytest.fixture
-def home(tmp_path, server, clock, configure):
-    for name in SERVICES:
-        configure(**{f"feeds__{name}__url": f"{server.url}/{name}"})
-    configure(feeds__history_days=16)
-    return Home.open(tmp_path / "home")
+def home(tmp_path, server, clock):
+    home = Home.open(tmp_path / "home")
+    urls = "".join(f'feeds.{name}.url = "{server.url}/{name}"\n' for name in SERVICES)
+    home.settings_file.write_text(f"feeds.history_days = 16\n{urls}")
+    return home
 
 
 @pytest.fixture
@@ -77,10 +77,11 @@ def keyed(configure):
 
 
 @pytest.fixture
-def belgium_only(home, configure):
+def belgium_only(home):
     market = load_settings(home).market
-    for group, areas in (("zones", market.zones), ("neighbours", market.neighbours)):
-        configure(**{f"market__{group}__{name}__enabled": "false" for name in areas if name != "BE"})
+    with home.settings_file.open("a") as file:
+        for group, areas in (("zones", market.zones), ("neighbours", market.neighbours)):
+            file.writelines(f"market.{group}.{name}.enabled = false\n" for name in areas if name != "BE")
 
 
 @pytest.fixture(scope="session")

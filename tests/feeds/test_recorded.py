@@ -99,7 +99,8 @@ def test_capacity(replay):
     ("name", "filings", "cancelled", "unit", "nominal_mw", "start", "end"),
     [
         ("A80_BE_2024", 26, 5, "RODENHUIZE 4", 268, "2023-10-11 15:37Z", "2024-03-05 08:00Z"),
-        ("A80_BE_2025", 59, 37, "SERAING TV", 170, "2024-04-17 22:00Z", "2025-10-31 22:59Z"),
+        # One of its 59 filings is a battery's, which the model has no place for.
+        ("A80_BE_2025", 58, 36, "SERAING TV", 170, "2024-04-17 22:00Z", "2025-10-31 22:59Z"),
     ],
 )
 def test_outages(replay, name, filings, cancelled, unit, nominal_mw, start, end):

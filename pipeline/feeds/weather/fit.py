@@ -12,7 +12,7 @@ from pipeline.feeds.weather.open_meteo import Weather
 LEAST_HOURS = 7 * 24
 _HALF_LIFE_DAYS = 14
 # The wind speeds at which fleets of different turbines give half their power, and how gradually they get there.
-_HALF_POWER_M_S = (6.5, 8.5, 10.5)
+_HALF_POWER_M_S = (4.5, 6.5, 8.5, 10.5, 12.5)
 _CURVE_WIDTH_M_S = 1.5
 _STORM_SHUTDOWN_M_S = 27
 # Neighbouring sites see much the same weather. A small penalty spreads the weight among them.

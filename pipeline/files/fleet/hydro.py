@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pipeline.files.fleet.listing import figures, market_units
-from pipeline.files.layouts.layout import Layout, Tables, has
+from pipeline.files.layouts.layout import Has, Layout, Tables
 from pipeline.files.numbers import numbers
 from pipeline.files.table import Table
 from pipeline.files.zones import plant_zone_of
@@ -31,12 +31,12 @@ def _study_zone(code: str) -> str | None:
 
 
 def _totals(table: Table) -> Tables:
-    variable, value = table.keys("variable").fillna(""), numbers(table, "value", decimal="point").abs()
+    variable, value = table.keys("variable").fillna(""), numbers(table, "value").abs()
     rows = pd.DataFrame(
         {
             "zone": table.translated("zone", _study_zone),
             "technology": table.keys("type").str.split("_").str[0].map(_PECD_TYPES),
-            "name": table.text("zone", required=True).str.upper() + " " + table.text("type", required=True),
+            "name": table.text("zone", required=True).str.upper() + " " + table.keys("type").str.replace("_", " "),
             "capacity_mw": value.where(variable.str.contains("turbining")),
             "pump_mw": value.where(variable.str.contains("pumping") & (value > 0)),
             "storage_mwh": value.where(variable.str.endswith("gwh") & (value > 0)) * 1000,
@@ -47,8 +47,8 @@ def _totals(table: Table) -> Tables:
     )
 
 
-_SITES = has("name", "installed_capacity_mw", "pumping_mw", "type", "country_code", "storage_capacity_mwh")
+_SITES = Has("name", "installed_capacity_mw", "pumping_mw", "type", "country_code", "storage_capacity_mwh")
 LAYOUTS = [
     Layout("JRC hydro plants", _SITES, _sites),
-    Layout("PECD hydro capacities", has("zone", "type", "variable", "value"), _totals),
+    Layout("PECD hydro capacities", Has("zone", "type", "variable", "value"), _totals),
 ]

@@ -4,7 +4,7 @@ import pandas as pd
 
 from pipeline.files.fleet.listing import day_in_year, figures, market_units
 from pipeline.files.fleet.reactors import with_todays_reactors
-from pipeline.files.layouts.layout import Layout, Tables, has
+from pipeline.files.layouts.layout import Has, Layout, Tables
 from pipeline.files.table import Table
 from pipeline.files.technologies import technology_of
 from pipeline.files.zones import plant_zone_of
@@ -42,8 +42,8 @@ def _performance(table: Table) -> Tables:
     return {"unit_performance": rows.dropna(subset="eic").drop_duplicates("eic")}
 
 
-_UNITS = has(
+_UNITS = Has(
     "eic_g", "name_g", "capacity_g", "type_g", "country", "status_g", "year_commissioned", "year_decommissioned"
 )
-_PERFORMANCE = has("eic_g", "min_load", "ramp_up", "minimum_up_time", "minimum_down_time", "eff")
+_PERFORMANCE = Has("eic_g", "min_load", "ramp_up", "minimum_up_time", "minimum_down_time", "eff")
 LAYOUTS = [Layout("JRC units", _UNITS, _units), Layout("JRC unit performance", _PERFORMANCE, _performance)]

@@ -4,7 +4,7 @@ import pandas as pd
 
 from pipeline.files.fleet.listing import day_in_year, figures, market_units
 from pipeline.files.fleet.reactors import with_closure_days
-from pipeline.files.layouts.layout import Layout, Tables, has
+from pipeline.files.layouts.layout import Has, Layout, Tables
 from pipeline.files.spelling import squeezed
 from pipeline.files.table import Table
 from pipeline.files.technologies import technology_of
@@ -64,4 +64,4 @@ _COLUMNS = (
     "datensatztyp anzeigename postleitzahl jahr_inbetriebnahme jahr_stilllegung kraftwerksstatus energietraeger "
     "hauptbrennstoff waermeauskopplung_kwk nettonennleistung_mw technologie_stromerzeugung"
 )
-LAYOUTS = [Layout("Kraftwerksliste", has(*_COLUMNS.split()), _read)]
+LAYOUTS = [Layout("Kraftwerksliste", Has(*_COLUMNS.split()), _read)]

@@ -11,7 +11,7 @@ from pipeline.store.datasets import DATE
 
 def figures(table: Table, column: str) -> pd.Series:
     """These lists write zero for a figure that is not known."""
-    values = numbers(table, column, decimal="point")
+    values = numbers(table, column)
     return values.where(values > 0)
 
 

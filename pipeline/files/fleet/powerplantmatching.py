@@ -4,7 +4,7 @@ import pandas as pd
 
 from pipeline.files.fleet.listing import day_in_year, figures, market_units
 from pipeline.files.fleet.reactors import with_todays_reactors
-from pipeline.files.layouts.layout import Layout, Tables, has
+from pipeline.files.layouts.layout import Has, Layout, Tables
 from pipeline.files.table import Table
 from pipeline.files.technologies import technology_of
 from pipeline.files.zones import plant_zone_of
@@ -53,4 +53,4 @@ def _read(table: Table) -> Tables:
 
 
 _COLUMNS = ("name", "fueltype", "technology", "set", "country", "capacity", "efficiency", "datein", "dateout")
-LAYOUTS = [Layout("powerplantmatching", has(*_COLUMNS), _read)]
+LAYOUTS = [Layout("powerplantmatching", Has(*_COLUMNS), _read)]

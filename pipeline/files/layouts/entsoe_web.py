@@ -56,7 +56,7 @@ def _read(table: Table) -> Tables:
         table = table.only(~table.keys("sequence").str.contains("[2-9]"))
         if not len(table.cells):
             raise UnusedError("it holds only the second auction, not the coupled price")
-    values = pd.DataFrame({column: numbers(table, column, decimal="point") for column in meanings})
+    values = pd.DataFrame({column: numbers(table, column) for column in meanings})
     table, clock = _split_interval(table, when)
     table = without_skipped_hour(table, "start", values, clock)
     named = [column for column in ("area", "production_type") if column in table]

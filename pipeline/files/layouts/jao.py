@@ -4,7 +4,7 @@ import pandas as pd
 
 from pipeline.files import times
 from pipeline.files.domain import domain_rows
-from pipeline.files.layouts.layout import Layout, Tables, has
+from pipeline.files.layouts.layout import Has, Layout, Tables
 from pipeline.files.numbers import numbers, whole_numbers
 from pipeline.files.table import Table
 from pipeline.files.zones import hub_of
@@ -25,7 +25,7 @@ def _by_hub(table: Table, prefix: str) -> pd.DataFrame:
     hubs = {column: hub_of(name) for column, name in names.items()}
     if unknown := [table.headers[column] for column in marked if not hubs[column]]:
         table.refuse(f"column {unknown[0]!r} names no known hub")
-    return pd.DataFrame({hub: numbers(table, column, decimal="point") for column, hub in hubs.items() if hub})
+    return pd.DataFrame({hub: numbers(table, column) for column, hub in hubs.items() if hub})
 
 
 def _domain(table: Table) -> Tables:
@@ -39,7 +39,7 @@ def _domain(table: Table) -> Tables:
     name = parts[0] if parts else pd.Series("constraint", table.cells.index)
     if len(parts) > 1:
         name = (name + " / " + parts[-1]).str.removesuffix(" / ")
-    ram_mw = numbers(table, str(table.find("ram_mw", "ram")), required=True, decimal="point")
+    ram_mw = numbers(table, str(table.find("ram_mw", "ram")), required=True)
     rows = domain_rows(_periods(table)["time"], name, ram_mw, _by_hub(table, "ptdf_"))
     return {
         "flow_based": rows.assign(minutes=whole_numbers(table, "minutes")[rows.index]) if "minutes" in table else rows
@@ -60,11 +60,11 @@ def _allocations(table: Table) -> Tables:
 
 
 def _claims_domain(header: list[str]) -> bool:
-    return has(_TIME, "ram|ram_mw")(header) and any(hub_of(column.removeprefix("ptdf_")) for column in header)
+    return Has(_TIME, "ram|ram_mw")(header) and any(hub_of(column.removeprefix("ptdf_")) for column in header)
 
 
 LAYOUTS = [
     Layout("flow-based domain", _claims_domain, _domain),
-    Layout("Core net positions", has(_TIME, "albe|hub_albe", "alde|hub_alde"), _net_positions),
-    Layout("long-term allocations", has(_TIME, "from", "to", "lta"), _allocations),
+    Layout("Core net positions", Has(_TIME, "albe|hub_albe", "alde|hub_alde"), _net_positions),
+    Layout("long-term allocations", Has(_TIME, "from", "to", "lta"), _allocations),
 ]

@@ -17,9 +17,17 @@ class Layout:
     read: Callable[[Table], Tables]
 
 
-def has(*columns: str) -> Callable[[list[str]], bool]:
+class Has:
     """A test for a header with all these columns. `a|b` stands for either."""
-    return lambda header: all(set(column.split("|")) & set(header) for column in columns)
+
+    def __init__(self, *columns: str) -> None:
+        self.columns = columns
+
+    def __call__(self, header: list[str]) -> bool:
+        return not self.lacking(header)
+
+    def lacking(self, header: list[str]) -> list[str]:
+        return [column.split("|")[0] for column in self.columns if not set(column.split("|")) & set(header)]
 
 
 def stacked(parts: list[tuple[str, pd.DataFrame]]) -> Tables:

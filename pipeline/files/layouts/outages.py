@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pipeline.files import times
-from pipeline.files.layouts.layout import Layout, Tables, has
+from pipeline.files.layouts.layout import Has, Layout, Tables
 from pipeline.files.layouts.series import ZONE_COLUMNS
 from pipeline.files.layouts.units import CAPACITY_COLUMNS, NAME_COLUMNS, TECHNOLOGY_COLUMNS
 from pipeline.files.numbers import numbers, whole_numbers
@@ -28,7 +28,7 @@ def _time_columns(header: list[str]) -> dict[str, str]:
 
 def _claims(header: list[str]) -> bool:
     amounts = "|".join([*_AVAILABLE, *_UNAVAILABLE, *CAPACITY_COLUMNS, "available", "unavailable"])
-    return {"start", "end"} <= set(_time_columns(header)) and has("|".join(NAME_COLUMNS), amounts)(header)
+    return {"start", "end"} <= set(_time_columns(header)) and Has("|".join(NAME_COLUMNS), amounts)(header)
 
 
 def _read(table: Table) -> Tables:

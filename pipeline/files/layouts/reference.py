@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from pipeline.files.layouts.layout import Layout, Tables, has
+from pipeline.files.layouts.layout import Has, Layout, Tables
 from pipeline.files.layouts.series import ZONE_COLUMNS
 from pipeline.files.numbers import numbers, whole_numbers
 from pipeline.files.table import Table
@@ -33,10 +33,10 @@ def _reference_ntc(table: Table) -> Tables:
 
 
 def _claims_capacity(header: list[str]) -> bool:
-    return has("year", "technology", "capacity_mw")(header) and not has("name|unit|unit_name")(header)
+    return Has("year", "technology", "capacity_mw")(header) and not Has("name|unit|unit_name")(header)
 
 
 LAYOUTS = [
     Layout("installed capacity", _claims_capacity, _installed_capacity),
-    Layout("reference border capacities", has("from_country", "to_country", "capacity_mw"), _reference_ntc),
+    Layout("reference border capacities", Has("from_country", "to_country", "capacity_mw"), _reference_ntc),
 ]

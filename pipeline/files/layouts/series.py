@@ -115,7 +115,8 @@ def _dataset(table: Table, column: str, quantity: Quantity, labels: pd.DataFrame
         virtual_hubs = "zone" in labels and labels["zone"].isin(["ALBE", "ALDE"]).any()
         return options[-1] if virtual_hubs or _RARER[options[-1]] & set(words) else options[0]
     if len(options) > 1:
-        by_name = tense_of(words) or ("actual" if "generation" in words else None)
+        by_hint = table.hints.dataset and ("forecast" if "forecast" in table.hints.dataset else "actual")
+        by_name = by_hint or tense_of(words) or ("actual" if "generation" in words else None)
         thermal = "technology" in labels and not labels["technology"].isin(WEATHER_DRIVEN).all()
         options = narrowed(options, by_name or ("actual" if thermal else "forecast" if "origin" in labels else None))
     if len(options) > 1:
@@ -130,7 +131,7 @@ def _implied(table: Table, dataset: str, quantity: Quantity, labels: pd.DataFram
     implied: dict[str, object] = {"technology": quantity.technology} if quantity.technology else {}
     if "zone" in DATASETS[dataset].labels and (quantity.zone or "zone" not in labels):
         implied["zone"] = quantity.zone or table.zones(None)
-    if "origin" not in labels:
+    if "origin" in DATASETS[dataset].labels and "origin" not in labels:
         implied["origin"] = "tso" if _is_standard(table) and key(table.file_name).startswith(dataset) else "own"
     return implied
 

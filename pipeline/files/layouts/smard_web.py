@@ -3,7 +3,7 @@
 import re
 
 from pipeline.files import times
-from pipeline.files.layouts.layout import Layout, Tables, has, stacked
+from pipeline.files.layouts.layout import Has, Layout, Tables, stacked
 from pipeline.files.layouts.web import by_technology, web_periods
 from pipeline.files.numbers import numbers
 from pipeline.files.reading import UnusedError
@@ -20,8 +20,7 @@ _FORECAST_WORDS = {"forecast", "forecasted", "prognostizierter", "prognostiziert
 
 
 def _read(table: Table) -> Tables:
-    german = "datum_von" in table
-    start, end = ("datum_von", "datum_bis") if german else ("start_date", "end_date")
+    start, end = ("datum_von", "datum_bis") if "datum_von" in table else ("start_date", "end_date")
     columns = {column: found for column in table.headers if (found := _COLUMN.fullmatch(column))}
     names, words = {found["name"] for found in columns.values()}, set(key(table.file_name).split("_"))
     if "intraday" in words:
@@ -43,7 +42,7 @@ def _read(table: Table) -> Tables:
         else:
             continue
         if labels["zone"]:
-            values = numbers(table, column, decimal="comma" if german else "point")
+            values = numbers(table, column)
             values = values if dataset == "prices" else values * 60 / periods["minutes"]
             parts.append((dataset, periods.assign(**labels, **{str(DATASETS[dataset].value): values}).dropna()))
     tables = stacked(parts)
@@ -60,7 +59,7 @@ def _read(table: Table) -> Tables:
 
 
 def _claims(header: list[str]) -> bool:
-    return has("datum_von|start_date", "datum_bis|end_date")(header) and any(map(_COLUMN.fullmatch, header))
+    return Has("datum_von|start_date", "datum_bis|end_date")(header) and any(map(_COLUMN.fullmatch, header))
 
 
 LAYOUTS = [Layout("SMARD web download", _claims, _read)]

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pipeline.files import times
-from pipeline.files.layouts.layout import Layout, Tables, has
+from pipeline.files.layouts.layout import Has, Layout, Tables
 from pipeline.files.layouts.series import ZONE_COLUMNS
 from pipeline.files.numbers import numbers, shares
 from pipeline.files.spelling import lookup, squeezed
@@ -91,7 +91,7 @@ def _first_day(table: Table, column: str) -> pd.Series:
     return pd.to_datetime(year, format="%Y").fillna(dated)
 
 
-_CLAIMS = has(
+_CLAIMS = Has(
     "|".join(NAME_COLUMNS), "|".join(TECHNOLOGY_COLUMNS), "|".join([*CAPACITY_COLUMNS, "capacity", "capacity_mwh"])
 )
 LAYOUTS = [Layout("own units", _CLAIMS, _read)]
