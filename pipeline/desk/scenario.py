@@ -22,6 +22,7 @@ from pipeline.errors import InputError, RunError
 from pipeline.market_time import BRUSSELS
 from pipeline.runs.reproduce import basis_of
 from pipeline.runs.stages import Basis
+from pipeline.settings.market import Solver
 from pipeline.store.home import Home
 
 
@@ -45,25 +46,21 @@ def scenario(home: Home, day: date, changes: Sequence[Change]) -> Scenario:
     basis = basis_of(home, stored.run)
     try:
         model, described = changed_day(stored, basis, changes)
-        solver = basis.market.solver
-        priced = models.price(model.case, gap=solver.gap, time_limit=solver.time_limit_s, start=_base_prices(stored))
+        tables, status, gap = _solved(stored, model, basis.market.solver)
     except models.CaseError as error:
         raise InputError(f"these changes give an impossible market on {day}: {error}") from error
-    if priced.dispatch is None:
-        raise RunError(
-            f"the scenario reached no solution within {solver.time_limit_s:g} s (market.solver.time_limit_s)"
-        )
-    tables = result_tables(model, DaySolution(priced, priced))
+    except models.SolverError as error:
+        raise RunError(f"the scenario could not be priced: {error}") from error
     return Scenario(
         day=day,
         run_id=stored.run.run_id,
         changes=described,
-        status=priced.status,
-        gap=priced.gap,
+        status=status,
+        gap=gap,
         seconds=time.perf_counter() - began,
         prices=_prices(stored, tables["zones"]),
         generation=_generation(stored.run.solution.table("generation"), tables["generation"]),
-        warnings=_warnings(stored, priced, tables["zones"]),
+        warnings=_warnings(stored, status, tables["zones"]),
     )
 
 
@@ -75,7 +72,8 @@ def changed_day(stored: StoredDay, basis: Basis, changes: Sequence[Change]) -> t
         if (made_by := stored.run.solution.record.model_version) != str(MODEL_VERSION):
             raise RunError(
                 f"run {stored.run.run_id} was made by model {made_by}, and this release has {MODEL_VERSION}, so the "
-                f"difference would not be the scenario's alone; run hullcast forecast {model.day} first"
+                f"difference would not be the scenario's alone; forecast the day again, or install hullcast "
+                f"{stored.run.record.version}"
             )
         model = build_day(basis.known(model.day), basis.market, factors)
     described = [change.text for change in of_inputs]
@@ -84,6 +82,19 @@ def changed_day(stored: StoredDay, basis: Basis, changes: Sequence[Change]) -> t
             model, effect = edited(model, change, basis.market.flow_based)
             described.append(f"{change.text} ({effect})")
     return model, described
+
+
+def _solved(
+    stored: StoredDay, model: DayModel, solver: Solver
+) -> tuple[dict[str, pd.DataFrame], models.Status, float | None]:
+    base = stored.run.solution
+    if models.case_document(model.case) == models.case_document(stored.model.case):
+        # Convex hull prices need not be unique, so solving the same market from another start could move them.
+        return {name: base.table(name) for name in ("zones", "generation")}, base.record.status, base.record.gap
+    priced = models.price(model.case, gap=solver.gap, time_limit=solver.time_limit_s, start=_base_prices(stored))
+    if priced.dispatch is None:
+        raise RunError(f"the scenario found no schedule in {solver.time_limit_s:g} s (market.solver.time_limit_s)")
+    return result_tables(model, DaySolution(priced, priced)), priced.status, priced.gap
 
 
 def _base_prices(stored: StoredDay) -> models.Pricing:
@@ -116,14 +127,14 @@ def _generation(base: pd.DataFrame, changed: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(means).fillna(0.0).reset_index()
 
 
-def _warnings(stored: StoredDay, priced: models.Pricing, zones: pd.DataFrame) -> list[str]:
+def _warnings(stored: StoredDay, status: models.Status, zones: pd.DataFrame) -> list[str]:
     lines = []
     if not (base := stored.run.solution.record).converged:
         lines.append(
             f"the base prices did not converge ({base.status}), so part of the difference is not the scenario's"
         )
-    if priced.status is not models.Status.OPTIMAL:
-        lines.append(f"the scenario's prices did not converge ({priced.status})")
+    if status is not models.Status.OPTIMAL:
+        lines.append(f"the scenario's prices did not converge ({status})")
     cap = stored.model.case.price_cap - 0.01
     for what, column in (("energy", "price_eur_mwh"), ("reserve", "reserve_price_eur_mwh")):
         if short := zones.loc[zones["modelled"] & (zones[column] >= cap), "zone"].unique().tolist():

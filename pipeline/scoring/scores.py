@@ -59,15 +59,18 @@ def price_scores(home: Home, first: date, last: date) -> pd.DataFrame:
 
 
 def scorecard(home: Home, first: date, last: date) -> Scorecard:
-    requested = len(days_between(first, last))
     with _scoring(home) as connection:
-        days = DayCounts(requested, *connection.execute(_DAYS, [first, last]).fetchall()[0])
+        days = day_counts(connection, first, last)
         if not days.forecast:
             raise InputError(f"no day from {first} to {last} has a forecast: run hullcast backfill {first} {last}")
         tables = [connection.execute(sql, [first, last]).df() for sql in (_PRICES, _TESTS, _GENERATION, _NET_POSITIONS)]
     if tables[0].empty:
         raise InputError(f"no forecast from {first} to {last} has an auction price yet: import or fetch the prices")
     return Scorecard(first, last, days, *tables)
+
+
+def day_counts(connection: DuckDBPyConnection, first: date, last: date) -> DayCounts:
+    return DayCounts(len(days_between(first, last)), *connection.execute(_DAYS, [first, last]).fetchall()[0])
 
 
 @contextmanager

@@ -1,0 +1,74 @@
+"""The web application: routes, headers and error pages."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from importlib import resources
+from typing import Any
+
+import duckdb
+from duckdb import DuckDBPyConnection
+from flask import Flask, Response, render_template, request, send_file
+
+from pipeline.dashboard import formats
+from pipeline.dashboard.notices import holds_generated_data
+from pipeline.dashboard.pages import day, forecast, record, runs
+from pipeline.dashboard.selection import NothingToShowError
+from pipeline.errors import InputError, RunError
+from pipeline.publish.database import read_database
+from pipeline.store.home import Home
+
+Content = Callable[[DuckDBPyConnection, Mapping[str, str]], dict[str, Any]]
+
+PAGES: dict[str, tuple[str, str, Content]] = {
+    "forecast": ("/", "Forecast", forecast.content),
+    "day": ("/day", "The day explained", day.content),
+    "record": ("/record", "Track record", record.content),
+    "runs": ("/runs", "Runs", runs.content),
+}
+# The browser may load nothing from elsewhere and run no script that is written into a page.
+_CONTENT_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; form-action 'self'"
+_PLOTLY_CACHE_S = 86_400
+
+
+def create_app(home: Home) -> Flask:
+    app = Flask(__name__)
+    # Another site must not reach these pages by pointing a name of its own at this machine.
+    app.config["TRUSTED_HOSTS"] = ["127.0.0.1", "localhost"]
+    app.jinja_env.filters |= formats.FILTERS
+    app.jinja_env.globals["pages"] = {name: title for name, (_, title, _) in PAGES.items()}
+    for name, (path, _, content) in PAGES.items():
+        app.add_url_rule(path, name, partial(_page, home, name, content))
+    app.add_url_rule("/static/plotly.js", "plotly", _plotly)
+    app.after_request(_with_headers)
+    return app
+
+
+def _page(home: Home, name: str, content: Content) -> tuple[str, int]:
+    if not home.database.exists():
+        return render_template("empty.html", home=home.root), 200
+    try:
+        # A connection for each request sees the latest publication, and one only.
+        with read_database(home) as connection:
+            if connection.execute("SELECT count(*) FROM runs").fetchall() == [(0,)]:
+                return render_template("empty.html", home=home.root), 200
+            shown = content(connection, request.args)
+            return render_template(f"{name}.html", generated=holds_generated_data(connection), **shown), 200
+    except InputError as error:
+        return render_template("problem.html", problem=error), 404 if isinstance(error, NothingToShowError) else 400
+    except RunError as error:
+        return render_template("problem.html", problem=error), 500
+    except (duckdb.CatalogException, duckdb.BinderException):
+        problem = f"{home.database} was published by another release: run hullcast rebuild"
+        return render_template("problem.html", problem=problem), 500
+
+
+def _plotly() -> Response:
+    script = resources.files("plotly") / "package_data" / "plotly.min.js"
+    return send_file(str(script), max_age=_PLOTLY_CACHE_S)
+
+
+def _with_headers(response: Response) -> Response:
+    response.headers["Content-Security-Policy"] = _CONTENT_POLICY
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers.setdefault("Cache-Control", "no-store")
+    return response

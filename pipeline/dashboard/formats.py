@@ -1,0 +1,35 @@
+"""How figures and times read on a page."""
+
+from datetime import date, datetime
+
+import pandas as pd
+
+from pipeline.market_time import BRUSSELS
+
+_MISSING = "\u2013"
+
+
+def figure(value: float | None, pattern: str = "z,.2f") -> str:
+    return _MISSING if pd.isna(value) else format(value, pattern)
+
+
+def moment(instant: datetime | None) -> str:
+    return _MISSING if instant is None or pd.isna(instant) else f"{instant.astimezone(BRUSSELS):%Y-%m-%d %H:%M %Z}"
+
+
+def long_day(day: date) -> str:
+    return f"{day:%A} {day.day} {day:%B %Y}"
+
+
+def words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def clock_labels(times: pd.Series | pd.Index) -> list[str]:
+    """One label for each of a day's periods. Those of the hour that autumn repeats say which of the two they are."""
+    local = pd.DatetimeIndex(times).tz_convert(BRUSSELS)
+    clock = local.strftime("%H:%M")
+    return clock.where(~clock.duplicated(keep=False), local.strftime("%H:%M %Z")).tolist()
+
+
+FILTERS = {"figure": figure, "moment": moment, "long_day": long_day, "words": words}

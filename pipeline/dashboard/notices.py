@@ -1,0 +1,86 @@
+"""What a trader must know before trusting a day's figures."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from pipeline import market_time
+from pipeline.dashboard.formats import long_day, moment, words
+from pipeline.dashboard.selection import ChosenDay, rows
+from pipeline.demo.inputs import SOURCE
+from pipeline.store.datasets import DATASETS
+
+# The inputs that describe the delivery day itself.
+_DAY_INPUTS = [name for name, dataset in DATASETS.items() if dataset.known_through == 0]
+
+
+@dataclass(frozen=True)
+class Notice:
+    level: str  # alarm, warning or note
+    text: str
+    details: tuple[str, ...] = ()
+
+
+def holds_generated_data(connection: DuckDBPyConnection) -> bool:
+    return not rows(connection, "SELECT 1 FROM input_batches WHERE source = ? LIMIT 1", SOURCE).empty
+
+
+def current_run(connection: DuckDBPyConnection, day: date) -> dict[str, Any]:
+    return rows(connection, "FROM runs WHERE is_current AND delivery_day = ?", day).to_dict("records")[0]
+
+
+def day_notices(connection: DuckDBPyConnection, chosen: ChosenDay, run: dict[str, Any]) -> list[Notice]:
+    notices = []
+    if chosen.is_default and not holds_generated_data(connection):
+        notices += staleness(chosen.day)
+    if run["status"] != "optimal":
+        notices.append(
+            Notice("alarm", f"These prices did not converge ({words(run['status'])}). Treat them with care.")
+        )
+    if chosen.day > market_time.delivery_day(market_time.now()):
+        notices += _newer_inputs(connection, chosen.day, run["last_batch"])
+    if details := fallbacks(connection, [run["run_id"]]).get(run["run_id"]):
+        inputs = rows(connection, "SELECT DISTINCT input FROM run_fallbacks WHERE run_id = ? ORDER BY 1", run["run_id"])
+        text = f"Fallbacks stood in for what was missing or stale: {', '.join(map(words, inputs['input']))}."
+        notices.append(Notice("warning", text, details))
+    return notices
+
+
+def staleness(latest: date) -> list[Notice]:
+    """`latest` is the last day with a forecast, up to tomorrow."""
+    now = market_time.now()
+    tomorrow = market_time.delivery_day(now) + timedelta(1)
+    due = tomorrow if now >= market_time.cut_off(tomorrow) else tomorrow - timedelta(1)
+    if latest < due:
+        text = f"Stale: there is no forecast for {long_day(due)}. The latest is for {long_day(latest)}."
+        return [Notice("alarm", text, (f"To make it, run hullcast forecast {due}",))]
+    if latest < tomorrow:
+        return [Notice("note", "The latest forecast is today's. Tomorrow's is made at 11:00.")]
+    return []
+
+
+def fallbacks(connection: DuckDBPyConnection, run_ids: list[str]) -> dict[str, tuple[str, ...]]:
+    found = rows(connection, "FROM run_fallbacks WHERE run_id IN (SELECT unnest(?)) ORDER BY input, zone", run_ids)
+    lines: dict[str, tuple[str, ...]] = {}
+    for row in found.itertuples():
+        place = "" if pd.isna(row.zone) else f" in {row.zone}"
+        lines[row.run_id] = (*lines.get(row.run_id, ()), f"{words(row.input)}{place}: {row.detail}")
+    return lines
+
+
+def _newer_inputs(connection: DuckDBPyConnection, day: date, last_batch: int) -> list[Notice]:
+    newer = rows(
+        connection,
+        "SELECT dataset, max(stored_at) AS stored_at FROM input_batches "
+        "WHERE batch > ? AND dataset IN (SELECT unnest(?)) AND covers_from < ? AND covers_until > ? "
+        "GROUP BY ALL ORDER BY ALL",
+        last_batch,
+        _DAY_INPUTS,
+        market_time.day_end(day),
+        market_time.day_start(day),
+    )
+    details = tuple(f"{words(row.dataset)}, at {moment(row.stored_at)}" for row in newer.itertuples())
+    return [Notice("warning", "Inputs for this day have arrived since it was forecast.", details)] if details else []

@@ -1,0 +1,111 @@
+"""One zone's day in the market model: generation, merit order, storage, exchanges and congestion."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from pipeline.dashboard import charts
+from pipeline.dashboard.formats import clock_labels, words
+from pipeline.dashboard.merit_order import merit_order_chart, nearest_offers
+from pipeline.dashboard.notices import current_run, day_notices
+from pipeline.dashboard.selection import NothingToShowError, chosen_day, chosen_zone, rows, zones_between
+
+_OFFERS = """
+    FROM unit_generation WHERE delivery_day = ? AND zone = ? AND time = ? AND available_mw > 0
+    ORDER BY marginal_cost_eur_mwh, unit
+"""
+_STORAGE = """
+    SELECT time, sum(turbine_mw) AS turbine_mw, sum(pump_mw) AS pump_mw, sum(level_mwh) AS level_mwh
+    FROM storage WHERE delivery_day = ? AND zone = ? GROUP BY time ORDER BY time
+"""
+_EXPORTS = """
+    SELECT time, CASE WHEN from_zone = $2 THEN to_zone ELSE from_zone END AS beyond,
+           sum(CASE WHEN from_zone = $2 THEN flow_mw ELSE -flow_mw END) AS export_mw
+    FROM flows WHERE delivery_day = $1 AND $2 IN (from_zone, to_zone) GROUP BY ALL
+"""
+# A border is listed if it is the zone's own. Any flow-based constraint moves every price in the region.
+_CONGESTION = """
+    SELECT kind, name, count(DISTINCT time) * max(minutes) / 60 AS hours, avg(limit_mw) AS limit_mw,
+           sum(shadow_price_eur_mw) / count(DISTINCT time) AS mean_eur_mw, max(shadow_price_eur_mw) AS highest_eur_mw
+    FROM binding_constraints
+    WHERE delivery_day = $1 AND (kind = 'flow_based' OR list_contains(string_split(name, ' > '), $2))
+    GROUP BY ALL ORDER BY sum(shadow_price_eur_mw) DESC, name
+"""
+
+
+def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dict[str, Any]:
+    chosen = chosen_day(connection, arguments)
+    day, run = chosen.day, current_run(connection, chosen.day)
+    zone = chosen_zone(zones := zones_between(connection, day, day), arguments)
+    modelled = rows(connection, "FROM net_positions WHERE delivery_day = ? AND modelled ORDER BY zone, time", day)
+    own = modelled[modelled["zone"] == zone].set_index("time")
+    labels = clock_labels(own.index)
+    label = arguments.get("time") or labels[own["price_eur_mwh"].argmax()]
+    if label not in labels:
+        raise NothingToShowError(f"{day} has no period that starts at {label}")
+    price = float(own["price_eur_mwh"].iloc[labels.index(label)])
+    offers = rows(connection, _OFFERS, day, zone, own.index[labels.index(label)].to_pydatetime())
+    return {
+        "chosen": chosen,
+        "run": run,
+        "notices": day_notices(connection, chosen, run),
+        "zone": zone,
+        "zones": zones,
+        "label": label,
+        "labels": labels,
+        "stack": charts.with_side_legend(charts.day_chart(labels, _stack(connection, day, zone, own), "MW")),
+        "prices": charts.day_chart(labels, _prices(modelled, zones, zone), "EUR/MWh"),
+        "merit_order": None if offers.empty else merit_order_chart(offers, price),
+        "offers": nearest_offers(offers, price).to_dict("records"),
+        "storage": _storage(labels, rows(connection, _STORAGE, day, zone)),
+        "exports": charts.day_chart(labels, _exports(rows(connection, _EXPORTS, day, zone), own), "MW"),
+        "congestion": rows(connection, _CONGESTION, day, zone).to_dict("records"),
+    }
+
+
+def _stack(connection: DuckDBPyConnection, day: date, zone: str, own: pd.DataFrame) -> list[charts.Trace]:
+    generation = rows(connection, "FROM generation WHERE delivery_day = ? AND zone = ?", day, zone)
+    power_mw = generation.pivot(index="time", columns="technology", values="power_mw")
+    traces = []
+    for name in dict.fromkeys([*charts.TECHNOLOGY_COLOURS, *power_mw]):
+        if name in power_mw and power_mw[name].abs().max() >= 1:
+            title, sign = ("pumping", -1) if name == "pumped_storage_consumption" else (words(name), 1)
+            traces.append(charts.bars(title, sign * power_mw[name], charts.TECHNOLOGY_COLOURS.get(name, charts.GREY)))
+    traces.append(charts.bars("net import", -own["export_mw"], "#d5dae1"))
+    if own["shortage_mw"].abs().max() >= 1:
+        traces.append(charts.bars("shortage", own["shortage_mw"], "#ff00aa"))
+    return [*traces, charts.line("demand", own["demand_mw"], charts.INK)]
+
+
+def _prices(modelled: pd.DataFrame, zones: list[str], chosen: str) -> list[charts.Trace]:
+    colours = charts.colours(zones) | {chosen: charts.INK}
+    return [
+        charts.line(zone, periods["price_eur_mwh"], colours[zone], width=2.6 if zone == chosen else 1.2)
+        for zone, periods in modelled.groupby("zone")
+    ]
+
+
+def _storage(labels: list[str], storage: pd.DataFrame) -> charts.Chart | None:
+    if storage.empty:
+        return None
+    traces = [
+        charts.bars("generating", storage["turbine_mw"], charts.BLUE),
+        charts.bars("pumping", -storage["pump_mw"], charts.TECHNOLOGY_COLOURS["pumped_storage_consumption"]),
+        charts.line("stored, MWh", storage["level_mwh"], charts.ORANGE, shape="linear") | {"yaxis": "y2"},
+    ]
+    chart = charts.day_chart(labels, traces, "MW")
+    chart["layout"]["yaxis2"] = charts.right_axis("MWh")
+    return chart
+
+
+def _exports(borders: pd.DataFrame, own: pd.DataFrame) -> list[charts.Trace]:
+    export_mw = borders.pivot(index="time", columns="beyond", values="export_mw").reindex(own.index)
+    # The flow-based region has net positions and no flows by border.
+    if (rest_mw := own["export_mw"] - export_mw.sum(axis="columns")).abs().max() >= 1:
+        export_mw["flow-based region"] = rest_mw
+    colours = charts.colours(list(export_mw)) | {"flow-based region": "#c3c9d2"}
+    traces = [charts.bars(beyond, mw, colours[beyond]) for beyond, mw in export_mw.items()]
+    return [*traces, charts.line("net export", own["export_mw"], charts.INK)]

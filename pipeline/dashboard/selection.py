@@ -1,0 +1,51 @@
+"""The day and zone that a page's address asks for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from pipeline.errors import InputError
+from pipeline.market_time import parse_day
+
+
+class NothingToShowError(InputError):
+    """The address is well formed, but the database has nothing for it."""
+
+
+@dataclass(frozen=True)
+class ChosenDay:
+    day: date
+    previous: date | None
+    next: date | None
+    is_default: bool
+
+
+def rows(connection: DuckDBPyConnection, query: str, *parameters: object) -> pd.DataFrame:
+    return connection.execute(query, parameters).df()
+
+
+def chosen_day(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> ChosenDay:
+    """By default tomorrow, else the forecast day nearest before it, else the first after it."""
+    days = [day for (day,) in connection.execute("SELECT DISTINCT delivery_day FROM runs ORDER BY ALL").fetchall()]
+    tomorrow = parse_day("tomorrow")
+    default = max((day for day in days if day <= tomorrow), default=days[0])
+    day = parse_day(arguments["day"]) if arguments.get("day") else default
+    if day not in days:
+        raise NothingToShowError(f"{day} has no forecast. To make one, run hullcast forecast {day}")
+    previous = max((other for other in days if other < day), default=None)
+    return ChosenDay(day, previous, min((other for other in days if other > day), default=None), day == default)
+
+
+def zones_between(connection: DuckDBPyConnection, first: date, last: date) -> list[str]:
+    query = "SELECT DISTINCT zone FROM reserve_prices WHERE delivery_day BETWEEN ? AND ? ORDER BY zone"
+    return [zone for (zone,) in connection.execute(query, [first, last]).fetchall()]
+
+
+def chosen_zone(zones: list[str], arguments: Mapping[str, str]) -> str:
+    zone = arguments.get("zone") or ("DE_LU" if "DE_LU" in zones else zones[0])
+    if zone not in zones:
+        raise NothingToShowError(f"There is no forecast for the zone {zone} here. Choose from {', '.join(zones)}")
+    return zone
