@@ -52,9 +52,8 @@ def backfill_growth(folder: Path, days: int) -> None:
     _backfill(folder / "warm-up", 1)
     small, large = _backfill(folder / "small", days), _backfill(folder / "large", 10 * days)
     for count, (seconds, megabytes) in ((days, small), (10 * days, large)):
-        print(
-            f"| {count} days | {seconds:.1f} | {seconds / small[0]:.1f} | {megabytes:.0f} | {megabytes / small[1]:.2f} |"
-        )
+        time_ratio, memory_ratio = seconds / small[0], megabytes / small[1]
+        print(f"| {count} days | {seconds:.1f} | {time_ratio:.1f} | {megabytes:.0f} | {memory_ratio:.2f} |")
 
 
 def _backfill(folder: Path, days: int) -> tuple[float, float]:
@@ -93,7 +92,7 @@ def publication_growth(folder: Path, years: float) -> None:
 def _publish_again(home: Home, day: date, earlier_days: int) -> tuple[float, float]:
     """Median seconds to publish the day's run and the auction before it, and the database's size in MB."""
     if earlier_days:
-        _repeat_backwards(home, day, earlier_days)
+        repeat_backwards(home, day, earlier_days)
     eve, stored, aside = day - timedelta(1), home.runs / str(day), home.root / "aside"
     seconds = []
     for _ in range(_REPEATS):
@@ -105,7 +104,7 @@ def _publish_again(home: Home, day: date, earlier_days: int) -> tuple[float, flo
     return statistics.median(seconds), home.database.stat().st_size / 1e6
 
 
-def _repeat_backwards(home: Home, day: date, days: int) -> None:
+def repeat_backwards(home: Home, day: date, days: int) -> None:
     """Make the store look as if every earlier day had been fetched and published, with this day's numbers.
 
     Solving them would take hours. Publication only lists the folders of days it holds, so theirs stay empty,
@@ -137,8 +136,10 @@ def _repeat_table(connection: duckdb.DuckDBPyConnection, table: str, columns: li
     shifted = {
         "delivery_day": "delivery_day - back",
         "time": "to_timestamp(epoch_ms(time) // 1000 - back * 86400)",
+        "quarter": "quarter - back * 96",
         "run_id": "(delivery_day - back)::VARCHAR || run_id[11:]",
     }
+    columns = [column for column in columns if column != "time" or "quarter" not in columns]
     values = ", ".join(shifted.get(column, f'"{column}"') for column in columns)
     connection.execute(f"CREATE OR REPLACE TEMP TABLE one AS FROM stored.{table} WHERE delivery_day = ?", [day])
     connection.execute(f"DELETE FROM stored.{table} WHERE delivery_day < ?", [day])

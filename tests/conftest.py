@@ -90,18 +90,23 @@ def generated_home(generated_store, tmp_path):
     return _copy(generated_store, tmp_path / "generated-home")
 
 
-@pytest.fixture(scope="session")
-def small_store(generated_store, tmp_path_factory):
-    """`generated_store` with only BE and NL modelled and fetching off, so that a day is quick."""
+def small_settings():
+    """A settings file with only BE and NL modelled and fetching off, so that a day is quick."""
     from pipeline.settings.market import MarketSettings
 
     market = MarketSettings()
     left_out = [f"zones.{zone}" for zone in market.zones if zone not in SMALL_ZONES]
     left_out += [f"neighbours.{zone}" for zone in market.neighbours if zone not in _SMALL_NEIGHBOURS]
-    home = _copy(generated_store, tmp_path_factory.mktemp("small") / "home")
     lines = [f"market.{area}.enabled = false" for area in left_out]
     lines += [f"market.neighbours.{zone}.slope_mw_per_eur = 150" for zone in _SMALL_NEIGHBOURS if zone in market.zones]
-    home.settings_file.write_text("\n".join([*lines, *_QUICK_SETTINGS, ""]))
+    return "\n".join([*lines, *_QUICK_SETTINGS, ""])
+
+
+@pytest.fixture(scope="session")
+def small_store(generated_store, tmp_path_factory):
+    """`generated_store` with `small_settings`. Read it; change only a copy."""
+    home = _copy(generated_store, tmp_path_factory.mktemp("small") / "home")
+    home.settings_file.write_text(small_settings())
     return home
 
 

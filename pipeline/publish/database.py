@@ -4,6 +4,7 @@ import hashlib
 import logging
 import shutil
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from pipeline.errors import InputError, RunError
 from pipeline.publish.observed import update_observed
 from pipeline.publish.results import update_results
 from pipeline.publish.schema import recreate_views, tables_sql
+from pipeline.runs.store import all_runs
 from pipeline.settings import Settings, load_settings
 from pipeline.store.durable import move_into_place, remove_abandoned
 from pipeline.store.home import Home
@@ -65,29 +67,35 @@ def read_database(home: Home) -> Iterator[DuckDBPyConnection]:
 
 def _build(home: Home, settings: Settings, workshop: Path, rebuild: bool) -> Path:
     layout = hashlib.sha256(repr((tables_sql(), sorted(settings.market.zones))).encode()).hexdigest()
-    if home.database.exists() and not rebuild:
-        draft = shutil.copyfile(home.database, _fresh_path(workshop, home))
+    draft = _fresh_path(workshop, home)
+    # After years, copying the file and listing the store both take a while, and only the first waits for the disk.
+    with ThreadPoolExecutor(1) as background:
+        copying = (
+            background.submit(shutil.copyfile, home.database, draft) if home.database.exists() and not rebuild else None
+        )
+        snapshot, runs = Snapshot(home), all_runs(home)
+
+    def update(connection: DuckDBPyConnection) -> None:
+        update_observed(connection, snapshot, list(settings.market.zones))
+        update_results(connection, runs, settings.operations.unit_detail_days)
+        connection.begin()
+        recreate_views(connection)
+        connection.commit()
+
+    if copying:
+        copying.result()
         try:
             with _writing(draft) as connection:
                 if connection.execute("FROM stored.layout").fetchall() == [(layout,)]:
-                    _update(connection, home, settings)
+                    update(connection)
                     return draft
         except duckdb.Error as error:
             _log.warning("%s could not be updated (%s); building it anew", home.database, error)
-    draft = _fresh_path(workshop, home)
-    with _writing(draft) as connection:
+    with _writing(_fresh_path(workshop, home)) as connection:
         connection.execute(tables_sql())
         connection.execute("INSERT INTO stored.layout VALUES (?)", [layout])
-        _update(connection, home, settings)
+        update(connection)
     return draft
-
-
-def _update(connection: DuckDBPyConnection, home: Home, settings: Settings) -> None:
-    update_observed(connection, Snapshot(home), list(settings.market.zones))
-    update_results(connection, home, settings.operations.unit_detail_days)
-    connection.begin()
-    recreate_views(connection)
-    connection.commit()
 
 
 def _fresh_path(workshop: Path, home: Home) -> Path:

@@ -11,6 +11,13 @@ _ROUNDED_MW = (
     "power_mw available_mw reserve_mw demand_mw export_mw shortage_mw turbine_mw pump_mw level_mwh flow_mw capacity_mw"
 )
 _DECIMALS = dict.fromkeys(_ROUNDED_MW.split(), 2) | {"commitment": 6, "marginal_cost_eur_mwh": 6}
+# These arrive in order of time, but compress far better one series after another.
+_SERIES = {
+    "generation": "zone, technology",
+    "observed_generation": "zone, technology",
+    "observed_prices": "zone",
+    "observed_net_positions": "zone",
+}
 
 
 def insert(connection: DuckDBPyConnection, table: str, rows: pa.Table) -> None:
@@ -18,13 +25,16 @@ def insert(connection: DuckDBPyConnection, table: str, rows: pa.Table) -> None:
     if not rows.num_rows:
         return
     wanted = connection.sql(f"FROM stored.{table}").columns
-    values = [
-        f"round({name}, {_DECIMALS[name]}) + 0.0 AS {name}" if name in _DECIMALS else f'"{name}"'
+    values = {
+        name: f"round({name}, {_DECIMALS[name]}) + 0.0 AS {name}" if name in _DECIMALS else f'"{name}"'
         for name in wanted
         if name in rows.column_names
-    ]
+    }
+    if "quarter" in wanted:
+        values["time"] = "epoch_ms(time) // 900000 AS quarter"
+    order = f"ORDER BY delivery_day, {_SERIES[table]}, time" if table in _SERIES else ""
     connection.register("incoming", rows)
-    connection.execute(f"INSERT INTO stored.{table} BY NAME SELECT {', '.join(values)} FROM incoming")
+    connection.execute(f"INSERT INTO stored.{table} BY NAME SELECT {', '.join(values.values())} FROM incoming {order}")
     connection.unregister("incoming")
 
 

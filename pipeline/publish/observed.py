@@ -8,7 +8,6 @@ from duckdb import DuckDBPyConnection
 
 from pipeline import market_time
 from pipeline.publish.load import delete_days, insert
-from pipeline.store.datasets import DATASETS
 from pipeline.store.inputs import Batch
 from pipeline.store.snapshot import Snapshot
 
@@ -36,7 +35,6 @@ def update_observed(connection: DuckDBPyConnection, snapshot: Snapshot, zones: C
                 rows = rows[rows["zone"].isin(zones)]
             local_time = rows["time"].dt.tz_convert(market_time.BRUSSELS).dt.tz_localize(None)
             rows = rows.assign(delivery_day=local_time.dt.normalize())
-            rows = rows.sort_values(["delivery_day", *DATASETS[dataset].labels, "time"])
             insert(connection, table, pa.Table.from_pandas(rows, preserve_index=False))
 
 

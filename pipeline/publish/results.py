@@ -7,8 +7,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from pipeline.publish.load import delete_days, insert
-from pipeline.runs.store import Run, current_run, runs_of, stored_days
-from pipeline.store.home import Home
+from pipeline.runs.store import Run, current_run
 
 _RECORD_TABLES = ("runs", "sources", "renewable_origins", "fallbacks")
 _DAY_TABLES = ("zones", "generation", "storage", "flows", "constraints")
@@ -16,8 +15,8 @@ _UNIT_TABLES = ("offers", "schedule")
 _DAYS_AT_ONCE = 32
 
 
-def update_results(connection: DuckDBPyConnection, home: Home, unit_detail_days: int) -> None:
-    held = {day: runs for day in stored_days(home) if (runs := runs_of(home, day))}
+def update_results(connection: DuckDBPyConnection, held: Mapping[date, list[Run]], unit_detail_days: int) -> None:
+    """`held` has every stored run, in order of day."""
     published = dict(connection.execute("SELECT delivery_day, list(run_id) FROM stored.runs GROUP BY ALL").fetchall())
     changed = {
         day

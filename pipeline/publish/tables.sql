@@ -1,19 +1,23 @@
 -- The tables behind the views. They are no interface: a change here rebuilds the database at the next publication.
+-- The long ones count quarter-hours since 1970 and derive `time`: that takes one byte a row, and a timestamp five.
 CREATE SCHEMA stored;
 
 CREATE TABLE stored.layout (digest VARCHAR);
 
 CREATE TABLE stored.batches (
-    batch INTEGER, source VARCHAR, stored_at TIMESTAMPTZ, dataset VARCHAR, covers_from TIMESTAMPTZ, covers_until TIMESTAMPTZ
+    batch INTEGER, source VARCHAR, stored_at TIMESTAMPTZ, dataset VARCHAR,
+    covers_from TIMESTAMPTZ, covers_until TIMESTAMPTZ
 );
 CREATE TABLE stored.observed_prices (
     delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR, price_eur_mwh DOUBLE
 );
 CREATE TABLE stored.observed_generation (
-    delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR, technology VARCHAR, power_mw DOUBLE
+    delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
+    minutes INTEGER, zone VARCHAR, technology VARCHAR, power_mw DOUBLE
 );
 CREATE TABLE stored.observed_net_positions (
-    delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR, export_mw DOUBLE
+    delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
+    minutes INTEGER, zone VARCHAR, export_mw DOUBLE
 );
 
 -- Every run.
@@ -37,20 +41,24 @@ CREATE TABLE stored.final (
 
 -- The current run of each day.
 CREATE TABLE stored.zones (
-    run_id VARCHAR, delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR, modelled BOOLEAN,
+    run_id VARCHAR, delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
+    minutes INTEGER, zone VARCHAR, modelled BOOLEAN,
     price_eur_mwh DOUBLE, reserve_price_eur_mwh DOUBLE, demand_mw DOUBLE, reserve_mw DOUBLE, export_mw DOUBLE,
     shortage_mw DOUBLE
 );
 CREATE TABLE stored.generation (
-    run_id VARCHAR, delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR, technology VARCHAR,
+    run_id VARCHAR, delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
+    minutes INTEGER, zone VARCHAR, technology VARCHAR,
     power_mw DOUBLE, available_mw DOUBLE
 );
 CREATE TABLE stored.storage (
-    run_id VARCHAR, delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, unit VARCHAR, zone VARCHAR,
+    run_id VARCHAR, delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
+    minutes INTEGER, unit VARCHAR, zone VARCHAR,
     turbine_mw DOUBLE, pump_mw DOUBLE, level_mwh DOUBLE
 );
 CREATE TABLE stored.flows (
-    run_id VARCHAR, delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, from_zone VARCHAR, to_zone VARCHAR,
+    run_id VARCHAR, delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
+    minutes INTEGER, from_zone VARCHAR, to_zone VARCHAR,
     flow_mw DOUBLE, capacity_mw DOUBLE, shadow_price_eur_mw DOUBLE
 );
 CREATE TABLE stored.constraints (
@@ -58,12 +66,13 @@ CREATE TABLE stored.constraints (
     shadow_price_eur_mw DOUBLE
 );
 
--- The current run of the latest days only: these rows outnumber all others four to one.
+-- The current run of the latest days only: these rows would outnumber all others.
 CREATE TABLE stored.offers (
     run_id VARCHAR, delivery_day DATE, unit VARCHAR, zone VARCHAR, kind VARCHAR, technology VARCHAR, fuel VARCHAR,
     fuel_eur_mwh DOUBLE, carbon_eur_mwh DOUBLE
 );
 CREATE TABLE stored.schedule (
-    run_id VARCHAR, delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, unit VARCHAR, power_mw DOUBLE,
+    run_id VARCHAR, delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
+    minutes INTEGER, unit VARCHAR, power_mw DOUBLE,
     reserve_mw DOUBLE, commitment DOUBLE, available_mw DOUBLE, marginal_cost_eur_mwh DOUBLE
 );

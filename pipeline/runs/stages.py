@@ -135,8 +135,11 @@ def _issue(basis: Basis, day: date, history: Mapping[date, Solution], live_until
 
 
 def _history(home: Home, day: date, own: Solution) -> dict[date, Solution]:
+    """Another model version has other errors, and perhaps other features, so it teaches nothing."""
     earlier = market_time.days_between(day - timedelta(HISTORY_DAYS), day - timedelta(1))
-    return {past: solution for past in earlier if (solution := store.newest_solution(home, past))} | {day: own}
+    found = {past: solution for past in earlier if (solution := store.newest_solution(home, past))}
+    alike = {past: solution for past, solution in found.items() if solution.record.model_version == str(MODEL_VERSION)}
+    return alike | {day: own}
 
 
 def _solution_key(basis: Basis, day: date) -> str:

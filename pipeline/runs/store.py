@@ -123,16 +123,20 @@ def current_run(runs: Sequence[Run]) -> Run | None:
 
 
 def find_run(home: Home, run_id: str) -> Run:
-    for day in stored_days(home):
-        if run_id.startswith(str(day)):
-            for run in runs_of(home, day):
-                if run.run_id == run_id:
-                    return run
+    for runs in all_runs(home).values():
+        for run in runs:
+            if run.run_id == run_id:
+                return run
     raise InputError(f"{home.root} holds no run {run_id!r}; the database's view `runs` lists them")
 
 
 def stored_days(home: Home) -> list[date]:
     return sorted(date.fromisoformat(folder.name) for folder in home.runs.glob("2[0-9][0-9][0-9]-[01][0-9]-[0-3][0-9]"))
+
+
+def all_runs(home: Home) -> dict[date, list[Run]]:
+    """In order of day."""
+    return {day: runs for day in stored_days(home) if (runs := runs_of(home, day))}
 
 
 def _number(name: str) -> int:

@@ -14,6 +14,7 @@ from pipeline.runs import stages
 from pipeline.runs.backfill import backfill
 from pipeline.runs.engines import WORKER_DIED, LocalProcesses
 from pipeline.runs.outcome import Outcome
+from pipeline.runs.store import runs_of
 from pipeline.settings import load_settings
 from tests.operations.helpers import (
     FRIDAY,
@@ -70,6 +71,7 @@ def test_a_change_of_settings_or_model_redoes_the_days(forecast_home, monkeypatc
     monkeypatch.setattr(stages, "MODEL_VERSION", "next")
     assert run(forecast_home, [SUNDAY]).solved == [SUNDAY]
     assert run(forecast_home, [SUNDAY]).up_to_date == [SUNDAY]
+    assert list(runs_of(forecast_home, SUNDAY)[-1].history()) == [SUNDAY]
 
 
 def test_a_day_whose_history_changed_is_corrected_anew_but_not_solved(forecast_home):

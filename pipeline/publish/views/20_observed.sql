@@ -3,11 +3,11 @@ SELECT * FROM stored.observed_prices;
 COMMENT ON VIEW observed_prices IS 'Auction prices of every zone held, at the resolution they arrived in.';
 
 CREATE VIEW observed_generation AS
-SELECT * FROM stored.observed_generation;
+SELECT * EXCLUDE (quarter) FROM stored.observed_generation;
 COMMENT ON VIEW observed_generation IS 'Actual generation of the modelled zones, by technology.';
 
 CREATE VIEW observed_net_positions AS
-SELECT * FROM stored.observed_net_positions;
+SELECT * EXCLUDE (quarter) FROM stored.observed_net_positions;
 COMMENT ON VIEW observed_net_positions IS 'Published net positions of the modelled zones.';
 
 -- Auction prices on the market's own periods, which are hours before 1 October 2025 and quarter-hours from then.
