@@ -32,6 +32,7 @@ class Search:
         self.deadline = self._began + (settings.time_limit or np.inf)
         self.upper_bound = np.inf
         self.iterations = 0
+        self.warm = False  # whether the run began at the caller's prices
         self.trace: list[Progress] = []
         self.anchor: Floats = self.market.clip(np.zeros(self.market.size))  # ties go to the prices nearest these
         self.constraints: Ints = np.zeros(0, np.int64)  # flow-based constraints likely to bind
@@ -48,7 +49,7 @@ class Search:
         self.anchor, self.constraints = self.merit.prices, self.merit.assets.tight()
         self.best = self.dual.at(self.anchor, self.merit.assets.profit)
         if start is not None:
-            self.evaluate(start)
+            self.warm = self.evaluate(start) is self.best
         self.record()
 
     def rounds(self, default_limit: int) -> Iterator[int]:

@@ -1,9 +1,11 @@
 """What each party earns from a schedule at given prices, and what it would rather have done."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from models.arrays import dot, sum_by
-from models.case import Case
+from models.case import Case, ConvexUnit, Floats, StorageUnit, ThermalUnit
 from models.market.dual import DualFunction
 from models.result import Account, Commitment, Pricing, Settlement
 
@@ -34,13 +36,9 @@ def settlement(case: Case, pricing: Pricing, commitment: Commitment) -> Settleme
     rent, best_rent = (float(earned[assets.flow].sum() + earned[assets.export].sum()) for earned in earnings)
 
     accounts = [
-        Account(unit.name, kind, unit.zone, profit, max(0.0, -profit), max(0.0, best - profit))
-        for kind, units, (profits, bests) in (
-            ("thermal", case.thermal_units, thermal),
-            ("convex", case.convex_units, convex),
-            ("storage", case.storage_units, storage),
-        )
-        for unit, profit, best in zip(units, profits.tolist(), bests.tolist(), strict=True)
+        *_accounts("thermal", case.thermal_units, *thermal),
+        *_accounts("convex", case.convex_units, *convex),
+        *_accounts("storage", case.storage_units, *storage),
     ]
 
     cells = market.zone_rows([unit.zone for unit in case.thermal_units]).ravel()
@@ -54,3 +52,12 @@ def settlement(case: Case, pricing: Pricing, commitment: Commitment) -> Settleme
         reserve_shortfall=max(0.0, dot(reserve, held_mw - case.reserve_mw) + unheld_cost),
         imbalance_shortfall=max(0.0, dot(limits - energy, schedule.shortage_mw)),
     )
+
+
+def _accounts(
+    kind: str, units: Sequence[ThermalUnit | ConvexUnit | StorageUnit], profits: Floats, bests: Floats
+) -> list[Account]:
+    return [
+        Account(unit.name, kind, unit.zone, profit, max(0.0, -profit), max(0.0, best - profit))
+        for unit, profit, best in zip(units, profits.tolist(), bests.tolist(), strict=True)
+    ]

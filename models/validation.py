@@ -1,12 +1,12 @@
 """Refuse a case that is malformed or impossible. Messages use the names of the case file."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from models.case import Case, CaseError, ConvexUnit, Floats, FlowBasedRegion, StorageUnit, ThermalUnit
+from models.case import Case, CaseError, ConvexUnit, Floats, FlowBasedRegion, Link, StorageUnit, ThermalUnit
 from models.limits import LARGEST_COST, LARGEST_QUANTITY, check_count, check_size
 from models.units.costs import convex_curve
 from models.units.initial import TOLERANCE_MW, periods_owed
@@ -17,7 +17,7 @@ _ROUNDING = 1e-6  # relative noise forgiven in a cost curve and an initial outpu
 def validate(case: Case) -> None:
     if np.ndim(case.demand_mw) != 2 or not case.demand_mw.size:
         raise CaseError("demand: expected one row a zone and at least one period")
-    groups = {
+    groups: dict[str, Sequence[ThermalUnit | ConvexUnit | StorageUnit | Link]] = {
         "thermal_generators": case.thermal_units,
         "renewable_generators": case.convex_units,
         "storage_units": case.storage_units,

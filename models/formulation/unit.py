@@ -113,7 +113,7 @@ def _start_cost(block: Any, unit: ThermalUnit, periods: range) -> Any:
                 off_before = least <= t + unit.initial.periods_in_state < beyond
             else:
                 off_before = max(t + 1, least) < beyond
-            stops = sum(stop[t - off] for off in range(max(least, 1), int(min(beyond, t + 1))))
+            stops = sum(stop[t - off] for off in range(int(max(least, 1)), int(min(beyond, t + 1))))
             block.rows.add(block.start_type[kind, t] - stops - int(off_before) * (1 - block.on[-1]) <= 0)
             for off in range(1, 1 if rising else int(min(least, t + 1))):
                 block.rows.add(block.start_type[kind, t] + stop[t - off] <= 1)

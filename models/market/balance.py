@@ -44,7 +44,6 @@ class Balance:
 
     def pull(self, steps: Steps, near: Floats) -> None:
         """Steer the prices with steps that are not part of the market. Call `confine` afterwards."""
-        self.release()
         pool = StepPool(steps, near, self.program)
         self.commit(pool.held_supply_mw, pool.held_cost)
         self._pull = steps, pool

@@ -96,8 +96,8 @@ class Master(Balance):
         def build(point: Point) -> Dispatch:
             mixed = np.stack([reference.on, reference.output_mw, reference.reserve_mw, reference.cost]).reshape(4, -1)
             for column, cell, change in changes:
-                used = values[column] != 0
-                np.add.at(mixed, (slice(None), cell[used]), change[:, used] * values[column[used]])
+                for total, part in zip(mixed, change, strict=True):
+                    np.add.at(total, cell, part * values[column])
             thermal = mixed.reshape(4, *reference.on.shape)[:, dual.table.kind]
             return assemble_dispatch(dual.market, thermal, step_mw, asset_values, shortage_mw, point)
 

@@ -54,8 +54,8 @@ def _all_steps(dual: DualFunction) -> Steps:
         else:
             points.insert(0, (0.0, 0.0))
         blocks += [(row, 0.0, right[0] - left[0], left[2]) for left, right in pairwise(lower_envelope(points))]
-    kind, low_mw, high_mw, cost = np.array(blocks, np.float64).reshape(-1, 4).T
-    kind = kind.astype(np.int64)
+    rows, low_mw, high_mw, cost = np.array(blocks, np.float64).reshape(-1, 4).T
+    kind = rows.astype(np.int64)
     return _merged(
         Steps(
             np.append(convex.row, dual.rows[kind]),

@@ -27,15 +27,14 @@ class Steps:
         return dot(self.best_mw(prices), prices[self.row] - self.cost)
 
 
-def pull_steps(anchor: Floats, distances: Floats, widths_mw: Floats | float = _SLIVER_MW) -> Steps:
-    """Steps that sell at each distance above `anchor` and buy at each below: a convex charge for straying from it.
+def pull_steps(anchor: Floats, distances: Floats) -> Steps:
+    """Slivers that sell at each distance above `anchor` and buy at each below: a convex charge for straying from it.
 
-    At the default width the charge is too small to matter, except among prices that are otherwise equally good.
+    The charge is too small to matter, except among prices that are otherwise equally good.
     """
     signs = np.array([1.0, -1.0])[:, None, None]
-    row, mw, cost = np.broadcast_arrays(
-        np.arange(len(anchor))[:, None], signs * widths_mw, anchor[:, None] + signs * distances
-    )
+    rows = np.arange(len(anchor))[:, None]
+    row, mw, cost = np.broadcast_arrays(rows, signs * _SLIVER_MW, anchor[:, None] + signs * distances)
     return Steps(row.ravel(), np.minimum(mw, 0.0).ravel(), np.maximum(mw, 0.0).ravel(), cost.ravel())
 
 

@@ -37,7 +37,7 @@ def box_steps(search: Search) -> None:
 
     radius = np.maximum(0.01 * search.price_scale, 1.0 * warm.movement)
     centre: Point | None = None
-    for k in search.rounds(2000):
+    for _ in search.rounds(2000):
         prices = centre.prices if centre else warm.prices
         master.confine(prices - radius, prices + radius)
         master.solve(search.deadline)

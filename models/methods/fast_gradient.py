@@ -15,7 +15,7 @@ from models.units.costs import convex_curve
 from models.units.oracle import DynamicOracle
 from models.units.table import unit_table
 
-_PIECES = 6
+_PIECES = 4
 _SMOOTHING = 1e-3  # the pull's marginal cost across a unit's whole range, in typical prices
 _STEP = 0.02  # price change, in typical prices, for an imbalance as large as a zone's demand
 
@@ -70,4 +70,4 @@ def fast_gradient(search: Search) -> None:
         last = prices
         return prices + (k - 1) / (k + 2) * (prices - before)
 
-    ascend(search, step)
+    ascend(search, last, step)

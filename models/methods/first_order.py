@@ -1,23 +1,37 @@
 """Supergradient methods. They prove no bound, so they run to their iteration or time limit."""
 
+import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
 from models.arrays import dot, norm
 from models.case import Floats
 from models.market.dual import Point
+from models.programs.program import OutOfTime
 from models.search import Search
 
-ITERATIONS = 2000
+ITERATIONS = 1000
 
 Step = Callable[[int, Point, Floats], Floats]  # iteration, its point and its supergradient to the next prices
 
 
-def ascend(search: Search, step: Step) -> None:
-    """Follow `step` from the best point so far, then try the mean of the last tenth of the points."""
-    prices = search.best.prices
+def _origin(search: Search) -> Floats:
+    """The LP relaxation's prices, unless the caller gave a start or they take more than half of the time."""
+    if not search.warm:
+        from models.formulation.relaxation import solve_relaxation
+        from models.formulation.solution import read_prices
+
+        with suppress(OutOfTime):
+            relaxation = solve_relaxation(search.market.case, (time.perf_counter() + search.deadline) / 2)
+            search.evaluate(search.market.clip(read_prices(relaxation)))
+    return search.best.prices
+
+
+def ascend(search: Search, prices: Floats, step: Step) -> None:
+    """Follow `step` from `prices`, then try the mean of the last tenth of the points."""
     recent: deque[Floats] = deque()
     try:
         for iteration in search.rounds(ITERATIONS):
@@ -43,7 +57,7 @@ def _distance(search: Search, share: float) -> float:
 
 def subgradient(search: Search) -> None:
     length = _distance(search, 0.2)
-    ascend(search, lambda k, point, slope: point.prices + length / k * slope / norm(slope))
+    ascend(search, _origin(search), lambda k, point, slope: point.prices + length / k * slope / norm(slope))
 
 
 def polyak(search: Search) -> None:
@@ -52,7 +66,7 @@ def polyak(search: Search) -> None:
     def step(k: int, point: Point, slope: Floats) -> Floats:
         return point.prices + slope * (search.best.value + hope / k - point.value) / dot(slope, slope)
 
-    ascend(search, step)
+    ascend(search, _origin(search), step)
 
 
 def last_iterate(search: Search) -> None:
@@ -61,11 +75,11 @@ def last_iterate(search: Search) -> None:
     def step(k: int, point: Point, slope: Floats) -> Floats:
         return point.prices + radius * (planned + 1 - k) / (planned + 1) ** 1.5 * slope / norm(slope)
 
-    ascend(search, step)
+    ascend(search, _origin(search), step)
 
 
 def d_adaptation(search: Search) -> None:
-    origin, estimate = search.best.prices, _distance(search, 0.03)
+    origin, estimate = _origin(search), _distance(search, 0.03)
     total, squares, correction, rate = np.zeros(len(origin)), 0.0, 0.0, 0.0
 
     def step(k: int, point: Point, slope: Floats) -> Floats:
@@ -78,11 +92,11 @@ def d_adaptation(search: Search) -> None:
             estimate = max(estimate, (rate * length**2 - correction) / (2 * length))
         return origin + rate * total
 
-    ascend(search, step)
+    ascend(search, origin, step)
 
 
 def dowg(search: Search) -> None:
-    origin, furthest, weight = search.best.prices, _distance(search, 0.03), 0.0
+    origin, furthest, weight = _origin(search), _distance(search, 0.03), 0.0
 
     def step(k: int, point: Point, slope: Floats) -> Floats:
         nonlocal furthest, weight
@@ -90,4 +104,4 @@ def dowg(search: Search) -> None:
         weight += furthest**2 * dot(slope, slope)
         return point.prices + slope * furthest**2 / np.sqrt(weight)
 
-    ascend(search, step)
+    ascend(search, origin, step)

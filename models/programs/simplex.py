@@ -1,6 +1,7 @@
 """A persistent HiGHS linear program that grows by columns and rows and restarts from its last basis."""
 
 import time
+from typing import Any
 
 import highspy
 import numpy as np
@@ -14,6 +15,10 @@ _REPEATED_SOLVES: dict[str, int | str] = {
     "simplex_strategy": 0,  # primal after new columns or costs, which takes a fifth of the dual's pivots
     "simplex_dual_edge_weight_strategy": 2,  # steepest edge
 }
+
+# Numerical trouble usually comes from the inherited basis, and otherwise goes away with another algorithm.
+_RESCUES: tuple[dict[str, int | str], ...] = ({"simplex_strategy": 1}, {"presolve": "on"}, {"solver": "ipm"})
+_SOLVED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty)
 
 
 def _compressed(major: Ints, minor: Ints, value: Floats, count: int) -> tuple[int, np.ndarray, np.ndarray, Floats]:
@@ -30,9 +35,8 @@ class LinearProgram:
     """Minimises. `values` and `duals` hold the last solution."""
 
     def __init__(self, options: dict[str, int | str] = _REPEATED_SOLVES) -> None:
-        self.highs = highspy.Highs()
-        for name, value in {"output_flag": False, "threads": 1, **options}.items():
-            self.highs.setOptionValue(name, value)
+        self.highs: Any = highspy.Highs()
+        self._configure({"output_flag": False, "threads": 1, **options})
         self.values: Floats = np.zeros(0)
         self.duals: Floats = np.zeros(0)
         self.objective = 0.0
@@ -83,10 +87,10 @@ class LinearProgram:
         if status == highspy.HighsModelStatus.kNotset:  # the caller's own HiGHS models fixed another thread count
             self.highs.setOptionValue("threads", 0)
             status = self._run(deadline)
-        if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty):
-            self.highs.clearSolver()  # numerical trouble usually comes from the inherited basis
-            status = self._run(deadline)
-        if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty):
+        for rescue in _RESCUES:
+            if status not in _SOLVED:
+                status = self._run_afresh(rescue, deadline)
+        if status not in _SOLVED:
             raise SolverError(f"HiGHS stopped with status: {self.highs.modelStatusToString(status)}")
         self.read_solution()
 
@@ -94,6 +98,19 @@ class LinearProgram:
         solution = self.highs.getSolution()
         self.values, self.duals = np.array(solution.col_value, np.float64), np.array(solution.row_dual, np.float64)
         self.objective = float(self.highs.getObjectiveValue())
+
+    def _run_afresh(self, options: dict[str, int | str], deadline: float) -> highspy.HighsModelStatus:
+        usual = {name: self.highs.getOptionValue(name)[1] for name in options}
+        self.highs.clearSolver()
+        self._configure(options)
+        try:
+            return self._run(deadline)
+        finally:
+            self._configure(usual)
+
+    def _configure(self, options: dict[str, int | str]) -> None:
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)
 
     def _run(self, deadline: float) -> highspy.HighsModelStatus:
         left = deadline - time.perf_counter()

@@ -125,13 +125,12 @@ def _search(
                 if last - unit.stop_cost > values[STOPPED, t + 1]:
                     values[STOPPED, t + 1], labels[START_BEFORE, t + 1] = last - unit.stop_cost, start
             if leader >= 0:
+                rival, rival_points = labels[OFFSET, leader], labels[POINTS, leader]
                 if peak <= values[PEAK, leader]:
-                    rival = labels[FREE_AT, leader] <= free_at
-                    if rival and dominates(work, labels[OFFSET, leader], labels[POINTS, leader], used, size):
+                    if labels[FREE_AT, leader] <= free_at and dominates(work, rival, rival_points, used, size):
                         continue
-                elif free_at == t + 1 and leader == kept - 1:
-                    if dominates(work, used, size, labels[OFFSET, leader], labels[POINTS, leader]):
-                        kept -= 1
+                elif free_at == t + 1 and leader == kept - 1 and dominates(work, used, size, rival, rival_points):
+                    kept -= 1
             labels[OFFSET, kept], labels[POINTS, kept] = used, size
             labels[START, kept], labels[FREE_AT, kept] = start, free_at
             if leader < 0 or leader == kept or peak > values[PEAK, leader]:

@@ -27,11 +27,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--rule", default="chp", metavar="R", help="chp (default), dispatch, relaxed or ip")
     parser.add_argument("--gap", type=float, default=1e-7, metavar="G", help="relative gap to prove (default: 1e-7)")
-    parser.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds with the best prices so far")
+    parser.add_argument(
+        "--time-limit", type=float, metavar="S", help="stop after S seconds with the best prices so far"
+    )
     parser.add_argument("--uplift", action="store_true", help="solve the commitment problem and settle it")
     parser.add_argument("--json", action="store_true", help="print one JSON object instead of tables")
     tuning = parser.add_argument_group("tuning")
-    tuning.add_argument("--threads", type=int, metavar="N", help="threads for the units' schedules (default: all cores)")
+    tuning.add_argument(
+        "--threads", type=int, metavar="N", help="threads for the units' schedules (default: all cores)"
+    )
     tuning.add_argument("--max-iterations", type=int, metavar="N", help="stop after N iterations")
     tuning.add_argument("--step", type=float, help="the method's step parameter (default: scaled to the case)")
     tuning.add_argument(
@@ -120,7 +124,9 @@ def _report(
 
 
 def _settlement_report(settlement: "Settlement") -> list[str]:
-    amounts = [(account, (account.profit, account.make_whole, account.lost_opportunity)) for account in settlement.accounts]
+    amounts = [
+        (account, (account.profit, account.make_whole, account.lost_opportunity)) for account in settlement.accounts
+    ]
     rows = [
         [account.name, account.zone, *(f"{amount:z,.2f}" for amount in money)]
         for account, money in amounts

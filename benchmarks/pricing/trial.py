@@ -1,0 +1,89 @@
+"""One solver on one case file, in a process of its own so that its time and peak memory are its own."""
+
+import json
+import resource
+import subprocess
+import sys
+import time
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import models
+from pipeline.case_file import read_case
+
+
+@dataclass(frozen=True)
+class Trial:
+    finished: bool
+    seconds: float  # solving only: no imports, no reading, and no building of Pyomo models
+    value: float | None
+    gap: float | None
+    iterations: int
+    peak_mb: float = 0.0
+    process_seconds: float = 0.0
+
+
+def run_trial(solver: str, path: Path, time_limit: float = float("inf")) -> Trial:
+    print(f"{solver}: {path.name}", file=sys.stderr)
+    command = [sys.executable, "-m", __name__, solver, str(path), str(time_limit)]
+    began = time.perf_counter()
+    printed = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+    return replace(Trial(**json.loads(printed)), process_seconds=time.perf_counter() - began)
+
+
+def _summary(pricing: models.Pricing) -> Trial:
+    finished = pricing.status == models.Status.OPTIMAL
+    return Trial(finished, pricing.seconds, pricing.dual_value, pricing.gap, pricing.iterations)
+
+
+def _level(case: models.Case, time_limit: float) -> Trial:
+    from models.kernels import load_kernels
+
+    load_kernels()
+    began = time.perf_counter()
+    return replace(_summary(models.price(case, time_limit=time_limit)), seconds=time.perf_counter() - began)
+
+
+def _milp(case: models.Case, time_limit: float) -> Trial:
+    from models.formulation.milp_oracle import MilpOracle
+    from models.kernels import load_kernels
+    from models.market.dual import DualFunction
+    from models.options import Settings
+    from models.programs.program import OutOfTime
+    from models.rules import maximise
+
+    load_kernels()
+    dual = DualFunction.of(case)
+    dual.oracle = oracle = MilpOracle(case, dual.table)
+    oracle.deadline = time.perf_counter() + time_limit  # the method itself runs as if it had all the time it needs
+    try:
+        return _summary(maximise(dual, Settings()))
+    except OutOfTime:  # not even one round of MILPs
+        return Trial(False, time_limit, None, None, 0)
+
+
+def _relaxation(case: models.Case, time_limit: float) -> Trial:
+    from models.formulation.matrix import MatrixModel
+    from models.formulation.system import commitment_model
+    from models.programs.program import OutOfTime
+
+    program = MatrixModel(commitment_model(case)).program
+    began = time.perf_counter()
+    try:
+        program.solve(began + time_limit)
+    except OutOfTime:
+        return Trial(False, time.perf_counter() - began, None, None, program.pivots)
+    return Trial(True, time.perf_counter() - began, program.objective, None, program.pivots)
+
+
+def _peak_mb() -> float:
+    status = Path("/proc/self/status")
+    if status.exists():  # Linux's rusage would include the parent's peak
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+if __name__ == "__main__":
+    solve = {"level": _level, "milp": _milp, "relaxation": _relaxation}[sys.argv[1]]
+    trial = solve(read_case(sys.argv[2]), float(sys.argv[3]))
+    print(json.dumps(asdict(replace(trial, peak_mb=_peak_mb()))))

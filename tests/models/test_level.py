@@ -1,0 +1,119 @@
+import itertools
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import models
+from tests.models import referee
+from tests.models.random_cases import market_case
+from tests.models.textbook import single_zone, unit
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_value_is_the_lagrangian_and_the_optimum_of_the_explicit_hull(seed):
+    case = market_case(seed)
+    pricing = models.price(case)
+    assert pricing.status == "optimal"
+    assert pricing.gap <= 1e-7
+    assert pricing.dual_value == pytest.approx(referee.dual_value(case, pricing), rel=1e-7)
+    assert pricing.dual_value == pytest.approx(models.price(case, method="extended").upper_bound, rel=1e-7)
+
+
+@pytest.mark.parametrize("rule", ["chp", "dispatch"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_dispatch_balances_and_agrees_with_the_prices(seed, rule):
+    case = market_case(seed, periods=10, units=15)
+    pricing = models.price(case, rule=rule, gap=1e-10)
+    dispatch, region = pricing.dispatch, case.flow_based
+    assert referee.net_supply_mw(case, dispatch) == pytest.approx(case.demand_mw, abs=1e-6)
+    for index, zone in enumerate(case.zones):
+        held_mw = dispatch.thermal_reserve_mw[[unit.zone == zone for unit in case.thermal_units]].sum(axis=0)
+        assert held_mw + dispatch.reserve_shortage_mw[index] == pytest.approx(case.reserve_mw[index], abs=1e-6)
+    assert pricing.prices[dispatch.shortage_mw > 1e-6] == pytest.approx(case.price_cap)
+
+    spare_mw = region.ram_mw - (region.ptdf * dispatch.region_export_mw.T[region.periods]).sum(axis=1)
+    assert spare_mw.min() > -1e-6
+    assert dispatch.constraint_shadow_price.max() > 0
+    assert dispatch.constraint_shadow_price * spare_mw == pytest.approx(0, abs=1e-3)
+    congestion = np.zeros((case.periods, len(region.zones)))
+    np.add.at(congestion, region.periods, dispatch.constraint_shadow_price[:, None] * region.ptdf)
+    assert np.ptp(pricing.prices[:3].T + congestion, axis=1) == pytest.approx(0, abs=1e-5)
+    spare_mw = np.array([link.capacity_mw for link in case.links]) - dispatch.link_flow_mw
+    assert dispatch.link_shadow_price * spare_mw == pytest.approx(0, abs=1e-3)
+
+
+def test_prices_are_the_same_on_any_number_of_threads_and_inside_threads():
+    case = market_case(0, periods=36, units=180)
+    with ThreadPoolExecutor(3) as pool:
+        first, *others = pool.map(lambda threads: models.price(case, threads=threads), [1, 2, 3])
+    for other in others:
+        assert np.array_equal(other.prices, first.prices)
+        assert np.array_equal(other.reserve_prices, first.reserve_prices)
+
+
+def test_a_start_cost_that_any_hour_could_carry_is_spread_over_all():
+    pricing = models.price(single_zone([50] * 24, unit(0, 100, 20, start=24_000)))
+    assert pricing.prices.sum() == pytest.approx(24 * 20 + 240)
+    assert pricing.prices.max() < 45  # 260 in one hour would be as optimal
+
+
+def test_demand_that_exactly_exhausts_supply_does_not_pay_the_cap():
+    assert models.price(single_zone([100, 0], unit(0, 100, 20))).prices.tolist() == [[20, 0]]
+
+
+def test_shortage_and_surplus_set_the_price_limits():
+    pricing = models.price(single_zone([150, 5], unit(10, 100, 20, initial=None, must_run=1), reserves=[95, 0]))
+    assert pricing.prices.tolist() == [[1000, -1000]]
+    assert pricing.reserve_prices[0] == pytest.approx([1000, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize("method", models.METHODS)
+def test_a_case_with_no_units_at_all(method):
+    assert models.price(single_zone([7]), method=method, max_iterations=100).dual_value == pytest.approx(7000)
+
+
+def test_a_region_without_constraints_has_one_price():
+    units = unit(0, 50, 10, zone="A"), unit(0, 50, 30, zone="B")
+    case = single_zone({"A": [10], "B": [60]}, *units, flow_based={"zones": ["A", "B"], "constraints": []})
+    assert models.price(case).prices == pytest.approx(30)
+
+
+def test_a_warm_start_needs_only_prices_and_reaches_the_same_optimum():
+    case = market_case(1, periods=12)
+    start = replace(models.price(case), dispatch=None, dual_value=0.0, upper_bound=None, trace=())
+    changed = replace(case, demand_mw=case.demand_mw + 1)
+    warm = models.price(changed, start=start)
+    assert warm.status == "optimal"
+    assert warm.dual_value == pytest.approx(models.price(changed).dual_value, rel=1e-7)
+    assert warm.trace[0].dual_value > models.price(changed).trace[0].dual_value
+    with pytest.raises(models.OptionError, match="other zones or periods"):
+        models.price(market_case(1), start=start)
+
+
+@pytest.mark.parametrize("readings", [0.5, 4, 10, 40, 100])
+def test_a_time_limit_returns_a_true_value_and_bound(readings, monkeypatch):
+    case = market_case(2, periods=8)
+    optimum = models.price(case).dual_value
+    with monkeypatch.context() as patch:  # a clock that moves on each reading stops every run at the same place
+        patch.setattr(time, "perf_counter", map(float, itertools.count()).__next__)
+        pricing = models.price(case, time_limit=readings)
+    assert pricing.status == ("optimal" if pricing.gap <= 1e-7 else "time_limit")
+    assert readings > 4 or pricing.status == "time_limit"
+    assert pricing.dual_value == pytest.approx(referee.dual_value(case, pricing), rel=1e-7)
+    assert pricing.upper_bound >= optimum - 1e-6
+
+
+def test_three_days_with_reserve_converge():
+    assert models.price(market_case(3, periods=72, units=30)).status == "optimal"
+
+
+def test_importing_the_package_loads_no_solver():
+    check = (
+        "import sys, models; print([m for m in ('numba', 'highspy', 'pyomo', 'scipy', 'pandas') if m in sys.modules])"
+    )
+    assert subprocess.run([sys.executable, "-c", check], capture_output=True, text=True).stdout == "[]\n"

@@ -1,0 +1,108 @@
+import io
+import json
+import sys
+
+import pytest
+
+import models
+from pipeline import case_file
+from pipeline.cli import main
+from tests.models.textbook import EXAMPLES
+
+RAMPING = json.dumps(EXAMPLES["ramping"].document, indent=1)
+
+
+@pytest.fixture
+def run(tmp_path, capfd):
+    def run(*options, contents=RAMPING):
+        path = tmp_path / "case.json"
+        path.write_bytes(contents.encode() if isinstance(contents, str) else contents)
+        return main(["price", str(path), *options]), *capfd.readouterr()
+
+    return run
+
+
+def test_json_holds_the_documented_keys(run):
+    status, out, err = run("--json")
+    printed = json.loads(out)
+    assert (status, err, printed["status"], printed["method"]) == (0, "", "optimal", "level")
+    assert printed["prices"]["system"] == pytest.approx([10, 10, 276])
+    assert printed["reserve_prices"] == {"system": [0, 0, 0]}
+    assert (printed["dual_value"], printed["upper_bound"]) == pytest.approx((6975, 6975))
+    assert printed["gap"] <= 1e-7
+    assert printed["iterations"] > 0 < printed["seconds"]
+
+
+@pytest.mark.parametrize("rule", models.RULES)
+def test_uplift_under_any_rule(run, rule):
+    status, out, _ = run("--json", "--uplift", "--rule", rule)
+    printed = json.loads(out)
+    assert (status, printed["commitment"]["cost"]) == (0, pytest.approx(7340))
+    assert printed["uplift"]["total"] == pytest.approx(7340 - printed["dual_value"])
+    assert [account["name"] for account in printed["uplift"]["accounts"]] == ["G1", "G2"]
+
+
+def test_the_tables_show_prices_and_uplift(run):
+    lines = [line.split() for line in run("--uplift")[1].splitlines()]
+    assert ["2", "276.00"] in lines
+    assert ["total", "uplift", "365.00"] in lines
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [(["--time-limit", "1e-9"], "time_limit"), (["--method", "dowg", "--max-iterations", "3"], "iteration_limit")],
+)
+def test_a_run_that_does_not_converge_prints_its_prices_and_fails(run, options, expected):
+    status, out, err = run("--json", *options)
+    assert (status, json.loads(out)["status"]) == (1, expected)
+    assert "not converged" in err
+
+
+def test_help_names_every_method_and_a_wrong_one_is_a_wrong_call(run, capfd, monkeypatch):
+    assert run("--method", "newton")[0] == 2
+    monkeypatch.setenv("COLUMNS", "500")
+    with pytest.raises(SystemExit):
+        run("--help")
+    assert {*models.METHODS, *models.RULES} <= set(capfd.readouterr().out.replace(",", " ").split())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+def test_files_saved_on_windows_give_the_same_prices(run, encoding):
+    assert "276.00" in run(contents=RAMPING.replace("\n", "\r\n").encode(encoding))[1]
+
+
+def test_standard_input(monkeypatch, capfd):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(RAMPING.encode())))
+    assert main(["price", "-"]) == 0
+    assert "276.00" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("contents", "message"),
+    [
+        ("", "is empty"),
+        (RAMPING[:60], "not valid JSON"),
+        ("[1]", "expected an object"),
+        ("[" * 100_000, "nested too deeply"),
+        ("9" * 5000, "thousands of digits"),
+        (b"\x1f\x8b\x08", "compressed"),
+        (RAMPING.replace("G1", "Lünen").encode("cp1252"), "line 9: is not UTF-8 text"),
+        (RAMPING.replace("G2", "G1"), "thermal_generators: the key 'G1' appears more than once"),
+        (RAMPING.replace("130", "NaN"), "[2]: expected a finite number"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_bad_file_names_itself_and_the_cause(run, contents, message):
+    status, out, err = run(contents=contents)
+    assert (status, out) == (2, "")
+    assert "case.json: " in err
+    assert message in err
+
+
+def test_missing_and_oversized_files(run, tmp_path, monkeypatch):
+    assert main(["price", str(tmp_path / "absent.json")]) == 2
+    monkeypatch.setattr(case_file, "LARGEST_FILE_BYTES", 100)
+    status, _, err = run()
+    assert status == 2
+    assert "absent.json: cannot be read" in err
+    assert "larger than the limit" in err
