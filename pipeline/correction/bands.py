@@ -8,19 +8,22 @@ import numpy as np
 
 from models.case import Floats
 from pipeline.correction.panel import Panel
-from pipeline.correction.predictors import daily_mean, first_guess, matrix, past_prices, recent
-from pipeline.day.price_regression import lagged
-from pipeline.day.tune import T
+from pipeline.correction.predictors import first_guess, matrix, past_prices, recent
+from pipeline.day.day_table import daily_mean, lagged
 
 QUANTILES = {"q05": 0.05, "q10": 0.1, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q90": 0.9, "q95": 0.95}
 
-_STICKY_EUR_MWH = 2.0
+_STICKY_EUR_MWH, _STRETCH = 2.0, 6.0
+# Past errors are those of the first guess, which no learner saw; the final forecast does a little better.
+_FINAL_ERROR_SHARE = 0.96
+_WIDTH_RIDGE = 300.0
+_HALF_LIFE_DAYS = 60
 _LEAST_HOURS = 7 * 24
 _LEVELS = (np.arange(200) + 0.5) / 200
 
 
 def _stretched(price: Floats) -> Floats:
-    return price + T("stretch", 6) * np.arcsinh(price / _STICKY_EUR_MWH)
+    return price + _STRETCH * np.arcsinh(price / _STICKY_EUR_MWH)
 
 
 def _unstretched(value: Floats) -> Floats:
@@ -33,7 +36,7 @@ def bands(panel: Panel, zone: np.ndarray, hour: np.ndarray, price: Floats, extra
     error = _stretched(panel.observed) - _stretched(first_guess(panel))
     width = _expected_width(panel, error)
     spreads = np.array([_spread(error / width, i) for i in range(len(panel.zones))])
-    today = np.hypot(width[zone, -1, hour] * T("shrink", 0.96), extra_error)
+    today = np.hypot(width[zone, -1, hour] * _FINAL_ERROR_SHARE, extra_error)
     outcomes = _stretched(price)[:, None] + today[:, None] * spreads[zone]
     quantiles = _unstretched(np.quantile(outcomes, list(QUANTILES.values()), axis=1, method="hazen"))
     found = dict(zip(QUANTILES, quantiles, strict=True))
@@ -60,10 +63,10 @@ def _expected_width(panel: Panel, error: Floats) -> Floats:
     ]
     columns = [np.log(np.nan_to_num(grid / typical, nan=1.0) + 0.3) for grid in sizes]
     columns += [(guess / scale - knot).clip(0, 0.4) * 2.5 for knot in (-0.4, 0, 0.4, 0.8, 1.2, 1.6)]
-    columns += [np.exp(-np.arange(24) / 3), panel.table.rest[:, None], np.ones(1)]
+    columns += [np.exp(-np.arange(24) / 3), panel.table.rest, np.ones(1)]
     seen = np.isfinite(error)
     rows, sizes_seen = matrix(columns, seen).astype(float), size[seen] / typical
-    penalty = np.diag([T("wpen", 300.0)] * (len(columns) - 1) + [1e-6])
+    penalty = np.diag([_WIDTH_RIDGE] * (len(columns) - 1) + [1e-6])
     curvature = rows.T @ rows + penalty
     coefficients = np.zeros(len(columns))
     for _ in range(8):
@@ -78,6 +81,6 @@ def _spread(standard_error: Floats, zone: int) -> Floats:
     errors = own if np.isfinite(own).sum() >= _LEAST_HOURS else standard_error
     seen = np.isfinite(errors)
     age_days = np.arange(errors.shape[1])[::-1, None]
-    weights = np.broadcast_to(0.5 ** (age_days / T("qhl", 60)), errors.shape)[seen]
+    weights = np.broadcast_to(0.5 ** (age_days / _HALF_LIFE_DAYS), errors.shape)[seen]
     found = np.quantile(errors[seen], _LEVELS, weights=weights, method="inverted_cdf")
     return found - np.median(found)

@@ -7,8 +7,8 @@ import numpy as np
 
 from models.case import Floats
 from pipeline.correction.panel import Panel
-from pipeline.correction.predictors import first_guess, input_predictors, matrix, persistence, run_predictors
-from pipeline.day.tune import T
+from pipeline.correction.predictors import first_guess, input_predictors, matrix, past_prices, run_predictors
+from pipeline.day.day_table import persistence
 from pipeline.settings.market import MarketSettings
 
 
@@ -16,10 +16,10 @@ def _boost(panel: Panel, columns: list[Floats], start: Floats, rounds: int, **ch
     target = (panel.observed - start) / panel.scale
     chosen = np.isfinite(target) & panel.table.published
     age_days = np.arange(len(panel.table.dates))[::-1, None]
-    weights = np.broadcast_to(0.5 ** (age_days / T("lhl", 180)), chosen.shape)[chosen]
+    weights = np.broadcast_to(0.5 ** (age_days / 180), chosen.shape)[chosen]
     parameters = {
         "objective": "huber",
-        "alpha": T("alpha", 0.08),
+        "alpha": 0.08,
         "learning_rate": 0.15,
         "num_leaves": 31,
         "min_data_in_leaf": 60,
@@ -45,11 +45,11 @@ def _predict(booster: lightgbm.Booster, panel: Panel, columns: list[Floats], sta
 
 
 def fit_statistical(panel: Panel, market: MarketSettings) -> lightgbm.Booster:
-    return _boost(panel, input_predictors(panel, market), persistence(panel), 250)
+    return _boost(panel, input_predictors(panel, market), persistence(past_prices(panel)), 250)
 
 
 def predict_statistical(booster: lightgbm.Booster, panel: Panel, market: MarketSettings) -> Floats:
-    return _predict(booster, panel, input_predictors(panel, market), persistence(panel))
+    return _predict(booster, panel, input_predictors(panel, market), persistence(past_prices(panel)))
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,11 @@ import pandas as pd
 from models.case import Floats
 from pipeline.correction import HISTORY_DAYS
 from pipeline.day.changes import NO_CHANGES
+from pipeline.day.day_table import DayTable, clock_cells, day_table
 from pipeline.day.forecasts import read_forecasts
 from pipeline.day.fuels import fuel_costs
-from pipeline.day.price_regression import Table, day_table
 from pipeline.day.window import Notes
 from pipeline.gate import Known
-from pipeline.market_time import BRUSSELS
 from pipeline.settings.market import MarketSettings
 
 FeaturesOf = Callable[[date], pd.DataFrame | None]
@@ -26,7 +25,7 @@ _RUN_DAYS = HISTORY_DAYS - 7
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    table: Table
+    table: DayTable
     zones: list[str]
     observed: Floats  # NaN where unknown, as on the last day
     runs: dict[str, Floats]  # each feature of the runs, NaN where there is no run
@@ -39,16 +38,14 @@ class Panel:
 
     @property
     def scale(self) -> Floats:
-        return self.table.scale_eur_mwh[:, None]
+        return self.table.scale_eur_mwh
 
     def positions(self, rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         return _positions(rows, self.zones, self.table)
 
 
-def _positions(rows: pd.DataFrame, zones: list[str], table: Table) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    local = pd.DatetimeIndex(rows["time"]).tz_convert(BRUSSELS).tz_localize(None)
-    day = (local.normalize() - table.dates[0]).days.to_numpy()
-    return pd.Index(zones).get_indexer(rows["zone"]), day, local.hour.to_numpy()
+def _positions(rows: pd.DataFrame, zones: list[str], table: DayTable) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    return pd.Index(zones).get_indexer(rows["zone"]), *clock_cells(pd.DatetimeIndex(rows["time"]), table.dates[0])
 
 
 def earlier_runs(day: date, features_of: FeaturesOf) -> list[pd.DataFrame]:

@@ -4,16 +4,11 @@ import numpy as np
 
 from models.case import Floats
 from pipeline.correction.panel import Panel
+from pipeline.day.day_table import daily_mean, gapless, lagged, persistence, usual
 from pipeline.day.forecasts import KINDS
-from pipeline.day.price_regression import gapless, lagged, smoothed
-from pipeline.day.tune import T
 from pipeline.settings.market import MarketSettings
 
-_USUAL_DAYS = 4
-
-
-def daily_mean(grid: Floats) -> Floats:
-    return grid.mean(axis=-1, keepdims=True)
+_REGRESSION_SHARE = 0.3
 
 
 def past_prices(panel: Panel) -> Floats:
@@ -23,61 +18,55 @@ def past_prices(panel: Panel) -> Floats:
     return np.array([held.get(zone, common) for zone in panel.zones])
 
 
-def persistence(panel: Panel) -> Floats:
-    """Half yesterday's price and half the usual price of the hour."""
-    prices = past_prices(panel)
-    return (lagged(prices, 1) + smoothed(prices, _USUAL_DAYS)) / 2
-
-
 def input_predictors(panel: Panel, market: MarketSettings) -> list[Floats]:
     """What a desk has without a fundamental model."""
     table, prices = panel.table, past_prices(panel)
-    yesterday = lagged(prices, 1)
+    yesterday = lagged(prices)
     in_euro = [
         yesterday,
         lagged(prices, 2),
         lagged(prices, 7),
-        smoothed(prices, _USUAL_DAYS),
-        smoothed(daily_mean(prices), _USUAL_DAYS),
+        usual(prices),
+        usual(daily_mean(prices)),
         daily_mean(yesterday),
         yesterday[..., -1:],
         yesterday.max(axis=-1, keepdims=True),
         yesterday.min(axis=-1, keepdims=True),
         yesterday - yesterday.mean(axis=0),
-        yesterday - smoothed(prices, _USUAL_DAYS),
+        yesterday - usual(prices),
         table.fuels.heat_eur_mwh("hard_coal")[:, None],
-        (table.fuels.gas_plant_eur_mwh - lagged(table.fuels.gas_plant_eur_mwh[:, None], 3)[:, 0])[:, None],
+        panel.scale - lagged(panel.scale, 3),
     ]
     columns = [grid / panel.scale for grid in in_euro]
-    columns += [np.arange(len(panel.zones))[:, None, None], np.arange(24), table.rest[:, None]]
-    columns += [table.rest[:, None] - lagged(table.rest[:, None], 1), table.dates.day_of_week.to_numpy()[:, None]]
+    columns += [np.arange(len(panel.zones))[:, None, None], np.arange(24), table.rest]
+    columns += [table.rest - lagged(table.rest), table.dates.day_of_week.to_numpy()[:, None]]
 
     loads_mw = np.array([market.zones[zone].mean_load_mw for zone in panel.zones])[:, None, None]
     own_mw = np.array([table.residual_mw[zone] for zone in panel.zones])
     largest = np.argsort(-loads_mw.ravel(), kind="stable")[:2]
     everywhere = sum(table.residual_mw.values()) / loads_mw.sum()
     for share in (own_mw / loads_mw, own_mw.sum(axis=0) / loads_mw.sum(), *(own_mw / loads_mw)[largest], everywhere):
-        unusual, change = share - smoothed(share, _USUAL_DAYS), share - lagged(share, 1)
+        unusual, change = share - usual(share), share - lagged(share)
         columns += [share, unusual, change, daily_mean(unusual), daily_mean(change), share - daily_mean(share)]
-        columns += [share - smoothed(daily_mean(share), 10)]
+        columns += [share - usual(daily_mean(share), 10)]
     for kind in KINDS:
         by_zone = np.array([table.forecasts_mw.get((kind, zone), 0 * own_mw[0]) for zone in panel.zones])
         total = by_zone.sum(axis=0) / loads_mw.sum()
-        columns += [by_zone / loads_mw, total, total - smoothed(total, _USUAL_DAYS)]
+        columns += [by_zone / loads_mw, total, total - usual(total)]
     return columns
 
 
 def first_guess(panel: Panel) -> Floats:
     """The convex hull price, drawn towards the regression that priced its neighbours."""
-    share = T("rshare", 0.35)
-    return (1 - share) * panel.runs["chp_eur_mwh"] + share * panel.runs["regression_eur_mwh"]
+    chp = panel.runs["chp_eur_mwh"]
+    return chp + _REGRESSION_SHARE * (panel.runs["regression_eur_mwh"] - chp)
 
 
 def recent(values: Floats, half_life_days: float) -> Floats:
     """For each day, the weighted mean over those earlier days that have a value."""
     held = np.isfinite(values)
-    weight = smoothed(held.astype(float), half_life_days)
-    return smoothed(np.where(held, values, 0), half_life_days) / np.where(weight > 1e-6, weight, np.nan)
+    weight = usual(held.astype(float), half_life_days)
+    return usual(np.where(held, values, 0), half_life_days) / np.where(weight > 1e-6, weight, np.nan)
 
 
 def run_predictors(panel: Panel) -> list[Floats]:
@@ -98,14 +87,14 @@ def run_predictors(panel: Panel) -> list[Floats]:
         chp - chp.min(axis=-1, keepdims=True),
         chp - padded[..., :-2],
         chp - padded[..., 2:],
-        chp - lagged(past_prices(panel), 1),
-        chp - persistence(panel),
-        daily_mean(chp - persistence(panel)),
-        chp - lagged(past_prices(panel), 1)[..., -1:],
+        chp - lagged(past_prices(panel)),
+        chp - persistence(past_prices(panel)),
+        daily_mean(chp - persistence(past_prices(panel))),
+        chp - lagged(past_prices(panel))[..., -1:],
         runs["reserve_eur_mwh"],
-        lagged(error, 1),
-        lagged(daily_mean(error), 1),
-        lagged(error, 1)[..., -1:],
+        lagged(error),
+        lagged(daily_mean(error)),
+        lagged(error)[..., -1:],
         recent(error, 7),
         recent(daily_mean(error), 7),
     ]

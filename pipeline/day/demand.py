@@ -7,36 +7,34 @@ its difference from the load forecast into the day.
 
 import numpy as np
 
-from models.case import Floats
-from pipeline.day.forecasts import KINDS, Forecasts
+from models.case import Floats, StorageUnit
+from pipeline.day.forecasts import Forecasts
 from pipeline.day.history import History
-from pipeline.day.kriging import krige
-from pipeline.day.tune import T
+from pipeline.day.kriging import krige, own_covariance
+from pipeline.day.self_schedule import self_scheduled_mw
+from pipeline.day.steps import Steps
+from pipeline.day.storage import arbitrage_mw
+from pipeline.day.thermal import FuelGroup
 
 
-def drivers(history: History, forecasts: Forecasts, zones: list[str]) -> Floats:
-    """Load, wind and solar of some zones together, as centred shares of their mean load."""
-    mean_load_mw = sum(history.market.zones[zone].mean_load_mw for zone in zones)
-    totals = np.array([sum(forecasts.over(history.window, kind, zone) for zone in zones) for kind in KINDS])
-    return (totals - totals.mean(axis=1, keepdims=True)).T / mean_load_mw
+def past_supply_mw(
+    history: History, groups: list[FuelGroup], curves: list[Steps], storage: list[StorageUnit]
+) -> dict[str, Floats]:
+    """What each zone's plant would have produced at the auction's past prices."""
+    supply_mw = {zone: np.zeros(len(history.window.hours)) for zone in history.market.zones}
+    supply_mw |= self_scheduled_mw(groups, history)
+    for curve in curves:
+        supply_mw[curve.zone] += curve.output_mw(history.prices[curve.zone])
+    for unit in storage:
+        supply_mw[unit.zone] += arbitrage_mw(unit, history)
+    return supply_mw
 
 
-def weather_covariance(
-    history: History, forecasts: Forecasts, zones: list[str], linear: float, curved: float
-) -> Floats:
-    shares = drivers(history, forecasts, zones)
-    residual = shares @ [1, -1, -1]
-    covariance = linear * (shares @ shares.T)
-    if curved:
-        covariance += curved * np.exp(-np.abs(residual[:, None] - residual) / T("k_rl", 0.5))
-    return covariance
-
-
-def demand_correction_mw(
-    history: History, forecasts: Forecasts, zone: str, cleared_mw: Floats, shared: Floats
-) -> Floats:
-    """What to add to the load forecast, over the window. `cleared_mw` is past supply less past exports."""
-    prices = history.prices[zone]
-    excess_mw = np.where(np.isfinite(prices), cleared_mw - forecasts.over(history.window, "load", zone), np.nan)
-    own = weather_covariance(history, forecasts, [zone], T("k_own", 10), T("k_ownc", 0))
-    return krige(excess_mw[:, None], shared + own, T("k_noise", 0.5))[:, 0]
+def demand_mw(history: History, forecasts: Forecasts, zone: str, cleared_mw: Floats, covariance: Floats) -> Floats:
+    """By period. `cleared_mw` is the zone's past supply less its past exports."""
+    window = history.window
+    load_mw = forecasts.periods(window, "load", zone)
+    if not history.market.calibration.enabled:
+        return load_mw
+    excess_mw = np.where(np.isfinite(history.prices[zone]), cleared_mw - forecasts.over(window, "load", zone), np.nan)
+    return load_mw + window.ramps(krige(excess_mw[None], covariance + own_covariance(history, forecasts, zone))[0])

@@ -1,6 +1,7 @@
 """Which thermal units exist on a day: an imported list where there is one, else the default fleet."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,6 @@ class Unit:
 
 
 def thermal_fleet(known: Known, market: MarketSettings) -> list[Unit]:
-    day = pd.Timestamp(known.day)
     lists = known.units()
     lists = lists[lists["technology"].isin(list(market.fuels)) & lists["zone"].isin(list(market.zones))]
     listed = dict(list(lists.groupby(["zone", "technology", "source"])))
@@ -43,13 +43,18 @@ def thermal_fleet(known: Known, market: MarketSettings) -> list[Unit]:
             for source in market.unit_lists:
                 if (rows := listed.get((zone, fuel, source))) is None:
                     continue
-                rows = rows[~(rows["commissioned"] > day) & ~(rows["retired"] <= day) & (rows["capacity_mw"] > 0)]
+                rows = in_service(rows, known.day)
                 if source == "own" or rows["capacity_mw"].sum() >= _LEAST_COVERAGE * sum(u.capacity_mw for u in units):
                     units = [_listed_unit(row, market, measured) for row in rows.itertuples()]
                     units = units if source == "own" else _sized(units)
                     break
             fleet += units
     return _uniquely_named(fleet)
+
+
+def in_service(units: pd.DataFrame, day: date) -> pd.DataFrame:
+    absent = (units["commissioned"] > pd.Timestamp(day)) | (units["retired"] <= pd.Timestamp(day))
+    return units[~absent & (units["capacity_mw"] > 0)]
 
 
 def installed_capacity_mw(known: Known) -> dict[tuple[str, str], float]:

@@ -22,6 +22,8 @@ _SHORT_GAP_HOURS = 3
 _RECENT_HOURS = 35 * 24
 _WEEK_HOURS = 168
 _PEERS_TRIED = 4
+# A zone with more than this share of the load sets the price: nothing can stand in for its forecasts.
+_ESSENTIAL_SHARE = 0.25
 
 Key = tuple[str, str]  # (kind or technology, zone)
 
@@ -168,13 +170,16 @@ def _by_kind(values: pd.DataFrame, ranks: pd.DataFrame) -> tuple[dict[Key, pd.Se
 
 def _supply_unpublished(known: Known, market: MarketSettings, columns: dict[Key, pd.Series], notes: Notes) -> None:
     total_mw = sum(columns["load", zone] for zone in market.zones if ("load", zone) in columns)
+    region_mw = sum(zone.mean_load_mw for zone in market.zones.values())
     typical_mw = sum(zone.mean_load_mw for name, zone in market.zones.items() if ("load", name) in columns)
     for name, zone in market.zones.items():
-        if ("load", name) not in columns:
-            if zone.mean_load_mw > typical_mw / 2:
+        for kind in KINDS:
+            if (kind, name) not in columns and zone.mean_load_mw > _ESSENTIAL_SHARE * region_mw:
+                what = "load_forecast: none" if kind == "load" else f"renewable_forecast: no {kind} forecast"
                 raise MissingInputError(
-                    f"load_forecast: none for {name} on {known.day} or in the five weeks before; import or fetch it"
+                    f"{what} for {name} on {known.day} or in the five weeks before; import or fetch it"
                 )
+        if ("load", name) not in columns:
             columns["load", name] = total_mw * zone.mean_load_mw / typical_mw
             notes.add("load_forecast", name, "none held; used its mean load with the other zones' shape")
         for kind in KINDS[1:]:

@@ -13,6 +13,8 @@ from pipeline.errors import MissingInputError
 from pipeline.gate import Known
 from pipeline.settings.market import MarketSettings
 
+LEAST_PRICE_HOURS = 23
+
 _LEAST_GENERATION_HOURS = 48
 _STALE_GENERATION_DAYS = 14
 _FULL_HISTORY_DAYS = 14
@@ -48,20 +50,36 @@ def read_history(known: Known, market: MarketSettings, fuels: FuelCosts, notes: 
     for zone in market.zones:
         if market.calibration.enabled and not any(key[0] == zone for key in generation_mw):
             notes.add("generation", zone, "no recent output by technology; used outages and typical availability")
-    by_area = {area: series.to_numpy(dtype=float) for area, series in prices.items()}
+    held = {
+        area: series.to_numpy(dtype=float) for area, series in prices.items() if series.count() >= LEAST_PRICE_HOURS
+    }
+    by_area = {area: held[area] if area in held else stand_in_price(market, area, held) for area in market.areas}
+    for area in market.areas:
+        if area not in held:
+            notes.add("prices", area, "none held; took the price of the zones beside it")
     return History(known, market, window, notes, fuels, read_outages(known, window), by_area, generation_mw)
 
 
+def stand_in_price(market: MarketSettings, area: str, prices: dict[str, Floats]) -> Floats:
+    """For an area that publishes no price: the mean of the areas beside it, else of the modelled zones."""
+    beside = [other for first, other in market.border_pairs() if first == area and other in prices]
+    return (
+        np.ma.masked_invalid([prices[other] for other in beside or market.zones if other in prices])
+        .mean(axis=0)
+        .filled(np.nan)
+    )
+
+
 def _check_prices(prices: pd.DataFrame, window: Window, notes: Notes) -> None:
-    if prices.notna().any(axis="columns").sum() < 23:
+    if prices.count().max() < LEAST_PRICE_HOURS:
         raise MissingInputError(
             f"prices: no auction result in the {window.days} days before {window.day}; import or fetch them"
         )
     for zone, series in prices.items():
         days = np.flatnonzero(window.by_day(series.to_numpy(), "count") >= 12)
         if not len(days):
-            notes.add("prices", zone, "none held; calibrated on the mean price of the other zones")
-        elif days[-1] < window.days - 1:
+            continue
+        if days[-1] < window.days - 1:
             notes.add("prices", zone, f"none since {window.dates[days[-1]]:%Y-%m-%d}; calibrated on older days")
         elif len(days) < min(_FULL_HISTORY_DAYS, window.days):
             notes.add("prices", zone, f"only {len(days)} recent days held; the calibration is weak")

@@ -1,39 +1,62 @@
-"""Carrying an hourly series from the recent past into the day, by Gaussian-process regression."""
+"""Carrying an hourly series from the recent past into the day, by Gaussian-process regression.
+
+Variances are relative to each other, so the series' unit does not matter.
+"""
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, toeplitz
 
 from models.case import Floats
 from pipeline.day.calendar_effects import rest_share
+from pipeline.day.forecasts import KINDS, Forecasts
 from pipeline.day.history import History
-from pipeline.day.tune import T
 from pipeline.market_time import BRUSSELS
 
+# (variance, hours over which it fades)
+_LEVELS = ((2.0, 360), (1.5, 12))
+_DAILY_SHAPES = ((0.7, 480), (0.2, 36))
+_REST_DAY_LEVEL, _REST_DAY_SHAPE = 0.3, 0.2
+_SHAPE_SMOOTHNESS = 0.4
+_LINEAR = 10.0
+_CURVED, _CURVE_LENGTH = 0.3, 0.5
+_NOISE = 0.5
 
-def time_covariance(history: History) -> Floats:
-    """A drifting level, a drifting daily shape, a shape of its own for rest days, and errors that last some hours."""
-    window = history.window
-    lag = np.arange(len(window.hours))
-    local = window.hours.tz_convert(BRUSSELS).tz_localize(None)
-    apart = np.abs(local.hour.to_numpy()[:, None] - local.hour.to_numpy())
-    alike = np.exp(-2 * (np.sin(np.pi * np.arange(24) / 24) / T("k_hw", 0.4)) ** 2)[apart]
-    rest = rest_share(history.market, local.normalize()[::1].unique())[(local.normalize() - local[0]).days]
-    level = T("k_lvl", 2) * np.exp(-lag / (24 * T("k_lvld", 15))) + T("k_ou", 0.6) * np.exp(-lag / T("k_ouh", 12))
-    shape = T("k_shape", 0.7) * np.exp(-lag / (24 * T("k_shaped", 20))) + T("k_sh2", 0.2) * np.exp(-lag / 36)
+
+def shared_covariance(history: History, forecasts: Forecasts) -> Floats:
+    """A drifting level, a drifting daily shape, rest days, and the whole region's load, wind and solar."""
+    local = history.window.hours.tz_convert(BRUSSELS).tz_localize(None)
+    hour, lag = local.hour.to_numpy(), np.arange(len(local))
+    alike = np.exp(-2 * (np.sin(np.pi * np.arange(24) / 24) / _SHAPE_SMOOTHNESS) ** 2)[np.abs(hour[:, None] - hour)]
+    level, shape = (sum(size * np.exp(-lag / hours) for size, hours in parts) for parts in (_LEVELS, _DAILY_SHAPES))
+    rest = rest_share(history.market, local.normalize().unique())[(local.normalize() - local[0]).days]
+    shares = _drivers(history, forecasts, list(history.market.zones))
+    residual = shares @ [1, -1, -1]
     return (
         toeplitz(level)
         + alike * toeplitz(shape)
-        + np.outer(rest, rest) * (T("k_rest", 0.3) + T("k_resth", 0.2) * alike)
+        + np.outer(rest, rest) * (_REST_DAY_LEVEL + _REST_DAY_SHAPE * alike)
+        + _LINEAR * shares @ shares.T
+        + _CURVED * np.exp(-np.abs(residual[:, None] - residual) / _CURVE_LENGTH)
     )
 
 
-def krige(values: Floats, covariance: Floats, noise: Floats | float) -> Floats:
-    """The expected values over the whole window. Columns of `values` share their gaps; their means are free."""
-    seen = np.isfinite(values).all(axis=1)
-    if not seen.any():
-        return np.zeros_like(values)
-    mean = values[seen].mean(axis=0)
+def own_covariance(history: History, forecasts: Forecasts, zone: str) -> Floats:
+    """Linear in one zone's load, wind and solar."""
+    shares = _drivers(history, forecasts, [zone])
+    return _LINEAR * shares @ shares.T
+
+
+def _drivers(history: History, forecasts: Forecasts, zones: list[str]) -> Floats:
+    mean_load_mw = sum(history.market.zones[zone].mean_load_mw for zone in zones)
+    totals = np.array([sum(forecasts.over(history.window, kind, zone) for zone in zones) for kind in KINDS])
+    return (totals - totals[:, : history.window.today.start].mean(axis=1, keepdims=True)).T / mean_load_mw
+
+
+def krige(values: Floats, covariance: Floats) -> Floats:
+    """The expected values over the whole window, for each row of `values`, from the hours that all rows hold."""
+    seen = np.isfinite(values).all(axis=0)
+    mean = values[:, seen].mean(axis=1, keepdims=True)
     among_seen = covariance[np.ix_(seen, seen)]
-    among_seen[np.diag_indices_from(among_seen)] += np.broadcast_to(noise, seen.shape)[seen]
+    among_seen[np.diag_indices_from(among_seen)] += _NOISE
     factor = cho_factor(among_seen, overwrite_a=True, check_finite=False)
-    return mean + covariance[:, seen] @ cho_solve(factor, values[seen] - mean, check_finite=False)
+    return mean + cho_solve(factor, (values[:, seen] - mean).T, check_finite=False).T @ covariance[seen]

@@ -21,7 +21,6 @@ def day_network(history: History, borders: Borders) -> Network:
     capacities = _period_capacities(history, borders)
     domain = _whole_domain(history)
     region, hubs = None, []
-    assumed = set(capacities) - borders.published
     if domain is not None:
         settings = history.market.flow_based
         columns = [name.removeprefix("ptdf_") for name in domain if name.startswith("ptdf_")]
@@ -37,7 +36,7 @@ def day_network(history: History, borders: Borders) -> Network:
                 hubs += new_hubs
         capacities = {ends: mw for ends, mw in capacities.items() if not set(ends) <= set(zones)} | rerouted
         region = _region(history, domain, zones + hubs)
-    if assumed := assumed & set(capacities):
+    if assumed := borders.assumed & set(capacities):
         count = len({frozenset(direction) for direction in assumed})
         history.notes.add("transfer_capacity", None, f"not published for {count} borders; used their default capacity")
     links = tuple(Link(f"{first}>{second}", first, second, mw.round(1)) for (first, second), mw in capacities.items())

@@ -28,11 +28,11 @@ class Steps:
         accepted = 0.5 + (prices_eur_mwh - self.prices_eur_mwh) / (2 * _MARGIN_EUR_MWH)
         return (self.sizes_mw * accepted.clip(0, 1)).sum(axis=0)
 
-    def units(self, window: Window, floor: float, cap: float) -> list[ConvexUnit]:
+    def units(self, window: Window) -> list[ConvexUnit]:
         sizes_mw = window.steps(self.sizes_mw) if self.period_sizes_mw is None else self.period_sizes_mw
-        prices = window.steps(np.broadcast_to(self.prices_eur_mwh, self.sizes_mw.shape)).clip(floor + 1, cap - 1)
+        prices = window.bid(window.steps(np.broadcast_to(self.prices_eur_mwh, self.sizes_mw.shape)))
         return [
-            ConvexUnit(f"{self.zone} {self.label} {step + 1}", self.zone, 0 * size, size.round(1), price.round(2))
+            ConvexUnit(f"{self.zone} {self.label} {step + 1}", self.zone, 0 * size, size.round(1), price)
             for step, (size, price) in enumerate(zip(sizes_mw, prices, strict=True))
             if size.max() >= 0.5
         ]

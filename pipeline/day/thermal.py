@@ -4,25 +4,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.case import Floats, ThermalUnit
+from models.case import Floats
 from pipeline.day.fleet import Unit
 from pipeline.day.history import History
 from pipeline.day.model import Offer
 from pipeline.day.steps import Steps, bid_steps
-from pipeline.day.tune import T
 from pipeline.settings.market import Fuel
 
-_NO_LOAD_SHARE = 0.08  # of the heat burnt at full output
-_COLD_START_HOURS = 12
-_COLD_START_FACTOR = 1.5
-_SMALLEST_MW = 1.0
+NO_LOAD_SHARE = 0.08  # of the cost at full output
+
+_COST_FACTORS_TRIED = 13
+# A unit's chance of running rises from 0 to 1 as the price crosses this share of its cost, centred on that cost.
+_MERIT_WIDTH = 0.4
+# How hard the fit is drawn to the typical availability, and to unchanged costs, where output says little.
+_AVAILABILITY_PULL, _COST_PULL = 0.01, 0.02
+_FLEXIBLE_SHARE_BOUNDS = (0.05, 0.95)
+# Outage filings include plant that our capacities already leave out, so unnamed ones never take everything.
+_LEAST_STANDING_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class FuelGroup:
     """Arrays are units by the window's days; costs are per MWh at full output."""
 
-    zone: str
     fuel: Fuel
     units: list[Unit]
     burnt: list[Fuel]  # on the delivery day
@@ -30,6 +34,13 @@ class FuelGroup:
     cost_eur_mwh: Floats
     start_eur_per_mw: Floats
     must_run: Steps
+
+
+@dataclass(frozen=True)
+class _Behaviour:
+    cost_factor: float
+    flexible_share: float
+    must_run_mw: float
 
 
 def fuel_groups(fleet: list[Unit], history: History) -> list[FuelGroup]:
@@ -49,17 +60,18 @@ def _group(zone: str, fuel: Fuel, units: list[Unit], history: History) -> FuelGr
     def column(figure: str) -> Floats:
         return np.array([[getattr(unit.plant, figure)] for unit in units])
 
+    def mean(figure: str) -> float:
+        return float(np.average(column(figure)[:, 0], weights=[unit.capacity_mw for unit in units]))
+
     cost = heat_eur_mwh / np.array([[unit.efficiency] for unit in units]) + column("variable_eur_mwh")
-    start = (heat_eur_mwh * column("start_fuel_mwh_per_mw") + column("start_wear_eur_per_mw")) * T("start", 1)
+    start = heat_eur_mwh * column("start_fuel_mwh_per_mw") + column("start_wear_eur_per_mw")
     standing_mw = _standing_mw(units, history)
-    must_run_share = np.average(column("must_run_share")[:, 0], weights=[unit.capacity_mw for unit in units])
-    flexible_share = np.average(column("availability")[:, 0], weights=[u.capacity_mw for u in units]) - must_run_share
-    must_run_mw = must_run_share * standing_mw.sum(axis=0)
-    if (output_mw := history.generation_mw.get((zone, fuel))) is not None and standing_mw.any():
-        factor, flexible_share, must_run_mw = _fit(history, zone, output_mw, standing_mw, cost, flexible_share)
-        cost = cost * factor
-    must_run = bid_steps(zone, f"{fuel} must-run", Offer(fuel), market.must_run_bids, history.daily(must_run_mw))
-    return FuelGroup(zone, fuel, units, burnt, standing_mw * max(flexible_share, 0), cost, start, must_run)
+    must_run_share = min(mean("must_run_share"), mean("availability"))
+    typical = _Behaviour(1.0, mean("availability") - must_run_share, must_run_share * standing_mw[:, -1].sum())
+    fit = _fitted(history, zone, fuel, standing_mw, cost, typical)
+    must_run_mw = np.full(len(window.hours), min(fit.must_run_mw, standing_mw[:, -1].sum()))
+    must_run = bid_steps(zone, f"{fuel} must-run", Offer(fuel), market.must_run_bids, must_run_mw)
+    return FuelGroup(fuel, units, burnt, standing_mw * fit.flexible_share, cost * fit.cost_factor, start, must_run)
 
 
 def _standing_mw(units: list[Unit], history: History) -> Floats:
@@ -73,106 +85,36 @@ def _standing_mw(units: list[Unit], history: History) -> Floats:
         lost_mw = window.by_day(outage.lost_mw, "mean")
         named = [i for i, u in enumerate(units) if outage.labels & {u.name.casefold(), (u.eic or "").casefold()}]
         if named:
-            standing_mw[named[0]] = (standing_mw[named[0]] - lost_mw).clip(min=0)
+            standing_mw[named] *= (1 - lost_mw / standing_mw[named].sum(axis=0).clip(min=1)).clip(min=0)
         else:
             unnamed_mw += lost_mw
-    return standing_mw * (1 - unnamed_mw / standing_mw.sum(axis=0).clip(min=1)).clip(min=0.1)
+    return standing_mw * (1 - unnamed_mw / standing_mw.sum(axis=0).clip(min=1)).clip(min=_LEAST_STANDING_SHARE)
 
 
-def _fit(
-    history: History, zone: str, output_mw: Floats, standing_mw: Floats, cost: Floats, typical_share: float
-) -> tuple[float, float, Floats]:
-    """The cost factor, flexible share and must-run level with which past prices best explain past output."""
+def _fitted(
+    history: History, zone: str, fuel: Fuel, standing_mw: Floats, cost: Floats, typical: _Behaviour
+) -> _Behaviour:
+    """The behaviour with which past prices best explain past output."""
     window, prices = history.window, history.prices[zone]
+    output_mw = history.generation_mw.get((zone, fuel), np.full(len(prices), np.nan))
     seen = np.isfinite(output_mw) & np.isfinite(prices)
-    if not seen.any():
-        return 1.0, typical_share, np.full(window.days + 1, np.nanquantile(output_mw, 0.03))
+    if not seen.any() or not standing_mw.any():
+        return typical
     weights = window.recency[seen] / window.recency[seen].sum()
-    days, output, total_mw = window.day_index[seen], output_mw[seen], standing_mw.sum(axis=0).max()
-    relative_price = prices[seen] / cost[:, days]
-    pull = T("pull", 0.01) * total_mw**2
-    fits = []
-    for factor in np.linspace(*history.market.calibration.cost_factor_bounds, 13):
-        in_merit = (0.5 + (relative_price / factor - 1) / T("width", 0.4)).clip(0, 1)
+    days, output_mw = window.day_index[seen], output_mw[seen]
+    relative_price, size = prices[seen] / cost[:, days].clip(min=1), standing_mw.sum(axis=0).max() ** 2
+    pull = _AVAILABILITY_PULL * size
+    fits = {}
+    for factor in np.linspace(*history.market.calibration.cost_factor_bounds, _COST_FACTORS_TRIED):
+        in_merit = (0.5 + (relative_price / factor - 1) / _MERIT_WIDTH).clip(0, 1)
         merit_mw = (standing_mw[:, days] * in_merit).sum(axis=0)
         spread = merit_mw - weights @ merit_mw
-        share = (weights @ (spread * output) + pull * typical_share) / (weights @ spread**2 + pull)
-        share = float(np.clip(share, 0.05, 0.95))
-        base_mw = max(0.0, float(weights @ (output - share * merit_mw)))
-        error = weights @ (output - base_mw - share * merit_mw) ** 2
-        fits.append(
-            (
-                error + pull * (share - typical_share) ** 2 + T("fpull", 0.02) * total_mw**2 * (factor - 1) ** 2,
-                factor,
-                share,
-                base_mw,
-            )
+        share = (weights @ (spread * output_mw) + pull * typical.flexible_share) / (weights @ spread**2 + pull)
+        share = float(np.clip(share, *_FLEXIBLE_SHARE_BOUNDS))
+        base_mw = max(0.0, float(weights @ (output_mw - share * merit_mw)))
+        fits[_Behaviour(float(factor), share, base_mw)] = (
+            weights @ (output_mw - base_mw - share * merit_mw) ** 2
+            + pull * (share - typical.flexible_share) ** 2
+            + _COST_PULL * size * (factor - 1) ** 2
         )
-    _, factor, share, base_mw = min(fits)
-    return float(factor), share, np.full(window.days + 1, base_mw)
-
-
-def self_scheduled_mw(groups: list[FuelGroup], history: History) -> dict[str, Floats]:
-    """What each zone's units would have produced, each earning the most it could at past prices."""
-    units = [unit for group in groups for unit in group.units]
-    if not units:
-        return {}
-    day = history.window.day_index
-    flexible_mw, cost, start = (
-        np.vstack([getattr(group, name) for group in groups]).T[day]
-        for name in ("flexible_mw", "cost_eur_mwh", "start_eur_per_mw")
-    )
-    prices = np.array([history.prices[unit.zone] for unit in units]).T
-    marginal = cost * (1 - _NO_LOAD_SHARE)
-    loading = np.where(prices > marginal, 1.0, [unit.plant.minimum_share for unit in units])
-    profit = np.nan_to_num((prices - marginal) * loading - cost * _NO_LOAD_SHARE)
-    # The advantage of being on over being off, given the hours before and given the hours after.
-    before, after = np.zeros_like(profit), np.zeros_like(profit)
-    for hour in range(1, len(day)):
-        before[hour] = np.maximum(np.minimum(before[hour - 1] + profit[hour - 1], 0), -start[hour])
-        after[-hour - 1] = np.maximum(np.minimum(after[-hour] + profit[-hour], start[-hour]), 0)
-    on = (0.5 + (before + profit + after) / T("onw", 20)).clip(0, 1)
-    output_mw = flexible_mw * loading * on
-    zones = np.array([unit.zone for unit in units])
-    return {zone: output_mw[:, zones == zone].sum(axis=1) for zone in dict.fromkeys(zones.tolist())}
-
-
-def case_units(group: FuelGroup, history: History) -> list[tuple[ThermalUnit, Offer]]:
-    """A case counts in MW for one period, so a start's cost is multiplied by the periods in an hour."""
-    per_hour, minutes = history.window.per_hour, history.window.minutes
-    built = []
-    for i, (unit, burnt) in enumerate(zip(group.units, group.burnt, strict=True)):
-        plant, maximum_mw, cost = (
-            unit.plant,
-            round(float(group.flexible_mw[i, -1]), 1),
-            float(group.cost_eur_mwh[i, -1]),
-        )
-        if maximum_mw < _SMALLEST_MW:
-            continue
-        minimum_mw = round(plant.minimum_share * maximum_mw, 1)
-        ramp_mw = round(min(1.0, plant.ramp_share_per_minute * minutes) * maximum_mw, 1)
-        start_cost = float(group.start_eur_per_mw[i, -1]) * maximum_mw * per_hour
-        down_periods = max(1, round(plant.minimum_down_hours * per_hour))
-        cold_periods = max(_COLD_START_HOURS * per_hour, down_periods + 1)
-        curve = tuple(
-            (mw, round(cost * (_NO_LOAD_SHARE * maximum_mw + (1 - _NO_LOAD_SHARE) * mw), 2))
-            for mw in dict.fromkeys((minimum_mw, maximum_mw))
-        )
-        thermal = ThermalUnit(
-            name=unit.name,
-            zone=unit.zone,
-            minimum_mw=minimum_mw,
-            maximum_mw=maximum_mw,
-            ramp_up_mw=max(ramp_mw, 0.1),
-            ramp_down_mw=max(ramp_mw, 0.1),
-            startup_limit_mw=max(minimum_mw, ramp_mw),
-            shutdown_limit_mw=max(minimum_mw, ramp_mw),
-            minimum_up_periods=max(1, round(plant.minimum_up_hours * per_hour)),
-            minimum_down_periods=down_periods,
-            cost_curve=curve,
-            start_costs=((down_periods, round(start_cost)), (cold_periods, round(start_cost * _COLD_START_FACTOR))),
-        )
-        heat_rate = (1 - _NO_LOAD_SHARE) / unit.efficiency
-        fuel, carbon = history.fuels.fuel_eur_mwh[burnt][-1], history.fuels.carbon_eur_mwh[burnt][-1]
-        built.append((thermal, Offer(group.fuel, burnt, float(fuel * heat_rate), float(carbon * heat_rate))))
-    return built
+    return min(fits, key=lambda behaviour: fits[behaviour])

@@ -10,7 +10,7 @@ from models.case import Floats
 from pipeline.day.model import Fallback
 from pipeline.gate import Known
 from pipeline.market_time import BRUSSELS, day_end, day_start, period_minutes
-from pipeline.settings.market import MarketSettings
+from pipeline.settings.market import MarketSettings, on_day
 
 HOUR = pd.Timedelta(hours=1)
 
@@ -33,6 +33,8 @@ class Window:
         self.day = day
         self.days = market.calibration.days
         self.minutes = period_minutes(day)
+        self.floor_eur_mwh = on_day(market.price_floor_eur_mwh, day)
+        self.cap_eur_mwh = on_day(market.price_cap_eur_mwh, day)
         start, end = pd.Timestamp(day_start(day)), pd.Timestamp(day_end(day))
         before, after = market.horizon.hours_before, market.horizon.hours_after
         first = day_start(day - timedelta(self.days))
@@ -63,6 +65,10 @@ class Window:
     def by_day(self, values: Floats, statistic: str) -> Floats:
         """One figure for each day of the window, NaN where it has no values."""
         return pd.Series(values).groupby(self.day_index).agg(statistic).to_numpy()
+
+    def bid(self, price_eur_mwh: Floats) -> Floats:
+        """In cents and inside the day's price limits, so that any offer is taken before shortage or surplus."""
+        return price_eur_mwh.clip(self.floor_eur_mwh + 1, self.cap_eur_mwh - 1).round(2)
 
     def steps(self, values: Floats) -> Floats:
         """From the window's hours to the case's periods, constant within each hour."""

@@ -23,6 +23,10 @@ def on_day(value: Dated, day: date) -> float:
     return value[max((first for first in value if first <= day), default=min(value))]
 
 
+def _is_disabled(area: object) -> bool:
+    return isinstance(area, dict) and str(area.get("enabled")).lower() in ("false", "0", "no", "off")
+
+
 class Solver(Section):
     gap: PositiveFloat
     time_limit_s: PositiveFloat
@@ -106,6 +110,7 @@ class MarketSettings(Section):
     wind_bids: Bids
     solar_bids: Bids
     must_run_bids: Bids
+    nuclear_bids: tuple[float, ...] = Field(min_length=1)
     scarcity_bids: Bids
     solver: Solver
     horizon: Horizon
@@ -117,28 +122,35 @@ class MarketSettings(Section):
     storage: Storage
     zones: dict[str, Zone]
     neighbours: dict[str, Neighbour]
-    borders: dict[str, tuple[NonNegativeFloat, NonNegativeFloat]]
+    borders: dict[str, tuple[NonNegativeFloat, NonNegativeFloat] | Literal["reference"]]
     flow_based: FlowBased
-
-    def __init__(self, **values: Any) -> None:
-        """Keys that are not given take their defaults."""
-        super().__init__(**values)
 
     @model_validator(mode="before")
     @classmethod
     def _with_defaults(cls, values: Any) -> Any:
+        """Keys that are not given take their defaults, and areas that are not enabled go, with their borders."""
+        if not isinstance(values, dict):
+            return values
         defaults = tomllib.loads(resources.files(__package__).joinpath("market.toml").read_text(encoding="utf-8"))
-        return defaults | values if isinstance(values, dict) else values
+        values = defaults | values
+        dropped = set()
+        for group in ("zones", "neighbours"):
+            if isinstance(areas := values[group], dict):
+                values[group] = {name: area for name, area in areas.items() if not _is_disabled(area)}
+                dropped |= areas.keys() - values[group].keys()
+        if dropped and isinstance(borders := values["borders"], dict):
+            dropped -= {*values["zones"], *values["neighbours"]}
+            values["borders"] = {name: mw for name, mw in borders.items() if not dropped & set(name.split("-"))}
+        return values
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         for border in self.borders:
             ends = border.split("-")
-            if len(ends) != 2 or ends[0] == ends[1] or "-".join(reversed(ends)) in self.borders:
-                raise ValueError(f"border {border!r} must join two zones, once, written like BE-FR")
-        for areas in (self.zones, self.neighbours):
-            for name in [name for name, area in areas.items() if not area.enabled]:
-                del areas[name]
+            if len(ends) != 2 or len(set(ends) & self.areas.keys()) != 2 or "-".join(reversed(ends)) in self.borders:
+                raise ValueError(
+                    f"border {border!r} must join two of the zones and neighbours, once, written like BE-FR"
+                )
         if not self.zones:
             raise ValueError("at least one zone must be enabled")
         if both := sorted(self.zones.keys() & self.neighbours.keys()):
@@ -153,13 +165,12 @@ class MarketSettings(Section):
         """The modelled zones, then their neighbours."""
         return {**self.zones, **self.neighbours}
 
-    def border_capacities_mw(self) -> dict[tuple[str, str], float]:
-        """Each border between two known areas: one direction, then the other."""
-        capacities = {}
-        for border, (forward_mw, backward_mw) in self.borders.items():
+    def border_capacities_mw(self) -> dict[tuple[str, str], float | None]:
+        """Each border one way, then the other. None stands for the imported reference capacity."""
+        capacities: dict[tuple[str, str], float | None] = {}
+        for border, setting in self.borders.items():
             first, second = border.split("-")
-            if first in self.areas and second in self.areas:
-                capacities |= {(first, second): forward_mw, (second, first): backward_mw}
+            capacities[first, second], capacities[second, first] = (None, None) if setting == "reference" else setting
         return capacities
 
     def border_pairs(self) -> list[tuple[str, str]]:

@@ -117,7 +117,9 @@ def _owners(dataset: Dataset, rows: pd.DataFrame, start: datetime, quarters: int
     shape = [max(1, len(label.categories)) for label in labels]
     column, found = pd.factorize(np.ravel_multi_index([label.codes for label in labels], shape))
     names = [label.categories[codes] for label, codes in zip(labels, np.unravel_index(found, shape), strict=True)]
-    columns = pd.MultiIndex.from_arrays(names, names=dataset.labels) if len(names) > 1 else names[0].rename(dataset.labels[0])
+    columns = (
+        pd.MultiIndex.from_arrays(names, names=dataset.labels) if len(names) > 1 else names[0].rename(dataset.labels[0])
+    )
     lengths = rows["minutes"].to_numpy() // 15
     first = (rows["time"].dt.as_unit("us").array.asi8 - int(start.timestamp()) * 10**6) // (15 * 60 * 10**6)
     owners = np.full(quarters * len(columns), -1, dtype=np.int32)

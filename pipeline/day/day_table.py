@@ -1,0 +1,94 @@
+"""The gate's whole history as days by 24 clock hours, so that a lag of one day is one row up."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import toeplitz
+
+from models.case import Floats
+from pipeline.day.calendar_effects import rest_share
+from pipeline.day.forecasts import KINDS, Forecasts
+from pipeline.day.fuels import FuelCosts
+from pipeline.day.history import LEAST_PRICE_HOURS
+from pipeline.gate import HISTORY_DAYS, Known
+from pipeline.market_time import BRUSSELS
+from pipeline.settings.market import MarketSettings
+
+USUAL_HALF_LIFE_DAYS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class DayTable:
+    """The last row is the delivery day."""
+
+    dates: pd.DatetimeIndex
+    prices: dict[str, Floats]  # for areas with recent prices; NaN where unknown
+    forecasts_mw: dict[tuple[str, str], Floats]
+    residual_mw: dict[str, Floats]  # load less wind and solar
+    published: np.ndarray  # where most forecasts are real and not filled in
+    rest: Floats  # days by one
+    fuels: FuelCosts
+
+    @property
+    def scale_eur_mwh(self) -> Floats:
+        """Days by one. Prices divided by it can be compared across years of cheap and dear fuel."""
+        return self.fuels.gas_plant_eur_mwh[:, None]
+
+
+def clock_cells(times: pd.DatetimeIndex, first_date: pd.Timestamp) -> tuple[np.ndarray, np.ndarray]:
+    """The row and the column of each instant."""
+    local = times.tz_convert(BRUSSELS).tz_localize(None)
+    return (local.normalize() - first_date).days.to_numpy(), local.hour.to_numpy()
+
+
+def day_table(known: Known, market: MarketSettings, forecasts: Forecasts, fuels: FuelCosts) -> DayTable:
+    prices = known.series("prices", HISTORY_DAYS)
+    dates = pd.date_range(end=known.day, periods=HISTORY_DAYS + 1)
+    day, hour = clock_cells(prices.index, dates[0])
+    # The hour that spring skips takes the next one's values; the one that autumn repeats, its first.
+    position = np.searchsorted(day * 24 + hour, np.arange(len(dates) * 24)).reshape(-1, 24)
+    recent = prices[day >= HISTORY_DAYS - market.calibration.days].count()
+    grids = {
+        area: prices[area].to_numpy()[position] for area in market.areas if recent.get(area, 0) >= LEAST_PRICE_HOURS
+    }
+    forecasts_mw = {key: series.to_numpy()[position] for key, series in forecasts.hourly_mw.items()}
+    residual_mw = {
+        area: forecasts_mw["load", area] - sum(forecasts_mw.get((kind, area), 0) for kind in KINDS[1:])
+        for area in market.areas
+        if ("load", area) in forecasts_mw
+    }
+    published = forecasts.published.to_numpy()[position]
+    return DayTable(dates, grids, forecasts_mw, residual_mw, published, rest_share(market, dates)[:, None], fuels)
+
+
+def lagged(grid: Floats, days: int = 1) -> Floats:
+    return grid[..., (np.arange(grid.shape[-2]) - days).clip(min=0), :]
+
+
+def daily_mean(grid: Floats) -> Floats:
+    return grid.mean(axis=-1, keepdims=True)
+
+
+def usual(grid: Floats, half_life_days: float = USUAL_HALF_LIFE_DAYS) -> Floats:
+    """For each day, the fading mean of the days before it."""
+    return lagged(_fading_weights(grid.shape[-2], half_life_days) @ grid)
+
+
+@cache
+def _fading_weights(days: int, half_life_days: float) -> Floats:
+    weights = np.tril(toeplitz(0.5 ** (np.arange(days) / half_life_days)))
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def gapless(grid: Floats) -> Floats:
+    """Each gap takes the same hour of the last day that has it, or failing that the first."""
+    held = ~np.isnan(grid)
+    latest = np.maximum.accumulate(np.where(held, np.arange(len(grid))[:, None], held.argmax(axis=0)), axis=0)
+    return np.nan_to_num(np.take_along_axis(grid, latest, axis=0), nan=float(np.nanmean(grid)))
+
+
+def persistence(prices: Floats) -> Floats:
+    """Half yesterday's price and half the usual price of the hour."""
+    return (lagged(prices) + usual(prices)) / 2

@@ -1,5 +1,0 @@
-P: dict = {}
-
-
-def T(name, default):  # type: ignore
-    return P.get(name, default)
