@@ -1,6 +1,7 @@
 """Which days of a need the store holds whole."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
+from functools import lru_cache
 
 import pandas as pd
 
@@ -26,14 +27,20 @@ def lacking_days(snapshot: Snapshot, need: Need, origins: tuple[str, ...] = ("ts
     start, end = day_start(need.first), day_end(need.last)
     if dataset.value is None:
         return lacking_in(snapshot.rows(need.dataset, start, end), need, need.days)
-    grid = snapshot.series(need.dataset, start, end, 15)
-    labels = grid.columns.to_frame(index=False).set_axis(dataset.labels, axis="columns")
+    labels, held = _held(snapshot, need.dataset, start, end)
     wanted = _is_about(labels, need)
     if "origin" in labels:
         wanted &= labels["origin"].isin(origins)
-    held = grid.loc[:, wanted.to_numpy()].notna()
     technologies = list(labels.loc[wanted, "technology"]) if "technology" in labels else []
-    return _days_not_whole(held, technologies, need, need.days)
+    return _days_not_whole(held.loc[:, wanted.to_numpy()], technologies, need, need.days)
+
+
+@lru_cache(maxsize=2)
+def _held(snapshot: Snapshot, dataset: str, start: datetime, end: datetime) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The labels of each series, and in which quarter-hours it has a value. Zone after zone asks the same."""
+    grid = snapshot.series(dataset, start, end, 15)
+    labels = grid.columns.to_frame(index=False).set_axis(DATASETS[dataset].labels, axis="columns")
+    return labels, grid.notna().set_axis(range(len(labels)), axis="columns")
 
 
 def lacking_in(rows: pd.DataFrame, need: Need, days: list[date]) -> list[date]:
@@ -64,7 +71,9 @@ def _days_not_whole(held: pd.DataFrame, technologies: list[str], need: Need, day
     if need.dataset == "renewable_forecast":
         for technology in expected_technologies(need.subject[0]):
             covered &= any_of(technology) if technology == "solar" else any_of(technology, "wind_total")
-    gaps = set(held.index[~covered.to_numpy(dtype=bool)].tz_convert(BRUSSELS).date)
+    gaps = set(
+        held.index[~covered.to_numpy(dtype=bool)].tz_convert(BRUSSELS).tz_localize(None).normalize().unique().date
+    )
     return [day for day in days if day in gaps]
 
 

@@ -57,8 +57,8 @@ def _ask(source: Source, outcome: Outcome) -> tuple[list[pd.DataFrame], bool]:
     need, parts = outcome.need, []
     try:
         for tables in source.fetch(need, outcome.open_days):
-            if tables and len(rows := tables.get(need.dataset, ())):
-                rows, dropped = sound_rows(need.dataset, _asked_for(rows, need, outcome.open_days))
+            if tables and need.dataset in tables:
+                rows, dropped = sound_rows(need.dataset, _asked_for(tables[need.dataset], need, outcome.open_days))
                 outcome.troubles += [(source.title, f"{need.dataset}: {line}") for line in dropped]
                 parts += [rows] if len(rows) else []
     except (FeedError, InputError) as error:
@@ -74,7 +74,6 @@ def _ask(source: Source, outcome: Outcome) -> tuple[list[pd.DataFrame], bool]:
 
 def _asked_for(rows: pd.DataFrame, need: Need, days: list[date]) -> pd.DataFrame:
     """Services send whole weeks and years. What was not asked for must not replace what is held."""
-    rows = DATASETS[need.dataset].conform(rows)
     if need.dataset == "installed_capacity":
         return rows[rows["year"].isin({day.year for day in days})]
     if need.dataset == "fuel_prices":

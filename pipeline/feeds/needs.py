@@ -14,6 +14,7 @@ _FUEL_DAYS = 400
 _REVISED_DAYS = 2
 _FETCHED_FUELS = ("gas_eur_mwh", "gas_day_ahead_eur_mwh", "co2_eur_t")
 _YEARLY = ("installed_capacity", "units")
+_RESTS = dict.fromkeys(_YEARLY, timedelta(days=7)) | {"outages": timedelta(minutes=10)}
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Need:
     @property
     def rest(self) -> timedelta:
         """How long an answer stays fresh."""
-        return timedelta(days=7) if self.dataset in _YEARLY else timedelta(hours=1)
+        return _RESTS.get(self.dataset, timedelta(hours=1))
 
 
 def forecast_needs(settings: Settings, day: date) -> list[Need]:

@@ -28,6 +28,8 @@ _LONGEST_WAIT_S = 660
 _LARGEST_REPLY_BYTES = 2**28
 _FAILURES_IN_A_ROW = 3
 _CONNECTION_ATTEMPTS = 2
+# Blanking out a shorter one wherever a reply echoes it would hit the data too.
+_SHORTEST_REAL_KEY = 8
 _GLANCE_S = 0.25
 
 
@@ -136,7 +138,7 @@ class Service:
         except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
             raise _PassingError(f"the reply was cut short or garbled ({type(error).__name__})") from None
         body = bytes(content)
-        for spelling in {secret, quote_plus(secret)} - {""}:
+        for spelling in (secret, quote_plus(secret)) if len(secret) >= _SHORTEST_REAL_KEY else ():
             body = body.replace(spelling.encode(), b"[key]")
         return reply.status_code, reply.headers.get("Retry-After"), body
 

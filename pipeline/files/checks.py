@@ -58,7 +58,7 @@ def sound_rows(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     rows, _, may_clash = _distinct(name, rows)
     keep, dropped = pd.Series(True, rows.index), []
     for wrong, column, cause in _faults(DATASETS[name], rows, may_clash):
-        if (wrong := wrong & keep).any():
+        if wrong.any() and (wrong := wrong & keep).any():
             dropped.append(f"{wrong.sum()} rows dropped: {_described(name, rows.loc[wrong.idxmax()], column)} {cause}")
             keep &= ~wrong
     if name == "flow_based":

@@ -37,7 +37,7 @@ def everything_stored(home):
 def test_from_an_empty_home_to_a_scored_forecast_through_every_kind_of_failure(
     home, server, world, clock, configure, capsys, caplog
 ):
-    configure(feeds__entsoe_key=WRONG_KEY, feeds__timeout_s=5, market__solver__gap=1e-3)
+    configure(feeds__entsoe_key=WRONG_KEY, feeds__timeout_s=4, market__solver__gap=1e-3)
     server.cue("public_power_forecast", Reply(status=429, headers={"Retry-After": "45"}))
     server.cue("finalComputation", Reply(status=503), Reply(b'{"data": [' * 50, fault="truncated"))
     server.cue("smard/4996", *[Reply(status=503)] * 4)
@@ -108,7 +108,8 @@ def test_with_a_key_every_input_arrives_and_the_weather_reproduces_the_tso(home,
     assert set(made.columns) == {("BE", name, "weather") for name in ("solar", "wind_onshore", "wind_offshore")}
     for (zone, technology, _), power_mw in made.items():
         published = world.series["renewable_forecast", zone, technology]
-        assert (power_mw - published).abs().mean() < 0.05 * published.max()
+        # The generated TSO forecast has an error of its own, about 5 %, that no weather explains.
+        assert (power_mw - published).abs().mean() < 0.1 * published.max()
 
 
 def test_a_rerun_asks_only_for_what_is_open_and_the_next_day_only_for_new_days(
@@ -153,12 +154,20 @@ def test_the_tso_and_the_user_come_before_the_weather(home, server, world, clock
     assert not server.asked("open_meteo")
 
 
-def test_without_tso_forecasts_the_weather_is_fitted_to_actual_output(home, server, world, belgium_only):
-    server.cue("production_type=solar", Reply(status=404))
+def test_the_weather_is_fitted_to_the_tsos_series_else_to_actual_output(home, server, world, belgium_only):
+    server.handlers = {"open_meteo": world.open_meteo}
+    output = world.tables["generation"].query("zone == 'BE'")
+    past = output[output["time"] < day_start(world.day - timedelta(1))]
+    solar = past.query("technology == 'solar'")
+    add_batch(home, {"renewable_forecast": solar.assign(power_mw=solar["power_mw"] / 2)}, "test")
     fetch(home, world.day)
-    actual = world.series["generation", "BE", "solar"]
-    made = of_the_day(home, "renewable_forecast", world.day)["BE", "solar", "weather"]
-    assert (made - actual).abs().mean() < 0.05 * actual.max()
+    add_batch(home, {"generation": past}, "test")
+    fetch(home, world.day)
+
+    made = of_the_day(home, "renewable_forecast", world.day)
+    for technology, share in (("solar", 0.5), ("wind_onshore", 1)):
+        expected = share * world.series["generation", "BE", technology]
+        assert (made["BE", technology, "weather"] - expected).abs().mean() < 0.04 * expected.max()
 
 
 def test_later_revisions_leave_what_was_known_and_the_raw_downloads_alone(

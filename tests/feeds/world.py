@@ -3,6 +3,7 @@
 import io
 import json
 from datetime import timedelta
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -37,6 +38,21 @@ _TYPES = {
     "wind_onshore": ("B19", "Wind onshore"),
     "wind_offshore": ("B18", "Wind offshore"),
 }
+
+
+@cache
+def _auction_report(rows):
+    buffer = io.BytesIO()
+    table = pd.DataFrame(rows, columns=["Date", "Contract", "Auction Price €/tCO2"])
+    table.to_excel(buffer, startrow=5, startcol=1, index=False)
+    return buffer.getvalue()
+
+
+@cache
+def _domain(start, end):
+    hours = pd.DataFrame({"time": pd.date_range(start, end, freq="h", inclusive="left"), "minutes": 60})
+    rows = flow_based_domain(hours).rename(columns=lambda name: name.removeprefix("ptdf_").replace("_LU", ""))
+    return [replies.domain_row(**row) for row in rows.drop(columns="minutes").to_dict("records")]
 
 
 class World:
@@ -118,15 +134,7 @@ class World:
         if request.path in fixed:
             rows = [{"dateTimeUtc": f"{hour:%Y-%m-%dT%H:%M:%SZ}"} | fixed[request.path] for hour in hours]
         else:
-            rows = [
-                replies.domain_row(
-                    row["time"],
-                    row["name"],
-                    row["ram_mw"],
-                    **{name[5:].replace("_LU", ""): value for name, value in row.items() if name.startswith("ptdf_")},
-                )
-                for row in flow_based_domain(pd.DataFrame({"time": hours, "minutes": 60})).to_dict("records")
-            ]
+            rows = _domain(request.query["FromUtc"], request.query["ToUtc"])
         return replies.jao_page(rows, request.query)
 
     def smard(self, request):
@@ -206,10 +214,7 @@ class World:
     def eex_carbon(self, request):
         rows = [(row.date, "T3PA", row.co2_eur_t) for row in self._fuels() if str(row.date.year) in request.path]
         rows += [(day, "EAA3", 1.0) for day, _, _ in rows[:3]]
-        buffer = io.BytesIO()
-        table = pd.DataFrame(rows, columns=["Date", "Contract", "Auction Price €/tCO2"])
-        table.to_excel(buffer, startrow=5, startcol=1, index=False)
-        return buffer.getvalue()
+        return _auction_report(tuple(rows))
 
     def yahoo(self, request):
         chart = {

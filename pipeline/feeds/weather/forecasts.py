@@ -33,11 +33,13 @@ def add_weather_forecasts(
     start = day_start(day - timedelta(_FIT_DAYS))
     forecasts = snapshot.series("renewable_forecast", start, day_end(day), 60)
     output = snapshot.series("generation", start, day_start(day - timedelta(1)), 60)
+    made = set(forecasts.loc[quarters[0] :].dropna(axis="columns"))
     parts, troubles, answered = [], [], []
     for zone in (*settings.market.zones, *settings.market.neighbours):
         need = Need("weather", (zone,), day, day)
         histories = _unpublished(forecasts, output, zone, day)
-        if not histories or zone not in open_meteo.sites() or ledger.is_fresh(need):
+        up_to_date = ledger.is_fresh(need) and all((zone, name, "weather") in made for name in histories)
+        if not histories or zone not in open_meteo.sites() or up_to_date:
             continue
         try:
             weather = open_meteo.download(service, zone, start, day_end(day))
@@ -53,7 +55,7 @@ def add_weather_forecasts(
                 troubles.append((TITLE, "the weather explains under half of recent output", f"{zone} {technology}"))
             rows = pd.DataFrame({"time": quarters, "minutes": 15, "power_mw": fit.power_mw.to_numpy()})
             parts.append(rows.assign(zone=zone, technology=technology, origin="weather"))
-        answered += [need] if all(fits.values()) else []
+        answered.append(need)
     if parts:
         rows, _ = sound_rows("renewable_forecast", pd.concat(parts, ignore_index=True))
         add_batch(home, {"renewable_forecast": rows}, f"fitted to {TITLE} weather")

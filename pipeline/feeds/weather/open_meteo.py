@@ -51,6 +51,8 @@ def _read(content: bytes, on_land: int, count: int) -> Weather:
     if len(places) != count or any(place["hourly_units"][_WIND] != "m/s" for place in places):
         raise ValueError(f"it is not {count} sites with wind in m/s")
     times = pd.to_datetime(places[0]["hourly"]["time"], unit="s", utc=True).as_unit("us")
+    if times.empty or not times.is_monotonic_increasing:
+        raise ValueError("its hours are missing or out of order")
     wind, sun = (
         pd.DataFrame({site: place["hourly"][name] for site, place in enumerate(places)}, times, dtype="float64")
         for name in (_WIND, _SUN)

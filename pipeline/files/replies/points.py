@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from pipeline.files.reading import UnusedError
@@ -11,7 +12,9 @@ from pipeline.files.times import step_minutes
 def periods(times: pd.DatetimeIndex, lone_minutes: int = 15) -> pd.DataFrame:
     """`time` and `minutes`. A value that stands alone is taken to last `lone_minutes`."""
     time = pd.Series(times.as_unit("us"))
-    minutes = step_minutes(time).fillna(lone_minutes)
+    steps = np.unique(np.diff(times.as_unit("s").asi8)) / 60
+    evenly_spaced = len(steps) == 1 and steps[0] > 0
+    minutes = pd.Series(steps[0], time.index) if evenly_spaced else step_minutes(time).fillna(lone_minutes)
     if minutes.min() >= 23 * 60:
         raise UnusedError("daily or longer totals are too coarse; download hours or quarter-hours")
     return pd.DataFrame({"time": time, "minutes": minutes.clip(upper=60)})
