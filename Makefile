@@ -25,7 +25,7 @@ install: $(VENV)/.installed
 
 # Pins the newest versions that resolve. Run the tests before committing the result.
 constraints:
-	fresh=$$(mktemp -d) && $(PYTHON) -m venv $$fresh && $$fresh/bin/pip install --quiet -e ".[dev]" \
+	fresh=$$(mktemp -d) && $(PYTHON) -m venv $$fresh && $$fresh/bin/pip install --quiet --no-compile -e ".[dev]" \
 		&& $$fresh/bin/pip freeze --exclude-editable > constraints.txt && rm -r $$fresh
 
 $(BIN)/pip:
@@ -37,7 +37,7 @@ $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/pip
 	touch $@
 
 $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e ".[dev]"
 	touch $@ $(VENV)/.installed
 
 # It has no build for the newest Pythons, where its test is skipped.

@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -84,9 +85,7 @@ def publication_growth(folder: Path, years: float) -> None:
     baseline_s = timings["nothing else stored"][0]
     for label, (seconds, megabytes) in timings.items():
         print(f"| {label} | {seconds:.2f} | {seconds / baseline_s:.1f} | {megabytes:.0f} |")
-    print(
-        f"\nCopying the large database takes {copy_s:.2f} s of that. The day's stored run is {run_bytes / 1e6:.2f} MB."
-    )
+    print(f"\nCopying the large database alone takes {copy_s:.2f} s. The day's stored run is {run_bytes / 1e6:.2f} MB.")
 
 
 def _publish_again(home: Home, day: date, earlier_days: int) -> tuple[float, float]:
@@ -122,14 +121,18 @@ def repeat_backwards(home: Home, day: date, days: int) -> None:
             (home.runs / str(past) / real_run.name).mkdir(parents=True)
     _add_batch_records(home, day, days)
     with duckdb.connect() as connection:
-        connection.execute(f"ATTACH '{home.database}' AS grown (STORAGE_VERSION '{STORAGE_VERSION}'); USE grown")
-        connection.execute("SET enable_progress_bar = false")
+        connection.execute(f"ATTACH '{home.database}' AS grown (STORAGE_VERSION '{STORAGE_VERSION}')")
         dated = "SELECT table_name, list(column_name) FROM duckdb_columns() WHERE schema_name = 'stored' GROUP BY ALL"
         tables = {name for (name,) in connection.execute("SELECT table_name FROM duckdb_tables()").fetchall()}
-        for table, columns in connection.execute(dated).fetchall():
-            if table in tables and "delivery_day" in columns:
-                count = min(days, detail_days - 1) if table in ("offers", "schedule") else days
-                _repeat_table(connection, table, columns, day, count)
+        counts = dict.fromkeys(("offers", "schedule"), min(days, detail_days - 1))
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            jobs = [
+                pool.submit(_repeat_table, connection.cursor(), table, columns, day, counts.get(table, days))
+                for table, columns in connection.execute(dated).fetchall()
+                if table in tables and "delivery_day" in columns
+            ]
+        for job in jobs:
+            job.result()
 
 
 def _repeat_table(connection: duckdb.DuckDBPyConnection, table: str, columns: list[str], day: date, days: int) -> None:
@@ -141,7 +144,8 @@ def _repeat_table(connection: duckdb.DuckDBPyConnection, table: str, columns: li
     }
     columns = [column for column in columns if column != "time" or "quarter" not in columns]
     values = ", ".join(shifted.get(column, f'"{column}"') for column in columns)
-    connection.execute(f"CREATE OR REPLACE TEMP TABLE one AS FROM stored.{table} WHERE delivery_day = ?", [day])
+    connection.execute("USE grown; SET enable_progress_bar = false")
+    connection.execute(f"CREATE TEMP TABLE one AS FROM stored.{table} WHERE delivery_day = ?", [day])
     connection.execute(f"DELETE FROM stored.{table} WHERE delivery_day < ?", [day])
     # Unnesting keeps each day's rows together and in order, as publication leaves them, so they compress alike.
     connection.execute(

@@ -18,7 +18,7 @@ from pipeline.publish.results import update_results
 from pipeline.publish.schema import recreate_views, tables_sql
 from pipeline.runs.store import all_runs
 from pipeline.settings import Settings, load_settings
-from pipeline.store.durable import move_into_place, remove_abandoned
+from pipeline.store.durable import flush, move_into_place, remove_abandoned
 from pipeline.store.home import Home
 from pipeline.store.snapshot import Snapshot
 
@@ -71,7 +71,7 @@ def _build(home: Home, settings: Settings, workshop: Path, rebuild: bool) -> Pat
     # After years, copying the file and listing the store both take a while, and only the first waits for the disk.
     with ThreadPoolExecutor(1) as background:
         copying = (
-            background.submit(shutil.copyfile, home.database, draft) if home.database.exists() and not rebuild else None
+            background.submit(_copy, home.database, draft) if home.database.exists() and not rebuild else None
         )
         snapshot, runs = Snapshot(home), all_runs(home)
 
@@ -96,6 +96,10 @@ def _build(home: Home, settings: Settings, workshop: Path, rebuild: bool) -> Pat
         connection.execute("INSERT INTO stored.layout VALUES (?)", [layout])
         update(connection)
     return draft
+
+
+def _copy(database: Path, draft: Path) -> None:
+    flush(shutil.copyfile(database, draft))
 
 
 def _fresh_path(workshop: Path, home: Home) -> Path:
