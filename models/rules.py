@@ -6,10 +6,12 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+from models.arrays import dot
 from models.case import Case, Floats, SolverError
 from models.kernels import load_kernels
 from models.market.dual import DualFunction
-from models.methods import METHODS
+from models.market.market import Market
+from models.methods import FIRST_ORDER, METHODS
 from models.methods.sizes import check_method_size
 from models.options import COMMITMENT_GAP, Settings
 from models.programs.program import OutOfTime
@@ -35,6 +37,8 @@ def maximise(dual: DualFunction, settings: Settings, start: Pricing | None = Non
         getattr(module, settings.method.replace("-", "_"))(search)
     except OutOfTime:
         status = Status.TIME_LIMIT
+    if settings.method not in FIRST_ORDER:
+        search.bound(search.crude_bound, search.dispatch)
     dispatch = search.dispatch(search.best) if search.dispatch else None
     end = search.record()
     prices, reserve_prices = market.unflatten(search.best.prices)
@@ -54,12 +58,17 @@ def maximise(dual: DualFunction, settings: Settings, start: Pricing | None = Non
 
 
 def dispatch(case: Case, settings: Settings, start: Pricing | None) -> Pricing:
-    """A convex market's marginal prices are its convex hull prices, which `level` finds faster than one LP would."""
-    load_kernels()
-    began = time.perf_counter()
-    convex = convex_hull(convexified(case), replace(settings, method="level", step=None, projection="box"), start)
-    result = _valued(case, "dispatch", convex.status, convex.prices, convex.reserve_prices, began)
-    return replace(result, method=convex.method, iterations=convex.iterations, dispatch=convex.dispatch)
+    """A convex market's marginal prices are its convex hull prices, so `level` finds them."""
+    with ThreadPoolExecutor(settings.thread_count) as pool:
+        convex, real = (DualFunction.of(each, pool, settings.thread_count) for each in (convexified(case), case))
+        pricing = maximise(convex, replace(settings, method="level", step=None, projection="box"), start)
+        # The two dual functions differ only in the thermal units' profit.
+        convex_profit, real_profit = (
+            dot(dual.table.copies, dual.oracle(pricing.prices, pricing.reserve_prices).profit)
+            for dual in (convex, real)
+        )
+    value = pricing.dual_value + convex_profit - real_profit
+    return replace(pricing, rule="dispatch", dual_value=value, upper_bound=None, trace=())
 
 
 def relaxed(case: Case, settings: Settings) -> Pricing:
@@ -71,7 +80,7 @@ def relaxed(case: Case, settings: Settings) -> Pricing:
         matrix = solve_relaxation(case, began + (settings.time_limit or math.inf))
     except OutOfTime:
         raise SolverError("the time limit passed before the LP relaxation was solved") from None
-    market = DualFunction.of(case).market
+    market = Market(case)
     return _valued(case, "relaxed", Status.OPTIMAL, *market.unflatten(market.clip(read_prices(matrix)) + 0.0), began)
 
 

@@ -31,6 +31,7 @@ class Search:
         self._began = time.perf_counter()
         self.deadline = self._began + (settings.time_limit or np.inf)
         self.upper_bound = np.inf
+        self.crude_bound = np.inf  # for a run that ends before its method has a bound
         self.iterations = 0
         self.warm = False  # whether the run began at the caller's prices
         self.trace: list[Progress] = []
@@ -43,11 +44,14 @@ class Search:
         try:
             self.merit = merit_order(self.dual, self.deadline)
         except OutOfTime:
-            self.best, slope = self.dual.with_slope(copper_plate(self.dual) if start is None else start)
-            self.bound_by_slope(self.best, slope)
+            prices = copper_plate(self.dual) if start is None else start
+            asset_profit, asset_values = self.dual.best_assets(prices)
+            self.best = self.dual.at(prices, asset_profit)
+            self.crude_bound = self._cost_of(self.best, asset_values)
             raise
         self.anchor, self.constraints = self.merit.prices, self.merit.assets.tight()
         self.best = self.dual.at(self.anchor, self.merit.assets.profit)
+        self.crude_bound = self._cost_of(self.best, self.merit.assets.values)
         if start is not None:
             self.warm = self.evaluate(start) is self.best
         self.record()
@@ -62,16 +66,15 @@ class Search:
             self.record()
 
     def evaluate(self, prices: Floats, asset_profit: AssetProfit | None = None) -> Point:
-        return self._keep(self.dual.at(prices, asset_profit))
-
-    def evaluate_with_slope(self, prices: Floats) -> tuple[Point, Floats]:
-        point, slope = self.dual.with_slope(prices)
-        return self._keep(point), slope
-
-    def _keep(self, point: Point) -> Point:
+        point = self.dual.at(prices, asset_profit)
         if point.value >= self.best.value:
             self.best = point
         return point
+
+    def evaluate_with_slope(self, prices: Floats) -> tuple[Point, Floats]:
+        asset_profit, asset_values = self.dual.best_assets(prices)
+        point = self.evaluate(prices, asset_profit)
+        return point, self.dual.slope(point, asset_values)
 
     def bound(self, value: float, dispatch: Callable[[Point], Dispatch] | None = None) -> None:
         if value <= self.upper_bound + _ROUNDING * abs(value):
@@ -80,9 +83,10 @@ class Search:
     def bound_by_master(self, master: Master) -> None:
         self.bound(master.imbalance()[1], master.dispatch())
 
-    def bound_by_slope(self, point: Point, slope: Floats) -> None:
-        """The weak bound from one tangent plane, at its highest within the price limits."""
-        self.bound(point.value + self.market.imbalance_cost(slope) - dot(slope, point.prices))
+    def _cost_of(self, point: Point, asset_values: Floats) -> float:
+        """What everyone's best response costs, with the imbalance at the price limits."""
+        slope = self.dual.slope(point, asset_values)
+        return point.value + self.market.imbalance_cost(slope) - dot(slope, point.prices)
 
     def try_master(self, master: Master) -> Point:
         """Take the bound and the dispatch of a solved master, and evaluate its prices."""

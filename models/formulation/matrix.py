@@ -49,8 +49,7 @@ class MatrixModel:
         return self.program.duals[[self._row[id(constraint)] for constraint in constraints]]
 
     def require_integers(self, required: bool) -> None:
-        kinds = np.full(len(self.binaries), required, np.uint8)
-        self.program.highs.changeColsIntegrality(len(kinds), self.binaries.astype(np.int32), kinds)
+        self.program.set_integer(self.binaries, required)
 
     def solve_integer(self, gap: float, deadline: float, incumbent: Floats | None = None) -> float:
         """Leave the best solution found in `program`, and return the proven lower bound on the cost."""

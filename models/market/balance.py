@@ -11,7 +11,7 @@ from models.case import Floats
 from models.market.asset_block import AssetBlock
 from models.market.market import Market
 from models.market.steps import StepPool, Steps
-from models.programs.program import Entries, Program
+from models.programs.program import Entries, Program, Unbounded
 
 
 class Balance:
@@ -63,7 +63,16 @@ class Balance:
             self._pull[1].reach(low, high)
 
     def solve(self, deadline: float) -> None:
-        self.assets.solve(deadline)
+        """Solve, in a wider box if the flow-based constraints can explain none of the prices in this one."""
+        while True:
+            try:
+                return self.assets.solve(deadline)
+            except Unbounded:
+                low, high, market = self._low, self._high, self.market
+                if (low <= market.floor).all() and (high >= market.cap).all():
+                    raise
+                growth = np.maximum(high - low, 1e-6 * (market.cap - market.floor))
+                self.confine(low - growth, high + growth)
 
     @property
     def prices(self) -> Floats:

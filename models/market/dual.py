@@ -43,20 +43,19 @@ class DualFunction:
         profit = dot(self.table.copies, schedules.profit) + market.steps.profit(prices) + asset_profit.total
         return Point(prices, dot(prices, market.need_mw) - profit, schedules, asset_profit)
 
-    def with_slope(self, prices: Floats) -> tuple[Point, Floats]:
-        """The function and a supergradient: what is needed, less what everyone would supply."""
+    def slope(self, point: Point, asset_values: Floats) -> Floats:
+        """A supergradient: what is needed, less what everyone would supply."""
         market, steps = self.market, self.market.steps
-        asset_profit, asset_values = self.best_assets(prices)
-        point = self.at(prices, asset_profit)
-        step_mw = sum_by(steps.row, steps.best_mw(prices), market.size)
-        return point, market.need_mw - self.supply_mw(point.schedules) - step_mw - market.assets.supply_mw(asset_values)
+        step_mw = sum_by(steps.row, steps.best_mw(point.prices), market.size)
+        return market.need_mw - self.supply_mw(point.schedules) - step_mw - market.assets.supply_mw(asset_values)
 
     def supply_mw(self, schedules: Schedules) -> Floats:
+        return self.total_mw(schedules.output_mw, schedules.reserve_mw)
+
+    def total_mw(self, output_mw: Floats, reserve_mw: Floats) -> Floats:
+        """What the whole fleet puts into each price row, given each kind of unit's part."""
         rows, cells, copies = self.rows.ravel(), self.market.energy_rows, self.table.copies[:, None]
-        energy, reserve = (
-            sum_by(rows, (copies * mw).ravel(), cells) for mw in (schedules.output_mw, schedules.reserve_mw)
-        )
-        return self.market.flatten(energy, reserve)
+        return self.market.flatten(*(sum_by(rows, (copies * mw).ravel(), cells) for mw in (output_mw, reserve_mw)))
 
     def best_assets(self, prices: Floats) -> tuple[AssetProfit, Floats]:
         """The best profit of storage, links and the flow-based region, and the column values that earn it."""

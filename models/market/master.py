@@ -87,18 +87,30 @@ class Master(Balance):
         entries = Entries.of((row, self._column[owner], self._overlap_mw[cells[row]]))
         self._overlap_row[cells] = self.program.add_rows(-np.inf, self._overlap_mw[cells], entries)
 
+    def _mixture(self, shares: Floats) -> Floats:
+        """Commitment, output, reserve and cost of each kind of unit, for column values of this or an earlier solve."""
+        own = self._reference.schedules
+        mixed = np.stack([own.on, own.output_mw, own.reserve_mw, own.cost]).reshape(4, -1)
+        shares = np.append(shares, 0.0)
+        for column, cell, changes in self._changes:
+            for total, change in zip(mixed, changes, strict=True):
+                np.add.at(total, cell, change * shares[np.minimum(column, len(shares) - 1)])
+        return mixed.reshape(4, *own.on.shape)
+
+    def fleet(self) -> tuple[Floats, float]:
+        """The fleet's supply and cost. Shares that overlap by too much, as a rough solve's do, are scaled down."""
+        shares = self.program.values.copy()
+        owner, cell = expand_ranges(self._first, self._stop)
+        worst = np.ones(len(self._column))
+        np.maximum.at(worst, owner, sum_by(cell, shares[self._column[owner]], 0)[cell])
+        shares[self._column] /= worst
+        _, output_mw, reserve_mw, cost = self._mixture(shares)
+        return self._dual.total_mw(output_mw, reserve_mw), dot(self._dual.table.copies, cost.sum(axis=1))
+
     def dispatch(self) -> Callable[[Point], Dispatch]:
         """Note the present solution, to be turned into a schedule only if it is the last one wanted."""
-        values, step_mw, shortage_mw = self.program.values, self.steps.output_mw, self.imbalance()[0]
-        asset_values = self.assets.values
-        changes, reference, dual = list(self._changes), self._reference.schedules, self._dual
-
-        def build(point: Point) -> Dispatch:
-            mixed = np.stack([reference.on, reference.output_mw, reference.reserve_mw, reference.cost]).reshape(4, -1)
-            for column, cell, change in changes:
-                for total, part in zip(mixed, change, strict=True):
-                    np.add.at(total, cell, part * values[column])
-            thermal = mixed.reshape(4, *reference.on.shape)[:, dual.table.kind]
-            return assemble_dispatch(dual.market, thermal, step_mw, asset_values, shortage_mw, point)
-
-        return build
+        values = self.program.values
+        others = self.steps.output_mw, self.assets.values, self.imbalance()[0]
+        return lambda point: assemble_dispatch(
+            self.market, self._mixture(values)[:, self._dual.table.kind], *others, point
+        )

@@ -16,3 +16,4 @@ METHODS = {
     "row-generation": "row_generation",
     "column-and-row": "extended",
 }  # the module that holds the function of the same name
+FIRST_ORDER = tuple(method for method, module in METHODS.items() if module in ("first_order", "fast_gradient"))

@@ -11,15 +11,19 @@ import numpy as np
 
 from models.arrays import Ints, dot
 from models.case import Floats
+from models.market.balance import Balance
 from models.market.master import Master
 from models.programs.penalty import PenaltyProgram
+from models.programs.simplex import LinearProgram
 from models.search import Search
 from models.units.oracle import Schedules
 
 _STAGES = 10
 _ROUNDS = 8  # oracle calls in a stage
 _REMEMBERED = 10  # oracle answers that seed the next master
-_PENALTY = 0.3  # in typical prices for each typical unit of imbalance
+_PENALTY = 0.2  # in typical prices for each typical unit of imbalance
+_SETTLED = 3e-3  # mean price move in a stage, in typical prices, below which the warm-up ends
+_BANK_RADIUS = 0.02  # in typical prices
 _REACH = 0.3  # share by which a price may move in one round
 
 
@@ -29,35 +33,51 @@ class WarmStart:
     schedules: list[Schedules]  # the last one answers `prices`
     constraints: Ints
     movement: Floats  # how far each price moved in the last stage
+    master: Master | None
 
 
 def warm_up(search: Search, deadline: float) -> WarmStart:
-    dual, market, scale = search.dual, search.market, search.price_scale
-    sizes_mw = dual.table.sizes_mw
-    typical_mw = dot(dual.table.copies, sizes_mw**2) / max(dot(dual.table.copies, sizes_mw), 1e-9)
-    prices, answers, constraints = search.best.prices, [search.best.schedules], search.constraints
-    movement = np.zeros(market.size)
-    previous: Master | None = None
-    for stage in range(_STAGES if typical_mw > 0 else 0):
-        program = PenaltyProgram(_PENALTY * scale / typical_mw * 1.0**stage)
-        master = Master(dual, program, prices, answers[-1], constraints)
-        master.assets.resume(previous.assets if previous else search.merit.assets, program.multipliers)
-        program.multipliers[: market.size] = prices
-        for schedules in answers[:-1]:
-            master.add(schedules)
-        began, learnt = prices, 0
-        for _ in range(_ROUNDS):
-            if time.perf_counter() >= deadline:
-                return WarmStart(prices, answers, constraints, movement)
-            reach = _REACH * np.maximum(scale, np.abs(prices))
-            master.confine(prices - reach, prices + reach)
-            program.solve()
-            prices, constraints = master.prices, master.assets.tight()
-            answers = [*answers[1 - _REMEMBERED :], dual.oracle(*market.unflatten(prices))]
-            master.assets.enforce(master.assets.overloaded())
-            new = master.add(answers[-1])
-            learnt += new
-        previous, movement = master, np.abs(prices - began)
-        if movement.mean() < 1e-3 * scale:
+    table = search.dual.table
+    typical_mw = dot(table.copies, table.sizes_mw**2) / max(dot(table.copies, table.sizes_mw), 1e-9)
+    state = WarmStart(search.best.prices, [search.best.schedules], search.constraints, 0.0 * search.anchor, None)
+    for _ in range(_STAGES if typical_mw > 0 else 0):
+        if time.perf_counter() >= deadline:
             break
-    return WarmStart(prices, answers, constraints, movement)
+        state = _stage(search, state, PenaltyProgram(_PENALTY * search.price_scale / typical_mw), deadline)
+        if state.movement.mean() < _SETTLED * search.price_scale:
+            break
+    return state
+
+
+def _stage(search: Search, state: WarmStart, program: PenaltyProgram, deadline: float) -> WarmStart:
+    dual, market = search.dual, search.market
+    prices, answers = state.prices, state.schedules
+    master = Master(dual, program, prices, answers[-1], state.constraints)
+    master.assets.resume((state.master or search.merit).assets, program.multipliers)
+    program.multipliers[: market.size] = prices
+    for schedules in answers[:-1]:
+        master.add(schedules)
+    for _ in range(_ROUNDS):
+        reach = _REACH * np.maximum(search.price_scale, np.abs(prices))
+        master.confine(prices - reach, prices + reach)
+        program.solve()
+        prices = master.prices
+        answers = [*answers[1 - _REMEMBERED :], dual.oracle(*market.unflatten(prices))]
+        master.assets.enforce(master.assets.overloaded())
+        master.add(answers[-1])
+        if time.perf_counter() >= deadline:
+            break
+    return WarmStart(prices, answers, master.assets.tight(), np.abs(prices - state.prices), master)
+
+
+def bank(search: Search, warm: WarmStart) -> None:
+    """Turn the warm-up into a value and a bound, by a small LP in which the fleet's schedule is fixed."""
+    if warm.master:
+        balance = Balance(search.market, LinearProgram(), warm.prices, warm.constraints)
+        balance.commit(*warm.master.fleet())
+        radius = _BANK_RADIUS * search.price_scale
+        for low, high in ((warm.prices - radius, warm.prices + radius), (search.market.floor, search.market.cap)):
+            balance.confine(low, high)
+            balance.solve(search.deadline)
+            search.try_prices_of(balance)
+            search.record()

@@ -12,7 +12,7 @@ from models.case import Floats
 from models.compiled import compiled
 from models.programs.program import Entries
 
-_PASSES = 50
+_PASSES = 40
 _RESCAN = 10  # passes between looks at the columns that rest on a bound
 _DUAL_STEP = 0.5
 
@@ -129,4 +129,3 @@ class PenaltyProgram:
         state = (self._ceiling, self.multipliers, quotes, self._penalty, order, np.empty_like(order), self.duals)
         _descend(*matrix, *state, _PASSES, _DUAL_STEP)
         self.objective = dot(self._cost, self.values)
-        self.residual = (np.minimum(quotes, self._ceiling) - self.multipliers) / self._penalty

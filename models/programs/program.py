@@ -6,11 +6,15 @@ from typing import Protocol
 import numpy as np
 
 from models.arrays import Ints
-from models.case import Floats
+from models.case import Floats, SolverError
 
 
 class OutOfTime(Exception):
     """The time limit passed during a solve."""
+
+
+class Unbounded(SolverError):
+    """The objective can fall without limit."""
 
 
 @dataclass(frozen=True, eq=False)

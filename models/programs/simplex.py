@@ -8,7 +8,7 @@ import numpy as np
 
 from models.arrays import Ints
 from models.case import Floats, SolverError
-from models.programs.program import Entries, OutOfTime
+from models.programs.program import Entries, OutOfTime, Unbounded
 
 _REPEATED_SOLVES: dict[str, int | str] = {
     "presolve": "off",
@@ -18,6 +18,7 @@ _REPEATED_SOLVES: dict[str, int | str] = {
 
 # Numerical trouble usually comes from the inherited basis, and otherwise goes away with another algorithm.
 _RESCUES: tuple[dict[str, int | str], ...] = ({"simplex_strategy": 1}, {"presolve": "on"}, {"solver": "ipm"})
+_UNBOUNDED = (highspy.HighsModelStatus.kUnbounded, highspy.HighsModelStatus.kUnboundedOrInfeasible)
 _SOLVED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty)
 
 
@@ -41,6 +42,7 @@ class LinearProgram:
         self.duals: Floats = np.zeros(0)
         self.objective = 0.0
         self.pivots = 0
+        self._integer = False
 
     @classmethod
     def with_highs_defaults(cls) -> "LinearProgram":
@@ -82,6 +84,12 @@ class LinearProgram:
         count = len(rows)
         self.highs.changeRowsBounds(count, rows.astype(np.int32), _spread(lower, count), _spread(upper, count))
 
+    def set_integer(self, columns: Ints, integer: bool) -> None:
+        self._integer = integer and len(columns) > 0
+        self.highs.changeColsIntegrality(
+            len(columns), columns.astype(np.int32), np.full(len(columns), integer, np.uint8)
+        )
+
     def solve(self, deadline: float = np.inf) -> None:
         status = self._run(deadline)
         if status == highspy.HighsModelStatus.kNotset:  # the caller's own HiGHS models fixed another thread count
@@ -90,6 +98,8 @@ class LinearProgram:
         for rescue in _RESCUES:
             if status not in _SOLVED:
                 status = self._run_afresh(rescue, deadline)
+            if status in _UNBOUNDED:
+                raise Unbounded("HiGHS found the linear program unbounded")
         if status not in _SOLVED:
             raise SolverError(f"HiGHS stopped with status: {self.highs.modelStatusToString(status)}")
         self.read_solution()
@@ -116,7 +126,8 @@ class LinearProgram:
         left = deadline - time.perf_counter()
         if left <= 0:
             raise OutOfTime
-        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + left)  # HiGHS counts all its runs
+        # HiGHS holds an LP's limit against all its runs so far, and a MILP's against the present one.
+        self.highs.setOptionValue("time_limit", left if self._integer else self.highs.getRunTime() + left)
         self.highs.run()
         self.pivots += max(0, self.highs.getInfo().simplex_iteration_count)
         status = self.highs.getModelStatus()

@@ -9,6 +9,9 @@ import numpy as np
 import pytest
 
 import models
+from models.market.balance import Balance
+from models.market.market import Market
+from models.programs.simplex import LinearProgram
 from tests.models import referee
 from tests.models.random_cases import market_case
 from tests.models.textbook import single_zone, unit
@@ -83,6 +86,16 @@ def test_a_region_without_constraints_has_one_price():
     assert models.price(case).prices == pytest.approx(30)
 
 
+def test_a_price_box_that_no_flows_can_explain_is_widened():
+    region = {"zones": ["A", "B"], "constraints": []}
+    market = Market(single_zone({"A": [10], "B": [-4]}, flow_based=region))
+    apart = np.array([10.0, 50.0])
+    balance = Balance(market, LinearProgram(), apart)
+    balance.confine(apart - 1, apart + 1)
+    balance.solve(np.inf)
+    assert balance.prices[0] == pytest.approx(balance.prices[1])
+
+
 def test_a_warm_start_needs_only_prices_and_reaches_the_same_optimum():
     case = market_case(1, periods=12)
     start = replace(models.price(case), dispatch=None, dual_value=0.0, upper_bound=None, trace=())
@@ -95,7 +108,7 @@ def test_a_warm_start_needs_only_prices_and_reaches_the_same_optimum():
         models.price(market_case(1), start=start)
 
 
-@pytest.mark.parametrize("readings", [0.5, 4, 10, 40, 100])
+@pytest.mark.parametrize("readings", [0.5, 4, 10, 20, 40, 100])
 def test_a_time_limit_returns_a_true_value_and_bound(readings, monkeypatch):
     case = market_case(2, periods=8)
     optimum = models.price(case).dual_value

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import models
+from models.methods import FIRST_ORDER
 from tests.models import referee
 from tests.models.random_cases import market_case
 from tests.models.textbook import EXAMPLES, single_zone, unit
 
-FIRST_ORDER = ["subgradient", "polyak", "last-iterate", "d-adaptation", "dowg", "fast-gradient"]
 EXACT = [{"method": method} for method in models.METHODS if method not in FIRST_ORDER]
 EXACT += [{"projection": "max"}, {"projection": "euclidean"}, {"method": "proximal-level", "projection": "euclidean"}]
 

@@ -5,8 +5,8 @@ import json
 import pytest
 
 import models
+from models.methods import FIRST_ORDER
 from pipeline.case_file import read_case
-from tests.models.test_methods import FIRST_ORDER
 
 
 def reference_cases(shared, prefix):
