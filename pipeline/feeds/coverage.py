@@ -12,12 +12,16 @@ from pipeline.store.datasets import DATASETS
 from pipeline.store.snapshot import Snapshot
 
 _OFFSHORE = ("BE", "DE_LU", "DK_1", "DK_2", "FR", "GB", "NL")
+# Zones with next to no wind, or no solar, whose TSOs may leave that series out.
+_ONLY = {"CH": "solar", "SI": "solar", "SK": "solar", "NO_2": "wind_onshore"}
 # Markets close for up to four days at Easter, and allowance auctions pause for weeks around New Year.
 _FUEL_GAP = {"gas_eur_mwh": 4, "gas_day_ahead_eur_mwh": 0, "co2_eur_t": 28}
 
 
 def expected_technologies(zone: str) -> tuple[str, ...]:
-    return ("solar", "wind_onshore", "wind_offshore") if zone in _OFFSHORE else ("solar", "wind_onshore")
+    if zone in _OFFSHORE:
+        return ("solar", "wind_onshore", "wind_offshore")
+    return (_ONLY[zone],) if zone in _ONLY else ("solar", "wind_onshore")
 
 
 def lacking_days(snapshot: Snapshot, need: Need, origins: tuple[str, ...] = ("tso",)) -> list[date]:

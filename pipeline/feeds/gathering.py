@@ -42,15 +42,16 @@ def gather(need: Need, days: list[date], sources: list[Source]) -> Outcome:
         if parts:
             outcome.rows[source.title] = merged(need.dataset, parts)
             outcome.open_days = lacking_in(outcome.rows[source.title], need, outcome.open_days) if timed else []
-        if not outcome.open_days or (finished and _only_awaits_evening(outcome)):
+        if not outcome.open_days or (finished and not _is_worth_another_source(outcome)):
             break
     return outcome
 
 
-def _only_awaits_evening(outcome: Outcome) -> bool:
-    """The other sources copy the same TSOs, who owe tomorrow's wind and solar only by 18:00."""
-    today = market_time.delivery_day(market_time.now())
-    return outcome.need.dataset == "renewable_forecast" and outcome.open_days[0] > today
+def _is_worth_another_source(outcome: Outcome) -> bool:
+    """All sources copy the same TSOs: they share old holes, and tomorrow's wind and solar are owed only by 18:00."""
+    need = outcome.need
+    due = market_time.delivery_day(market_time.now()) if need.dataset == "renewable_forecast" else need.last
+    return any(need.recent.first <= day <= due for day in outcome.open_days)
 
 
 def _ask(source: Source, outcome: Outcome) -> tuple[list[pd.DataFrame], bool]:

@@ -8,7 +8,8 @@ from pipeline.gate import FUEL_LAG_DAYS
 from pipeline.settings import Settings
 from pipeline.store.datasets import DATASETS
 
-ACTUALS_DAYS = 35
+_LEAST_HISTORY_DAYS = 14
+_ACTUALS_DAYS = 35
 _OUTAGE_DAYS = 45
 _FUEL_DAYS = 400
 _REVISED_DAYS = 2
@@ -34,6 +35,12 @@ class Need:
         return market_time.days_between(self.first, self.last)
 
     @property
+    def recent(self) -> "Need":
+        """Without the older history, in which a hole hardly matters. Days that were asked for outright all count."""
+        recent = max(self.first, self.last - timedelta(_LEAST_HISTORY_DAYS))
+        return self if self.stale_from == self.first else replace(self, first=recent)
+
+    @property
     def label(self) -> str:
         return ">".join(self.subject) or "Core"
 
@@ -51,7 +58,7 @@ def needs_of_day(settings: Settings, day: date) -> list[Need]:
     """Modelled zones come before neighbours, so that a deadline cuts what matters least."""
     history = settings.feeds.history_days
     days_back = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), history)
-    days_back |= dict.fromkeys(("generation", "net_position", "physical_flow"), ACTUALS_DAYS)
+    days_back |= dict.fromkeys(("generation", "net_position", "physical_flow"), _ACTUALS_DAYS)
     days_back |= {"outages": _OUTAGE_DAYS, "fuel_prices": _FUEL_DAYS}
     needs = []
     for dataset, subject in _subjects(settings):

@@ -1,4 +1,4 @@
-"""One visit to the services: all needs side by side, then one batch."""
+"""One visit to the services: all needs side by side, then what came is stored."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -66,19 +66,19 @@ def gather_all(wanted: Wanted, roster: Roster, pace: Pace, advance: Callable[[],
 
 def store(home: Home, outcomes: list[Outcome], ledger: Ledger, report: FetchReport) -> None:
     snapshot = Snapshot(home)
-    tables: dict[str, pd.DataFrame] = {}
-    titles: dict[str, None] = {}
+    # A batch for each set of sources, so that a run can say where each of its inputs came from.
+    batches: dict[str, dict[str, pd.DataFrame]] = {}
     for name in dict.fromkeys(outcome.need.dataset for outcome in outcomes):
         # The better source comes last, and so wins.
         found = [
             pair for outcome in outcomes if outcome.need.dataset == name for pair in reversed(outcome.rows.items())
         ]
         if found and len(rows := new_rows(name, merged(name, [rows for _, rows in found]), snapshot)):
-            tables[name], used = rows, dict.fromkeys(title for title, _ in found)
-            titles |= used
-            report.loaded.append(f"{summary(name, rows)} ({', '.join(used)})")
-    if tables:
-        add_batch(home, tables, "fetch " + ", ".join(sorted(titles)))
+            titles = ", ".join(sorted({title for title, _ in found}))
+            batches.setdefault(titles, {})[name] = rows
+            report.loaded.append(f"{summary(name, rows)} ({titles})")
+    for titles, tables in batches.items():
+        add_batch(home, tables, f"fetch {titles}")
     ledger.record([outcome.need for outcome in outcomes if _is_settled(outcome)])
     report.failed |= not all(outcome.answered for outcome in outcomes)
     report.warnings += _warnings(outcomes, Snapshot(home))
@@ -102,7 +102,7 @@ def _warnings(outcomes: list[Outcome], snapshot: Snapshot) -> list[str]:
         need = outcome.need
         if JaoPreFinal.title in outcome.rows:
             lines.append("flow_based: the final domain is not whole yet, so the pre-final one stands in")
-        if need.urgent and outcome.open_days and (days := lacking_days(snapshot, need, ("own", "tso"))):
+        if need.urgent and outcome.open_days and (days := lacking_days(snapshot, need.recent, ("own", "tso"))):
             lacks.setdefault((need.dataset, day_list(days)), []).append(need.label)
     return lines + [
         f"{dataset}: {some(labels)} still incomplete on {days}" for (dataset, days), labels in lacks.items()

@@ -19,7 +19,9 @@ def test_fetch_loads_publishes_and_keeps_downloads_that_import_again(
 ):
     assert run(home, "fetch", "2026-04-09", "2026-04-10") == 0
     assert "loaded 192 rows of prices, BE, 2026-04-09 to 2026-04-10 (ENTSO-E)" in capsys.readouterr().out
-    assert {"load_actual", "core_net_position", "flow_based"} <= set(Snapshot(home).batches[0].spans)
+    assert {"load_actual", "core_net_position", "flow_based"} <= {
+        name for batch in Snapshot(home).batches for name in batch.spans
+    }
     with read_database(home) as database:
         assert database.execute("SELECT count(*) FROM observed_prices").fetchone() == (192,)
     other = Home.open(tmp_path / "other")

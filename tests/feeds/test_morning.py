@@ -81,7 +81,7 @@ def test_without_a_key_a_full_history_fits_the_rate_limits(home, server, world, 
 
     by_path = pd.Series([request.path for request in server.asked("energy_charts")]).value_counts()
     per_minute = load_settings(home).feeds.energy_charts.requests_per_minute
-    assert by_path["public_power_forecast"] == 6 + 16
+    assert by_path["public_power_forecast"] == 6 + 15
     assert by_path.max() / per_minute <= 11
     assert sum(clock.waits_s) >= 30 * (by_path - 1).sum()
 
@@ -90,7 +90,7 @@ def test_with_a_key_every_input_arrives_and_the_weather_reproduces_the_tso(home,
     report = fetch(home, world.day)
 
     assert report.warnings == []
-    assert not server.asked("smard") and not server.asked("public_power_forecast")
+    assert not server.asked("smard") and not server.asked("energy_charts")
     known = Known(Snapshot(home), world.day)
     assert (
         known.series("net_position", 1)["BE"].dropna().tolist() == world.series["net_position", "BE"][-48:-24].tolist()
@@ -98,6 +98,7 @@ def test_with_a_key_every_input_arrives_and_the_weather_reproduces_the_tso(home,
     assert known.series("allocation_constraint", 0).mean().to_dict() == {("PL", "export"): 1500, ("PL", "import"): 500}
     assert known.series("long_term_allocation", 0)["FR", "BE"].eq(400).all()
     assert known.series("transfer_capacity", 0).mean().to_dict() == {("DE_LU", "DK_1"): 2100, ("DK_1", "DE_LU"): 2200}
+    assert known.sources()["prices"] == ["fetch ENTSO-E"] and known.sources()["flow_based"] == ["fetch JAO"]
     assert known.outages()["available_mw"].eq(0).all() and len(known.outages())
     truth = world.tables["fuel_prices"].set_index("date").loc["2026-04-13"]
     fuels = Snapshot(home).table("fuel_prices").iloc[-1]
