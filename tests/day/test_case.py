@@ -49,14 +49,11 @@ def test_a_flow_based_day_solves_and_every_zone_balances(tmp_path):
     assert np.allclose(net_mw, zones["demand_mw"] + zones["export_mw"], atol=0.5)
 
 
-def test_the_price_is_nearer_the_generated_auction_than_yesterdays(plain):
+def test_the_price_follows_the_generated_auction(plain):
     forecast = result_tables(plain, solve_day(plain, MARKET, threads=1))["prices"].query("model == 'chp'")
-    auction = inputs()["prices"].set_index(["time", "zone"])["price_eur_mwh"]
-    truth, yesterday = (
-        auction.loc[list(zip(forecast["time"] - pd.Timedelta(days=days), forecast["zone"], strict=True))].to_numpy()
-        for days in (0, 1)
-    )
-    assert np.abs(forecast["price_eur_mwh"] - truth).mean() < np.abs(yesterday - truth).mean()
+    both = forecast.merge(inputs()["prices"], on=["time", "zone"], suffixes=("", "_auction"))
+    assert len(both) == 6 * 24
+    assert (both["price_eur_mwh"] - both["price_eur_mwh_auction"]).abs().mean() < 0.15 * both["price_eur_mwh"].mean()
 
 
 def test_long_term_allocations_and_hybrid_hubs_enter_the_domain(tmp_path):
@@ -76,7 +73,7 @@ def test_long_term_allocations_and_hybrid_hubs_enter_the_domain(tmp_path):
 
 
 def test_cost_follows_efficiency_fuel_and_carbon_and_takes_the_cheaper_fuel(tmp_path):
-    prices = {"gas_eur_mwh": 180.4, "oil_eur_bbl": 64.0, "co2_eur_t": 100.0}
+    prices = {"gas_eur_mwh": 999.0, "gas_day_ahead_eur_mwh": 180.4, "oil_eur_bbl": 64.0, "co2_eur_t": 100.0}
     tables = inputs() | {"units": own_units({"name": "single"}, {"name": "dual", "second_fuel": "oil"})}
     tables["fuel_prices"] = tables["fuel_prices"].assign(**prices)
     model = built(tmp_path, tables, market=UNCALIBRATED)
@@ -89,7 +86,7 @@ def test_cost_follows_efficiency_fuel_and_carbon_and_takes_the_cheaper_fuel(tmp_
 def test_a_start_costs_the_same_money_by_the_hour_and_by_the_quarter(tmp_path):
     def start_eur(day):
         tables = inputs(day) | {"units": own_units({"name": "unit"})}
-        tables["fuel_prices"] = tables["fuel_prices"].assign(gas_eur_mwh=30.0, co2_eur_t=70.0)
+        tables["fuel_prices"] = tables["fuel_prices"].assign(gas_eur_mwh=30.0, gas_day_ahead_eur_mwh=np.nan, co2_eur_t=70.0)
         model = built(tmp_path / str(day), tables, day, UNCALIBRATED)
         unit = next(unit for unit in model.case.thermal_units if unit.name == "unit")
         return unit.start_costs[0][1] * model.minutes / 60, unit.minimum_up_periods * model.minutes

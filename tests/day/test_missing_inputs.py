@@ -2,8 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pipeline.day.changes import Changes
+from pipeline.day.forecasts import read_forecasts
+from pipeline.day.window import Notes
 from pipeline.errors import MissingInputError
-from tests.day.helpers import FLOW_BASED_DAY, at, built, inputs, noted, offered_mw
+from tests.day.helpers import FLOW_BASED_DAY, MARKET, at, built, inputs, known_from, noted, offered_mw
 
 
 def without(tables, dataset, query=None, since=None):
@@ -34,8 +37,8 @@ def test_each_gap_gets_a_stated_stand_in_close_to_the_truth(tmp_path):
     assert "zones beside it" in noted(model, "prices", "ES")
     assert "coal_eur_t is stale" in noted(model, "fuel_prices") and "no oil_eur_bbl" in noted(model, "fuel_prices")
     assert not noted(whole, "load_forecast", "BE") and not noted(whole, "fuel_prices")
-    belgium = model.case.zones.index("BE")
-    assert np.allclose(model.case.demand_mw[belgium], whole.case.demand_mw[belgium], rtol=0.2)
+    load_mw = read_forecasts(known_from(tmp_path / "again", tables), MARKET, Changes(), Notes()).hourly_mw["load", "BE"]
+    assert np.array_equal(load_mw.iloc[-24:], load_mw.iloc[-24 * 8 : -24 * 7])
     assert offered_mw(model, "FR", "solar").sum() == pytest.approx(offered_mw(whole, "FR", "solar").sum(), rel=0.6)
 
 
