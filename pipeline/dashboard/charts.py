@@ -30,7 +30,8 @@ TECHNOLOGY_COLOURS = {
     "scarcity": "#e5384f",
     "pumped_storage_consumption": "#8494c4",
 }
-_PALETTE = (BLUE, ORANGE, "#3d9970", "#b05aa8", "#a3262a", "#62c2b0", "#8a5a33", "#f4cf47", "#7db8e8", "#40464f")
+_NEAR_OURS = ("gas", "hydro_reservoir", "hard_coal")
+_PALETTE = (BLUE, ORANGE, *(colour for name, colour in TECHNOLOGY_COLOURS.items() if name not in _NEAR_OURS))
 _GRID = "#e7eaef"
 _HOURS_BETWEEN_TICKS = 4
 

@@ -14,7 +14,7 @@ def figure(value: float | None, pattern: str = "z,.2f") -> str:
 
 
 def moment(instant: datetime | None) -> str:
-    return _MISSING if instant is None or pd.isna(instant) else f"{instant.astimezone(BRUSSELS):%Y-%m-%d %H:%M %Z}"
+    return _MISSING if instant is None or pd.isna(instant) else f"{instant.astimezone(BRUSSELS):%Y-%m-%d %H:%M}"
 
 
 def long_day(day: date) -> str:

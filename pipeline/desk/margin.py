@@ -45,13 +45,13 @@ def marginal_offers(period: Period) -> list[Marginal]:
 
 def _thermal(period: Period) -> Iterator[Marginal]:
     for unit in period.model.case.thermal_units:
-        row, offer = period.schedule.loc[unit.name], period.model.offers[unit.name]
-        share, power_mw = float(row["commitment"]), float(row["power_mw"])
+        row, offer = period.schedule[unit.name], period.model.offers[unit.name]
+        share, power_mw = row["commitment"], row["power_mw"]
         if share < _SOME_COMMITMENT or power_mw < _SOME_MW:
             continue
         cost = _running_cost_eur_mwh(unit, power_mw / share)
         rest = period.price(unit.zone) - cost
-        reserve_price = period.zones.at[unit.zone, "reserve_price_eur_mwh"]
+        reserve_price = period.zones[unit.zone]["reserve_price_eur_mwh"]
         between = share * unit.minimum_mw + _SOME_MW < power_mw < share * unit.maximum_mw - _SOME_MW
         if abs(rest) <= SAME_EUR_MWH:
             reason, part = "part_loaded", "unexplained"
@@ -80,7 +80,7 @@ def _convex(period: Period) -> Iterator[Marginal]:
     for unit in period.model.case.convex_units:
         low, high, bid = (float(each[period.index]) for each in (unit.minimum_mw, unit.maximum_mw, unit.marginal_cost))
         rest = period.price(unit.zone) - bid
-        power_mw, offer = float(period.schedule.at[unit.name, "power_mw"]), period.model.offers[unit.name]
+        power_mw, offer = period.schedule[unit.name]["power_mw"], period.model.offers[unit.name]
         if low + _SOME_MW < power_mw < high - _SOME_MW or (high - low > _SOME_MW and abs(rest) <= SAME_EUR_MWH):
             fuel, carbon = offer.fuel_eur_mwh, offer.carbon_eur_mwh
             parts = Parts(fuel, carbon, bid=bid - fuel - carbon, unexplained=rest)
@@ -89,15 +89,15 @@ def _convex(period: Period) -> Iterator[Marginal]:
 
 def _storage(period: Period) -> Iterator[Marginal]:
     for unit in period.model.case.storage_units:
-        row = period.storage.loc[unit.name]
+        row = period.storage[unit.name]
         sides = ((row["turbine_mw"], unit.turbine_maximum_mw), (row["pump_mw"], unit.pump_maximum_mw))
         if any(_SOME_MW < mw < maximum_mw - _SOME_MW for mw, maximum_mw in sides):
-            net_mw, parts = float(row["turbine_mw"] - row["pump_mw"]), Parts(opportunity=period.price(unit.zone))
+            net_mw, parts = row["turbine_mw"] - row["pump_mw"], Parts(opportunity=period.price(unit.zone))
             yield Marginal(unit.name, unit.zone, "pumped_storage", "storing", net_mw, parts)
 
 
 def _price_limits(period: Period) -> Iterator[Marginal]:
-    for zone, shortage_mw in period.zones["shortage_mw"].items():
-        if abs(shortage_mw) > _SOME_MW:
+    for zone, row in period.zones.items():
+        if abs(shortage_mw := row["shortage_mw"]) > _SOME_MW:
             name, parts = "shortage" if shortage_mw > 0 else "surplus", Parts(bid=period.price(zone))
-            yield Marginal(f"{zone} {name}", zone, name, "price_limit", float(shortage_mw), parts)
+            yield Marginal(f"{zone} {name}", zone, name, "price_limit", shortage_mw, parts)

@@ -51,7 +51,7 @@ def spread(period: Period, zone: str, against: str) -> Spread:
 
 def routes(period: Period, zone: str, same_price: bool = False) -> dict[str, tuple[str, ...]]:
     """The way to each zone over the fewest price steps, then the smallest; with `same_price`, over none."""
-    region, prices = _region_zones(period), period.zones["price_eur_mwh"].to_dict()
+    region = _region_zones(period)
     beside = defaultdict(list, {member: list(region) for member in region})
     for border in period.flows.itertuples():
         if border.capacity_mw > 0 or not same_price:
@@ -65,7 +65,7 @@ def routes(period: Period, zone: str, same_price: bool = False) -> dict[str, tup
             continue
         found[route[-1]] = route
         for far in beside[route[-1]]:
-            step = abs(prices[far] - prices[route[-1]])
+            step = abs(period.price(far) - period.price(route[-1]))
             heappush(queue, (steps + (step > SAME_EUR_MWH), round(climbed + step, 2), hops + 1, (*route, far)))
     return found
 
@@ -97,6 +97,8 @@ def _row_of(period: Period, region: FlowBasedRegion, name: str, ram_mw: float) -
     """Names repeat within a domain; of the rows that fit, the one that binds is the most loaded."""
     rows = np.flatnonzero((region.periods == period.index) & np.isclose(region.ram_mw, ram_mw))
     rows = np.array([row for row in rows if region.names[row] == name])
+    if len(rows) == 1:
+        return int(rows[0])
     sent, received = (period.flows.groupby(end)["flow_mw"].sum() for end in ("from_zone", "to_zone"))
-    export_mw = [period.zones.at[z, "export_mw"] - sent.get(z, 0.0) + received.get(z, 0.0) for z in region.zones]
+    export_mw = [period.zones[z]["export_mw"] - sent.get(z, 0.0) + received.get(z, 0.0) for z in region.zones]
     return int(rows[np.argmax(region.ptdf[rows] @ export_mw)])

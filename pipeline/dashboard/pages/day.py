@@ -48,6 +48,7 @@ def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dic
         raise NothingToShowError(f"{day} has no period that starts at {label}")
     price = float(own["price_eur_mwh"].iloc[labels.index(label)])
     offers = rows(connection, _OFFERS, day, zone, own.index[labels.index(label)].to_pydatetime())
+    borders = rows(connection, _EXPORTS, day, zone)
     return {
         "chosen": chosen,
         "run": run,
@@ -61,7 +62,7 @@ def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dic
         "merit_order": None if offers.empty else merit_order_chart(offers, price),
         "offers": nearest_offers(offers, price).to_dict("records"),
         "storage": _storage(labels, rows(connection, _STORAGE, day, zone)),
-        "exports": charts.day_chart(labels, _exports(rows(connection, _EXPORTS, day, zone), own), "MW"),
+        "exports": charts.with_side_legend(charts.day_chart(labels, _exports(borders, own), "MW")),
         "congestion": rows(connection, _CONGESTION, day, zone).to_dict("records"),
     }
 
@@ -84,6 +85,7 @@ def _prices(modelled: pd.DataFrame, zones: list[str], chosen: str) -> list[chart
     colours = charts.colours(zones) | {chosen: charts.INK}
     return [
         charts.line(zone, periods["price_eur_mwh"], colours[zone], width=2.6 if zone == chosen else 1.2)
+        | {"zorder": int(zone == chosen)}
         for zone, periods in modelled.groupby("zone")
     ]
 

@@ -1,0 +1,182 @@
+"""Scenarios on generated days: what they change, what they leave alone, and what they refuse."""
+
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import models
+from pipeline.desk import scenario as scenario_module
+from pipeline.desk.case_edits import edited
+from pipeline.desk.change import parse_change, read_changes
+from pipeline.desk.scenario import changed_day
+from pipeline.desk.stored_day import stored_day
+from pipeline.errors import InputError
+from pipeline.runs.reproduce import basis_of
+from pipeline.settings.market import MarketSettings
+from pipeline.store.home import Home
+from tests.desk.days import AWKWARD_NAMES, FLOW_BASED_DAY, SHORT_DAY
+from tests.operations.helpers import add_setting, revise
+
+
+def run(hullcast, home, day, *changes):
+    status, printed, errors = hullcast(home, "scenario", day, *(f"--change={text}" for text in changes), "--json")
+    assert status == 0, errors
+    return pd.DataFrame(printed["prices"]), pd.DataFrame(printed["generation"]).set_index(["zone", "technology"])
+
+
+def changed(home, day, *texts):
+    """The day's model before and after."""
+    stored = stored_day(home, day)
+    return stored.model, changed_day(stored, basis_of(home, stored.run), [parse_change(text) for text in texts])[0]
+
+
+def available_mw(model, zone, technology):
+    units = (*model.case.thermal_units, *model.case.convex_units)
+    return sum(u.maximum_mw for u in units if (u.zone, model.offers[u.name].technology) == (zone, technology))
+
+
+def test_no_change_gives_no_difference_whatever_was_imported_or_set_since(desk_store, tmp_path, hullcast):
+    home = Home.open(shutil.copytree(desk_store.root, tmp_path / "home"))
+    revise(home, "load_forecast", FLOW_BASED_DAY, "load_mw", 1.3)
+    add_setting(home, "market.zones.BE.reserve_mw = 1")
+    prices, _ = run(hullcast, home, FLOW_BASED_DAY, "gas=+0%", "wind=-0%", "BE.gas=+0MW", "BE-GB=+0%", "margins=+0%")
+    assert len(prices) == 2 * 24 and (prices["difference_eur_mwh"] == 0).all()
+
+
+def test_a_scenario_agrees_with_a_cold_solve_of_the_edited_case_file_and_stores_nothing(desk_store, hullcast):
+    files = {path: path.stat().st_mtime_ns for path in desk_store.root.rglob("*")}
+    prices, _ = run(hullcast, desk_store, FLOW_BASED_DAY, f"unit:{AWKWARD_NAMES[1]}=out", "BE.nuclear=-50%")
+    assert files == {path: path.stat().st_mtime_ns for path in desk_store.root.rglob("*")}
+
+    document = stored_day(desk_store, FLOW_BASED_DAY).run.solution.case_document()
+    del document["thermal_generators"][AWKWARD_NAMES[1]]
+    for name, unit in document["renewable_generators"].items():
+        if name.startswith("BE nuclear"):
+            unit["power_output_maximum"] = (np.array(unit["power_output_maximum"]) / 2).tolist()
+    cold, first = models.price(models.parse_case(document), threads=1), document["delivery"]["first_period"]
+    belgium = prices[prices["zone"] == "BE"]
+    cold_prices = cold.prices[cold.zones.index("BE"), first : first + 24]
+    assert belgium["difference_eur_mwh"].mean() > 2
+    assert abs(belgium["scenario_eur_mwh"] - cold_prices).mean() < 0.2
+
+
+@pytest.mark.parametrize(
+    "change, sign", [("gas=+20%", 1), ("carbon=-50%", -1), ("wind=-30%", 1), ("solar=+50%", -1), ("NL.load=+10%", 1)]
+)
+def test_prices_move_the_way_they_should(desk_store, hullcast, change, sign):
+    prices, _ = run(hullcast, desk_store, FLOW_BASED_DAY, change)
+    assert sign * prices["difference_eur_mwh"].mean() > 0.5
+
+
+def test_a_fuel_price_moves_the_fuel_part_of_costs_by_as_much(desk_store):
+    before, after = (model.offers[AWKWARD_NAMES[0]] for model in changed(desk_store, SHORT_DAY, "gas=+10%", "gas=+10%"))
+    # The transport surcharge stays as it was.
+    assert 1.2 < after.fuel_eur_mwh / before.fuel_eur_mwh <= 1.21 and after.carbon_eur_mwh == before.carbon_eur_mwh
+
+
+def test_a_zones_wind_changes_there_alone(desk_store):
+    before, after = changed(desk_store, SHORT_DAY, "be.WIND=-10%")
+    for zone, factor in (("BE", 0.9), ("NL", 1.0)):
+        expected_mw = factor * available_mw(before, zone, "wind")[before.delivery]
+        assert available_mw(after, zone, "wind")[after.delivery] == pytest.approx(expected_mw, abs=1)
+
+
+def test_capacity_changes_by_the_amount_asked(desk_store):
+    before, after = changed(desk_store, SHORT_DAY, "BE.nuclear=-1.5GW", "NL.gas=+800MW", "BE.pumped_storage=out")
+    assert available_mw(after, "BE", "nuclear") - available_mw(before, "BE", "nuclear") == pytest.approx(-1500)
+    added_mw = available_mw(after, "NL", "gas") - available_mw(before, "NL", "gas")
+    assert added_mw[after.delivery].mean() == pytest.approx(800)
+    assert before.case.storage_units and not [unit for unit in after.case.storage_units if unit.zone == "BE"]
+    for old, new in zip(before.case.thermal_units, after.case.thermal_units, strict=True):
+        assert new.cost_curve[-1][1] / new.maximum_mw == pytest.approx(old.cost_curve[-1][1] / old.maximum_mw)
+
+
+def test_a_border_changes_in_one_direction_or_both(desk_store):
+    before, after = changed(desk_store, SHORT_DAY, "NL-BE=-50%", "GB>BE=-100%")
+    ratios = {
+        (old.from_zone, old.to_zone): new.capacity_mw.sum() / old.capacity_mw.sum()
+        for old, new in zip(before.case.links, after.case.links, strict=True)
+    }
+    assert {ends: r for ends, r in ratios.items() if r != 1} == {("BE", "NL"): 0.5, ("NL", "BE"): 0.5, ("GB", "BE"): 0}
+
+
+def test_a_cable_inside_the_domain_goes_by_its_zones(desk_store):
+    model = stored_day(desk_store, FLOW_BASED_DAY).model
+    links = tuple(
+        models.Link(a + b, a, b, np.full(model.case.periods, 1e3)) for a, b in (("ALBE", "ALDE"), ("ALDE", "ALBE"))
+    )
+    model = replace(model, case=replace(model.case, links=links))
+    after, effect = edited(model, parse_change("DE_LU>BE=-400MW"), MarketSettings().flow_based)
+    assert [link.capacity_mw[0] for link in after.case.links] == [1000, 600] and effect == "ALDE > ALBE 1000 to 600 MW"
+
+
+def test_the_domains_margins_scale(desk_store):
+    before, after = (model.case.flow_based for model in changed(desk_store, FLOW_BASED_DAY, "margins=-20%"))
+    assert after.ram_mw == pytest.approx(0.8 * before.ram_mw)
+
+
+def test_the_table_shows_each_period_and_warns_of_a_shortage(desk_store, tmp_path, hullcast):
+    (file := tmp_path / "dark.txt").write_text("# no gas at all\nBE.gas = out\nBE.oil = out\n")
+    status, text, errors = hullcast(desk_store, "scenario", SHORT_DAY, "--file", file, "-c", "BE-GB=-50%")
+    assert status == 0 and "01:00 CET" in text and "02:00" not in text and "03:00 CEST" in text
+    assert "to 0 MW)" in text and "baseload difference" in text and "reserve is short in BE" in errors
+
+
+def test_a_scenario_that_does_not_converge_says_so(desk_store, hullcast, monkeypatch):
+    price = models.price
+    monkeypatch.setattr(models, "price", lambda *a, **k: replace(price(*a, **k), status=models.Status.TIME_LIMIT))
+    status, printed, errors = hullcast(desk_store, "scenario", SHORT_DAY, "-c", "BE.nuclear=-10%", "--json")
+    assert (status, printed["status"]) == (1, "time_limit") and "did not converge" in errors
+
+
+def test_a_run_of_another_model_is_not_rebuilt(desk_store, hullcast, monkeypatch):
+    monkeypatch.setattr(scenario_module, "MODEL_VERSION", "next")
+    status, _, errors = hullcast(desk_store, "scenario", SHORT_DAY, "-c", "gas=+20%")
+    assert status == 1 and "would not be the scenario's alone" in errors
+
+
+@pytest.mark.parametrize(
+    "change, message",
+    [
+        ("gas", "TARGET=AMOUNT"),
+        ("gas=20%", "needs a sign"),
+        ("gas=+nan%", "needs a sign"),
+        ("gas=-120%", "from -100"),
+        ("gas=+5GW", "by a percentage"),
+        ("gas=out", "by a percentage"),
+        ("uranium=+5%", "no such target"),
+        ("XX.wind=+5%", "no such zone"),
+        ("FR.nuclear=-5GW", "choose from BE, NL"),
+        ("BE.lignite=-5%", "BE has no such technology"),
+        ("BE.nuclear=-50GW", "the model has only"),
+        ("BE.nuclear=-1,500MW", "a decimal point"),
+        ("BE.nuclear=-1.500MW", "thousands or a fraction"),
+        ("unit:hyperlink=out", 'did you mean \'=HYPERLINK("x")'),
+        ("BE-NL=-50%", "like margins=-20%"),
+        ("GB-DE_LU=-50%", "no such border"),
+    ],
+)
+def test_a_bad_change_is_refused_by_name(desk_store, hullcast, change, message):
+    status, printed, errors = hullcast(desk_store, "scenario", FLOW_BASED_DAY, f"--change={change}")
+    assert (status, printed) == (2, "") and f"--change: {change!r}" in errors and message in errors
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding):
+    text = "# cold\r\n\r\n Gas = +20 % \r\nunit:Süd #2 = OUT\r\nFR.nuclear = \u20131.5 GW"
+    (file := tmp_path / "cold.txt").write_bytes(text.encode(encoding))
+    found = [(change.target, change.factor, change.added_mw) for change in read_changes(file)]
+    assert found == [("Gas", 1.2, None), ("unit:Süd #2", 0, None), ("FR.nuclear", None, -1500)]
+
+
+@pytest.mark.parametrize(
+    "content, message", [("gas=+5%\n\nwind less\n", "cold.txt, line 3"), ("# soon\n", "no change"), (None, "No such")]
+)
+def test_a_bad_file_names_the_place(tmp_path, content, message):
+    if content:
+        (tmp_path / "cold.txt").write_text(content)
+    with pytest.raises(InputError, match=message):
+        read_changes(tmp_path / "cold.txt")
