@@ -161,7 +161,9 @@ def _margins(model: DayModel, change: Change) -> tuple[Case, str]:
 
 
 def _changed_mw(change: Change, limit_mw: Floats) -> Floats:
-    return limit_mw * change.factor if change.factor is not None else (limit_mw + change.added_mw).clip(min=0)
+    if change.factor is not None:
+        return limit_mw * change.factor
+    return (limit_mw + (change.added_mw or 0.0)).clip(min=0)
 
 
 def _effect(model: DayModel, before_mw: Floats, after_mw: Floats) -> str:

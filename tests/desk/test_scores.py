@@ -1,6 +1,8 @@
 """The database's scores against the same figures worked out in Python."""
 
+import re
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -91,6 +93,13 @@ def test_diebold_mariano_matches_the_matrix_form(home, reference):
         assert (test.days, test.difference_eur_mwh) == (len(daily), pytest.approx(daily.mean()))
         assert test.statistic == pytest.approx(statistic)
         assert test.p_value == pytest.approx(2 * stats.norm.sf(abs(statistic)), abs=2e-7)
+
+
+def test_the_manuals_queries_run(home):
+    manual = (Path(__file__).parents[2] / "docs/scoring.md").read_text(encoding="utf-8")
+    examples = re.findall(r"```sql\n(.*?)```", manual, re.DOTALL)
+    with read_database(home) as connection:
+        assert examples and all("model" in connection.execute(example).df() for example in examples)
 
 
 def test_a_few_days_get_no_verdict(home):

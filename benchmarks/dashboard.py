@@ -1,0 +1,123 @@
+"""How long the dashboard's pages take to open with years of forecasts stored. Prints Markdown; takes about a minute.
+
+    python benchmarks/dashboard.py [--years 3]
+
+It needs the dev extra, and chromium on the PATH. A page is open once its last chart is drawn.
+"""
+
+import argparse
+import re
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+
+import duckdb
+from playwright.sync_api import Browser, Page, sync_playwright
+from scaling import repeat_backwards
+
+from pipeline.demo.inputs import store_generated_inputs
+from pipeline.publish.database import STORAGE_VERSION
+from pipeline.runs.forecast import forecast
+from pipeline.settings import load_settings
+from pipeline.store.home import Home
+
+_DAY = date(2035, 10, 3)
+_SETTINGS = "feeds.enabled = false\nmarket.solver.gap = 0.05\n"
+_PAGES = {
+    "Forecast": f"/?day={_DAY}",
+    "The day explained": f"/day?day={_DAY}",
+    "Track record, last 365 days": "/record",
+    "Track record, all days": "/record?first=2000-01-01",
+    "Runs": "/runs",
+}
+_CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic"]
+_REPEATS = 3
+_QUANTILE_OFFSETS = {"q05": -20, "q10": -15, "q25": -7, "q50": 0, "q75": 7, "q90": 15, "q95": 20}
+
+
+def measure(folder: Path, years: float) -> None:
+    days = round(365.25 * years)
+    small, large = _homes(folder, days)
+    with _serving(small) as small_url, _serving(large) as large_url, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_CHROMIUM_FLAGS)
+        tabs = {url: browser.new_page() for url in (small_url, large_url)}
+        for url, tab in tabs.items():
+            _open(tab, url + _PAGES["Runs"])
+        print(f"| Page | One day stored, s | {days} days of quarter-hours stored, s | Ratio |\n|---|---|---|---|")
+        for name, path in _PAGES.items():
+            _print_row(name, [[_open(tab, url + path) for url, tab in tabs.items()] for _ in range(_REPEATS)])
+        # A first visit also loads and compiles the chart library, which the browser then keeps.
+        first_visits = [[_first_visit(browser, url + _PAGES["Forecast"]) for url in tabs] for _ in range(_REPEATS)]
+        _print_row("Forecast, with an empty browser cache", first_visits)
+
+
+def _print_row(name: str, rounds: list[list[float]]) -> None:
+    """The two homes take turns, so that a busy machine slows both alike."""
+    small_s, large_s = map(statistics.median, zip(*rounds, strict=True))
+    print(f"| {name} | {small_s:.2f} | {large_s:.2f} | {large_s / small_s:.1f} |", flush=True)
+
+
+def _homes(folder: Path, days: int) -> tuple[Home, Home]:
+    """One with a single full-size day, and one with that day repeated."""
+    small, large = Home.open(folder / "small"), Home.open(folder / "large")
+    large.settings_file.write_text(_SETTINGS)
+    store_generated_inputs(large, _DAY, _DAY)
+    forecast(large, load_settings(large), _DAY)
+    shutil.copy(large.database, small.database)
+    repeat_backwards(large, _DAY, days - 1)
+    for home in (small, large):
+        _add_bands_and_noise(home)
+    return small, large
+
+
+def _add_bands_and_noise(home: Home) -> None:
+    """One day has no history to give it bands, and copies of it would have errors that never vary."""
+    bands = ", ".join(f"{name} = price_eur_mwh + {offset}" for name, offset in _QUANTILE_OFFSETS.items())
+    with duckdb.connect() as connection:
+        connection.execute(f"ATTACH '{home.database}' AS grown (STORAGE_VERSION '{STORAGE_VERSION}'); USE grown")
+        connection.execute("SET enable_progress_bar = false")
+        connection.execute(f"UPDATE stored.final SET {bands}, negative_probability = 0")
+        noise = "hash(time, zone) % 4000 / 100 - 20"
+        connection.execute(f"UPDATE stored.observed_prices SET price_eur_mwh = round(price_eur_mwh + {noise}, 2)")
+
+
+def _first_visit(browser: Browser, url: str) -> float:
+    with browser.new_context() as context:
+        return _open(context.new_page(), url)
+
+
+def _open(page: Page, url: str) -> float:
+    started = time.perf_counter()
+    if not (reply := page.goto(url)) or not reply.ok:
+        raise SystemExit(f"{url} did not open")
+    page.wait_for_function("() => document.body.classList.contains('drawn')")
+    return time.perf_counter() - started
+
+
+@contextmanager
+def _serving(home: Home) -> Iterator[str]:
+    command = [str(Path(sys.executable).with_name("hullcast")), "dashboard", "--port", "0", "--home", str(home.root)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            if not (found := re.search(r"http://[\d.:]+", server.stdout.readline() if server.stdout else "")):
+                raise SystemExit("the dashboard did not start")
+            yield found[0]
+        finally:
+            server.terminate()
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--years", type=float, default=3, help="years of forecasts stored (default: 3)")
+    options = parser.parse_args()
+    if not shutil.which("chromium"):
+        raise SystemExit("chromium is not on the PATH")
+    with tempfile.TemporaryDirectory() as scratch:
+        measure(Path(scratch), options.years)
