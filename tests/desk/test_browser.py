@@ -73,7 +73,7 @@ def follow(tab, action):
 
 def test_a_trader_can_click_through_every_page(visit, desk_store):
     tab = visit(desk_store, "/")
-    assert tab.inner_text("h1") == "Sunday 31 March 2024" and tab.locator(".chart .scatterlayer .trace").count() == 6
+    assert tab.inner_text("h1") == "Sunday 31 March 2024" and tab.locator(".chart .scatterlayer").count() == 2
     follow(tab, lambda: tab.click("[rel=prev]"))
     follow(tab, lambda: tab.click("#blocks a:text('NL')"))
     assert tab.inner_text("h1") == "NL, Wednesday 27 March 2024" and "flow-based" in tab.inner_text("#congestion")

@@ -67,7 +67,7 @@ def test_the_forecast_page_shows_the_published_prices(desk_store):
     assert traces(html, "BE")["auction"] == pytest.approx(rows["observed_eur_mwh"].tolist(), abs=0.0051)
     peak = rows["price_eur_mwh"][rows["time"].dt.hour.between(8, 19)]
     assert f"<b>{rows['price_eur_mwh'].mean():.2f}</b>" in html and f"<b>{peak.mean():.2f}</b>" in html
-    assert "Fallbacks stood in" in html and "no domain for the day" in html and "No bands" in html
+    assert "Fallbacks stood in" in html and "no domain for the day" in html
 
 
 @pytest.mark.parametrize("day", [FLOW_BASED_DAY, SHORT_DAY])
@@ -118,8 +118,10 @@ def test_inputs_that_came_after_the_run_show_without_a_restart(desk_store, tmp_p
 def test_a_day_without_convergence_auction_or_units_still_opens_and_says_so(database_alone):
     alter(database_alone, "UPDATE stored.runs SET status = 'time_limit', gap = NULL")
     alter(database_alone, "DELETE FROM stored.observed_prices; DELETE FROM stored.schedule; DELETE FROM stored.storage")
+    alter(database_alone, "UPDATE stored.final SET q10 = NULL")
     forecast, day, record, runs = (page(database_alone, path) for path in PATHS)
     assert "did not converge (time limit)" in forecast and "The auction is not known yet" in forecast
+    assert "No bands" in forecast and traces(forecast, "BE").keys() == {"chp", "forecast"}
     assert "did not converge" in day and "latest days only" in day
     assert "has an auction price yet" in record and "2 not converged" in runs
 
