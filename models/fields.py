@@ -16,7 +16,9 @@ def _finite(value: Any, place: str) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
         raise CaseError(f"{place}: expected a number, found {reprlib.repr(value)}")
     if not -1e300 < value < 1e300:
-        raise CaseError(f"{place}: expected a finite number, found {'NaN' if value != value else 'a huge one'}")
+        raise CaseError(
+            f"{place}: expected a finite number, found {'NaN' if value != value else 'infinity or a huge one'}"
+        )
     return float(value)
 
 

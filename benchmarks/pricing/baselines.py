@@ -70,9 +70,7 @@ def _against_milp(levels: dict[Path, Trial], time_limit: float) -> None:
     rows = []
     for path, own in levels.items():
         milp = run_trial("milp", path, time_limit)
-        ratios = _ratio(milp, own.seconds), _ratio(milp, own.process_seconds)
-        rows.append(
-            [_name(path), _seconds(milp), small(milp.gap), str(milp.iterations), f"{milp.peak_mb:.0f}", *ratios]
-        )
-    header = ["Case", "Solve (s)", "Gap", "Iterations", "Peak (MB)", "÷ `level` solve", "÷ `level` process"]
+        ratio = _ratio(milp, own.seconds)
+        rows.append([_name(path), _seconds(milp), small(milp.gap), str(milp.iterations), f"{milp.peak_mb:.0f}", ratio])
+    header = ["Case", "Solve (s)", "Gap", "Iterations", "Peak (MB)", "÷ `level` solve"]
     print_table("`level` with one HiGHS MILP a unit", header, rows)

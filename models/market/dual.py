@@ -63,7 +63,10 @@ class DualFunction:
         if not len(assets.cost):
             return AssetProfit(0.0, np.zeros(0)), np.zeros(0)
         program, block = self._asset_program
-        program.set_costs(block.columns, -assets.margins(np.concatenate([prices, 0.0 * assets.balance])))
+        margins = assets.margins(np.concatenate([prices, 0.0 * assets.balance]))
+        if assets.export.size:  # exports sum to zero, so this changes nothing but the rounding error
+            margins[assets.export] -= margins[assets.export].mean(axis=0)
+        program.set_costs(block.columns, -margins)
         block.solve()
         return AssetProfit(-program.objective, block.shadow_prices), block.values
 

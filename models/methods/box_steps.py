@@ -13,12 +13,10 @@ from models.case import Floats
 from models.market.dual import Point
 from models.market.master import Master
 from models.market.steps import pull_steps
-from models.methods.warm_up import bank, warm_up
-from models.programs.simplex import LinearProgram
+from models.methods.warm_up import bank, seeded_master, warm_up
 from models.search import Search
 
 _PRESSED_MW = 1e-7
-_FIRST_RADIUS = 0.01  # in typical prices
 _TIE_DISTANCES = np.append(0.0, 2.0 ** np.arange(-7, 5))  # where the charge for ties steepens, in typical prices
 
 
@@ -62,7 +60,4 @@ def _first_box(search: Search) -> tuple[Master, Floats, Floats]:
     now = time.perf_counter()
     if search.deadline - now < 2 * (now - began):  # the first simplex solve may not finish
         bank(search, warm)
-    master = Master(search.dual, LinearProgram(), warm.prices, warm.schedules[-1], warm.constraints)
-    for schedules in warm.schedules[:-1]:
-        master.add(schedules)
-    return master, warm.prices, np.maximum(_FIRST_RADIUS * search.price_scale, warm.movement)
+    return seeded_master(search, warm), warm.prices, warm.radius

@@ -12,7 +12,7 @@ from models.units.intervals import IntervalHull, Links, all_intervals, intervals
 
 
 def extended(search: Search) -> None:
-    balance, hulls = _hulls(search, LinearProgram.with_highs_defaults())
+    balance, hulls = _hulls(search)
     for row, hull in enumerate(hulls):
         if time.perf_counter() >= search.deadline:
             raise OutOfTime
@@ -25,7 +25,7 @@ def extended(search: Search) -> None:
 
 
 def column_and_row(search: Search) -> None:
-    balance, hulls = _hulls(search, LinearProgram())
+    balance, hulls = _hulls(search)
     table, point = search.dual.table, search.best
     for iteration in search.rounds(2000):
         added = sum(hull.add(intervals_of(table, row, point.schedules.on[row])) for row, hull in enumerate(hulls))
@@ -37,8 +37,8 @@ def column_and_row(search: Search) -> None:
             return
 
 
-def _hulls(search: Search, program: LinearProgram) -> tuple[Balance, list[IntervalHull]]:
-    dual, market = search.dual, search.market
+def _hulls(search: Search) -> tuple[Balance, list[IntervalHull]]:
+    dual, market, program = search.dual, search.market, LinearProgram.with_highs_defaults()
     balance = Balance(market, program, search.best.prices, search.constraints)
     balance.confine(market.floor, market.cap)
     links = [Links(rows, market.reserve_row[rows], np.full(len(rows), -1)) for rows in dual.rows]

@@ -1,11 +1,12 @@
 """The level methods: project onto the prices at which the model reaches a level between the bounds."""
 
+import time
+
 import numpy as np
 
-from models.market.master import Master
 from models.methods.box_steps import box_steps
 from models.methods.projection import Projector
-from models.programs.simplex import LinearProgram
+from models.methods.warm_up import seeded_master, warm_up
 from models.search import Search
 
 _SHARE = 0.2  # of the gap, above the lower bound
@@ -25,11 +26,12 @@ def proximal_level(search: Search) -> None:
 
 
 def _fixed_levels(search: Search, proximal: bool) -> None:
-    market, last = search.market, search.best
+    market, warm = search.market, warm_up(search, (time.perf_counter() + search.deadline) / 2)
     # Two copies keep two good bases: the bound's solution lies far from the projection's.
-    bounding, projecting = (
-        Master(search.dual, LinearProgram(), last.prices, last.schedules, search.constraints) for _ in range(2)
-    )
+    bounding, projecting = seeded_master(search, warm), seeded_master(search, warm)
+    projecting.confine(warm.prices - warm.radius, warm.prices + warm.radius)
+    projecting.solve(search.deadline)
+    last = search.try_master(projecting)
     bounding.confine(market.floor, market.cap)
     projector = Projector(projecting, search.deadline)
     project = projector.euclidean if search.settings.projection == "euclidean" else projector.max_norm
@@ -37,7 +39,7 @@ def _fixed_levels(search: Search, proximal: bool) -> None:
     height, gap_at_reset = -np.inf, np.inf
     for _ in search.rounds(2000):
         bounding.solve(search.deadline)
-        summit = search.try_master(bounding)  # ends the run exactly once the model is exact there
+        search.bound_by_master(bounding)
         if search.converged:
             return
         gap = search.upper_bound - search.best.value
@@ -47,8 +49,11 @@ def _fixed_levels(search: Search, proximal: bool) -> None:
         else:
             height, gap_at_reset = target, gap
         centre = last if proximal else search.best
-        project(centre.prices, summit.prices, height, _SLACK * (height - search.best.value))
+        summit, summit_profit = bounding.prices, bounding.assets.profit
+        project(centre.prices, summit, height, _SLACK * (height - search.best.value))
         last = search.evaluate(projecting.prices, projecting.assets.profit)
-        for master in (bounding, projecting):
-            master.add(summit.schedules)
-            master.add(last.schedules)
+        found = last.schedules
+        if not projecting.add(found):  # the model is exact here, so it may be at its maximiser too
+            found = search.evaluate(summit, summit_profit).schedules
+            projecting.add(found)
+        bounding.add(found)

@@ -23,7 +23,7 @@ _ROUNDS = 8  # oracle calls in a stage
 _REMEMBERED = 10  # oracle answers that seed the next master
 _PENALTY = 0.2  # in typical prices for each typical unit of imbalance
 _SETTLED = 3e-3  # mean price move in a stage, in typical prices, below which the warm-up ends
-_BANK_RADIUS = 0.02  # in typical prices
+_LEAST_RADIUS = 0.01  # in typical prices
 _REACH = 0.3  # share by which a price may move in one round
 
 
@@ -32,19 +32,23 @@ class WarmStart:
     prices: Floats
     schedules: list[Schedules]  # the last one answers `prices`
     constraints: Ints
-    movement: Floats  # how far each price moved in the last stage
+    radius: Floats  # how far off each price may still be
     master: Master | None
 
 
 def warm_up(search: Search, deadline: float) -> WarmStart:
     table = search.dual.table
     typical_mw = dot(table.copies, table.sizes_mw**2) / max(dot(table.copies, table.sizes_mw), 1e-9)
-    state = WarmStart(search.best.prices, [search.best.schedules], search.constraints, 0.0 * search.anchor, None)
+    least_radius = np.full(search.market.size, _LEAST_RADIUS * search.price_scale)
+    state = WarmStart(search.best.prices, [search.best.schedules], search.constraints, least_radius, None)
     for _ in range(_STAGES if typical_mw > 0 else 0):
         if time.perf_counter() >= deadline:
             break
-        state = _stage(search, state, PenaltyProgram(_PENALTY * search.price_scale / typical_mw), deadline)
-        if state.movement.mean() < _SETTLED * search.price_scale:
+        before, state = (
+            state,
+            _stage(search, state, PenaltyProgram(_PENALTY * search.price_scale / typical_mw), deadline),
+        )
+        if np.abs(state.prices - before.prices).mean() < _SETTLED * search.price_scale:
             break
     return state
 
@@ -67,7 +71,15 @@ def _stage(search: Search, state: WarmStart, program: PenaltyProgram, deadline: 
         master.add(answers[-1])
         if time.perf_counter() >= deadline:
             break
-    return WarmStart(prices, answers, master.assets.tight(), np.abs(prices - state.prices), master)
+    radius = np.maximum(_LEAST_RADIUS * search.price_scale, np.abs(prices - state.prices))
+    return WarmStart(prices, answers, master.assets.tight(), radius, master)
+
+
+def seeded_master(search: Search, warm: WarmStart) -> Master:
+    master = Master(search.dual, LinearProgram(), warm.prices, warm.schedules[-1], warm.constraints)
+    for schedules in warm.schedules[:-1]:
+        master.add(schedules)
+    return master
 
 
 def bank(search: Search, warm: WarmStart) -> None:
@@ -75,7 +87,7 @@ def bank(search: Search, warm: WarmStart) -> None:
     if warm.master:
         balance = Balance(search.market, LinearProgram(), warm.prices, warm.constraints)
         balance.commit(*warm.master.fleet())
-        radius = _BANK_RADIUS * search.price_scale
+        radius = 2 * _LEAST_RADIUS * search.price_scale
         for low, high in ((warm.prices - radius, warm.prices + radius), (search.market.floor, search.market.cap)):
             balance.confine(low, high)
             balance.solve(search.deadline)

@@ -19,6 +19,7 @@ _REPEATED_SOLVES: dict[str, int | str] = {
 # Numerical trouble usually comes from the inherited basis, and otherwise goes away with another algorithm.
 _RESCUES: tuple[dict[str, int | str], ...] = ({"simplex_strategy": 1}, {"presolve": "on"}, {"solver": "ipm"})
 _UNBOUNDED = (highspy.HighsModelStatus.kUnbounded, highspy.HighsModelStatus.kUnboundedOrInfeasible)
+_FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _SOLVED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty)
 
 
@@ -129,10 +130,14 @@ class LinearProgram:
         # HiGHS holds an LP's limit against all its runs so far, and a MILP's against the present one.
         self.highs.setOptionValue("time_limit", left if self._integer else self.highs.getRunTime() + left)
         self.highs.run()
-        self.pivots += max(0, self.highs.getInfo().simplex_iteration_count)
+        info = self.highs.getInfo()
+        self.pivots += max(0, info.simplex_iteration_count)
         status = self.highs.getModelStatus()
         if status == highspy.HighsModelStatus.kTimeLimit:
             raise OutOfTime
+        feasible = info.primal_solution_status == info.dual_solution_status == _FEASIBLE
+        if status == highspy.HighsModelStatus.kUnknown and feasible and info.basis_validity:
+            return highspy.HighsModelStatus.kOptimal  # HiGHS doubts an optimal basis whose objective nearly cancels
         return status
 
     @staticmethod
