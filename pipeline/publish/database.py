@@ -70,9 +70,7 @@ def _build(home: Home, settings: Settings, workshop: Path, rebuild: bool) -> Pat
     draft = _fresh_path(workshop, home)
     # After years, copying the file and listing the store both take a while, and only the first waits for the disk.
     with ThreadPoolExecutor(1) as background:
-        copying = (
-            background.submit(_copy, home.database, draft) if home.database.exists() and not rebuild else None
-        )
+        copying = background.submit(_copy, home.database, draft) if home.database.exists() and not rebuild else None
         snapshot, runs = Snapshot(home), all_runs(home)
 
     def update(connection: DuckDBPyConnection) -> None:

@@ -1,4 +1,7 @@
-"""When forecasting goes to the live services by itself. Each function returns the warnings of its downloads."""
+"""When forecasting goes to the live services by itself. Each function returns the warnings of its downloads.
+
+The feeds are imported only when they are used, which forecasts of the past never wait for.
+"""
 
 from datetime import date, datetime
 
@@ -10,7 +13,7 @@ from pipeline.store.home import Home
 
 def fetch_if_current(home: Home, settings: Settings, day: date) -> list[str]:
     """What the forecast of today or a later day lacks. Forecasting the past never fetches."""
-    if day < market_time.delivery_day(market_time.now()) or not settings.feeds.enabled:
+    if day < market_time.delivery_day(market_time.now()):
         return []
     from pipeline.feeds.fetch import fetch_for_forecast
 
@@ -20,7 +23,7 @@ def fetch_if_current(home: Home, settings: Settings, day: date) -> list[str]:
 def fetch_result(home: Home, settings: Settings, day: date) -> list[str]:
     """The prices of today's or tomorrow's auction, once it has closed."""
     now = market_time.now()
-    if day < market_time.delivery_day(now) or now < auction_time(day) or not settings.feeds.enabled:
+    if day < market_time.delivery_day(now) or now < auction_time(day):
         return []
     from pipeline.feeds.fetch import fetch_auction
 

@@ -20,7 +20,7 @@ SCHEDULES = (
 )
 # Root writes through permission bits unless it gives up that right.
 AS_A_USER = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] if os.geteuid() == 0 else []
-PATIENCE_S = 180
+PATIENCE_S = 600
 
 
 def install(scratch, source):

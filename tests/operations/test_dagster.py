@@ -12,7 +12,8 @@ from assets.definitions import build_definitions
 from assets.partitions import DAYS, range_tags
 from assets.resources import Store
 from pipeline.errors import MissingInputError, RunError
-from pipeline.market_time import cut_off
+from pipeline.feeds.report import FetchReport
+from pipeline.market_time import BRUSSELS, cut_off
 from pipeline.runs import stages
 from pipeline.runs.engines import InProcess
 from pipeline.runs.webhook import send_alert
@@ -190,6 +191,32 @@ def test_the_afternoon_scores_the_auction_and_catches_up(deployment):
     kinds = query(deployment.home, "SELECT delivery_day, kind FROM runs ORDER BY ALL")
     assert kinds == [(MONDAY, "backfill"), (TUESDAY, "backfill"), (WEDNESDAY, "live")]
     assert deployment.tick(schedules.catching_up, WEDNESDAY, "14:00") == []
+
+
+def test_each_schedule_fetches_its_own_days_and_a_backfill_none(deployment):
+    calls = []
+
+    def recorder(name):
+        def record(home, settings, *days, deadline=None):
+            calls.append((name, *days, deadline and deadline.astimezone(BRUSSELS).strftime("%H:%M")))
+            return FetchReport()
+
+        return record
+
+    for name in ("fetch_for_forecast", "fetch_auction", "fetch_days"):
+        deployment.monkeypatch.setattr(f"pipeline.feeds.fetch.{name}", recorder(name))
+    deployment.monkeypatch.setenv("HULLCAST_FEEDS__ENABLED", "true")
+    add_setting(deployment.home, "operations.catch_up_days = 2")
+    assert deployment.play(schedules.every_afternoon, TUESDAY, "13:15").success
+    assert deployment.play(schedules.every_morning, WEDNESDAY, "11:00").success
+    assert hullcast(deployment.home, "backfill", WEDNESDAY, WEDNESDAY) == 0
+    assert deployment.play(schedules.catching_up, WEDNESDAY, "14:00").success
+    assert calls == [
+        ("fetch_auction", TUESDAY, None),
+        ("fetch_for_forecast", WEDNESDAY, "11:30"),
+        ("fetch_for_forecast", TUESDAY, None),
+        ("fetch_days", TUESDAY, TUESDAY, None),
+    ]
 
 
 def test_a_webhook_is_retried_and_its_address_stays_secret(webhook, caplog):
