@@ -68,7 +68,10 @@ def run(args: argparse.Namespace) -> int:
         commitment = models.commit(case, **commitment_options) if args.rule == "ip" else None
         pricing = models.price(case, commitment=commitment, **options)
         if args.uplift and not commitment:
-            commitment = models.commit(case, **commitment_options)
+            try:
+                commitment = models.commit(case, **commitment_options)
+            except models.SolverError as error:  # the prices are still worth printing
+                print(f"hullcast: no uplift: {error}", file=sys.stderr)
         settlement = models.settle(case, pricing, commitment) if args.uplift and commitment else None
     except models.OptionError as error:
         raise InputError(str(error)) from None
@@ -84,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
     if commitment and commitment.status != models.Status.OPTIMAL:
         print(f"hullcast: the commitment stopped at its time limit with a gap of {commitment.gap:.1e}", file=sys.stderr)
     if pricing.status == models.Status.OPTIMAL:
-        return 0
+        return int(args.uplift and not settlement)
     proven = "no gap is proven" if pricing.gap is None else f"the gap is {pricing.gap:.1e}"
     print(f"hullcast: not converged: stopped at the {pricing.status.replace('_', ' ')}; {proven}", file=sys.stderr)
     return 1

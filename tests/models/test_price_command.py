@@ -1,6 +1,8 @@
 import io
 import json
+import re
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -56,6 +58,20 @@ def test_a_run_that_does_not_converge_prints_its_prices_and_fails(run, options, 
     status, out, err = run("--json", *options)
     assert (status, json.loads(out)["status"]) == (1, expected)
     assert "not converged" in err
+
+
+def test_prices_are_printed_even_if_no_commitment_is_found(run):
+    status, out, err = run("--uplift", "--commitment-time-limit", "1e-9")
+    assert (status, "276.00" in out, "no uplift" in err) == (1, True, True)
+
+
+def test_the_manual_s_case_and_script_run(tmp_path, monkeypatch, capsys):
+    manual = (Path(__file__).parents[2] / "docs/pricer.md").read_text(encoding="utf-8")
+    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", manual, re.DOTALL))
+    monkeypatch.chdir(tmp_path)
+    Path("case.json").write_text(blocks["json"])
+    exec(blocks["python"], {})
+    assert capsys.readouterr().out.startswith("optimal")
 
 
 def test_help_names_every_method_and_a_wrong_one_is_a_wrong_call(run, capfd, monkeypatch):
