@@ -62,7 +62,9 @@ def variants(home: Home, day: date) -> pd.DataFrame:
     model = build_day(known, market)
 
     def rebuilt(section: str, **changes: object) -> DayModel:
-        return build_day(known, market.model_copy(update={section: getattr(market, section).model_copy(update=changes)}))
+        return build_day(
+            known, market.model_copy(update={section: getattr(market, section).model_copy(update=changes)})
+        )
 
     cases = {
         "whole": model.case,

@@ -16,6 +16,8 @@ QUANTILES = {"q05": 0.05, "q10": 0.1, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q90
 _STICKY_EUR_MWH, _STRETCH = 2.0, 6.0
 # Past errors are those of the first guess, which no learner saw; the final forecast does a little better.
 _FINAL_ERROR_SHARE = 0.96
+# The convex hull price misses by a little under half as much as yesterday's price does.
+_ROUGH_ERROR_SHARE, _ROUGH_DAYS = 0.45, 30
 _WIDTH_RIDGE = 300.0
 _HALF_LIFE_DAYS = 60
 _LEAST_HOURS = 7 * 24
@@ -28,19 +30,33 @@ def _stretched(price: Floats) -> Floats:
 
 def _unstretched(value: Floats) -> Floats:
     prices = np.sinh(np.linspace(-11, 11, 4401))
-    return np.interp(value, _stretched(prices), prices)
+    return np.asarray(np.interp(value, _stretched(prices), prices))
 
 
-def bands(panel: Panel, zone: np.ndarray, hour: np.ndarray, price: Floats, extra_error: Floats) -> dict[str, Floats]:
-    """For the day's periods, given by zone and hour. `extra_error` is the typical error within the hour."""
+def bands(price: Floats, errors: Floats) -> tuple[dict[str, Floats], Floats]:
+    """The quantiles and the chance of a negative price, from a row of equally likely errors for each price."""
+    outcomes = _stretched(price)[:, None] + errors
+    found = _unstretched(np.quantile(outcomes, list(QUANTILES.values()), axis=1, method="hazen")).round(2)
+    # Rounding must not put a quantile on the wrong side of the price, which is the median.
+    quantiles = {
+        name: price if level == 0.5 else np.minimum(values, price) if level < 0.5 else np.maximum(values, price)
+        for (name, level), values in zip(QUANTILES.items(), found, strict=True)
+    }
+    return quantiles, np.where(np.isnan(outcomes[:, 0]), np.nan, (outcomes < 0).mean(axis=1))
+
+
+def likely_errors(panel: Panel, zone: np.ndarray, hour: np.ndarray, extra_error: Floats) -> Floats:
+    """A row for each of the day's periods. `extra_error` is the typical error within the hour."""
     error = _stretched(panel.observed) - _stretched(first_guess(panel))
     width = _expected_width(panel, error)
-    spreads = np.array([_spread(error / width, i) for i in range(len(panel.zones))])
     today = np.hypot(width[zone, -1, hour] * _FINAL_ERROR_SHARE, extra_error)
-    outcomes = _stretched(price)[:, None] + today[:, None] * spreads[zone]
-    quantiles = _unstretched(np.quantile(outcomes, list(QUANTILES.values()), axis=1, method="hazen"))
-    found = dict(zip(QUANTILES, quantiles, strict=True))
-    return found | {"negative_probability": (outcomes < 0).mean(axis=1)}
+    return today[:, None] * _spreads(error / width)[zone]
+
+
+def rough_errors(panel: Panel) -> Floats:
+    """A row for each zone, without earlier runs: a share of the recent changes from one day to the next."""
+    change = np.diff(_stretched(panel.observed[:, -_ROUGH_DAYS:]), axis=1)
+    return _ROUGH_ERROR_SHARE * _spreads(change)
 
 
 def _expected_width(panel: Panel, error: Floats) -> Floats:
@@ -75,12 +91,14 @@ def _expected_width(panel: Panel, error: Floats) -> Floats:
     return typical * np.exp(sum(weight * column for weight, column in zip(coefficients, columns, strict=True)))
 
 
-def _spread(standard_error: Floats, zone: int) -> Floats:
-    """Evenly spaced quantiles of a zone's errors about their median; of all zones' if it has too few."""
-    own = standard_error[zone : zone + 1]
-    errors = own if np.isfinite(own).sum() >= _LEAST_HOURS else standard_error
-    seen = np.isfinite(errors)
-    age_days = np.arange(errors.shape[1])[::-1, None]
-    weights = np.broadcast_to(0.5 ** (age_days / _HALF_LIFE_DAYS), errors.shape)[seen]
-    found = np.quantile(errors[seen], _LEVELS, weights=weights, method="inverted_cdf")
-    return found - np.median(found)
+def _spreads(errors: Floats) -> Floats:
+    """For each zone, evenly spaced quantiles of its errors about their median; of all zones' if it has too few."""
+    spreads = np.full((len(errors), len(_LEVELS)), np.nan)
+    recency = 0.5 ** (np.arange(errors.shape[1])[::-1, None] / _HALF_LIFE_DAYS)
+    for spread, own in zip(spreads, errors, strict=True):
+        used = own if np.isfinite(own).sum() >= _LEAST_HOURS else errors
+        if (seen := np.isfinite(used)).any():
+            weights = np.broadcast_to(recency, used.shape)[seen]
+            found = np.quantile(used[seen], _LEVELS, weights=weights, method="inverted_cdf")
+            spread[:] = found - np.median(found)
+    return spreads

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from pipeline.correction.bands import QUANTILES, bands
+from models.case import Floats
+from pipeline.correction.bands import bands, likely_errors, rough_errors
 from pipeline.correction.learners import Learners, fit_learners
 from pipeline.correction.panel import FeaturesOf, Panel, earlier_runs, read_panel
 from pipeline.correction.quarter_hours import within_hour
@@ -36,18 +37,17 @@ def final_forecast(known: Known, market: MarketSettings, features_of: FeaturesOf
     today = features_of(known.day)
     if today is None:
         raise ValueError(f"{known.day} has not been solved")
-    earlier = earlier_runs(known.day, features_of)
-    scored_days = len(earlier)
-    if scored_days >= LEAST_SCORED_DAYS:
-        # One thread, so that sums are taken in the same order on every run.
-        with threadpool_limits(limits=1):
-            panel = read_panel(known, market, [*earlier, today])
-            if (scored_days := panel.scored_days) >= LEAST_SCORED_DAYS:
-                return _corrected(known, market, panel, today, _weekly_learners(known, market, features_of, panel))
-    table = today[["time", "minutes", "zone"]].assign(price_eur_mwh=today["chp_eur_mwh"])
-    detail = f"{scored_days} earlier days to learn from, {LEAST_SCORED_DAYS} needed; final is chp, without bands"
-    empty = dict.fromkeys([*QUANTILES, "negative_probability"], np.nan)
-    return FinalForecast(table.assign(**empty), (Fallback("earlier_runs", None, detail),))
+    # One thread, so that sums are taken in the same order on every run.
+    with threadpool_limits(limits=1):
+        panel = read_panel(known, market, [*earlier_runs(known.day, features_of), today])
+        if panel.scored_days >= LEAST_SCORED_DAYS:
+            return _corrected(known, market, panel, today, _weekly_learners(known, market, features_of, panel))
+        price = today["chp_eur_mwh"].to_numpy()
+        table = _table(known, market, today, price, rough_errors(panel)[panel.positions(today)[0]])
+    detail = (
+        f"{panel.scored_days} earlier days to learn from, {LEAST_SCORED_DAYS} needed; final is chp, with rough bands"
+    )
+    return FinalForecast(table, (Fallback("earlier_runs", None, detail),))
 
 
 def _corrected(
@@ -58,18 +58,20 @@ def _corrected(
     if period_minutes(known.day) == 15:
         shape, extra_error = within_hour(known, market, panel, today)
         price = price + shape
-    spread = bands(panel, zone, hour, price, extra_error)
-    limits = on_day(market.price_floor_eur_mwh, known.day), on_day(market.price_cap_eur_mwh, known.day)
-    prices = {"price_eur_mwh": price} | {name: spread[name] for name in QUANTILES} | {"q50": price}
-    ordered = np.array([prices[name] for name in QUANTILES])
-    # Rounding in the bands must not put a quantile on the wrong side of the median.
-    for name, level, values in zip(QUANTILES, QUANTILES.values(), ordered, strict=True):
-        prices[name] = np.minimum(values, price) if level < 0.5 else np.maximum(values, price)
-    table = today[["time", "minutes", "zone"]].assign(
-        **{name: values.clip(*limits).round(2) for name, values in prices.items()},
-        negative_probability=spread["negative_probability"],
+    return FinalForecast(
+        _table(known, market, today, price.round(2), likely_errors(panel, zone, hour, extra_error)), ()
     )
-    return FinalForecast(table, ())
+
+
+def _table(known: Known, market: MarketSettings, today: pd.DataFrame, price: Floats, errors: Floats) -> pd.DataFrame:
+    limits = on_day(market.price_floor_eur_mwh, known.day), on_day(market.price_cap_eur_mwh, known.day)
+    price = price.clip(*limits)
+    quantiles, negative_probability = bands(price, errors)
+    return today[["time", "minutes", "zone"]].assign(
+        price_eur_mwh=price,
+        **{name: values.clip(*limits) for name, values in quantiles.items()},
+        negative_probability=negative_probability,
+    )
 
 
 def _weekly_learners(known: Known, market: MarketSettings, features_of: FeaturesOf, panel: Panel) -> Learners:

@@ -11,67 +11,74 @@ from pipeline.correction.predictors import first_guess, input_predictors, matrix
 from pipeline.day.day_table import persistence
 from pipeline.settings.market import MarketSettings
 
-
-def _boost(panel: Panel, columns: list[Floats], start: Floats, rounds: int, **changes: float) -> lightgbm.Booster:
-    target = (panel.observed - start) / panel.scale
-    chosen = np.isfinite(target) & panel.table.published
-    age_days = np.arange(len(panel.table.dates))[::-1, None]
-    weights = np.broadcast_to(0.5 ** (age_days / 180), chosen.shape)[chosen]
-    parameters = {
-        "objective": "huber",
-        "alpha": 0.08,
-        "learning_rate": 0.15,
-        "num_leaves": 31,
-        "min_data_in_leaf": 60,
-        "feature_fraction": 0.35,
-        "bagging_fraction": 0.5,
-        "bagging_freq": 1,
-        "max_bin": 63,
-        "num_threads": 1,
-        "deterministic": True,
-        "force_col_wise": True,
-        "boost_from_average": False,
-        "verbosity": -1,
-    } | changes
-    return lightgbm.train(parameters, lightgbm.Dataset(matrix(columns, chosen), target[chosen], weight=weights), rounds)
-
-
-def _predict(booster: lightgbm.Booster, panel: Panel, columns: list[Floats], start: Floats) -> Floats:
-    """Zones by hours, for the last day."""
-    today = np.zeros(start.shape, dtype=bool)
-    today[:, -1] = True
-    change = np.asarray(booster.predict(matrix(columns, today), num_threads=1))
-    return start[:, -1] + change.reshape(-1, 24) * panel.scale[-1]
-
-
-def fit_statistical(panel: Panel, market: MarketSettings) -> lightgbm.Booster:
-    return _boost(panel, input_predictors(panel, market), persistence(past_prices(panel)), 250)
-
-
-def predict_statistical(booster: lightgbm.Booster, panel: Panel, market: MarketSettings) -> Floats:
-    return _predict(booster, panel, input_predictors(panel, market), persistence(past_prices(panel)))
+_HALF_LIFE_DAYS = 180
+_STATISTICAL_ROUNDS, _MOST_CORRECTING_ROUNDS = 250, 70
+# The statistical model's share of the forecast grows from nothing to the most over this range of days with prices.
+_MOST_STATISTICAL_SHARE, _STATISTICAL_DAYS = 0.3, (45, 180)
+_SHARED = {
+    "objective": "huber",
+    "alpha": 0.08,
+    "learning_rate": 0.15,
+    "feature_fraction": 0.35,
+    "bagging_fraction": 0.5,
+    "bagging_freq": 1,
+    "max_bin": 63,
+    "boost_from_average": False,
+    "num_threads": 1,
+    "deterministic": True,
+    "force_col_wise": True,
+    "verbosity": -1,
+}
 
 
 @dataclass(frozen=True)
 class Learners:
-    statistical: lightgbm.Booster | None
     correcting: lightgbm.Booster | None
+    statistical: lightgbm.Booster | None
+    statistical_share: float
 
     def predict(self, panel: Panel, market: MarketSettings) -> Floats:
-        price = first_guess(panel)[:, -1]
-        if self.correcting:
-            columns = input_predictors(panel, market) + run_predictors(panel)
-            price = _predict(self.correcting, panel, columns, first_guess(panel))
-        if self.statistical:
-            price += 0.25 * (predict_statistical(self.statistical, panel, market) - price)
-        return price
+        """Zones by hours, for the panel's last day."""
+        price = _predict(self.correcting, panel, run_predictors(panel), first_guess(panel))
+        if self.statistical is None:
+            return price
+        return price + self.statistical_share * (predict_statistical(self.statistical, panel, market) - price)
 
 
 def fit_learners(panel: Panel, market: MarketSettings) -> Learners:
-    columns = input_predictors(panel, market) + run_predictors(panel)
-    return Learners(
-        fit_statistical(panel, market) if np.isfinite(panel.observed).any(axis=(0, 2)).sum() >= 90 else None,
-        _boost(panel, columns, first_guess(panel), min(60, panel.scored_days // 2))
-        if panel.scored_days >= 14
-        else None,
-    )
+    priced_days = (np.isfinite(panel.observed) & panel.table.published).any(axis=(0, 2)).sum()
+    share = float(np.interp(priced_days, _STATISTICAL_DAYS, (0, _MOST_STATISTICAL_SHARE)))
+    # Few days bear few trees.
+    rounds = min(_MOST_CORRECTING_ROUNDS, panel.scored_days)
+    correcting = _boost(panel, run_predictors(panel), first_guess(panel), rounds, num_leaves=15, min_data_in_leaf=200)
+    return Learners(correcting, fit_statistical(panel, market) if share else None, share)
+
+
+def fit_statistical(panel: Panel, market: MarketSettings) -> lightgbm.Booster | None:
+    columns, start = input_predictors(panel, market), persistence(past_prices(panel))
+    return _boost(panel, columns, start, _STATISTICAL_ROUNDS, num_leaves=31, min_data_in_leaf=60)
+
+
+def predict_statistical(booster: lightgbm.Booster | None, panel: Panel, market: MarketSettings) -> Floats:
+    return _predict(booster, panel, input_predictors(panel, market), persistence(past_prices(panel)))
+
+
+def _boost(panel: Panel, columns: list[Floats], start: Floats, rounds: int, **tree: int) -> lightgbm.Booster | None:
+    """Learns what to add to `start`. None if there is nothing to learn from."""
+    target = (panel.observed - start) / panel.scale
+    chosen = np.isfinite(target) & panel.table.published
+    if chosen.sum() < 2 * tree["min_data_in_leaf"]:
+        return None
+    age_days = np.arange(len(panel.table.dates))[::-1, None]
+    weights = np.broadcast_to(0.5 ** (age_days / _HALF_LIFE_DAYS), chosen.shape)[chosen]
+    rows = lightgbm.Dataset(matrix(columns, chosen), target[chosen], weight=weights)
+    return lightgbm.train(_SHARED | tree, rows, rounds)
+
+
+def _predict(booster: lightgbm.Booster | None, panel: Panel, columns: list[Floats], start: Floats) -> Floats:
+    if booster is None:
+        return start[:, -1]
+    today = np.zeros(start.shape, dtype=bool)
+    today[:, -1] = True
+    change = np.asarray(booster.predict(matrix(columns, today), num_threads=1))
+    return start[:, -1] + change.reshape(-1, 24) * panel.scale[-1]

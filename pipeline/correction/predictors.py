@@ -18,6 +18,12 @@ def past_prices(panel: Panel) -> Floats:
     return np.array([held.get(zone, common) for zone in panel.zones])
 
 
+def _place(panel: Panel) -> list[np.ndarray]:
+    """The zone, the hour and the kind of day."""
+    rest = panel.table.rest
+    return [np.arange(len(panel.zones))[:, None, None], np.arange(24), rest, rest - lagged(rest)]
+
+
 def input_predictors(panel: Panel, market: MarketSettings) -> list[Floats]:
     """What a desk has without a fundamental model."""
     table, prices = panel.table, past_prices(panel)
@@ -38,8 +44,7 @@ def input_predictors(panel: Panel, market: MarketSettings) -> list[Floats]:
         panel.scale - lagged(panel.scale, 3),
     ]
     columns = [grid / panel.scale for grid in in_euro]
-    columns += [np.arange(len(panel.zones))[:, None, None], np.arange(24), table.rest]
-    columns += [table.rest - lagged(table.rest), table.dates.day_of_week.to_numpy()[:, None]]
+    columns += [*_place(panel), table.dates.day_of_week.to_numpy()[:, None]]
 
     loads_mw = np.array([market.zones[zone].mean_load_mw for zone in panel.zones])[:, None, None]
     own_mw = np.array([table.residual_mw[zone] for zone in panel.zones])
@@ -98,7 +103,7 @@ def run_predictors(panel: Panel) -> list[Floats]:
         recent(error, 7),
         recent(daily_mean(error), 7),
     ]
-    columns = [grid / panel.scale for grid in in_euro]
+    columns = [grid / panel.scale for grid in in_euro] + _place(panel)
     for name in ("margin_mw", "gas_mw", "coal_mw", "held_back_mw", "storage_mw", "export_mw"):
         columns += [runs[name], runs[name].sum(axis=0)]
     return columns

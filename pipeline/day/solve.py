@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import models
 from models.result import Pricing
 from pipeline.day.model import DayModel
+from pipeline.errors import RunError
 from pipeline.settings.market import MarketSettings
 
 
@@ -15,7 +16,11 @@ class DaySolution:
 
 
 def solve_day(model: DayModel, market: MarketSettings, threads: int | None = None) -> DaySolution:
-    return DaySolution(
-        chp=models.price(model.case, gap=market.solver.gap, time_limit=market.solver.time_limit_s, threads=threads),
-        dispatch=models.price(model.case, rule="dispatch", threads=threads),
-    )
+    limit_s = market.solver.time_limit_s
+    try:
+        chp = models.price(model.case, gap=market.solver.gap, time_limit=limit_s, threads=threads)
+        if chp.dispatch is None:
+            raise RunError(f"{model.day}: no schedule was found in {limit_s:g} s; raise market.solver.time_limit_s")
+        return DaySolution(chp, models.price(model.case, rule="dispatch", threads=threads))
+    except models.SolverError as error:
+        raise RunError(f"{model.day}: {error}") from error

@@ -86,7 +86,9 @@ def test_cost_follows_efficiency_fuel_and_carbon_and_takes_the_cheaper_fuel(tmp_
 def test_a_start_costs_the_same_money_by_the_hour_and_by_the_quarter(tmp_path):
     def start_eur(day):
         tables = inputs(day) | {"units": own_units({"name": "unit"})}
-        tables["fuel_prices"] = tables["fuel_prices"].assign(gas_eur_mwh=30.0, gas_day_ahead_eur_mwh=np.nan, co2_eur_t=70.0)
+        tables["fuel_prices"] = tables["fuel_prices"].assign(
+            gas_eur_mwh=30.0, gas_day_ahead_eur_mwh=np.nan, co2_eur_t=70.0
+        )
         model = built(tmp_path / str(day), tables, day, UNCALIBRATED)
         unit = next(unit for unit in model.case.thermal_units if unit.name == "unit")
         return unit.start_costs[0][1] * model.minutes / 60, unit.minimum_up_periods * model.minutes
