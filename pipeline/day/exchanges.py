@@ -26,7 +26,8 @@ def past_exports_mw(history: History, borders: Borders, flow_based: bool) -> dic
     incidence = np.array([[(area == first) - (area == second) for first, second in pairs] for area in areas], float)
     coupled = np.array([all(market.areas[end].coupled for end in pair) for pair in pairs])
     meshed = np.array([set(pair) <= set(market.flow_based.zones) for pair in pairs])
-    forward_mw, backward_mw = (np.array([borders.capacity_mw[pair[::way]] for pair in pairs]).T for way in (1, -1))  # type: ignore[index]
+    forward_mw = np.array([borders.capacity_mw[first, second] for first, second in pairs]).T
+    backward_mw = np.array([borders.capacity_mw[second, first] for first, second in pairs]).T
 
     use = np.tanh(
         _spreads(history, pairs) / np.where(coupled & ~meshed, _ATC_FILLING_SPREAD_EUR_MWH, _FILLING_SPREAD_EUR_MWH)

@@ -161,7 +161,7 @@ def _by_kind(values: pd.DataFrame, ranks: pd.DataFrame) -> tuple[dict[Key, pd.Se
         parts = [(technology, zone) for technology in _WINDS[:2] if (technology, zone) in values]
         total = [("wind_total", zone)] if ("wind_total", zone) in values else parts
         (first, first_rank), (second, second_rank) = (
-            (sum(values[key] for key in keys), ranks[keys[0]]) for keys in (parts or total, total)
+            (values[keys].sum(axis="columns", skipna=False), ranks[keys[0]]) for keys in (parts or total, total)
         )
         columns["wind", zone] = first.where(first_rank <= second_rank, second)
         used["wind", zone] = np.minimum(first_rank, second_rank)

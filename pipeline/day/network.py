@@ -26,9 +26,11 @@ def day_network(history: History, borders: Borders) -> Network:
         columns = [name.removeprefix("ptdf_") for name in domain if name.startswith("ptdf_")]
         zones = [zone for zone in settings.zones if zone in columns and zone in history.market.areas]
         # A cable's hubs take the place of its two zones; a hybrid hub that of the zone inside the region.
-        stand_ins = {tuple(border.split("-")): ends for border, ends in settings.cables.items()}
+        stand_ins: dict[tuple[str, ...], Direction] = {
+            tuple(border.split("-")): ends for border, ends in settings.cables.items()
+        }
         stand_ins |= {tuple(b.split("-")): (hub, b.split("-")[1]) for hub, b in settings.hybrid_hubs.items()}
-        rerouted = {}
+        rerouted: dict[Direction, Floats] = {}
         for (first, second), ends in stand_ins.items():
             new_hubs = [end for end in ends if end not in history.market.areas]
             if (first, second) in capacities and set(new_hubs) <= set(columns):

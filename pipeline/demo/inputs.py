@@ -28,7 +28,7 @@ def generate_inputs(
 
     Ranges that overlap agree where they do, so a store can be filled piece by piece.
     """
-    market = market or MarketSettings()
+    market = market or MarketSettings.model_validate({})
     zones = [generated_zone(name) for name in (*market.zones, *market.neighbours)]
     periods = _periods(first, last)
     weather = Weather(pd.DatetimeIndex(periods["time"]), seed)

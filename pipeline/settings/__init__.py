@@ -1,5 +1,6 @@
 """Settings: the defaults, then `hullcast.toml` in the home folder, then HULLCAST_SECTION__KEY variables."""
 
+import logging
 import os
 import tomllib
 from typing import Any
@@ -14,11 +15,12 @@ from pipeline.settings.section import Section
 from pipeline.store.home import Home
 
 _PREFIX = "HULLCAST_"
+_log = logging.getLogger(__name__)
 
 
 class Settings(Section):
-    market: MarketSettings = MarketSettings()
-    feeds: FeedSettings = FeedSettings()
+    market: MarketSettings = MarketSettings.model_validate({})
+    feeds: FeedSettings = FeedSettings.model_validate({})
     operations: OperationSettings = OperationSettings()
 
 
@@ -31,7 +33,12 @@ def load_settings(home: Home) -> Settings:
             raise InputError(f"{home.settings_file}: {error}") from None
         _validated(values, str(home.settings_file))
     for variable, text in sorted(os.environ.items()):
-        if variable.startswith(_PREFIX) and variable != "HULLCAST_HOME":
+        if not variable.startswith(_PREFIX) or variable == "HULLCAST_HOME":
+            continue
+        if "__" not in variable:
+            # It may be the user's own, or one that Kubernetes sets for a service named hullcast.
+            _log.warning("%s is not a setting and is ignored; settings are named HULLCAST_SECTION__KEY", variable)
+        else:
             values = _merged(values, _nested(values, variable.removeprefix(_PREFIX).split("__"), text))
             _validated(values, f"environment variable {variable}")
     return _validated(values, "default settings")

@@ -62,3 +62,9 @@ def test_clock_change_days(day, hours, cut_off_utc):
     day = parse_day(day)
     assert (day_end(day) - day_start(day)).total_seconds() == hours * 3600
     assert cut_off(day).hour == cut_off_utc
+
+
+def test_a_variable_that_is_no_setting_is_reported_and_ignored(tmp_path, monkeypatch, caplog):
+    monkeypatch.setenv("HULLCAST_PORT", "tcp://somewhere")
+    assert settings_from(tmp_path, "").market == MarketSettings()
+    assert "HULLCAST_PORT" in caplog.text and "somewhere" not in caplog.text

@@ -1,0 +1,29 @@
+"""The commands on real market data."""
+
+import json
+
+import pytest
+
+from pipeline.cli import main
+from pipeline.publish.database import read_database
+from pipeline.store.home import Home
+
+REFERENCE_FILES = ("fuel_prices.csv", "installed_capacity.csv", "fleet")
+
+
+def test_autumn_2025_gives_100_quarter_hours_and_says_what_it_lacked(shared, tmp_path, capsys):
+    home = ["--home", str(tmp_path)]
+    files = [shared / "europe_autumn_2025", *(shared / "europe" / name for name in REFERENCE_FILES)]
+    assert main(["import", *map(str, files), *home]) == 0
+    assert main(["forecast", "2025-10-26", *home]) == 0
+    warnings = capsys.readouterr().err
+    assert all(text in warnings for text in ("coal_eur_t is stale", "load_forecast in AT", "generation in DE_LU"))
+    with read_database(Home.open(tmp_path)) as database:
+        counts = database.sql("SELECT count(*), min(minutes) FROM price_forecasts GROUP BY zone, model").fetchall()
+        dual_value = database.sql("SELECT dual_value FROM runs").fetchone()[0]
+    assert counts == [(100, 15)] * 18
+
+    assert main(["export-case", "2025-10-26", *home]) == 0
+    (tmp_path / "case.json").write_text(capsys.readouterr().out)
+    assert main(["price", str(tmp_path / "case.json"), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["dual_value"] == pytest.approx(dual_value, rel=1e-7)
