@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import models
+from models.case import Floats
 from pipeline.case_file import read_case
 
 
@@ -51,14 +52,27 @@ def _milp(case: models.Case, time_limit: float) -> Trial:
     from models.options import Settings
     from models.programs.program import OutOfTime
     from models.rules import maximise
+    from models.units.oracle import Schedules
 
     load_kernels()
     dual = DualFunction.of(case)
-    dual.oracle = oracle = MilpOracle(case, dual.table)
+    oracle, rounds = MilpOracle(case, dual.table), 0
+
+    def respond(prices: Floats, reserve_prices: Floats) -> Schedules:
+        nonlocal rounds
+        rounds += 1
+        try:
+            return oracle(prices, reserve_prices)
+        except OutOfTime:
+            if rounds == 1:  # no prices have a value yet, so the method has nothing to return
+                raise TimeoutError from None
+            raise
+
+    dual.oracle = respond
     oracle.deadline = time.perf_counter() + time_limit  # the method itself runs as if it had all the time it needs
     try:
         return _summary(maximise(dual, Settings()))
-    except OutOfTime:  # not even one round of MILPs
+    except TimeoutError:
         return Trial(False, time_limit, None, None, 0)
 
 
