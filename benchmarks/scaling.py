@@ -1,6 +1,6 @@
 """How backfills and publication grow with the number of days. Prints Markdown; takes about three minutes.
 
-    python benchmarks/scaling.py [--days 6] [--years 10]
+    python benchmarks/scaling.py [--days 4] [--years 10]
 
 It needs about 3 GB in the temporary folder.
 """
@@ -174,7 +174,7 @@ def _seconds(work: Callable[[], object]) -> float:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--days", type=int, default=6, help="length of the shorter backfill; 0 skips both")
+    parser.add_argument("--days", type=int, default=4, help="length of the shorter backfill; 0 skips both")
     parser.add_argument("--years", type=float, default=10, help="years stored before the published day; 0 skips it")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:

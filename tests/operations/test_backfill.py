@@ -4,11 +4,13 @@ import signal
 import subprocess
 import sys
 from contextlib import ExitStack, closing
+from datetime import timedelta
 
 import psutil
 import pytest
 from distributed import Client
 
+from pipeline.demo.inputs import generate_inputs
 from pipeline.errors import MissingInputError
 from pipeline.runs import stages
 from pipeline.runs.backfill import backfill
@@ -16,6 +18,8 @@ from pipeline.runs.engines import WORKER_DIED, LocalProcesses
 from pipeline.runs.outcome import Outcome
 from pipeline.runs.store import runs_of
 from pipeline.settings import load_settings
+from pipeline.store.home import Home
+from pipeline.store.inputs import add_batch
 from tests.operations.helpers import (
     FRIDAY,
     MONDAY,
@@ -45,10 +49,19 @@ def solutions(home):
     return list(home.runs.glob("*/solution-*"))
 
 
-def test_day_by_day_gives_the_prices_of_a_backfill(small_home, forecast_store):
-    for day in WEEK:
-        hullcast(small_home, "forecast", day)
-    assert prices(small_home) == prices(forecast_store)
+def test_a_parallel_backfill_learns_what_day_by_day_running_does(forecast_home, tmp_path):
+    days = [SUNDAY + timedelta(1), SUNDAY + timedelta(2)]
+    add_batch(forecast_home, generate_inputs(*days), "generated")
+    parallel = Home.open(shutil.copytree(forecast_home.root, tmp_path / "parallel"))
+    assert hullcast(parallel, "backfill", *days, "--jobs", "2") == 0
+    for day in days:
+        hullcast(forecast_home, "forecast", day)
+    unlearnt = "SELECT run_id FROM run_fallbacks WHERE input = 'earlier_runs'"
+    learnt = f"SELECT * EXCLUDE (run_id) FROM price_quantiles WHERE run_id NOT IN ({unlearnt}) ORDER BY ALL"
+    assert len(query(parallel, learnt)) == 2 * 2 * 24
+    assert query(parallel, learnt) == query(forecast_home, learnt)
+    assert prices(parallel) == prices(forecast_home)
+    assert hullcast(parallel, "reproduce", runs_of(parallel, days[-1])[0].run_id) == 0
 
 
 def test_nothing_is_redone_when_the_same_data_arrives_again(forecast_home, capsys):

@@ -3,6 +3,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from datetime import date
 from pathlib import Path
 
@@ -51,6 +52,7 @@ while True:
 SURVEY = f"""
 import duckdb, json, sys
 connection = duckdb.connect(sys.argv[1], read_only=True)
+connection.execute("SET enable_progress_bar = false")
 views = connection.execute("SELECT view_name FROM duckdb_views() WHERE {PUBLIC}").fetchall()
 rows = {{view: len(connection.execute(f"FROM {{view}}").fetchall()) for (view,) in views}}
 comments = connection.execute("SELECT count(comment) FROM duckdb_columns() WHERE {PUBLIC}").fetchone()
@@ -179,6 +181,7 @@ def test_a_reader_always_gets_in_and_sees_one_whole_run_of_the_day(forecast_home
     writer = start(forecast_home, "forecast", TUESDAY)
     while writer.poll() is None:
         seen.append(query(forecast_home, census))
+        time.sleep(0.1)
     assert finish(writer)[0] == 0
     with read_database(forecast_home):
         seen.append(query(forecast_home, census))

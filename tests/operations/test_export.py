@@ -1,5 +1,6 @@
 import csv
 from datetime import UTC, datetime
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -26,7 +27,8 @@ def awkward_home(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "read"), [("it's.csv", pd.read_csv), ("a.parquet", pd.read_parquet), ("a.XLSX", pd.read_excel)]
+    ("name", "read"),
+    [("it's.csv", pd.read_csv), ("a.parquet", pd.read_parquet), ("a.XLSX", partial(pd.read_excel, engine="openpyxl"))],
 )
 def test_each_format_holds_the_chosen_days(forecast_store, tmp_path, name, read):
     assert (
