@@ -87,6 +87,8 @@ def _listed_unit(row: Any, market: MarketSettings, measured: dict[str, float]) -
     plant = market.plants[_GAS_CLASSES.get(row.design, usual) if row.technology == "gas" else row.technology]
     # Public lists give observed behaviour rather than technical limits, so only the user's own figures are taken.
     details = {name: getattr(row, name) for name in _FIGURES if row.source == "own" and pd.notna(getattr(row, name))}
+    if row.source == "own" and pd.notna(row.heat_led) and row.heat_led:
+        details["must_run_share"] = details.get("minimum_share", plant.minimum_share)
     if row.second_fuel in market.fuels:
         details["second_fuel"] = row.second_fuel
     efficiency = row.efficiency if row.efficiency > 0 else measured.get(row.eic)

@@ -83,6 +83,13 @@ def test_cost_follows_efficiency_fuel_and_carbon_and_takes_the_cheaper_fuel(tmp_
     assert model.offers["dual"].fuel == "oil"
 
 
+def test_a_heat_led_unit_offers_its_minimum_whatever_the_price(tmp_path):
+    units = own_units({"name": "district heating", "heat_led": True, "minimum_share": 0.5})
+    model = built(tmp_path, inputs() | {"units": units}, market=UNCALIBRATED)
+    must_run_mw = sum(unit.maximum_mw for unit in model.case.convex_units if unit.name.startswith("BE gas must-run"))
+    assert must_run_mw == pytest.approx(200)
+
+
 def test_a_start_costs_the_same_money_by_the_hour_and_by_the_quarter(tmp_path):
     def start_eur(day):
         tables = inputs(day) | {"units": own_units({"name": "unit"})}
