@@ -14,8 +14,8 @@ from pipeline.day.day_table import daily_mean, lagged
 QUANTILES = {"q05": 0.05, "q10": 0.1, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q90": 0.9, "q95": 0.95}
 
 _STICKY_EUR_MWH, _STRETCH = 2.0, 6.0
-# Past errors are those of the first guess, which no learner saw; the final forecast does a little better.
-_FINAL_ERROR_SHARE = 0.96
+# Past errors are those of the first guess, which no learner saw; the final forecast misses by this share of them.
+_FINAL_ERROR_SHARE = 0.92
 # The convex hull price misses by a little under half as much as yesterday's price does.
 _ROUGH_ERROR_SHARE, _ROUGH_DAYS = 0.45, 30
 _WIDTH_RIDGE = 300.0
