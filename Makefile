@@ -18,7 +18,7 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-wheel-check: $(VENV)/.dev
+wheel-check: | $(BIN)/pip
 	$(BIN)/python tests/operations/check_installation.py
 
 install: $(VENV)/.installed

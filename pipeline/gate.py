@@ -10,11 +10,14 @@ from pipeline.store.datasets import DATASETS
 from pipeline.store.snapshot import Snapshot, table_digest
 
 HISTORY_DAYS = 400
+_MOST_CALIBRATION_DAYS = 42
 _EARLIER_DAYS = 7
 FUEL_LAG_DAYS = 2
 _OUTAGE_HISTORY_DAYS = 45
 # No part of a forecast reads these, so a change in them makes no run stale.
-_UNREAD = ("reservoir", "scheduled_exchange")
+_UNREAD = ("reservoir", "scheduled_exchange", "load_actual", "physical_flow")
+# Only these are read further back than a calibration may look.
+_LONG = ("prices", "load_forecast", "renewable_forecast")
 
 
 class Known:
@@ -81,9 +84,8 @@ class Known:
 
     def fingerprint(self) -> str:
         """Equal for two stores exactly when this gate releases the same data from both."""
-        start = day_start(self.day - timedelta(HISTORY_DAYS + _EARLIER_DAYS))
         digests = [
-            self._snapshot.digest(name, start, self._window(name, 0)[1])
+            self._snapshot.digest(name, *self._window(name, _reach_days(name)))
             for name, dataset in DATASETS.items()
             if dataset.value and name not in _UNREAD
         ]
@@ -100,6 +102,11 @@ class Known:
 
     def _window(self, dataset: str, history_days: int) -> tuple[datetime, datetime]:
         known_through = DATASETS[dataset].known_through
-        if known_through is None or history_days > HISTORY_DAYS:
+        if known_through is None or history_days > _reach_days(dataset):
             raise ValueError(f"the gate cannot release {history_days} days of {dataset}")
         return day_start(self.day - timedelta(history_days)), day_end(self.day + timedelta(known_through))
+
+
+def _reach_days(dataset: str) -> int:
+    """How far back a forecast may read, its weekly fit included."""
+    return HISTORY_DAYS + _EARLIER_DAYS if dataset in _LONG else _MOST_CALIBRATION_DAYS
