@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -43,4 +44,6 @@ def run(args: argparse.Namespace) -> int:
     # Dagster imports from the working directory, where a user's own `assets` or `models` would shadow ours.
     os.chdir(instance)
     command = ["-m", "dagster", "dev", "-m", "assets.definitions", "--host", "127.0.0.1", "--port", str(args.port)]
+    # A shell starts background jobs with Ctrl-C ignored, and Dagster would then ignore SIGTERM too.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     os.execve(sys.executable, [sys.executable, *command], os.environ | environment)
