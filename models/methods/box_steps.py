@@ -6,6 +6,7 @@ longer binds, the same LP proves the upper bound.
 """
 
 import time
+from collections import deque
 
 import numpy as np
 
@@ -14,14 +15,18 @@ from models.market.dual import Point
 from models.market.master import Master
 from models.market.steps import pull_steps
 from models.methods.warm_up import bank, seeded_master, warm_up
+from models.programs.simplex import LinearProgram
 from models.search import Search
+from models.units.oracle import Schedules
 
 _PRESSED_MW = 1e-7
 _TIE_DISTANCES = np.append(0.0, 2.0 ** np.arange(-7, 5))  # where the charge for ties steepens, in typical prices
+_PATIENCE = 40  # steps before the master is built anew; it doubles each time, so that the method stays finite
+_REMEMBERED = 20  # oracle answers that seed the new master
 
 
 def box_steps(search: Search) -> None:
-    master, prices, radius = _first_box(search)
+    master, prices, first_radius = _first_box(search)
     ties = pull_steps(search.anchor, search.price_scale * _TIE_DISTANCES)
     master.pull(ties, prices)
     pulled = True
@@ -30,7 +35,14 @@ def box_steps(search: Search) -> None:
         return point.value - pulled * ties.profit(point.prices)
 
     centre: Point | None = None
-    for _ in search.rounds(2000):
+    radius, patience = first_radius, _PATIENCE
+    answers: deque[Schedules] = deque(maxlen=_REMEMBERED)
+    for step in search.rounds(2000):
+        if centre and step > patience:
+            master = _master_anew(search, master, centre, [*answers, centre.schedules])
+            radius, patience = np.maximum(radius, first_radius), 2 * patience
+            if pulled:
+                master.pull(ties, prices)
         master.confine(prices - radius, prices + radius)
         master.solve(search.deadline)
         point = search.try_master(master)
@@ -40,6 +52,7 @@ def box_steps(search: Search) -> None:
         pressed = np.abs(master.pressure_mw) > _PRESSED_MW
         exhausted = master.value - worth(centre) <= 0.5 * search.tolerance
         learnt = master.add(point.schedules)
+        answers.append(point.schedules)
         if not pressed.any() and (exhausted or not learnt):
             stuck = not (pulled or learnt or gained > 0)  # rounding error is larger than the gap asked for
             if pulled:  # the bound and the dispatch must not lean on the tie-breaking steps
@@ -61,3 +74,14 @@ def _first_box(search: Search) -> tuple[Master, Floats, Floats]:
     if search.deadline - now < 2 * (now - began):  # the first simplex solve may not finish
         bank(search, warm)
     return seeded_master(search, warm), warm.prices, warm.radius
+
+
+def _master_anew(search: Search, stalled: Master, centre: Point, answers: list[Schedules]) -> Master:
+    """Where a unit's reference is off, its outputs cannot recombine, and each step learns one pattern of very many.
+
+    So the new reference of each unit is the answer in which it runs longest.
+    """
+    master = Master(search.dual, LinearProgram(), centre.prices, Schedules.longest_on(answers), stalled.assets.tight())
+    for schedules in answers:
+        master.add(schedules)
+    return master

@@ -1,7 +1,8 @@
 """Every thermal unit's best response to prices, computed on several threads."""
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Protocol
 
 import numpy as np
@@ -28,6 +29,13 @@ class Schedules:
     def zeros(cls, units: int, periods: int) -> "Schedules":
         shape = (units, periods)
         return cls(np.zeros(shape, bool), np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(units))
+
+    @classmethod
+    def longest_on(cls, answers: Sequence["Schedules"]) -> "Schedules":
+        """For each unit, its schedule in the first of the answers that keep it on longest."""
+        chosen = np.argmax([answer.on.sum(axis=1) for answer in answers], axis=0)
+        stacks = (np.stack([getattr(answer, field.name) for answer in answers]) for field in fields(cls))
+        return cls(*(stack[chosen, np.arange(len(chosen))] for stack in stacks))
 
 
 class Oracle(Protocol):

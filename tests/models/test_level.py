@@ -11,6 +11,7 @@ import pytest
 import models
 from models.market.balance import Balance
 from models.market.market import Market
+from models.methods import box_steps
 from models.programs.simplex import LinearProgram
 from tests.models import referee
 from tests.models.random_cases import market_case
@@ -119,6 +120,29 @@ def test_a_time_limit_returns_a_true_value_and_bound(readings, monkeypatch):
     assert readings > 4 or pricing.status == "time_limit"
     assert pricing.dual_value == pytest.approx(referee.dual_value(case, pricing), rel=1e-7)
     assert pricing.upper_bound >= optimum - 1e-6
+
+
+@pytest.mark.parametrize("seed", [0, 3, 6])
+def test_a_unit_that_is_partly_on_all_day_does_not_stall_the_search(seed):
+    load_mw = np.random.default_rng(seed).uniform(5, 30, 70).round(1)
+    peaker = {"power_output_minimum": 0, "power_output_maximum": 500, "marginal_cost": 90}
+    case = single_zone([0, *load_mw, 0], unit(10, 200, 50, start=30_000), renewable_generators={"peaker": peaker})
+    pricing = models.price(case, max_iterations=80)
+    assert pricing.status == "optimal"
+    # Each MW started costs 150, and the peaker serves what is above at 40 more.
+    extra_cost = min(150 * started_mw + 40 * (load_mw - started_mw).clip(min=0).sum() for started_mw in load_mw)
+    assert pricing.dual_value == pytest.approx(50 * load_mw.sum() + extra_cost, rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_building_the_master_anew_keeps_the_optimum_and_a_balanced_dispatch(seed, monkeypatch):
+    case = market_case(seed, periods=12, units=15)
+    optimum = models.price(case).dual_value
+    monkeypatch.setattr(box_steps, "_PATIENCE", 1)
+    pricing = models.price(case)
+    assert pricing.status == "optimal"
+    assert pricing.dual_value == pytest.approx(optimum, rel=2e-7)
+    assert referee.net_supply_mw(case, pricing.dispatch) == pytest.approx(case.demand_mw, abs=1e-6)
 
 
 def test_three_days_with_reserve_converge():
