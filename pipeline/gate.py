@@ -1,19 +1,19 @@
 """The one gate between stored inputs and a forecast. It releases only what is known at 11:00 the day before."""
 
-import hashlib
 from datetime import date, datetime, timedelta
 
 import pandas as pd
 
+from pipeline.digest import table_digest, text_digest
 from pipeline.market_time import cut_off, day_end, day_start
 from pipeline.store.datasets import DATASETS
-from pipeline.store.snapshot import Snapshot, table_digest
+from pipeline.store.snapshot import Snapshot
 
 HISTORY_DAYS = 400
 _MOST_CALIBRATION_DAYS = 42
 _EARLIER_DAYS = 7
 FUEL_LAG_DAYS = 2
-_OUTAGE_HISTORY_DAYS = 45
+OUTAGE_HISTORY_DAYS = 45
 # No part of a forecast reads these, so a change in them makes no run stale.
 _UNREAD = ("reservoir", "scheduled_exchange", "load_actual", "physical_flow")
 # Only these are read further back than a calibration may look.
@@ -63,21 +63,26 @@ class Known:
     def outages(self) -> pd.DataFrame:
         """The latest known revision of each filing that touches the day or the weeks before it."""
         rows = self._snapshot.table("outages")
-        deadline = cut_off(self.day)
+        deadline, earliest = cut_off(self.day), day_start(self.day - timedelta(OUTAGE_HISTORY_DAYS))
+
+        def in_reach(filed: pd.DataFrame) -> pd.DataFrame:
+            return filed[(filed["end"] > earliest) & (filed["start"] < day_end(self.day))]
+
+        # Years of filings pile up, and few of them matter.
+        rows = rows[rows["outage_id"].isin(in_reach(rows)["outage_id"].unique())]
         foreseeable = (rows["kind"] == "planned") | (rows["start"] <= deadline)
         rows = rows[(rows["published_at"] <= deadline) | (rows["published_at"].isna() & foreseeable)]
         rows = rows[(rows["revision"] == rows.groupby("outage_id")["revision"].transform("max")) & ~rows["cancelled"]]
-        earliest = day_start(self.day - timedelta(_OUTAGE_HISTORY_DAYS))
-        return rows[(rows["end"] > earliest) & (rows["start"] < day_end(self.day))]
+        return in_reach(rows)
 
     def sources(self) -> dict[str, list[str]]:
         """For each dataset, the imports and downloads that cover its last known days."""
         found = {}
         for name, dataset in DATASETS.items():
             if dataset.known_through is None:
-                batches = [batch for batch in self._snapshot.batches if name in batch.spans][-3:]
+                batches = self._snapshot.having(name)[-3:]
             else:
-                batches = list(self._snapshot.holding(name, *self._window(name, -dataset.known_through)))
+                batches = self._snapshot.holding(name, *self._window(name, -dataset.known_through))
             if batches and name not in _UNREAD:
                 found[name] = list(dict.fromkeys(batch.source for batch in batches))
         return found
@@ -98,7 +103,7 @@ class Known:
             self.unit_performance(),
             self.outages(),
         )
-        return hashlib.sha256(repr(digests + [table_digest(table) for table in tables]).encode()).hexdigest()[:32]
+        return text_digest(digests + [table_digest(table) for table in tables])
 
     def _window(self, dataset: str, history_days: int) -> tuple[datetime, datetime]:
         known_through = DATASETS[dataset].known_through

@@ -87,7 +87,7 @@ def _fetching(settings: Settings) -> str:
 def _holdings(snapshot: Snapshot) -> list[str]:
     rows = [("dataset", "holds", "last stored", "by")]
     for name in DATASETS:
-        if batches := [batch for batch in snapshot.batches if name in batch.spans]:
+        if batches := snapshot.having(name):
             age = _age(market_time.now() - batches[-1].stored_at)
             rows.append((name, _extent(snapshot, name), age, batches[-1].source))
     if len(rows) == 1:

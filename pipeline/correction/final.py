@@ -1,6 +1,5 @@
 """The desk's forecast for one day."""
 
-import hashlib
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -14,11 +13,11 @@ from pipeline.correction.learners import Learners, fit_learners
 from pipeline.correction.panel import FeaturesOf, Panel, earlier_runs, read_panel
 from pipeline.correction.quarter_hours import within_hour
 from pipeline.day.model import Fallback
+from pipeline.digest import table_digest, text_digest
 from pipeline.errors import MissingInputError
 from pipeline.gate import Known
 from pipeline.market_time import period_minutes
 from pipeline.settings.market import MarketSettings, on_day
-from pipeline.store.snapshot import table_digest
 
 LEAST_SCORED_DAYS = 7
 
@@ -80,8 +79,7 @@ def _weekly_learners(known: Known, market: MarketSettings, features_of: Features
     runs = earlier_runs(monday.day, features_of)
     if len(runs) < LEAST_SCORED_DAYS:
         return fit_learners(panel, market)
-    made_from = (monday.fingerprint(), market.model_dump_json(), table_digest(pd.concat(runs)))
-    key = hashlib.sha256(repr((monday.day, made_from)).encode()).hexdigest()
+    key = text_digest(monday.day, monday.fingerprint(), market.model_dump_json(), table_digest(pd.concat(runs)))
     if (learners := _fitted.get(key)) is None:
         try:
             learners = fit_learners(read_panel(monday, market, runs), market)

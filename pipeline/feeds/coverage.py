@@ -6,9 +6,9 @@ from functools import lru_cache
 import pandas as pd
 
 from pipeline.feeds.needs import Need
-from pipeline.files.merging import on_quarters
 from pipeline.market_time import BRUSSELS, day_end, day_start
 from pipeline.store.datasets import DATASETS
+from pipeline.store.periods import on_quarters
 from pipeline.store.snapshot import Snapshot
 
 _OFFSHORE = ("BE", "DE_LU", "DK_1", "DK_2", "FR", "GB", "NL")

@@ -13,8 +13,8 @@ from pipeline.feeds.needs import Need
 from pipeline.feeds.pace import FeedError
 from pipeline.feeds.sources.source import Source
 from pipeline.files.checks import sound_rows
-from pipeline.files.merging import merged
 from pipeline.store.datasets import DATASETS
+from pipeline.store.precedence import merged
 
 _log = logging.getLogger(__name__)
 

@@ -16,10 +16,10 @@ from pipeline.feeds.pace import Pace
 from pipeline.feeds.report import FetchReport, day_list, some, trouble_lines
 from pipeline.feeds.sources.jao import JaoPreFinal
 from pipeline.feeds.sources.roster import Roster
-from pipeline.files.merging import merged
 from pipeline.files.summary import summary
 from pipeline.store.home import Home
 from pipeline.store.inputs import add_batch
+from pipeline.store.precedence import merged
 from pipeline.store.snapshot import Snapshot
 
 _FAILURES_TO_GO_LAST = 2

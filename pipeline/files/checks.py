@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from pipeline.errors import InputError
-from pipeline.store.datasets import DATASETS, Dataset
+from pipeline.store.datasets import DATASETS, LONGEST_PERIOD, Dataset
 
 # Wide enough for any real market, narrow enough to catch a wrong unit or a placeholder like -99999.
 _RANGES = {
@@ -37,7 +37,7 @@ _RANGES = {
 _PTDF_RANGE = (-2, 2)
 _LARGEST_UNIT_MW = 40_000
 _SMALLEST_PEAK_LOAD_MW = 100
-_LONGEST_PERIOD_MINUTES = 8 * 1440
+_LONGEST_PERIOD_MINUTES = LONGEST_PERIOD.total_seconds() // 60
 _ROW_KEYS = {"units": ("source", "zone", "technology", "name"), "outages": ("outage_id", "revision", "start")}
 Fault = tuple[pd.Series, str, str]
 

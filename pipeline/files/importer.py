@@ -10,7 +10,6 @@ import pandas as pd
 from pipeline.errors import InputError
 from pipeline.files.containers import is_clutter, members
 from pipeline.files.domain import partial_days
-from pipeline.files.merging import merged
 from pipeline.files.reading import Hints, Reading, UnrecognisedError, UnusedError
 from pipeline.files.recognition import read_content
 from pipeline.files.spelling import key
@@ -18,6 +17,7 @@ from pipeline.files.summary import summary
 from pipeline.store.datasets import DATASETS
 from pipeline.store.home import Home
 from pipeline.store.inputs import add_batch
+from pipeline.store.precedence import merged
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".parquet", ".xlsx", ".xlsm", ".xls", ".ods", ".xml", ".json", ".gz", ".zip"}
 _NO_HINTS = Hints()

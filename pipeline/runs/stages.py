@@ -1,6 +1,5 @@
 """The two stages of a forecast: solve the day from inputs alone, then correct it from earlier days and issue it."""
 
-import hashlib
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,6 +19,7 @@ from pipeline.day import MODEL_VERSION
 from pipeline.day.build import build_day
 from pipeline.day.solve import solve_day
 from pipeline.day.tables import result_tables
+from pipeline.digest import table_digest, text_digest
 from pipeline.errors import InputError
 from pipeline.gate import Known
 from pipeline.runs import store
@@ -28,7 +28,7 @@ from pipeline.runs.records import Kind, RunRecord, SolutionRecord
 from pipeline.runs.store import Run, Solution
 from pipeline.settings.market import MarketSettings
 from pipeline.store.home import Home
-from pipeline.store.snapshot import Snapshot, table_digest
+from pipeline.store.snapshot import Snapshot
 
 _CUT_OFF_TO_AUCTION = timedelta(hours=1)
 _VERSION = version("hullcast")
@@ -143,18 +143,16 @@ def _history(home: Home, day: date, own: Solution) -> dict[date, Solution]:
 
 
 def _solution_key(basis: Basis, day: date) -> str:
-    return _digest(basis.known(day).fingerprint(), basis.market.model_dump_json(), MODEL_VERSION)
+    return text_digest(basis.known(day).fingerprint(), basis.market.model_dump_json(), MODEL_VERSION)
 
 
 def _run_key(day: date, history: Mapping[date, Solution]) -> str:
     own = history[day].record
-    return _digest(own.key, own.status, *(f"{past} {found.record.features_digest}" for past, found in history.items()))
+    return text_digest(
+        own.key, own.status, *(f"{past} {found.record.features_digest}" for past, found in history.items())
+    )
 
 
 @lru_cache(maxsize=HISTORY_DAYS + 32)
 def _features(solution: Solution) -> pd.DataFrame:
     return solution.table("features")
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest()[:32]

@@ -1,29 +1,14 @@
 """The input tables: their columns, their keys, and how far a forecast may see into each."""
 
 from dataclasses import dataclass, field
+from datetime import timedelta
 
 import pandas as pd
 
 TIME = "datetime64[us, UTC]"
 DATE = "datetime64[us]"
+LONGEST_PERIOD = timedelta(days=8)
 
-TECHNOLOGIES = (
-    "nuclear",
-    "lignite",
-    "hard_coal",
-    "gas",
-    "oil",
-    "biomass",
-    "other",
-    "hydro_reservoir",
-    "hydro_run_of_river",
-    "pumped_storage",
-    "pumped_storage_consumption",
-    "solar",
-    "wind_onshore",
-    "wind_offshore",
-    "wind_total",
-)
 # Who made a forecast, most trusted first.
 ORIGINS = ("own", "tso", "weather")
 FUEL_PRICE_COLUMNS = ("gas_eur_mwh", "gas_day_ahead_eur_mwh", "coal_eur_t", "oil_eur_bbl", "co2_eur_t")
@@ -65,16 +50,15 @@ def _series(name: str, labels: tuple[str, ...], value: str, known_through: int) 
 
 
 _BORDER = ("from_zone", "to_zone")
+_PERFORMANCE = dict.fromkeys(
+    ("efficiency", "minimum_share", "ramp_share_per_minute", "minimum_up_hours", "minimum_down_hours"), "float64"
+)
 _UNIT_DETAILS = {
     "eic": "str",
     "design": "str",  # ccgt, ocgt or steam
     "second_fuel": "str",
     "heat_led": "boolean",
-    "efficiency": "float64",
-    "minimum_share": "float64",
-    "ramp_share_per_minute": "float64",
-    "minimum_up_hours": "float64",
-    "minimum_down_hours": "float64",
+    **_PERFORMANCE,
     "commissioned": DATE,  # first day in the market
     "retired": DATE,  # first day out of it
     "pump_mw": "float64",
@@ -130,18 +114,7 @@ DATASETS = {
             dict.fromkeys(_UNIT_DETAILS),
         ),
         # What JRC-PPDB-OPEN publishes apart from its unit list.
-        Dataset(
-            "unit_performance",
-            {"eic": "str"}
-            | dict.fromkeys(
-                ("efficiency", "minimum_share", "ramp_share_per_minute", "minimum_up_hours", "minimum_down_hours"),
-                "float64",
-            ),
-            ("eic",),
-            dict.fromkeys(
-                ("efficiency", "minimum_share", "ramp_share_per_minute", "minimum_up_hours", "minimum_down_hours")
-            ),
-        ),
+        Dataset("unit_performance", {"eic": "str"} | _PERFORMANCE, ("eic",), dict.fromkeys(_PERFORMANCE)),
         # One row for each stretch of a filing with one available capacity. `kind` is planned or forced.
         Dataset(
             "outages",

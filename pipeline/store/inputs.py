@@ -4,12 +4,15 @@ Nothing is overwritten, so the batches up to a number are exactly what an earlie
 """
 
 import json
-from collections.abc import Mapping
+import os
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -22,6 +25,7 @@ from pipeline.store.durable import move_into_place, staging_folder
 from pipeline.store.home import Home
 
 _ROWS_PER_GROUP = 30_000
+_NUMBER = re.compile("[0-9]{8}")
 
 
 @dataclass(frozen=True)
@@ -34,20 +38,34 @@ class Batch:
     spans: Mapping[str, tuple[datetime, datetime] | None]
 
     def __hash__(self) -> int:
-        return hash((self.folder, self.stored_at))
+        return hash((self.number, self.stored_at))
 
-    def read(self, dataset: str, start: datetime | None = None, end: datetime | None = None) -> pd.DataFrame:
-        """The labels of a time series come as categories."""
-        path = self.folder / f"{dataset}.parquet"
-        filters = [("time", ">=", start), ("time", "<", end)] if start and end else None
-        labels = DATASETS[dataset].labels if DATASETS[dataset].value else None
-        try:
-            table = pq.read_table(
-                path, filters=filters, read_dictionary=labels, page_checksum_verification=True, use_threads=False
-            )
-        except (OSError, pa.ArrowException) as error:
-            raise _damaged(path, error) from error
-        return table.to_pandas(use_threads=False)
+    def read(self, dataset: str) -> pd.DataFrame:
+        return read_batches([self], dataset)[0]
+
+
+def read_batches(
+    batches: Sequence[Batch], dataset: str, window: tuple[datetime, datetime] | None = None
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The rows of all the batches, and which batch each is from. The labels of a time series come as categories."""
+    parts = [_read_file(batch, dataset, window) for batch in batches]
+    rows = pa.concat_tables(parts, promote_options="permissive").to_pandas(use_threads=False)
+    return rows, np.repeat(np.arange(len(parts)), list(map(len, parts)))
+
+
+def _read_file(batch: Batch, dataset: str, window: tuple[datetime, datetime] | None) -> pa.Table:
+    path, span = batch.folder / f"{dataset}.parquet", batch.spans[dataset]
+    labels = DATASETS[dataset].labels if DATASETS[dataset].value else None
+    options = {"read_dictionary": labels, "page_checksum_verification": True}
+    try:
+        if window and span and (span[0] < window[0] or span[1] > window[1]):
+            filters = [("time", ">=", window[0]), ("time", "<", window[1])]
+            return pq.read_table(path, filters=filters, use_threads=False, **options)
+        # Daily downloads leave thousands of small files, which this opens several times faster.
+        with pq.ParquetFile(path, **options) as file:
+            return file.read(use_threads=False)
+    except (OSError, pa.ArrowException) as error:
+        raise _damaged(path, error) from error
 
 
 def _damaged(path: Path, error: Exception) -> InputError:
@@ -83,24 +101,31 @@ def add_batch(home: Home, tables: Mapping[str, pd.DataFrame], source: str) -> Ba
             last_number = max((int(folder.name) for folder in _numbered_folders(home)), default=0)
             target = home.inputs / f"{last_number + 1:08d}"
             move_into_place(staged, target)
-    return _load_batch(target, target.stat().st_mtime_ns)
+    return _load_batch(target)
 
 
 def list_batches(home: Home, through: int | None = None) -> list[Batch]:
     """Oldest first. A folder that was emptied on purpose keeps its number and holds nothing."""
-    return [
-        _load_batch(folder, folder.stat().st_mtime_ns)
-        for folder in _numbered_folders(home)
-        if (through is None or int(folder.name) <= through) and any(folder.iterdir())
-    ]
+    folders = (folder for folder in _numbered_folders(home) if through is None or int(folder.name) <= through)
+    return [batch for folder in folders if (batch := _load_unless_empty(folder.path, folder.stat().st_mtime_ns))]
 
 
-def _numbered_folders(home: Home) -> list[Path]:
-    return sorted(home.inputs.glob("[0-9]" * 8))
+def _numbered_folders(home: Home) -> list[os.DirEntry[str]]:
+    found = os.scandir(home.inputs) if home.inputs.is_dir() else ()
+    return sorted((entry for entry in found if _NUMBER.fullmatch(entry.name)), key=lambda entry: entry.name)
 
 
 @cache
-def _load_batch(folder: Path, _modified_ns: int) -> Batch:
+def _load_unless_empty(folder: str, _modified_ns: int) -> Batch | None:
+    try:
+        return _load_batch(Path(folder))
+    except InputError:
+        if any(Path(folder).iterdir()):
+            raise
+        return None
+
+
+def _load_batch(folder: Path) -> Batch:
     path = folder / "batch.json"
     try:
         record = json.loads(path.read_bytes())

@@ -13,7 +13,6 @@ from pipeline.feeds.service import RefusedError, Service
 from pipeline.feeds.sources.source import Source, stretches
 from pipeline.files.containers import members
 from pipeline.files.layouts.layout import Tables, stacked
-from pipeline.files.merging import summed
 from pipeline.files.reading import UnusedError
 from pipeline.files.replies import entsoe_xml
 from pipeline.files.replies.documents import xml_text
@@ -21,6 +20,7 @@ from pipeline.files.replies.entsoe import read_market_document, refusal
 from pipeline.files.zones import EIC
 from pipeline.market_time import day_end, day_start, delivery_day
 from pipeline.store.datasets import DATASETS
+from pipeline.store.periods import summed
 
 # {0} is the zone, or the zone that a border leaves; {1} is the zone that it enters.
 _QUERIES = {

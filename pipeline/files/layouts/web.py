@@ -5,9 +5,9 @@ from dataclasses import replace
 import pandas as pd
 
 from pipeline.files import times
-from pipeline.files.merging import summed
 from pipeline.files.reading import UnusedError
 from pipeline.files.table import Table
+from pipeline.store.periods import summed
 
 
 def web_periods(table: Table, start: str, end: str, zone: str, series: pd.Series | None = None) -> pd.DataFrame:

@@ -5,13 +5,14 @@ from xml.etree.ElementTree import Element
 
 import pandas as pd
 
-from pipeline.files.merging import latest_periods, summed
 from pipeline.files.reading import UnusedError
 from pipeline.files.replies.entsoe_xml import optional, required, values, zone
 from pipeline.files.technologies import technology_of
 from pipeline.files.zones import zone_of
 from pipeline.market_time import FIRST_QUARTER_HOUR_DAY, day_start
 from pipeline.store.datasets import DATASETS
+from pipeline.store.periods import summed
+from pipeline.store.precedence import latest_periods
 
 Rows = tuple[str, pd.DataFrame]
 DAY_AHEAD, _REALISED, _PUMPED_STORAGE = "A01", "A16", "B10"

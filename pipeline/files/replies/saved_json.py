@@ -6,12 +6,12 @@ import pandas as pd
 
 from pipeline.errors import InputError
 from pipeline.files.layouts.layout import Tables
-from pipeline.files.merging import summed
 from pipeline.files.reading import Hints, Reading, UnrecognisedError, UnusedError
 from pipeline.files.replies import energy_charts, jao, smard, yahoo
 from pipeline.files.spelling import key
 from pipeline.files.technologies import technology_of
 from pipeline.files.zones import zone_in_name, zone_of
+from pipeline.store.periods import summed
 
 _LONGEST_DAY_HOURS = 25
 _CORE = {"AT", "BE", "CZ", "DE_LU", "FR", "HR", "HU", "NL", "PL", "RO", "SI", "SK"}
