@@ -90,7 +90,7 @@ def final_forecast(context: dg.AssetExecutionContext, store: Store) -> dg.Materi
 def _is_live(context: dg.AssetExecutionContext) -> bool:
     days = days_of(context)
     alone = len(days) == 1 and "dagster/backfill" not in context.run.tags
-    return alone and market_time.now() < stages.auction_time(days[0])
+    return alone and market_time.now() < market_time.auction_time(days[0])
 
 
 def _engine(store: Store, days: Sequence[date]) -> Engine:

@@ -9,8 +9,8 @@ from assets.inputs import DownloadConfig
 from assets.partitions import range_tags
 from assets.resources import Store
 from pipeline import market_time
+from pipeline.market_time import auction_time
 from pipeline.publish import queries
-from pipeline.runs.stages import auction_time
 
 _ZONE = market_time.BRUSSELS.key
 _ON = dg.DefaultScheduleStatus.RUNNING

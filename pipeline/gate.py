@@ -6,6 +6,7 @@ import pandas as pd
 
 from pipeline.digest import table_digest, text_digest
 from pipeline.market_time import cut_off, day_end, day_start
+from pipeline.periods import period_starts
 from pipeline.store.datasets import DATASETS
 from pipeline.store.snapshot import Snapshot
 
@@ -31,7 +32,7 @@ class Known:
     def series(self, dataset: str, history_days: int, minutes: int = 60) -> pd.DataFrame:
         """One column a series, from `history_days` before the day to its end, NaN wherever it is not yet known."""
         start, end = self._window(dataset, history_days)
-        index = pd.date_range(start, day_end(self.day), freq=f"{minutes}min", inclusive="left", unit="us")
+        index = period_starts(self.day - timedelta(history_days), self.day, minutes)
         return self._snapshot.series(dataset, start, max(start, end), minutes).reindex(index)
 
     def earlier(self, day: date) -> "Known":

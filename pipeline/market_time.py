@@ -7,7 +7,7 @@ from pipeline.errors import InputError
 
 BRUSSELS = ZoneInfo("Europe/Brussels")
 FIRST_QUARTER_HOUR_DAY = date(2025, 10, 1)
-CUT_OFF_TIME = time(11)
+CUT_OFF_TIME, AUCTION_TIME = time(11), time(12)
 _FIRST_YEAR, _LAST_YEAR = 2000, 2099
 
 
@@ -54,3 +54,8 @@ def period_minutes(day: date) -> int:
 def cut_off(day: date) -> datetime:
     """When the forecast for a delivery day is made."""
     return datetime.combine(day - timedelta(1), CUT_OFF_TIME, BRUSSELS).astimezone(UTC)
+
+
+def auction_time(day: date) -> datetime:
+    """When the auction for a delivery day closes."""
+    return datetime.combine(day - timedelta(1), AUCTION_TIME, BRUSSELS).astimezone(UTC)

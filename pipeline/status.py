@@ -6,18 +6,17 @@ from datetime import date, timedelta
 import pandas as pd
 
 from pipeline import market_time
+from pipeline.day.fuels import STALE_FUEL_DAYS
 from pipeline.feeds.coverage import lacking_days
-from pipeline.feeds.needs import Need, needs_of_day
+from pipeline.feeds.needs import LEAST_HISTORY_DAYS, Need, needs_of_day
 from pipeline.feeds.report import day_list
 from pipeline.gate import Known
 from pipeline.settings import Settings
 from pipeline.store.datasets import DATASETS, ORIGINS
 from pipeline.store.home import Home
 from pipeline.store.snapshot import Snapshot
+from pipeline.text import aligned, printable
 
-# The least history that calibration works with.
-_HISTORY_DAYS = 14
-_OLD_FUEL_PRICE_DAYS = 7
 _BORDERS_NAMED = 7
 _FUELS = {
     "gas": ["gas_eur_mwh", "gas_day_ahead_eur_mwh"],
@@ -31,7 +30,7 @@ _ESSENTIAL = ("load_forecast", "renewable_forecast", "prices")
 def status_text(home: Home, settings: Settings, day: date) -> str:
     snapshot = Snapshot(home)
     essential, helpful = lacks(snapshot, settings, day)
-    lines = [f"Home: {home.root}", _fetching(settings), "", *_holdings(snapshot), ""]
+    lines = [f"Home: {home.root}", _fetching(settings), "", _holdings(snapshot), ""]
     if not essential:
         lines.append(f"The forecast for {day} has its load, wind, solar and past prices.")
     for title, found in ((f"The forecast for {day} lacks:", essential), ("It can run without these:", helpful)):
@@ -61,7 +60,7 @@ def _named(labels: list[str]) -> str:
 def _missing(snapshot: Snapshot, need: Need, day: date) -> str | None:
     if need.dataset == "outages":
         return None if (Known(snapshot, day).outages()["zone"] == need.label).any() else "(none known)"
-    days = lacking_days(snapshot, replace(need, first=max(need.first, day - timedelta(_HISTORY_DAYS))), ORIGINS)
+    days = lacking_days(snapshot, replace(need, first=max(need.first, day - timedelta(LEAST_HISTORY_DAYS))), ORIGINS)
     if not days:
         return None
     return f"for {day.year}" if need.dataset == "installed_capacity" else f"on {day_list(days)}"
@@ -73,7 +72,7 @@ def _old_fuel_prices(known: Known) -> list[str]:
         newest = prices[columns].last_valid_index()
         if newest is None:
             lines.append(f"fuel_prices: no {fuel} price")
-        elif (known.day - newest.date()).days > _OLD_FUEL_PRICE_DAYS:
+        elif (known.day - newest.date()).days > STALE_FUEL_DAYS:
             lines.append(f"fuel_prices: the last {fuel} price is of {newest:%Y-%m-%d}")
     return lines
 
@@ -84,16 +83,13 @@ def _fetching(settings: Settings) -> str:
     return f"Fetching: on, {'with an' if settings.feeds.entsoe_secret() else 'without an'} ENTSO-E key"
 
 
-def _holdings(snapshot: Snapshot) -> list[str]:
+def _holdings(snapshot: Snapshot) -> str:
     rows = [("dataset", "holds", "last stored", "by")]
     for name in DATASETS:
         if batches := snapshot.having(name):
             age = _age(market_time.now() - batches[-1].stored_at)
-            rows.append((name, _extent(snapshot, name), age, batches[-1].source))
-    if len(rows) == 1:
-        return ["No data is held."]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]
+            rows.append((name, _extent(snapshot, name), age, printable(batches[-1].source)))
+    return aligned(rows, left=len(rows[0]), indent="") if len(rows) > 1 else "No data is held."
 
 
 def _extent(snapshot: Snapshot, name: str) -> str:

@@ -12,8 +12,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from pipeline.day.build import build_day
+    from pipeline.day.document import day_document
     from pipeline.market_time import parse_day
-    from pipeline.runs.case_file import day_document
     from pipeline.runs.stages import Basis
     from pipeline.runs.store import find_run
     from pipeline.settings import load_settings

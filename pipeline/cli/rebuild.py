@@ -8,7 +8,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.publish.database import publish, read_database
+    from pipeline.publish.connection import read_database
+    from pipeline.publish.database import publish
     from pipeline.store.home import Home
 
     home = Home.open(args.home)

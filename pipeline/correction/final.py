@@ -12,7 +12,7 @@ from pipeline.correction.bands import bands, likely_errors, rough_errors
 from pipeline.correction.learners import Learners, fit_learners
 from pipeline.correction.panel import FeaturesOf, Panel, earlier_runs, read_panel
 from pipeline.correction.quarter_hours import within_hour
-from pipeline.day.model import Fallback
+from pipeline.day.fallbacks import Fallback
 from pipeline.digest import table_digest, text_digest
 from pipeline.errors import MissingInputError
 from pipeline.gate import Known

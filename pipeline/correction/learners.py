@@ -8,7 +8,7 @@ import numpy as np
 from models.case import Floats
 from pipeline.correction.panel import Panel
 from pipeline.correction.predictors import first_guess, input_predictors, matrix, past_prices, run_predictors
-from pipeline.day.day_table import persistence
+from pipeline.day.lags import persistence
 from pipeline.settings.market import MarketSettings
 
 _HALF_LIFE_DAYS = 180

@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 
 from models.case import Floats
-from pipeline.correction import HISTORY_DAYS
+from pipeline.correction import RUN_HISTORY_DAYS
 from pipeline.day.changes import NO_CHANGES
 from pipeline.day.day_table import DayTable, clock_cells, day_table
+from pipeline.day.fallbacks import Notes
 from pipeline.day.forecasts import read_forecasts
 from pipeline.day.fuels import fuel_costs
-from pipeline.day.window import Notes
 from pipeline.gate import Known
 from pipeline.settings.market import MarketSettings
 
 FeaturesOf = Callable[[date], pd.DataFrame | None]
 
 # A week less than may be read, because the learners are fitted as of the week's Monday.
-_RUN_DAYS = HISTORY_DAYS - 7
+_RUN_DAYS = RUN_HISTORY_DAYS - 7
 
 
 @dataclass(frozen=True, eq=False)

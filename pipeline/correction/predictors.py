@@ -4,8 +4,8 @@ import numpy as np
 
 from models.case import Floats
 from pipeline.correction.panel import Panel
-from pipeline.day.day_table import daily_mean, gapless, lagged, persistence, usual
 from pipeline.day.forecasts import KINDS
+from pipeline.day.lags import daily_mean, gapless, lagged, persistence, usual
 from pipeline.settings.market import MarketSettings
 
 _REGRESSION_SHARE = 0.3

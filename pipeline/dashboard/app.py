@@ -10,11 +10,11 @@ from duckdb import DuckDBPyConnection
 from flask import Flask, Response, render_template, request, send_file
 
 from pipeline.dashboard import formats
-from pipeline.dashboard.notices import holds_generated_data
 from pipeline.dashboard.pages import day, forecast, record, runs
+from pipeline.dashboard.queries import holds_generated_data
 from pipeline.dashboard.selection import NothingToShowError
 from pipeline.errors import InputError, RunError
-from pipeline.publish.database import read_database
+from pipeline.publish.connection import read_database
 from pipeline.store.home import Home
 
 Content = Callable[[DuckDBPyConnection, Mapping[str, str]], dict[str, Any]]

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from pipeline import market_time
 from pipeline.dashboard.formats import long_day, moment, words
-from pipeline.dashboard.selection import ChosenDay, rows
-from pipeline.demo.inputs import SOURCE
+from pipeline.dashboard.queries import fallbacks, holds_generated_data, rows
+from pipeline.dashboard.selection import ChosenDay
 from pipeline.store.datasets import DATASETS
 
 # The inputs that describe the delivery day itself.
@@ -22,14 +21,6 @@ class Notice:
     level: str  # alarm, warning or note
     text: str
     details: tuple[str, ...] = ()
-
-
-def holds_generated_data(connection: DuckDBPyConnection) -> bool:
-    return not rows(connection, "SELECT 1 FROM input_batches WHERE source = ? LIMIT 1", SOURCE).empty
-
-
-def current_run(connection: DuckDBPyConnection, day: date) -> dict[str, Any]:
-    return rows(connection, "FROM runs WHERE is_current AND delivery_day = ?", day).to_dict("records")[0]
 
 
 def day_notices(connection: DuckDBPyConnection, chosen: ChosenDay, run: dict[str, Any]) -> list[Notice]:
@@ -60,15 +51,6 @@ def staleness(latest: date) -> list[Notice]:
     if latest < tomorrow:
         return [Notice("note", "The latest forecast is today's. Tomorrow's is made at 11:00.")]
     return []
-
-
-def fallbacks(connection: DuckDBPyConnection, run_ids: list[str]) -> dict[str, tuple[str, ...]]:
-    found = rows(connection, "FROM run_fallbacks WHERE run_id IN (SELECT unnest(?)) ORDER BY input, zone", run_ids)
-    lines: dict[str, tuple[str, ...]] = {}
-    for row in found.itertuples():
-        place = "" if pd.isna(row.zone) else f" in {row.zone}"
-        lines[row.run_id] = (*lines.get(row.run_id, ()), f"{words(row.input)}{place}: {row.detail}")
-    return lines
 
 
 def _newer_inputs(connection: DuckDBPyConnection, day: date, last_batch: int) -> list[Notice]:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError
@@ -21,10 +20,6 @@ class ChosenDay:
     previous: date | None
     next: date | None
     is_default: bool
-
-
-def rows(connection: DuckDBPyConnection, query: str, *parameters: object) -> pd.DataFrame:
-    return connection.execute(query, parameters).df()
 
 
 def chosen_day(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> ChosenDay:

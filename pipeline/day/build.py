@@ -12,6 +12,7 @@ from pipeline.day.convex_supply import convex_supply
 from pipeline.day.day_table import day_table
 from pipeline.day.demand import demand_mw, past_supply_mw
 from pipeline.day.exchanges import past_exports_mw
+from pipeline.day.fallbacks import Notes
 from pipeline.day.fleet import thermal_fleet
 from pipeline.day.forecasts import Forecasts, read_forecasts
 from pipeline.day.fuels import fuel_costs
@@ -24,7 +25,6 @@ from pipeline.day.price_regression import regressed_prices
 from pipeline.day.storage import storage_units
 from pipeline.day.thermal import fuel_groups
 from pipeline.day.thermal_units import case_units
-from pipeline.day.window import Notes
 from pipeline.gate import Known
 from pipeline.settings.market import MarketSettings
 

@@ -1,6 +1,5 @@
 """Load, wind and solar forecasts for every area, from the best origin held, with gaps filled and noted."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,9 @@ import pandas as pd
 
 from models.case import Floats
 from pipeline.day.changes import Changes
-from pipeline.day.window import Notes, Window
+from pipeline.day.fallbacks import Notes
+from pipeline.day.gaps import RECENT_HOURS, Key, without_gaps
+from pipeline.day.window import Window
 from pipeline.errors import MissingInputError
 from pipeline.gate import HISTORY_DAYS, Known
 from pipeline.market_time import day_start, period_minutes
@@ -18,14 +19,8 @@ from pipeline.store.datasets import ORIGINS
 KINDS = ("load", "wind", "solar")
 _WINDS = ("wind_onshore", "wind_offshore", "wind_total")
 _FILLED = len(ORIGINS)  # the rank of a value that nobody published
-_SHORT_GAP_HOURS = 3
-_RECENT_HOURS = 35 * 24
-_WEEK_HOURS = 168
-_PEERS_TRIED = 4
 # A zone with more than this share of the load sets the price: nothing can stand in for its forecasts.
 _ESSENTIAL_SHARE = 0.25
-
-Key = tuple[str, str]  # (kind or technology, zone)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +48,7 @@ class Forecasts:
 def read_forecasts(known: Known, market: MarketSettings, changes: Changes, notes: Notes) -> Forecasts:
     values, ranks = _best_origin(known, market, HISTORY_DAYS, 60)
     today = values.index >= day_start(known.day)
-    active = values.iloc[-_RECENT_HOURS:].notna().any()
+    active = values.iloc[-RECENT_HOURS:].notna().any()
     values, ranks = values.loc[:, active], ranks.loc[:, active]
     _refuse_blind(known, market, values[today])
     published = values.notna().mean(axis="columns") > 0.5
@@ -61,7 +56,7 @@ def read_forecasts(known: Known, market: MarketSettings, changes: Changes, notes
     filled = {}
     arrays = dict(zip(values.columns, np.ascontiguousarray(values.to_numpy().T), strict=True))
     for (technology, zone), series in arrays.items():
-        filled[technology, zone], how = _fill((technology, zone), arrays)
+        filled[technology, zone], how = without_gaps((technology, zone), arrays)
         missing = int(np.isnan(series[today]).sum())
         if missing and not (technology in _WINDS and _other_wind_held(values[today], technology, zone)):
             dataset = "load_forecast" if technology == "load" else "renewable_forecast"
@@ -111,46 +106,6 @@ def _refuse_blind(known: Known, market: MarketSettings, today: pd.DataFrame) -> 
 def _other_wind_held(today: pd.DataFrame, technology: str, zone: str) -> bool:
     other = ("wind_onshore" if technology == "wind_total" else "wind_total", zone)
     return other in today and bool(today[other].notna().all())
-
-
-def _fill(key: Key, published: dict[Key, Floats]) -> tuple[Floats, str]:
-    """The series without gaps, and how its last gap was filled."""
-    values = published[key].copy()
-    gaps = np.flatnonzero(np.isnan(values))
-    if not len(gaps):
-        return values, ""
-    held = np.flatnonzero(~np.isnan(values))
-    after = np.searchsorted(held, gaps)
-    edges = np.concatenate([[-1], held, [len(values)]])
-    short = gaps[edges[after + 1] - edges[after] <= _SHORT_GAP_HOURS + 1]
-    values[short] = np.interp(short, held, values[held])
-    how = "the hours beside them"
-    for candidate, description in _stand_ins(key, published, held):
-        usable = np.isnan(values) & ~np.isnan(candidate)
-        how = description if usable[gaps[-1]] else how
-        values[usable] = candidate[usable]
-        if not np.isnan(values).any():
-            break
-    return values, how
-
-
-def _stand_ins(key: Key, published: dict[Key, Floats], held: np.ndarray) -> Iterator[tuple[Floats, str]]:
-    """What may fill a long gap, best first."""
-    values, recent = published[key], held[-_RECENT_HOURS:]
-    if key[0] == "load":
-        for lag in range(_WEEK_HOURS, _RECENT_HOURS + 1, _WEEK_HOURS):
-            yield np.concatenate([np.full(lag, np.nan), values[:-lag]]), f"the same hours {lag // 24} days before"
-    else:
-        peers = [peer for peer in published if peer[0].split("_")[0] == key[0].split("_")[0] and peer != key]
-        theirs = np.array([published[peer][recent] for peer in peers]).reshape(len(peers), len(recent))
-        ours, theirs = np.where(np.isnan(theirs), 0, values[recent]), np.nan_to_num(theirs)
-        likeness = (ours * theirs).sum(axis=1) / (np.linalg.norm(values[recent]) * np.linalg.norm(theirs, axis=1) + 1)
-        for i in np.argsort(-likeness, kind="stable")[:_PEERS_TRIED]:
-            if likeness[i] > 0:
-                yield published[peers[i]] * ours[i].sum() / theirs[i].sum(), f"{peers[i][1]}'s {peers[i][0]}, scaled"
-    totals, counts = np.bincount(recent % 24, values[recent], 24), np.bincount(recent % 24, minlength=24)
-    profile = np.where(counts > 0, totals / counts.clip(min=1), values[recent].mean())
-    yield profile[np.arange(len(values)) % 24], "the recent mean of each hour"
 
 
 def _by_kind(values: pd.DataFrame, ranks: pd.DataFrame) -> tuple[dict[Key, pd.Series], dict[Key, pd.Series]]:

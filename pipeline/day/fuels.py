@@ -7,12 +7,12 @@ import pandas as pd
 
 from models.case import Floats
 from pipeline.day.changes import Changes
-from pipeline.day.window import Notes
+from pipeline.day.fallbacks import Notes
 from pipeline.errors import MissingInputError
 from pipeline.gate import FUEL_LAG_DAYS, HISTORY_DAYS, Known
 from pipeline.settings.market import Fuel, MarketSettings
 
-_STALE_DAYS = 7
+STALE_FUEL_DAYS = 7
 _GAS_USELESS_DAYS = 90
 _REFERENCE_EFFICIENCY = 0.5
 
@@ -65,6 +65,6 @@ def _daily(quotes: pd.Series, dates: pd.DatetimeIndex, market: MarketSettings, n
             )
         notes.add("fuel_prices", None, f"no {column} held; used the default, {default:g}")
         return pd.Series(default, dates, dtype=float)
-    if age_days > _STALE_DAYS:
+    if age_days > STALE_FUEL_DAYS:
         notes.add("fuel_prices", None, f"{column} is stale; used {quotes.iloc[-1]:g} from {quotes.index[-1]:%Y-%m-%d}")
     return quotes.reindex(dates, method="ffill").fillna(quotes.iloc[0])

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from models.case import Floats
+from pipeline.day.fallbacks import Notes
 from pipeline.day.fuels import FuelCosts
 from pipeline.day.outages import Outage, read_outages
-from pipeline.day.window import Notes, Window
+from pipeline.day.window import Window
 from pipeline.errors import MissingInputError
 from pipeline.gate import Known
 from pipeline.settings.market import MarketSettings

@@ -6,15 +6,7 @@ from datetime import date
 import pandas as pd
 
 from models.case import Case, Floats
-
-
-@dataclass(frozen=True)
-class Fallback:
-    """A missing or stale input and what stood in for it."""
-
-    input: str
-    zone: str | None
-    detail: str
+from pipeline.day.fallbacks import Fallback
 
 
 @dataclass(frozen=True)

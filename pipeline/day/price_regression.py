@@ -6,7 +6,8 @@ import numpy as np
 from scipy.linalg import solve
 
 from models.case import Floats
-from pipeline.day.day_table import DayTable, clock_cells, daily_mean, gapless, lagged, persistence, usual
+from pipeline.day.day_table import DayTable, clock_cells
+from pipeline.day.lags import daily_mean, gapless, lagged, persistence, usual
 from pipeline.day.window import Window
 from pipeline.settings.market import MarketSettings
 

@@ -11,6 +11,7 @@ from pipeline.settings.market import Bids
 
 # An offer at about the auction's price was partly accepted.
 _MARGIN_EUR_MWH = 1.5
+_INFLEXIBLE_BID_EUR_MWH = -400.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,3 +43,8 @@ def bid_steps(zone: str, label: str, offer: Offer, bids: Bids, mw: Floats, perio
     """A quantity offered in fixed shares at fixed prices."""
     prices, shares = np.array(bids, dtype=float).reshape(-1, 2).T[:, :, None]
     return Steps(zone, label, offer, shares * mw, prices, None if period_mw is None else shares * period_mw)
+
+
+def above_inflexible(prices: Floats) -> Floats:
+    """The steps' prices, after a first step that runs at almost any price."""
+    return np.vstack([np.full(prices.shape[1], _INFLEXIBLE_BID_EUR_MWH), prices])

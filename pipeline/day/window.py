@@ -1,29 +1,16 @@
 """The hours on which a day is estimated: the recent past, the day, and a few hours after it."""
 
-from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 
 from models.case import Floats
-from pipeline.day.model import Fallback
 from pipeline.gate import Known
 from pipeline.market_time import BRUSSELS, day_end, day_start, period_minutes
 from pipeline.settings.market import MarketSettings, on_day
 
 HOUR = pd.Timedelta(hours=1)
-
-
-@dataclass
-class Notes:
-    """The fallbacks taken while building a day."""
-
-    fallbacks: list[Fallback] = field(default_factory=list)
-
-    def add(self, input_name: str, zone: str | None, detail: str) -> None:
-        if (fallback := Fallback(input_name, zone, detail)) not in self.fallbacks:
-            self.fallbacks.append(fallback)
 
 
 class Window:

@@ -11,6 +11,7 @@ from pipeline.demo.auction import clear_auction
 from pipeline.demo.grid import flow_based_domain
 from pipeline.demo.weather import Weather
 from pipeline.demo.zones import GeneratedZone, generated_zone
+from pipeline.periods import period_starts
 from pipeline.settings.market import MarketSettings
 from pipeline.store.datasets import DATASETS
 from pipeline.store.home import Home
@@ -66,7 +67,7 @@ def store_generated_inputs(
 
 
 def _periods(first: date, last: date) -> pd.DataFrame:
-    times = pd.date_range(market_time.day_start(first), market_time.day_end(last), freq="15min", inclusive="left")
+    times = period_starts(first, last, 15)
     quarterly = times >= market_time.day_start(market_time.FIRST_QUARTER_HOUR_DAY)
     periods = pd.DataFrame({"time": times, "minutes": 60 - 45 * quarterly})
     return periods[quarterly | (times.minute == 0)].reset_index(drop=True)

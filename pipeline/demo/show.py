@@ -9,7 +9,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from pipeline.market_time import BRUSSELS
-from pipeline.publish.database import read_database
+from pipeline.publish.connection import read_database
 from pipeline.publish.queries import errors_by_zone
 from pipeline.store.home import Home
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline.errors import InputError
-from pipeline.files.containers import decode
+from pipeline.files.encoding import decode
 
 _AMOUNT = re.compile(r"([+-])\s*(\d+(?:\.\d+)?|\.\d+)\s*(%|mw|gw)")
 _DASHES = str.maketrans("\u2212\u2013\u2014", "---")

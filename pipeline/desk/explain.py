@@ -6,7 +6,8 @@ from datetime import date, datetime
 from pipeline.desk.margin import Marginal, Parts, marginal_offers
 from pipeline.desk.period import TABLES, Period
 from pipeline.desk.spread import Spread, routes, spread
-from pipeline.desk.stored_day import stored_day, zone_named
+from pipeline.desk.stored_day import stored_day
+from pipeline.desk.zone_names import zone_named
 from pipeline.store.home import Home
 
 

@@ -1,13 +1,16 @@
 """An explanation as text for the terminal, and as JSON."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
+
+import numpy as np
 
 from pipeline.desk.explain import Explanation
 from pipeline.desk.margin import Parts
 from pipeline.desk.spread import Spread
 from pipeline.desk.stored_day import CLOCK
-from pipeline.desk.text import aligned, cents_adding_up, printable
+from pipeline.text import aligned, printable
 
 _MOST_OFFERS = 12
 _TITLES = {"other_costs": "O&M, mark-up", "start_and_no_load": "start, no-load"}
@@ -68,3 +71,12 @@ def _spread(zone: str, spread: Spread) -> str:
     if rest:
         rows.append([f"{rest:+8.2f}", "not explained by a binding limit"])
     return f"{heading}\n{aligned(rows, left=2)}" if rows else heading
+
+
+def cents_adding_up(parts: Sequence[float], total: float) -> list[float]:
+    """Rounded to cents that add up to the rounded total: the parts that rounding moved most give way."""
+    exact = 100 * np.array(parts, dtype=float)
+    cents = exact.round()
+    missing = round(100 * round(total, 2) - cents.sum())
+    cents[np.argsort(np.sign(missing) * (cents - exact), kind="stable")[: abs(missing)]] += np.sign(missing)
+    return (cents / 100 + 0.0).tolist()

@@ -4,15 +4,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from pipeline.day.changes import Changes
+from pipeline.day.forecasts import KINDS
 from pipeline.desk.change import Change
+from pipeline.desk.zone_names import zone_named
 
 FUEL_PRICES = {"gas": "gas_eur_mwh", "coal": "coal_eur_t", "oil": "oil_eur_bbl", "carbon": "co2_eur_t"}
-FORECASTS = ("load", "wind", "solar")
 
 
 def changes_an_input(change: Change) -> bool:
     target = change.target.casefold()
-    return not target.startswith("unit:") and (target in FUEL_PRICES or target.rpartition(".")[2] in FORECASTS)
+    return not target.startswith("unit:") and (target in FUEL_PRICES or target.rpartition(".")[2] in KINDS)
 
 
 def input_changes(changes: Sequence[Change], areas: Sequence[str]) -> Changes:
@@ -26,8 +27,6 @@ def input_changes(changes: Sequence[Change], areas: Sequence[str]) -> Changes:
         if name in FUEL_PRICES:
             fuels[FUEL_PRICES[name]] *= change.factor
             continue
-        if not (chosen := [area for area in areas if zone in ("", area.casefold())]):
-            raise change.refused(f"no such zone; choose from {', '.join(areas)}")
-        for area in chosen:
+        for area in [zone_named(zone, areas, change.refused)] if zone else areas:
             forecasts[name, area] *= change.factor
     return Changes(dict(fuels), dict(forecasts))

@@ -6,7 +6,7 @@ import pandas as pd
 
 from pipeline.desk.scenario import Scenario
 from pipeline.desk.stored_day import CLOCK
-from pipeline.desk.text import aligned, printable
+from pipeline.text import aligned, printable
 
 _NOTABLE_MW = 10
 

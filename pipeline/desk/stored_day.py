@@ -69,10 +69,3 @@ def stored_day(home: Home, day: date) -> StoredDay:
         renewable_origins=record.renewable_origins,
     )
     return StoredDay(run, model)
-
-
-def zone_named(text: str, zones: tuple[str, ...]) -> str:
-    for zone in zones:
-        if zone.casefold() == text.strip().casefold():
-            return zone
-    raise InputError(f"there is no zone {text!r} here; choose from {', '.join(zones)}")

@@ -6,9 +6,10 @@ from functools import lru_cache
 import pandas as pd
 
 from pipeline.feeds.needs import Need
-from pipeline.market_time import BRUSSELS, day_end, day_start
+from pipeline.market_time import day_end, day_start
+from pipeline.periods import delivery_days, period_starts
 from pipeline.store.datasets import DATASETS
-from pipeline.store.periods import on_quarters
+from pipeline.store.resolution import on_quarters
 from pipeline.store.snapshot import Snapshot
 
 _OFFSHORE = ("BE", "DE_LU", "DK_1", "DK_2", "FR", "GB", "NL")
@@ -53,7 +54,7 @@ def lacking_in(rows: pd.DataFrame, need: Need, days: list[date]) -> list[date]:
     if "technology" not in rows:
         rows = rows.assign(technology="")
     quarters = on_quarters(rows[["time", "minutes", "technology"]].drop_duplicates())
-    index = pd.date_range(day_start(days[0]), day_end(days[-1]), freq="15min", inclusive="left", unit="us")
+    index = period_starts(days[0], days[-1], 15)
     held = {name: index.isin(part["time"]) for name, part in quarters.groupby("technology")}
     return _days_not_whole(pd.DataFrame(held, index), list(held), need, days)
 
@@ -75,9 +76,7 @@ def _days_not_whole(held: pd.DataFrame, technologies: list[str], need: Need, day
     if need.dataset == "renewable_forecast":
         for technology in expected_technologies(need.subject[0]):
             covered &= any_of(technology) if technology == "solar" else any_of(technology, "wind_total")
-    gaps = set(
-        held.index[~covered.to_numpy(dtype=bool)].tz_convert(BRUSSELS).tz_localize(None).normalize().unique().date
-    )
+    gaps = set(delivery_days(held.index[~covered.to_numpy(dtype=bool)].to_series()).drop_duplicates().dt.date)
     return [day for day in days if day in gaps]
 
 

@@ -8,12 +8,14 @@ from filelock import FileLock, Timeout
 from tqdm import tqdm
 
 from pipeline import market_time
-from pipeline.feeds import session
+from pipeline.feeds.coverage import lacking_days
+from pipeline.feeds.gathering import Wanted, gather_all
 from pipeline.feeds.ledger import Ledger
 from pipeline.feeds.needs import Need, auction_needs, forecast_needs, range_needs
 from pipeline.feeds.pace import Pace
 from pipeline.feeds.report import FetchReport
 from pipeline.feeds.sources.roster import Roster
+from pipeline.feeds.storing import store_outcomes
 from pipeline.feeds.weather.forecasts import add_weather_forecasts
 from pipeline.settings import Settings
 from pipeline.store.home import Home
@@ -69,10 +71,23 @@ def _fetch(
     with lock, closing(Roster(home, settings, pace, whole)) as roster:
         ledger = Ledger(home, keyed=settings.feeds.entsoe_secret() is not None)
         needs = [need for need in needs if roster.serving(need)]
-        wanted = session.wanted_days(needs, Snapshot(home), ledger) if only_lacking else [(n, n.days) for n in needs]
+        wanted = _wanted_days(needs, Snapshot(home), ledger) if only_lacking else [(n, n.days) for n in needs]
         with tqdm(total=len(wanted), desc="fetching", unit="series", file=sys.stderr, disable=None, leave=False) as bar:
-            outcomes = session.gather_all(wanted, roster, pace, bar.update)
-        session.store(home, outcomes, ledger, report)
+            outcomes = gather_all(wanted, roster, pace, bar.update)
+        store_outcomes(home, outcomes, ledger, report)
         for day in weather_days if roster.weather.settings.enabled else []:
             add_weather_forecasts(home, settings, day, roster.weather, ledger, report)
     return report
+
+
+def _wanted_days(needs: list[Need], snapshot: Snapshot, ledger: Ledger) -> Wanted:
+    """The days of each need that are lacking or may be stale."""
+    wanted = []
+    for need in needs:
+        fresh = ledger.is_fresh(need)
+        days = set(lacking_days(snapshot, need)) if need.urgent or not fresh else set()
+        if need.stale_from and not fresh:
+            days |= {day for day in need.days if day >= need.stale_from}
+        if days:
+            wanted.append((need, sorted(days)))
+    return wanted

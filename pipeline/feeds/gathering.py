@@ -1,6 +1,9 @@
-"""Meeting one need: asking its sources in turn until no day is left open."""
+"""Meeting the needs side by side, each by asking its sources in turn until no day is left open."""
 
 import logging
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -10,13 +13,18 @@ from pipeline import market_time
 from pipeline.errors import InputError
 from pipeline.feeds.coverage import lacking_in
 from pipeline.feeds.needs import Need
-from pipeline.feeds.pace import FeedError
+from pipeline.feeds.pace import FeedError, Pace
+from pipeline.feeds.sources.roster import Roster
 from pipeline.feeds.sources.source import Source
 from pipeline.files.checks import sound_rows
+from pipeline.periods import delivery_days
 from pipeline.store.datasets import DATASETS
 from pipeline.store.precedence import merged
 
+_FAILURES_TO_GO_LAST = 2
 _log = logging.getLogger(__name__)
+
+Wanted = list[tuple[Need, list[date]]]
 
 
 @dataclass
@@ -83,5 +91,29 @@ def _asked_for(rows: pd.DataFrame, need: Need, days: list[date]) -> pd.DataFrame
         return rows
     if len(need.subject) == 2:
         rows = rows[(rows["from_zone"] == need.subject[0]) & (rows["to_zone"] == need.subject[1])]
-    local = rows["time"].dt.tz_convert(market_time.BRUSSELS).dt.tz_localize(None)
-    return rows[local.dt.normalize().isin(pd.to_datetime(days))]
+    return rows[delivery_days(rows["time"]).isin(pd.to_datetime(days))]
+
+
+def gather_all(wanted: Wanted, roster: Roster, pace: Pace, advance: Callable[[], object]) -> list[Outcome]:
+    """Each dataset has a thread, so that a slow or rationed service holds up only what it alone can give."""
+    lanes: dict[str, Wanted] = {}
+    for need, days in wanted:
+        lanes.setdefault(need.dataset, []).append((need, days))
+
+    def run(lane: Wanted) -> list[Outcome]:
+        outcomes = []
+        failures: Counter[str] = Counter()
+        for need, days in lane:
+            # A source that keeps failing on this dataset must not use up the time before the others are asked.
+            sources = sorted(roster.serving(need), key=lambda source: failures[source.title] >= _FAILURES_TO_GO_LAST)
+            outcomes.append(gather(need, days, sources))
+            failures.update(outcomes[-1].failed_sources)
+            advance()
+        return outcomes
+
+    with ThreadPoolExecutor(max(len(lanes), 1)) as pool:
+        try:
+            return [outcome for lane in pool.map(run, lanes.values()) for outcome in lane]
+        except KeyboardInterrupt:
+            pace.stop()
+            raise

@@ -4,14 +4,13 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from pipeline import market_time
-from pipeline.gate import FUEL_LAG_DAYS
+from pipeline.gate import FUEL_LAG_DAYS, HISTORY_DAYS, OUTAGE_HISTORY_DAYS
 from pipeline.settings import Settings
 from pipeline.store.datasets import DATASETS
 
-_LEAST_HISTORY_DAYS = 14
+# The least history that calibration works well with.
+LEAST_HISTORY_DAYS = 14
 _ACTUALS_DAYS = 35
-_OUTAGE_DAYS = 45
-_FUEL_DAYS = 400
 _REVISED_DAYS = 2
 _FETCHED_FUELS = ("gas_eur_mwh", "gas_day_ahead_eur_mwh", "co2_eur_t")
 _YEARLY = ("installed_capacity", "units")
@@ -37,7 +36,7 @@ class Need:
     @property
     def recent(self) -> "Need":
         """Without the older history, in which a hole hardly matters. Days that were asked for outright all count."""
-        recent = max(self.first, self.last - timedelta(_LEAST_HISTORY_DAYS))
+        recent = max(self.first, self.last - timedelta(LEAST_HISTORY_DAYS))
         return self if self.stale_from == self.first else replace(self, first=recent)
 
     @property
@@ -59,7 +58,7 @@ def needs_of_day(settings: Settings, day: date) -> list[Need]:
     history = settings.feeds.history_days
     days_back = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), history)
     days_back |= dict.fromkeys(("generation", "net_position", "physical_flow"), _ACTUALS_DAYS)
-    days_back |= {"outages": _OUTAGE_DAYS, "fuel_prices": _FUEL_DAYS}
+    days_back |= {"outages": OUTAGE_HISTORY_DAYS, "fuel_prices": HISTORY_DAYS}
     needs = []
     for dataset, subject in _subjects(settings):
         last = day + timedelta(-FUEL_LAG_DAYS if dataset == "fuel_prices" else DATASETS[dataset].known_through or 0)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline.errors import InputError
-from pipeline.files.containers import is_clutter, members
+from pipeline.files.archives import is_clutter, members
 from pipeline.files.domain import partial_days
 from pipeline.files.reading import Hints, Reading, UnrecognisedError, UnusedError
 from pipeline.files.recognition import read_content
@@ -30,7 +30,6 @@ class ImportReport:
     loaded: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    rows: dict[str, int] = field(default_factory=dict)
 
 
 def import_paths(home: Home, paths: Iterable[str | os.PathLike[str]], hints: Hints = _NO_HINTS) -> ImportReport:
@@ -52,7 +51,6 @@ def import_paths(home: Home, paths: Iterable[str | os.PathLike[str]], hints: Hin
             f"the flow-based domain covers only part of {', '.join(partial)}; a forecast needs it whole"
         )
     add_batch(home, tables, "import " + ", ".join(path.resolve().name for path in named))
-    report.rows = {name: len(rows) for name, rows in tables.items()}
     return report
 
 

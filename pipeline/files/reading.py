@@ -6,6 +6,8 @@ import pandas as pd
 
 from pipeline.errors import InputError
 
+Tables = dict[str, pd.DataFrame]  # rows by dataset
+
 
 @dataclass(frozen=True)
 class Hints:
@@ -24,7 +26,7 @@ class Reading:
     """Rows by dataset. Where the rows come from a table, their index is the line or row number."""
 
     kind: str
-    tables: dict[str, pd.DataFrame]
+    tables: Tables
     notes: list[str] = field(default_factory=list)
 
 
@@ -38,3 +40,7 @@ class UnrecognisedError(InputError):
 
 class UnusedError(Exception):
     """The content is recognised and sound, but holds nothing that a forecast uses."""
+
+
+def stacked(parts: list[tuple[str, pd.DataFrame]]) -> Tables:
+    return {name: pd.concat([rows for found, rows in parts if found == name]) for name in dict(parts)}

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from pipeline.files import sheets
+from pipeline.files.archives import is_workbook
 from pipeline.files.checks import checked
-from pipeline.files.containers import decode, is_workbook
+from pipeline.files.encoding import decode
 from pipeline.files.fleet import hydro, jrc, kraftwerksliste, powerplantmatching
 from pipeline.files.layouts import entsoe_web, fuels, jao, outages, reference, series, smard_web, units
 from pipeline.files.layouts.layout import Has, Layout

@@ -6,6 +6,7 @@ import pandas as pd
 from pipeline.files.stamps import Stamp, parse_stamp, possible_orders
 from pipeline.files.table import Table
 from pipeline.market_time import BRUSSELS
+from pipeline.periods import delivery_days
 from pipeline.store.datasets import DATE, TIME
 
 LOCAL = BRUSSELS.key
@@ -32,7 +33,7 @@ def without_zone(header_key: str) -> str:
 def days(table: Table, column: str, required: bool = True, order: str | None = None) -> pd.Series:
     """Calendar days. A time with an offset counts on its day in Brussels."""
     stamps = _stamps(table, column, required, order)
-    in_brussels = (stamps["clock"] - stamps["offset"]).dt.tz_localize("UTC").dt.tz_convert(LOCAL).dt.tz_localize(None)
+    in_brussels = delivery_days((stamps["clock"] - stamps["offset"]).dt.tz_localize("UTC"))
     return in_brussels.fillna(stamps["clock"]).dt.normalize().astype(DATE)
 
 
@@ -90,8 +91,7 @@ def step_minutes(times: pd.Series, series: pd.Series | None = None) -> pd.Series
     rows = pd.DataFrame({"time": times, "series": 0 if series is None else series}).sort_values(["series", "time"])
     steps = -rows.groupby("series")["time"].diff(-1) / pd.Timedelta(minutes=1)
     steps = steps.where(steps > 0)
-    day = rows["time"].dt.tz_convert(LOCAL).dt.tz_localize(None).dt.normalize()
-    daily = steps.groupby([rows["series"], day]).transform("min")
+    daily = steps.groupby([rows["series"], delivery_days(rows["time"])]).transform("min")
     return daily.where(daily <= 60, steps.groupby(rows["series"]).transform("min")).reindex(times.index)
 
 

@@ -12,7 +12,8 @@ import duckdb
 from duckdb import DuckDBPyConnection
 from filelock import FileLock
 
-from pipeline.errors import InputError, RunError
+from pipeline.errors import RunError
+from pipeline.publish.connection import attach
 from pipeline.publish.observed import update_observed
 from pipeline.publish.results import update_results
 from pipeline.publish.schema import recreate_views, tables_sql
@@ -46,23 +47,6 @@ def publish(home: Home, rebuild: bool = False) -> None:
             ) from error
         finally:
             shutil.rmtree(workshop, ignore_errors=True)
-
-
-@contextmanager
-def read_database(home: Home) -> Iterator[DuckDBPyConnection]:
-    """A read-only connection to the latest publication, showing Brussels time.
-
-    It attaches from a fresh instance, because within one process `duckdb.connect(path)` keeps serving a replaced file.
-    """
-    if not home.database.exists():
-        raise InputError(f"{home.database} does not exist yet: run hullcast import, forecast or rebuild first")
-    with duckdb.connect() as connection:
-        try:
-            _attach(connection, home.database, "READ_ONLY")
-        except duckdb.Error as error:
-            raise RunError(f"{home.database}: cannot be read ({error}); hullcast rebuild replaces it") from error
-        connection.execute("SET TimeZone = 'Europe/Brussels'")
-        yield connection
 
 
 def _build(home: Home, settings: Settings, workshop: Path, rebuild: bool) -> Path:
@@ -110,12 +94,7 @@ def _fresh_path(workshop: Path, home: Home) -> Path:
 def _writing(path: Path) -> Iterator[DuckDBPyConnection]:
     # The limit keeps a rebuild of many years as small as that of one.
     with duckdb.connect(config={"memory_limit": "1GB", "temp_directory": str(path.parent / "spill")}) as connection:
-        _attach(connection, path, f"STORAGE_VERSION '{STORAGE_VERSION}'")
+        attach(connection, path, f"STORAGE_VERSION '{STORAGE_VERSION}'")
         yield connection
         # Closing would checkpoint too, but it keeps quiet about a full disk.
         connection.execute("CHECKPOINT hullcast")
-
-
-def _attach(connection: DuckDBPyConnection, path: Path, options: str) -> None:
-    literal = str(path).replace("'", "''")
-    connection.execute(f"SET enable_progress_bar = false; ATTACH '{literal}' AS hullcast ({options}); USE hullcast")

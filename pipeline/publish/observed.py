@@ -7,6 +7,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from pipeline import market_time
+from pipeline.periods import delivery_days
 from pipeline.publish.load import delete_days, insert
 from pipeline.store.inputs import Batch
 from pipeline.store.snapshot import Snapshot
@@ -33,8 +34,7 @@ def update_observed(connection: DuckDBPyConnection, snapshot: Snapshot, zones: C
             rows = snapshot.rows(dataset, market_time.day_start(first), market_time.day_end(last))
             if dataset != "prices":
                 rows = rows[rows["zone"].isin(zones)]
-            local_time = rows["time"].dt.tz_convert(market_time.BRUSSELS).dt.tz_localize(None)
-            rows = rows.assign(delivery_day=local_time.dt.normalize())
+            rows = rows.assign(delivery_day=delivery_days(rows["time"]))
             insert(connection, table, pa.Table.from_pandas(rows, preserve_index=False))
 
 

@@ -5,7 +5,7 @@ from datetime import date
 import pandas as pd
 
 from pipeline import market_time
-from pipeline.publish.database import read_database
+from pipeline.publish.connection import read_database
 from pipeline.store.home import Home
 
 

@@ -1,7 +1,6 @@
 """Many days: solve them all, then issue them all. Each phase is parallel and skips what is up to date."""
 
 import itertools
-import os
 import sys
 from collections.abc import Sequence
 from contextlib import closing
@@ -10,6 +9,7 @@ from datetime import date
 
 from tqdm import tqdm
 
+from models.options import usable_cores
 from pipeline.errors import InputError
 from pipeline.publish.database import publish
 from pipeline.runs.engines import Engine, InProcess, LocalProcesses
@@ -59,8 +59,7 @@ def open_engine(days: int, jobs: int | None = None, scheduler: str | None = None
         except ModuleNotFoundError as error:
             raise InputError('a Dask scheduler needs the extra "cluster": pip install ".[cluster]"') from error
         return DaskCluster(scheduler)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = min(days, jobs or cores or 1)
+    workers = min(days, jobs or usable_cores())
     return LocalProcesses(workers) if workers > 1 else InProcess()
 
 

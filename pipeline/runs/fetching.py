@@ -6,7 +6,7 @@ The feeds are imported only when they are used, which forecasts of the past neve
 from datetime import date, datetime
 
 from pipeline import market_time
-from pipeline.runs.stages import auction_time
+from pipeline.market_time import auction_time
 from pipeline.settings import Settings
 from pipeline.store.home import Home
 

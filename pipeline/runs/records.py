@@ -6,7 +6,7 @@ from enum import StrEnum
 from pydantic import AwareDatetime, BaseModel, ConfigDict
 
 from models.result import Status
-from pipeline.day.model import Fallback
+from pipeline.day.fallbacks import Fallback
 
 
 class Kind(StrEnum):

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from pipeline.day.model import Fallback
+from pipeline.day.fallbacks import Fallback
 from pipeline.market_time import BRUSSELS
 from pipeline.runs.store import Run
 

@@ -12,25 +12,24 @@ import pandas as pd
 
 from models.case import CaseError
 from pipeline import market_time
-from pipeline.correction import HISTORY_DAYS
+from pipeline.correction import RUN_HISTORY_DAYS
 from pipeline.correction.features import run_features
 from pipeline.correction.final import FinalForecast, final_forecast
 from pipeline.day import MODEL_VERSION
 from pipeline.day.build import build_day
+from pipeline.day.document import day_document
 from pipeline.day.solve import solve_day
 from pipeline.day.tables import result_tables
 from pipeline.digest import table_digest, text_digest
 from pipeline.errors import InputError
 from pipeline.gate import Known
 from pipeline.runs import store
-from pipeline.runs.case_file import day_document
 from pipeline.runs.records import Kind, RunRecord, SolutionRecord
 from pipeline.runs.store import Run, Solution
 from pipeline.settings.market import MarketSettings
 from pipeline.store.home import Home
 from pipeline.store.snapshot import Snapshot
 
-_CUT_OFF_TO_AUCTION = timedelta(hours=1)
 _VERSION = version("hullcast")
 
 
@@ -49,10 +48,6 @@ class Basis:
 
     def known(self, day: date) -> Known:
         return Known(self.snapshot, day)
-
-
-def auction_time(day: date) -> datetime:
-    return market_time.cut_off(day) + _CUT_OFF_TO_AUCTION
 
 
 def solve(basis: Basis, day: date) -> Solution:
@@ -92,7 +87,7 @@ def solve(basis: Basis, day: date) -> Solution:
 
 def issue(basis: Basis, day: date, solution: Solution) -> Run:
     """Store a new run of the day. It is live if the auction is still to come."""
-    return _issue(basis, day, _history(basis.home, day, solution), live_until=auction_time(day))
+    return _issue(basis, day, _history(basis.home, day, solution), live_until=market_time.auction_time(day))
 
 
 def backfill_run(basis: Basis, day: date) -> Run:
@@ -136,7 +131,7 @@ def _issue(basis: Basis, day: date, history: Mapping[date, Solution], live_until
 
 def _history(home: Home, day: date, own: Solution) -> dict[date, Solution]:
     """Another model version has other errors, and perhaps other features, so it teaches nothing."""
-    earlier = market_time.days_between(day - timedelta(HISTORY_DAYS), day - timedelta(1))
+    earlier = market_time.days_between(day - timedelta(RUN_HISTORY_DAYS), day - timedelta(1))
     found = {past: solution for past in earlier if (solution := store.newest_solution(home, past))}
     alike = {past: solution for past, solution in found.items() if solution.record.model_version == str(MODEL_VERSION)}
     return alike | {day: own}
@@ -153,6 +148,6 @@ def _run_key(day: date, history: Mapping[date, Solution]) -> str:
     )
 
 
-@lru_cache(maxsize=HISTORY_DAYS + 32)
+@lru_cache(maxsize=RUN_HISTORY_DAYS + 32)
 def _features(solution: Solution) -> pd.DataFrame:
     return solution.table("features")

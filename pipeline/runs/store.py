@@ -23,7 +23,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.day.model import Fallback
+from pipeline.day.fallbacks import Fallback
 from pipeline.errors import InputError
 from pipeline.runs.records import Kind, Record, RunRecord, SolutionRecord
 from pipeline.store.durable import move_into_place, staging_folder

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, RunError
 from pipeline.market_time import days_between
-from pipeline.publish.database import read_database
+from pipeline.publish.connection import read_database
 from pipeline.store.home import Home
 
 MODELS = ("final", "chp", "dispatch", "yesterday", "last_week")

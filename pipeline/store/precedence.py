@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.store.datasets import DATASETS, Dataset
-from pipeline.store.periods import quarter_owners
+from pipeline.store.resolution import quarter_owners
 
 
 def latest_rows(dataset: Dataset, rows: pd.DataFrame, order: np.ndarray, also_by: tuple[str, ...] = ()) -> pd.DataFrame:

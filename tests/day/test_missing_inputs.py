@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from pipeline.day.changes import Changes
+from pipeline.day.fallbacks import Notes
 from pipeline.day.forecasts import read_forecasts
-from pipeline.day.window import Notes
 from pipeline.errors import MissingInputError
 from tests.day.helpers import FLOW_BASED_DAY, MARKET, at, built, inputs, known_from, noted, offered_mw
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from pipeline.cli import main
-from pipeline.publish.database import read_database
+from pipeline.publish.connection import read_database
 from pipeline.store.home import Home
 
 REFERENCE_FILES = ("fuel_prices.csv", "installed_capacity.csv", "fleet")

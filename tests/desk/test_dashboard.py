@@ -11,7 +11,8 @@ import duckdb
 import pytest
 
 from pipeline.dashboard.app import PAGES, create_app
-from pipeline.publish.database import publish, read_database
+from pipeline.publish.connection import read_database
+from pipeline.publish.database import publish
 from pipeline.scoring.scores import price_scores
 from pipeline.store.home import Home
 from tests.desk.days import FLOW_BASED_DAY, SHORT_DAY

@@ -13,12 +13,13 @@ from pipeline.day.model import DayModel, Offer
 from pipeline.day.solve import DaySolution
 from pipeline.day.tables import result_tables
 from pipeline.desk.explain import margin_of
+from pipeline.desk.explain_report import cents_adding_up
 from pipeline.desk.period import TABLES, Period
 from pipeline.desk.spread import spread
 from pipeline.desk.stored_day import StoredDay, stored_day
-from pipeline.desk.text import cents_adding_up, printable
 from pipeline.errors import InputError
 from pipeline.market_time import day_start
+from pipeline.text import printable
 from tests.desk.days import FLOW_BASED_DAY, SHORT_DAY
 
 # 50 EUR/MWh to run, 400 an hour of no-load and 600 a start: 60 EUR/MWh at full output for one hour.

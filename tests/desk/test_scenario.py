@@ -148,7 +148,7 @@ def test_a_run_of_another_model_is_not_rebuilt(desk_store, hullcast, monkeypatch
         ("gas=+5GW", "by a percentage"),
         ("gas=out", "by a percentage"),
         ("uranium=+5%", "no such target"),
-        ("XX.wind=+5%", "no such zone"),
+        ("XX.wind=+5%", "no zone 'xx' here"),
         ("FR.nuclear=-5GW", "choose from BE, NL"),
         ("BE.lignite=-5%", "BE has no such technology"),
         ("BE.nuclear=-50GW", "the model has only"),

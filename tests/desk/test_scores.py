@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from pipeline.publish.database import publish, read_database
+from pipeline.publish.connection import read_database
+from pipeline.publish.database import publish
 from pipeline.scoring.scores import MODELS, SLICES, price_scores, scorecard
 from pipeline.store.home import Home
 from tests.desk.invented import ARRIVES, DAYS, LEVELS, invent, periods, publish_invented, scored_periods

@@ -4,7 +4,7 @@ from filelock import FileLock
 
 from pipeline.cli import main
 from pipeline.feeds.fetch import fetch_for_forecast
-from pipeline.publish.database import read_database
+from pipeline.publish.connection import read_database
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.store.snapshot import Snapshot

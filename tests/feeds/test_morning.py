@@ -11,7 +11,8 @@ from pipeline.cli import main
 from pipeline.feeds.fetch import fetch_auction, fetch_for_forecast
 from pipeline.gate import Known
 from pipeline.market_time import day_end, day_start
-from pipeline.publish.database import publish, read_database
+from pipeline.publish.connection import read_database
+from pipeline.publish.database import publish
 from pipeline.settings import load_settings
 from pipeline.store.inputs import add_batch
 from pipeline.store.snapshot import Snapshot

@@ -12,10 +12,6 @@ def test_powerplantmatching_is_mended(load):
         load(
             """Name,Fueltype,Technology,Set,Country,Capacity,Efficiency,DateIn,DateOut
 Borssele,Hard Coal,Steam Turbine,PP,Netherlands,480,,1973,2040
-Rivage,Nuclear,Steam Turbine,PP,France,3000,,1982,2022
-Flamanville,Nuclear,Steam Turbine,PP,France,2600,,1986,
-Doel,Nuclear,Steam Turbine,PP,Belgium,2900,,1975,2025
-Isar,Nuclear,Steam Turbine,PP,Germany,1400,,1988,2023
 Stadt,Natural Gas,CCGT,CHP,Germany,300,0.55,2010,2024
 Berg,Hydro,Pumped Storage,Store,Austria,200,,0,
 Feld,Solar,PV,PP,Germany,20,,2020,
@@ -23,18 +19,8 @@ Costa,Natural Gas,CCGT,PP,Italy,700,,2005,
 """
         )
     )
-    assert set(units.index) == {"Borssele", "Rivage", "Flamanville", "Flamanville 3", "Isar", "Stadt", "Berg"} | {
-        f"Doel {number}" for number in range(1, 5)
-    }
-    assert units.loc[["Borssele", "Berg"], "technology"].tolist() == ["nuclear", "pumped_storage"]
-    retired = units["retired"].dt.strftime("%Y-%m-%d").fillna("")
-    assert retired[["Rivage", "Doel 3", "Doel 4", "Isar", "Stadt"]].tolist() == [
-        "",
-        "2022-09-24",
-        "",
-        "2023-04-16",
-        "2025-01-01",
-    ]
+    assert units["technology"].to_dict() == {"Borssele": "nuclear", "Stadt": "gas", "Berg": "pumped_storage"}
+    assert units.loc["Stadt", "retired"] == pd.Timestamp("2025-01-01")
     assert units.loc["Stadt", ["design", "heat_led", "efficiency"]].tolist() == ["ccgt", True, 0.55]
     assert "1 wind, solar or batteries; 1 in no single known zone" in load.report.notes[0]
 

@@ -6,7 +6,7 @@ import pytest
 from pipeline.cli import main
 from pipeline.errors import InputError
 from pipeline.files.importer import import_paths
-from pipeline.publish.database import read_database
+from pipeline.publish.connection import read_database
 from pipeline.store.inputs import list_batches
 from pipeline.store.snapshot import Snapshot
 
@@ -20,7 +20,8 @@ def test_a_folder_is_one_batch_and_the_report_says_what_was_skipped(home, write)
     for name in ("README.md", ".hidden/prices.csv", "~$lock.xlsx", "plot.png", "notes.txt"):
         write("a note", name)
     report = import_paths(home, [folder])
-    assert report.rows == {"units": 1, "prices": 1} and len(list_batches(home)) == 1
+    [batch] = list_batches(home)
+    assert {name: len(batch.read(name)) for name in batch.spans} == {"units": 1, "prices": 1}
     assert "1 row of prices, FR, 2025-11-03 to 2025-11-03" in report.loaded[1]
     assert [line.split(":")[0].rsplit("/")[-1] for line in report.skipped] == ["notes.txt", "plot.png"]
 

@@ -1,8 +1,11 @@
 """Real downloads and plant lists must give the values listed with them."""
 
+from datetime import date
+
 import pandas as pd
 import pytest
 
+from pipeline.day.fleet import in_service
 from pipeline.store.datasets import DATASETS
 
 # File, dataset, which rows, how many, the first time, and a value at a time.
@@ -116,12 +119,9 @@ def test_the_autumn_folder_imports_row_for_row(shared, load):
     assert stored == {path.stem: len(pd.read_parquet(path)) for path in folder.glob("*.parquet")}
 
 
-def test_the_plant_lists_agree_on_the_reactors(shared, load):
+def test_the_plant_lists_agree_on_german_lignite(shared, load):
     units = load(shared / "europe" / "fleet")["units"]
     assert units["source"].nunique() == 5
-    day = pd.Timestamp("2023-06-01")
-    running = units[(units["technology"] == "nuclear") & ~(units["retired"] <= day) & ~(units["commissioned"] > day)]
-    totals = running.groupby(["zone", "source"])["capacity_mw"].sum()
-    assert "DE_LU" not in totals
-    for zone, capacity_mw in {"FR": 61370, "BE": 3908, "NL": 490, "CH": 2980}.items():
-        assert totals[zone].tolist() == pytest.approx([capacity_mw] * 2, rel=0.02)
+    running = in_service(units.query("zone == 'DE_LU' and technology == 'lignite'"), date(2019, 6, 1))
+    # ENTSO-E's installed capacity was about 21 GW in that year.
+    assert running.groupby("source")["capacity_mw"].sum().tolist() == pytest.approx([21_000] * 3, rel=0.15)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeline import market_time
 from pipeline.cli import main
-from pipeline.publish.database import read_database
+from pipeline.publish.connection import read_database
 from pipeline.publish.schema import view_names
 from pipeline.store.inputs import add_batch
 from pipeline.store.snapshot import Snapshot

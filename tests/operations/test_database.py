@@ -12,7 +12,8 @@ import pytest
 
 from pipeline.demo.inputs import store_generated_inputs
 from pipeline.market_time import day_start
-from pipeline.publish.database import publish, read_database
+from pipeline.publish.connection import read_database
+from pipeline.publish.database import publish
 from pipeline.store.home import Home
 from pipeline.store.inputs import add_batch
 from tests.operations.helpers import (

@@ -9,8 +9,9 @@ from duckdb import DuckDBPyConnection
 
 from pipeline.dashboard import charts
 from pipeline.dashboard.formats import clock_labels
-from pipeline.dashboard.notices import current_run, day_notices
-from pipeline.dashboard.selection import chosen_day, rows
+from pipeline.dashboard.notices import day_notices
+from pipeline.dashboard.queries import current_run, rows
+from pipeline.dashboard.selection import chosen_day
 
 _PERIODS = """
     SELECT q.*, f.price_eur_mwh AS chp_eur_mwh

@@ -9,7 +9,8 @@ from duckdb import DuckDBPyConnection
 
 from pipeline.dashboard import charts
 from pipeline.dashboard.formats import words
-from pipeline.dashboard.selection import NothingToShowError, chosen_zone, rows, zones_between
+from pipeline.dashboard.queries import rows
+from pipeline.dashboard.selection import NothingToShowError, chosen_zone, zones_between
 from pipeline.market_time import days_between, parse_day
 from pipeline.scoring.scores import MODELS, SLICES, day_counts
 

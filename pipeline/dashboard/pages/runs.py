@@ -9,8 +9,9 @@ from duckdb import DuckDBPyConnection
 
 from pipeline import market_time
 from pipeline.dashboard import charts
-from pipeline.dashboard.notices import fallbacks, holds_generated_data, staleness
-from pipeline.dashboard.selection import NothingToShowError, chosen_day, rows
+from pipeline.dashboard.notices import staleness
+from pipeline.dashboard.queries import fallbacks, holds_generated_data, rows
+from pipeline.dashboard.selection import NothingToShowError, chosen_day
 from pipeline.store.datasets import DATASETS
 
 _DAYS_A_PAGE = 60

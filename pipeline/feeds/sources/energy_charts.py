@@ -8,7 +8,7 @@ from pipeline.feeds.coverage import expected_technologies
 from pipeline.feeds.needs import Need
 from pipeline.feeds.service import RefusedError, Service
 from pipeline.feeds.sources.source import Source, stretches
-from pipeline.files.layouts.layout import Tables
+from pipeline.files.reading import Tables
 from pipeline.files.replies import energy_charts
 from pipeline.market_time import day_end, day_start
 

@@ -11,16 +11,15 @@ from pipeline.feeds.needs import Need
 from pipeline.feeds.pace import FeedError
 from pipeline.feeds.service import RefusedError, Service
 from pipeline.feeds.sources.source import Source, stretches
-from pipeline.files.containers import members
-from pipeline.files.layouts.layout import Tables, stacked
-from pipeline.files.reading import UnusedError
+from pipeline.files.archives import members
+from pipeline.files.reading import Tables, UnusedError, stacked
 from pipeline.files.replies import entsoe_xml
 from pipeline.files.replies.documents import xml_text
 from pipeline.files.replies.entsoe import read_market_document, refusal
 from pipeline.files.zones import EIC
 from pipeline.market_time import day_end, day_start, delivery_day
 from pipeline.store.datasets import DATASETS
-from pipeline.store.periods import summed
+from pipeline.store.resolution import summed
 
 # {0} is the zone, or the zone that a border leaves; {1} is the zone that it enters.
 _QUERIES = {

@@ -9,8 +9,8 @@ from pipeline.feeds.needs import Need
 from pipeline.feeds.service import RefusedError
 from pipeline.feeds.sources.source import Source
 from pipeline.files.layouts.fuels import ALLOWANCE_AUCTIONS, GAS_INDEX
-from pipeline.files.layouts.layout import Layout, Tables
-from pipeline.files.reading import Hints
+from pipeline.files.layouts.layout import Layout
+from pipeline.files.reading import Hints, Tables
 from pipeline.files.recognition import find_tables
 from pipeline.files.replies import yahoo
 from pipeline.market_time import day_end, day_start

@@ -11,7 +11,7 @@ from pipeline.feeds.needs import Need
 from pipeline.feeds.pace import FeedError
 from pipeline.feeds.sources.source import Source
 from pipeline.files.domain import partial_days
-from pipeline.files.layouts.layout import Tables
+from pipeline.files.reading import Tables
 from pipeline.files.replies import jao
 from pipeline.files.replies.documents import malformed_as_input_error
 from pipeline.market_time import day_end, day_start

@@ -8,7 +8,7 @@ from functools import partial
 from pipeline.feeds.needs import Need
 from pipeline.feeds.service import RefusedError
 from pipeline.feeds.sources.source import Source
-from pipeline.files.layouts.layout import Tables
+from pipeline.files.reading import Tables
 from pipeline.files.replies import smard
 from pipeline.market_time import day_start, period_minutes
 

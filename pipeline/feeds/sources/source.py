@@ -6,7 +6,7 @@ from datetime import date
 
 from pipeline.feeds.needs import Need
 from pipeline.feeds.service import Service
-from pipeline.files.layouts.layout import Tables
+from pipeline.files.reading import Tables
 
 
 class Source(ABC):

@@ -15,6 +15,7 @@ from pipeline.files.checks import sound_rows
 from pipeline.files.summary import summary
 from pipeline.files.technologies import WEATHER_DRIVEN
 from pipeline.market_time import day_end, day_start
+from pipeline.periods import period_starts
 from pipeline.settings import Settings
 from pipeline.store.home import Home
 from pipeline.store.inputs import add_batch
@@ -29,7 +30,7 @@ def add_weather_forecasts(
     home: Home, settings: Settings, day: date, service: Service, ledger: Ledger, report: FetchReport
 ) -> None:
     snapshot = Snapshot(home)
-    quarters = pd.date_range(day_start(day), day_end(day), freq="15min", inclusive="left", unit="us")
+    quarters = period_starts(day, day, 15)
     start = day_start(day - timedelta(_FIT_DAYS))
     forecasts = snapshot.series("renewable_forecast", start, day_end(day), 60)
     output = snapshot.series("generation", start, day_start(day - timedelta(1)), 60)

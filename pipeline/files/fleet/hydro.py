@@ -3,8 +3,9 @@
 import pandas as pd
 
 from pipeline.files.fleet.listing import figures, market_units
-from pipeline.files.layouts.layout import Has, Layout, Tables
+from pipeline.files.layouts.layout import Has, Layout
 from pipeline.files.numbers import numbers
+from pipeline.files.reading import Tables
 from pipeline.files.table import Table
 from pipeline.files.zones import plant_zone_of
 

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from pipeline.files.fleet.listing import day_in_year, figures, market_units
-from pipeline.files.fleet.reactors import with_todays_reactors
-from pipeline.files.layouts.layout import Has, Layout, Tables
+from pipeline.files.layouts.layout import Has, Layout
+from pipeline.files.reading import Tables
 from pipeline.files.table import Table
 from pipeline.files.technologies import technology_of
 from pipeline.files.zones import plant_zone_of
@@ -24,8 +24,7 @@ def _units(table: Table) -> Tables:
         }
     )
     in_market = (status == "commissioned") | ((status == "decommissioned") & rows["retired"].notna())
-    units = market_units(table, "jrc", rows, in_market & ~(eic.notna() & eic.duplicated()))["units"]
-    return {"units": with_todays_reactors(units)}
+    return market_units(table, "jrc", rows, in_market & ~(eic.notna() & eic.duplicated()))
 
 
 def _performance(table: Table) -> Tables:

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from pipeline.files.fleet.listing import day_in_year, figures, market_units
-from pipeline.files.fleet.reactors import with_closure_days
-from pipeline.files.layouts.layout import Has, Layout, Tables
+from pipeline.files.layouts.layout import Has, Layout
+from pipeline.files.reading import Tables
 from pipeline.files.spelling import squeezed
 from pipeline.files.table import Table
 from pipeline.files.technologies import technology_of
@@ -57,7 +57,7 @@ def _read(table: Table) -> Tables:
     )
     in_market = (status == "inbetrieb") | (retired.notna() & ~status.str.startswith("vorl"))
     single_unit = ~words("datensatztyp").str.contains("aggregiert")
-    return {"units": with_closure_days(market_units(table, "kraftwerksliste", rows, in_market & single_unit)["units"])}
+    return market_units(table, "kraftwerksliste", rows, in_market & single_unit)
 
 
 _COLUMNS = (

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from pipeline.files.layouts.layout import Tables
 from pipeline.files.numbers import numbers
+from pipeline.files.reading import Tables
 from pipeline.files.table import Table
 from pipeline.files.technologies import WEATHER_DRIVEN
 from pipeline.store.datasets import DATE

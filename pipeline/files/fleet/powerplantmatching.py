@@ -3,8 +3,8 @@
 import pandas as pd
 
 from pipeline.files.fleet.listing import day_in_year, figures, market_units
-from pipeline.files.fleet.reactors import with_todays_reactors
-from pipeline.files.layouts.layout import Has, Layout, Tables
+from pipeline.files.layouts.layout import Has, Layout
+from pipeline.files.reading import Tables
 from pipeline.files.table import Table
 from pipeline.files.technologies import technology_of
 from pipeline.files.zones import plant_zone_of
@@ -26,8 +26,6 @@ def _read(table: Table) -> Tables:
     )
     # The list merges the reactor at Borssele with the coal plant next to it.
     technology = technology.mask((table.keys("name") == "borssele") & (year_in == 1973), "nuclear")
-    # It ends each French site with the design life of its first reactor, though all of them still run.
-    year_out = year_out.mask((technology == "nuclear") & (zone == "FR") & (year_out > 2020))
     technology = technology.mask((technology == "lignite") & (zone == "FR"), "hard_coal")  # France burns no lignite
     burning = technology.isin(_BURNING)
     rows = pd.DataFrame(
@@ -49,7 +47,7 @@ def _read(table: Table) -> Tables:
         rows["storage_mwh"] = figures(table, "storagecapacity_mwh")
     # The Maasvlakte site is listed once more under its owner's name, closed blocks included.
     distinct = table.keys("name") != "maasvlakte_uniper"
-    return {"units": with_todays_reactors(market_units(table, "powerplantmatching", rows, distinct)["units"])}
+    return market_units(table, "powerplantmatching", rows, distinct)
 
 
 _COLUMNS = ("name", "fueltype", "technology", "set", "country", "capacity", "efficiency", "datein", "dateout")

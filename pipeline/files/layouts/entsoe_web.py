@@ -6,10 +6,10 @@ from dataclasses import replace
 import pandas as pd
 
 from pipeline.files import times
-from pipeline.files.layouts.layout import Layout, Tables, stacked
+from pipeline.files.layouts.layout import Layout
 from pipeline.files.layouts.web import by_technology, web_periods, without_skipped_hour
 from pipeline.files.numbers import numbers
-from pipeline.files.reading import UnusedError
+from pipeline.files.reading import Tables, UnusedError, stacked
 from pipeline.files.table import Table
 from pipeline.files.technologies import technology_of
 from pipeline.files.zones import zone_of

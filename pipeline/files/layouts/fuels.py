@@ -5,8 +5,9 @@ import re
 import pandas as pd
 
 from pipeline.files import times
-from pipeline.files.layouts.layout import Has, Layout, Tables
+from pipeline.files.layouts.layout import Has, Layout
 from pipeline.files.numbers import numbers
+from pipeline.files.reading import Tables
 from pipeline.files.spelling import key
 from pipeline.files.table import Table
 

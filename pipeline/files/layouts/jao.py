@@ -4,8 +4,9 @@ import pandas as pd
 
 from pipeline.files import times
 from pipeline.files.domain import domain_rows
-from pipeline.files.layouts.layout import Has, Layout, Tables
+from pipeline.files.layouts.layout import Has, Layout
 from pipeline.files.numbers import numbers, whole_numbers
+from pipeline.files.reading import Tables
 from pipeline.files.table import Table
 from pipeline.files.zones import hub_of
 

@@ -3,11 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import pandas as pd
-
+from pipeline.files.reading import Tables
 from pipeline.files.table import Table
-
-Tables = dict[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -28,7 +25,3 @@ class Has:
 
     def lacking(self, header: list[str]) -> list[str]:
         return [column.split("|")[0] for column in self.columns if not set(column.split("|")) & set(header)]
-
-
-def stacked(parts: list[tuple[str, pd.DataFrame]]) -> Tables:
-    return {name: pd.concat([rows for found, rows in parts if found == name]) for name in dict(parts)}

@@ -4,9 +4,10 @@ import re
 
 import pandas as pd
 
-from pipeline.files.layouts.layout import Has, Layout, Tables
+from pipeline.files.layouts.layout import Has, Layout
 from pipeline.files.layouts.series import ZONE_COLUMNS
 from pipeline.files.numbers import numbers, whole_numbers
+from pipeline.files.reading import Tables
 from pipeline.files.table import Table
 from pipeline.files.technologies import technology_of
 from pipeline.files.zones import zone_of

@@ -5,9 +5,10 @@ from dataclasses import replace
 import pandas as pd
 
 from pipeline.files import times
-from pipeline.files.layouts.layout import Layout, Tables, stacked
+from pipeline.files.layouts.layout import Layout
 from pipeline.files.layouts.quantities import Quantity, in_stored_unit, narrowed, quantity_of, tense_of
 from pipeline.files.numbers import whole_numbers
+from pipeline.files.reading import Tables, stacked
 from pipeline.files.spelling import key
 from pipeline.files.table import Table
 from pipeline.files.technologies import WEATHER_DRIVEN, technology_of

@@ -3,10 +3,10 @@
 import re
 
 from pipeline.files import times
-from pipeline.files.layouts.layout import Has, Layout, Tables, stacked
+from pipeline.files.layouts.layout import Has, Layout
 from pipeline.files.layouts.web import by_technology, web_periods
 from pipeline.files.numbers import numbers
-from pipeline.files.reading import UnusedError
+from pipeline.files.reading import Tables, UnusedError, stacked
 from pipeline.files.spelling import key
 from pipeline.files.table import Table
 from pipeline.files.technologies import WEATHER_DRIVEN, technology_of

@@ -3,9 +3,10 @@
 import pandas as pd
 
 from pipeline.files import times
-from pipeline.files.layouts.layout import Has, Layout, Tables
+from pipeline.files.layouts.layout import Has, Layout
 from pipeline.files.layouts.series import ZONE_COLUMNS
 from pipeline.files.numbers import numbers, shares
+from pipeline.files.reading import Tables
 from pipeline.files.spelling import lookup, squeezed
 from pipeline.files.table import Table
 from pipeline.files.technologies import technology_of

@@ -7,7 +7,7 @@ import pandas as pd
 from pipeline.files import times
 from pipeline.files.reading import UnusedError
 from pipeline.files.table import Table
-from pipeline.store.periods import summed
+from pipeline.store.resolution import summed
 
 
 def web_periods(table: Table, start: str, end: str, zone: str, series: pd.Series | None = None) -> pd.DataFrame:

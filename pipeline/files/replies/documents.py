@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from xml.etree.ElementTree import ParseError
 
 from pipeline.errors import InputError
-from pipeline.files.containers import decode
+from pipeline.files.encoding import decode
 from pipeline.files.reading import Hints, Reading, UnrecognisedError, UnusedError
 from pipeline.files.replies.entsoe import read_market_document
 from pipeline.files.replies.entsoe_xml import parse

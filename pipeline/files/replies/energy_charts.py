@@ -4,13 +4,12 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline.files.layouts.layout import Tables, stacked
-from pipeline.files.reading import UnusedError
+from pipeline.files.reading import Tables, UnusedError, stacked
 from pipeline.files.replies.points import periods, with_values
 from pipeline.files.spelling import key
 from pipeline.files.technologies import technology_of
 from pipeline.files.zones import plant_zone_of
-from pipeline.store.periods import summed
+from pipeline.store.resolution import summed
 
 Reply = dict[str, Any]
 # Which zone of a divided country lies across the border. Germany touches both Danish zones.

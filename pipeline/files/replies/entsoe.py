@@ -3,10 +3,16 @@
 from xml.etree.ElementTree import Element
 
 from pipeline.files.reading import Reading, UnusedError
-from pipeline.files.replies import entsoe_plant, entsoe_series
+from pipeline.files.replies import entsoe_capacity, entsoe_domain, entsoe_outages, entsoe_series
 from pipeline.files.replies.entsoe_xml import optional, required
 
-_READERS = entsoe_series.READERS | entsoe_plant.READERS
+_READERS = entsoe_series.READERS | {
+    "A68": entsoe_capacity.installed_capacity,
+    "A71": entsoe_capacity.units,
+    "A77": entsoe_outages.outages,
+    "A80": entsoe_outages.outages,
+    "B11": entsoe_domain.domain,
+}
 
 
 def refusal(root: Element) -> str | None:

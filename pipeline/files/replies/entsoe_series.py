@@ -11,8 +11,8 @@ from pipeline.files.technologies import technology_of
 from pipeline.files.zones import zone_of
 from pipeline.market_time import FIRST_QUARTER_HOUR_DAY, day_start
 from pipeline.store.datasets import DATASETS
-from pipeline.store.periods import summed
 from pipeline.store.precedence import latest_periods
+from pipeline.store.resolution import summed
 
 Rows = tuple[str, pd.DataFrame]
 DAY_AHEAD, _REALISED, _PUMPED_STORAGE = "A01", "A16", "B10"

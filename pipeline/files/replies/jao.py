@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pipeline.files.domain import domain_rows
-from pipeline.files.layouts.layout import Tables
+from pipeline.files.reading import Tables
 from pipeline.files.replies.points import periods
 from pipeline.files.zones import hub_of, zone_of
 from pipeline.store.datasets import DATASETS

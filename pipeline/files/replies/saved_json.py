@@ -5,13 +5,10 @@ from typing import Any
 import pandas as pd
 
 from pipeline.errors import InputError
-from pipeline.files.layouts.layout import Tables
-from pipeline.files.reading import Hints, Reading, UnrecognisedError, UnusedError
-from pipeline.files.replies import energy_charts, jao, smard, yahoo
+from pipeline.files.reading import Hints, Reading, Tables, UnrecognisedError, UnusedError
+from pipeline.files.replies import elia, energy_charts, jao, smard, yahoo
 from pipeline.files.spelling import key
-from pipeline.files.technologies import technology_of
 from pipeline.files.zones import zone_in_name, zone_of
-from pipeline.store.periods import summed
 
 _LONGEST_DAY_HOURS = 25
 _CORE = {"AT", "BE", "CZ", "DE_LU", "FR", "HR", "HU", "NL", "PL", "RO", "SI", "SK"}
@@ -40,7 +37,7 @@ def read_json(reply: Any, place: str, name: str, hints: Hints) -> Reading:
     if "chart" in fields:
         return Reading("Yahoo Finance", yahoo.gas_closes(reply))
     if {"total_count", "results"} <= fields and all("fueltypeentsoe" in row for row in reply["results"]):
-        return Reading("Elia generation", _elia(reply["results"]))
+        return Reading("Elia generation", elia.generation(reply["results"]))
     if fields == {"timestamps"}:
         raise UnusedError("an index of SMARD's files holds no values")
     raise UnrecognisedError(f"{place}: this JSON is no reply of Energy-Charts, SMARD, JAO, Elia or Yahoo Finance")
@@ -115,17 +112,3 @@ def _hourly_positions(reply: dict[str, Any]) -> Tables:
         raise ValueError("more values than a day has hours")
     times = pd.date_range(reply["from_utc"], periods=len(table), freq="h")
     return jao.net_positions(table.assign(dateTimeUtc=times).to_dict("records"))
-
-
-def _elia(records: list[dict[str, Any]]) -> Tables:
-    if not records:
-        return {}
-    table = pd.DataFrame(records).drop_duplicates()
-    rows = {
-        "time": pd.to_datetime(table["datetime"], utc=True),
-        "minutes": table["resolutioncode"].str.extract(r"PT(\d+)M")[0].astype(int),
-        "zone": "BE",
-        "technology": table["fueltypeentsoe"].map(technology_of),
-        "power_mw": table["generatedpower"].astype("float64"),
-    }
-    return {"generation": summed(pd.DataFrame(rows).dropna(), ["zone", "technology"], "power_mw")}

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline.files.layouts.layout import Tables
+from pipeline.files.reading import Tables
 from pipeline.files.replies.points import periods, with_values
 from pipeline.store.datasets import DATASETS
 

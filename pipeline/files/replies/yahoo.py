@@ -4,8 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline.files.layouts.layout import Tables
-from pipeline.files.reading import UnusedError
+from pipeline.files.reading import Tables, UnusedError
 
 GAS_SYMBOL = "TTF=F"
 

@@ -1,70 +1,21 @@
-"""One visit to the services: all needs side by side, then what came is stored."""
-
-from collections import Counter
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from datetime import date
+"""Storing what a fetch brought, and reporting what it did not."""
 
 import pandas as pd
 
 from pipeline.feeds.coverage import lacking_days
-from pipeline.feeds.gathering import Outcome, gather
+from pipeline.feeds.gathering import Outcome
 from pipeline.feeds.ledger import Ledger
-from pipeline.feeds.needs import Need
 from pipeline.feeds.novelty import new_rows
-from pipeline.feeds.pace import Pace
 from pipeline.feeds.report import FetchReport, day_list, some, trouble_lines
 from pipeline.feeds.sources.jao import JaoPreFinal
-from pipeline.feeds.sources.roster import Roster
 from pipeline.files.summary import summary
 from pipeline.store.home import Home
 from pipeline.store.inputs import add_batch
 from pipeline.store.precedence import merged
 from pipeline.store.snapshot import Snapshot
 
-_FAILURES_TO_GO_LAST = 2
-Wanted = list[tuple[Need, list[date]]]
 
-
-def wanted_days(needs: list[Need], snapshot: Snapshot, ledger: Ledger) -> Wanted:
-    """The days of each need that are lacking or may be stale."""
-    wanted = []
-    for need in needs:
-        fresh = ledger.is_fresh(need)
-        days = set(lacking_days(snapshot, need)) if need.urgent or not fresh else set()
-        if need.stale_from and not fresh:
-            days |= {day for day in need.days if day >= need.stale_from}
-        if days:
-            wanted.append((need, sorted(days)))
-    return wanted
-
-
-def gather_all(wanted: Wanted, roster: Roster, pace: Pace, advance: Callable[[], object]) -> list[Outcome]:
-    """Each dataset has a thread, so that a slow or rationed service holds up only what it alone can give."""
-    lanes: dict[str, Wanted] = {}
-    for need, days in wanted:
-        lanes.setdefault(need.dataset, []).append((need, days))
-
-    def run(lane: Wanted) -> list[Outcome]:
-        outcomes = []
-        failures: Counter[str] = Counter()
-        for need, days in lane:
-            # A source that keeps failing on this dataset must not use up the time before the others are asked.
-            sources = sorted(roster.serving(need), key=lambda source: failures[source.title] >= _FAILURES_TO_GO_LAST)
-            outcomes.append(gather(need, days, sources))
-            failures.update(outcomes[-1].failed_sources)
-            advance()
-        return outcomes
-
-    with ThreadPoolExecutor(max(len(lanes), 1)) as pool:
-        try:
-            return [outcome for lane in pool.map(run, lanes.values()) for outcome in lane]
-        except KeyboardInterrupt:
-            pace.stop()
-            raise
-
-
-def store(home: Home, outcomes: list[Outcome], ledger: Ledger, report: FetchReport) -> None:
+def store_outcomes(home: Home, outcomes: list[Outcome], ledger: Ledger, report: FetchReport) -> None:
     snapshot = Snapshot(home)
     # A batch for each set of sources, so that a run can say where each of its inputs came from.
     batches: dict[str, dict[str, pd.DataFrame]] = {}
