@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from importlib import resources
 from typing import Any
 
 import duckdb
 from duckdb import DuckDBPyConnection
-from flask import Flask, Response, render_template, request, send_file
+from flask import Flask, Response, render_template, request
+from plotly.offline import get_plotlyjs
 
 from pipeline.dashboard import formats
 from pipeline.dashboard.pages import day, forecast, record, runs
@@ -63,8 +63,8 @@ def _page(home: Home, name: str, content: Content) -> tuple[str, int]:
 
 
 def _plotly() -> Response:
-    script = resources.files("plotly") / "package_data" / "plotly.min.js"
-    return send_file(str(script), max_age=_PLOTLY_CACHE_S)
+    headers = {"Cache-Control": f"max-age={_PLOTLY_CACHE_S}"}
+    return Response(get_plotlyjs(), mimetype="text/javascript", headers=headers)
 
 
 def _with_headers(response: Response) -> Response:

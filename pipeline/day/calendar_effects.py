@@ -41,3 +41,7 @@ def rest_share(market: MarketSettings, dates: pd.DatetimeIndex) -> Floats:
     days = dates.date
     rests = [[_rest(zone.country, day) for day in days] for zone in market.zones.values()]
     return np.average(rests, axis=0, weights=[zone.mean_load_mw for zone in market.zones.values()])
+
+
+def zones_without_holidays(market: MarketSettings, year: int) -> list[str]:
+    return [name for name, zone in market.zones.items() if not _public_holidays(zone.country, year)]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models.case import Floats
+from pipeline.day.calendar_effects import zones_without_holidays
 from pipeline.day.fallbacks import Notes
 from pipeline.day.fuels import FuelCosts
 from pipeline.day.outages import Outage, read_outages
@@ -58,6 +59,8 @@ def read_history(known: Known, market: MarketSettings, fuels: FuelCosts, notes: 
     for area in market.areas:
         if area not in held:
             notes.add("prices", area, "none held; took the price of the zones beside it")
+    for zone in zones_without_holidays(market, known.day.year):
+        notes.add("holidays", zone, "none known for its `country` setting; only weekends count as days of rest")
     return History(known, market, window, notes, fuels, read_outages(known, window), by_area, generation_mw)
 
 

@@ -30,7 +30,7 @@ def generate_inputs(
     Ranges that overlap agree where they do, so a store can be filled piece by piece.
     """
     market = market or MarketSettings.model_validate({})
-    zones = [generated_zone(name) for name in (*market.zones, *market.neighbours)]
+    zones = [generated_zone(name) for name in market.areas]
     periods = _periods(first, last)
     weather = Weather(pd.DatetimeIndex(periods["time"]), seed)
     results = clear_auction(zones, weather)

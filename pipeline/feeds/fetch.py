@@ -75,6 +75,7 @@ def _fetch(
         with tqdm(total=len(wanted), desc="fetching", unit="series", file=sys.stderr, disable=None, leave=False) as bar:
             outcomes = gather_all(wanted, roster, pace, bar.update)
         store_outcomes(home, outcomes, ledger, report)
+        report.warnings += roster.notices()
         for day in weather_days if roster.weather.settings.enabled else []:
             add_weather_forecasts(home, settings, day, roster.weather, ledger, report)
     return report

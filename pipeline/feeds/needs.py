@@ -13,6 +13,7 @@ LEAST_HISTORY_DAYS = 14
 _ACTUALS_DAYS = 35
 _REVISED_DAYS = 2
 _FETCHED_FUELS = ("gas_eur_mwh", "gas_day_ahead_eur_mwh", "co2_eur_t")
+_OF_CORE = ("flow_based", "transfer_capacity", "long_term_allocation", "allocation_constraint", "core_net_position")
 _YEARLY = ("installed_capacity", "units")
 _RESTS = dict.fromkeys(_YEARLY, timedelta(days=7)) | {"outages": timedelta(minutes=10)}
 
@@ -57,24 +58,23 @@ def needs_of_day(settings: Settings, day: date) -> list[Need]:
     """Modelled zones come before neighbours, so that a deadline cuts what matters least."""
     history = settings.feeds.history_days
     days_back = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), history)
-    days_back |= dict.fromkeys(("generation", "net_position", "physical_flow"), _ACTUALS_DAYS)
+    days_back |= dict.fromkeys(("generation", "net_position", "core_net_position"), _ACTUALS_DAYS)
     days_back |= {"outages": OUTAGE_HISTORY_DAYS, "fuel_prices": HISTORY_DAYS}
     needs = []
     for dataset, subject in _subjects(settings):
         last = day + timedelta(-FUEL_LAG_DAYS if dataset == "fuel_prices" else DATASETS[dataset].known_through or 0)
         first = day - timedelta(days_back.get(dataset, 0))
-        stale_from = last - timedelta(_REVISED_DAYS) if dataset in ("generation", "physical_flow", "outages") else last
+        stale_from = last - timedelta(_REVISED_DAYS) if dataset in ("generation", "outages") else last
         modelled = not subject or subject[0] in settings.market.zones
         urgent = modelled and dataset in ("prices", "load_forecast", "flow_based")
-        settled = dataset in ("prices", "net_position", "fuel_prices", *_YEARLY)
+        settled = dataset in ("prices", "net_position", "core_net_position", "fuel_prices", *_YEARLY)
         needs.append(Need(dataset, subject, first, last, None if settled else stale_from, urgent))
     return needs
 
 
 def auction_needs(settings: Settings, day: date) -> list[Need]:
-    zones = settings.market.zones
-    prices = [Need("prices", (zone,), day, day, urgent=zone in zones) for zone in (*zones, *settings.market.neighbours)]
-    return _possible(prices)
+    market = settings.market
+    return _possible([Need("prices", (zone,), day, day, urgent=zone in market.zones) for zone in market.areas])
 
 
 def range_needs(settings: Settings, first: date, last: date) -> list[Need]:
@@ -84,31 +84,26 @@ def range_needs(settings: Settings, first: date, last: date) -> list[Need]:
         (dataset, (zone,)) for dataset in ("load_actual", "reservoir") for zone in market.zones
     ]
     more += [("scheduled_exchange", pair) for pair in market.border_pairs() if set(pair) & set(market.zones)]
+    # Net positions tell what crossed the coupled borders; only the others need meters.
+    metered = [pair for pair in market.border_pairs() if not all(market.areas[end].coupled for end in pair)]
+    more += [("physical_flow", (a, b)) for a, b in metered if a in market.zones and (a < b or b not in market.zones)]
     return _possible(
         [
             Need(dataset, subject, first, last, first, dataset == "prices" and subject[0] in market.zones)
-            for dataset, subject in [*_subjects(settings), *more, ("core_net_position", ())]
+            for dataset, subject in [*_subjects(settings), *more]
         ]
     )
 
 
 def _subjects(settings: Settings) -> list[tuple[str, tuple[str, ...]]]:
     market = settings.market
-    areas = market.zones | market.neighbours
     core = set(market.flow_based.zones)
-    by_zone = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), tuple(areas))
+    by_zone = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), tuple(market.areas))
     by_zone |= dict.fromkeys(("generation", "net_position", "outages", *_YEARLY), tuple(market.zones))
     subjects: list[tuple[str, tuple[str, ...]]] = [(name, (zone,)) for name, zones in by_zone.items() for zone in zones]
     # Inside Core the domain takes the place of transfer capacities.
     subjects += [("transfer_capacity", pair) for pair in market.border_pairs() if not set(pair) <= core]
-    # Net positions tell what crossed the coupled borders; only the others need meters.
-    metered = [pair for pair in market.border_pairs() if not all(areas[end].coupled for end in pair)]
-    subjects += [
-        ("physical_flow", (a, b)) for a, b in metered if a in market.zones and (a < b or b not in market.zones)
-    ]
-    subjects += [
-        (name, ()) for name in ("flow_based", "transfer_capacity", "long_term_allocation", "allocation_constraint")
-    ]
+    subjects += [(name, ()) for name in _OF_CORE]
     return subjects + [("fuel_prices", (column,)) for column in _FETCHED_FUELS]
 
 

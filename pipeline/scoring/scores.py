@@ -1,5 +1,6 @@
 """The scores of a range of delivery days, read from the published database."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -52,9 +53,9 @@ class Scorecard:
     net_positions: pd.DataFrame
 
 
-def price_scores(home: Home, first: date, last: date) -> pd.DataFrame:
+def price_scores(home: Home | str | os.PathLike[str], first: date, last: date) -> pd.DataFrame:
     """One row for each zone, model and slice, with the columns of the view `scores`. `baseload` is every period."""
-    with _scoring(home) as connection:
+    with _scoring(home if isinstance(home, Home) else Home.open(home)) as connection:
         return connection.execute(_PRICES, [first, last]).df()
 
 

@@ -42,6 +42,12 @@ def test_each_gap_gets_a_stated_stand_in_close_to_the_truth(tmp_path):
     assert offered_mw(model, "FR", "solar").sum() == pytest.approx(offered_mw(whole, "FR", "solar").sum(), rel=0.6)
 
 
+def test_a_country_without_a_holiday_calendar_is_noted(tmp_path):
+    zones = MARKET.zones | {"BE": MARKET.zones["BE"].model_copy(update={"country": "XB"})}
+    model = built(tmp_path, inputs(), market=MARKET.model_copy(update={"zones": zones}))
+    assert "only weekends" in noted(model, "holidays", "BE") and not noted(model, "holidays", "NL")
+
+
 @pytest.mark.parametrize(
     ("dataset", "query", "since", "message"),
     [

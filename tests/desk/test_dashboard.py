@@ -83,7 +83,7 @@ def test_the_stack_meets_demand_and_the_borders_make_the_net_export(desk_store, 
 
 def test_the_track_record_is_that_of_the_command(desk_store):
     html = page(desk_store, "/record?zone=NL")
-    scores = price_scores(desk_store, FLOW_BASED_DAY, SHORT_DAY).query("zone == 'NL' and slice == 'baseload'")
+    scores = price_scores(str(desk_store.root), FLOW_BASED_DAY, SHORT_DAY).query("zone == 'NL' and slice == 'baseload'")
     assert len(scores) == 5 and all(f"<b>{mae:.2f}</b>" in html for mae in scores["mae_eur_mwh"])
     by_month = {name.replace(" ", "_"): mae for name, [mae] in traces(html, "month").items()}
     assert by_month == pytest.approx(scores.set_index("model")["mae_eur_mwh"].to_dict(), abs=0.0051)

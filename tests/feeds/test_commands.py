@@ -1,5 +1,7 @@
 """`hullcast fetch` and `hullcast status`."""
 
+import json
+
 from filelock import FileLock
 
 from pipeline.cli import main
@@ -62,3 +64,13 @@ def test_status_tells_what_is_held_and_what_tomorrow_lacks(home, server, world, 
 
     run(home, "status", "2026-04-16")
     assert "prices on 2026-04-15: BE" in capsys.readouterr().out
+
+
+def test_a_notice_that_a_service_will_be_withdrawn_is_passed_on(home, server, world, belgium_only, configure, capsys):
+    configure(feeds__smard__enabled="false")
+    reply = {"unix_seconds": [1775772000, 1775772900], "price": [10, 20], "deprecated": True}
+    server.cue("price?bzn=BE", json.dumps(reply).encode())
+    run(home, "fetch", "2026-04-10")
+    printed = capsys.readouterr()
+    assert "warning: Energy-Charts: it will withdraw /price" in printed.err
+    assert "loaded 2 rows of prices" in printed.out

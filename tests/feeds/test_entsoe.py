@@ -149,10 +149,14 @@ def test_generation_parts_output_from_consumption_and_adds_up_small_types(answer
     }
 
 
-def test_net_positions_take_their_sign_from_the_domains(answer):
-    exports = series({"out_Domain.mRID": "BE", "in_Domain.mRID": "REGION_CODE-----"}, period(MIDNIGHT, 60, [300, 0]))
+@pytest.mark.parametrize("sign", [1, -1])
+def test_net_positions_take_their_sign_from_the_domains(answer, sign):
+    exports = series(
+        {"out_Domain.mRID": "BE", "in_Domain.mRID": "REGION_CODE-----"}, period(MIDNIGHT, 60, [sign * 300, 0])
+    )
     imports = series(
-        {"in_Domain.mRID": "BE", "out_Domain.mRID": "REGION_CODE-----"}, period("2026-04-09T23:00Z", 60, [80, 90])
+        {"in_Domain.mRID": "BE", "out_Domain.mRID": "REGION_CODE-----"},
+        period("2026-04-09T23:00Z", 60, [80, sign * 90]),
     )
     rows, _ = answer("net_position", "BE", document("A25", exports, imports))
     assert rows["export_mw"].tolist() == [300, -80, -90]

@@ -96,6 +96,8 @@ def test_with_a_key_every_input_arrives_and_the_weather_reproduces_the_tso(home,
     assert (
         known.series("net_position", 1)["BE"].dropna().tolist() == world.series["net_position", "BE"][-48:-24].tolist()
     )
+    assert known.series("core_net_position", 35)["ALBE"].count() == 35 * 24 - 1
+    assert not server.asked("A11")
     assert known.series("allocation_constraint", 0).mean().to_dict() == {("PL", "export"): 1500, ("PL", "import"): 500}
     assert known.series("long_term_allocation", 0)["FR", "BE"].eq(400).all()
     assert known.series("transfer_capacity", 0).mean().to_dict() == {("DE_LU", "DK_1"): 2100, ("DK_1", "DE_LU"): 2200}

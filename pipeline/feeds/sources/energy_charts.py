@@ -61,9 +61,16 @@ class EnergyCharts(Source):
     def _get(self, need: Need, query: dict[str, str]) -> Tables | None:
         path, read = _ITEMS[need.dataset]
         request = f"{path} {query}"
+
+        def read_reply(content: bytes) -> Tables:
+            reply = json.loads(content)
+            if reply.get("deprecated"):
+                self.notices.add(f"it will withdraw /{path}, six months after its first notice or later; upgrade")
+            return read(reply, need.subject[0])
+
         if request not in self._replies:
             try:
-                tables = self.service.get(path, query, lambda body: read(json.loads(body), need.subject[0]), queue=path)
+                tables = self.service.get(path, query, read_reply, queue=path)
             except RefusedError as error:
                 if error.status != 404:
                     raise

@@ -17,7 +17,7 @@ class Roster:
     def __init__(self, home: Home, settings: Settings, pace: Pace, weather_pace: Pace) -> None:
         feeds, market = settings.feeds, settings.market
         secret = feeds.entsoe_secret()
-        forecast_zones = [*market.zones, *(market.neighbours if feeds.keyless_neighbour_forecasts else ())]
+        forecast_zones = list(market.areas if feeds.keyless_neighbour_forecasts else market.zones)
 
         def service(name: str, key: Key | None = None) -> Service:
             return Service(name, home, feeds, pace, key)
@@ -43,6 +43,9 @@ class Roster:
         sources = [source for source in self._sources if source.serves(need)]
         # SMARD is quick, but it lumps oil and hydro in with other plant, so for output it comes last.
         return sorted(sources, key=lambda source: need.dataset == "generation" and isinstance(source, Smard))
+
+    def notices(self) -> list[str]:
+        return [f"{source.title}: {notice}" for source in self._sources for notice in sorted(source.notices)]
 
     def close(self) -> None:
         for service in (self.weather, *(source.service for source in self._sources)):

@@ -14,6 +14,8 @@ class Source(ABC):
 
     def __init__(self, service: Service) -> None:
         self.service = service
+        # What the service announced beside its data.
+        self.notices: set[str] = set()
 
     @abstractmethod
     def serves(self, need: Need) -> bool: ...

@@ -36,7 +36,7 @@ def add_weather_forecasts(
     output = snapshot.series("generation", start, day_start(day - timedelta(1)), 60)
     made = set(forecasts.loc[quarters[0] :].dropna(axis="columns"))
     parts, troubles, answered = [], [], []
-    for zone in (*settings.market.zones, *settings.market.neighbours):
+    for zone in settings.market.areas:
         need = Need("weather", (zone,), day, day)
         histories = _unpublished(forecasts, output, zone, day)
         up_to_date = ledger.is_fresh(need) and all((zone, name, "weather") in made for name in histories)

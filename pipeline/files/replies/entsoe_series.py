@@ -96,10 +96,11 @@ def _borders(name: str, root: Element) -> Rows:
 
 
 def _net_position(root: Element) -> Rows:
-    """Quantities have no sign: the zone exports where it is the `out` domain."""
+    """The zone exports where it is the `out` domain. The platform puts a stray minus on some quantities."""
     exports, imports = [], []
     for series in _day_ahead(root):
         rows = values(series)
+        rows["value"] = rows["value"].abs()
         if zone_of(required(series, "out_Domain.mRID")):
             exports.append(rows.assign(zone=zone(series, "out_Domain.mRID")))
         else:
