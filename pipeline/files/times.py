@@ -113,7 +113,8 @@ def _stamps(table: Table, column: str, required: bool, habit: str | None) -> pd.
         table.refuse_any(cells.isna() & required, column, "is not a date or time")
         aware = cells.dt.tz is not None
         clock = (cells.dt.tz_convert(None) if aware else cells).astype(DATE)
-        offset = pd.Series(pd.Timedelta(0) if aware else pd.NaT, cells.index, "timedelta64[us]")
+        # pandas 3.0 turns a lone pd.NaT of this unit into 292 years.
+        offset = np.full(len(cells), np.timedelta64(0 if aware else "NaT", "us"))
         return pd.DataFrame({"clock": clock, "offset": offset, "summer": np.nan})
     blank = table.blank(column)
     codes, distinct = pd.factorize(cells.mask(blank), use_na_sentinel=False)
