@@ -19,8 +19,8 @@ from datetime import date
 from pathlib import Path
 
 import duckdb
+from ageing import repeat_backwards
 from playwright.sync_api import Browser, Page, sync_playwright
-from scaling import repeat_backwards
 
 from pipeline.demo.inputs import store_generated_inputs
 from pipeline.publish.database import STORAGE_VERSION
