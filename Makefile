@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # A real DuckDB 1.1 beside the current one, to prove that BI tools can open the database.
 OLD_DUCKDB := $(VENV)/duckdb-1.1
+# Many images set this, and then each process that a test starts compiles every library again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint wheel-check install constraints
 

@@ -21,7 +21,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"--days must be from 1 to {_MOST_DAYS}, not {args.days}")
     # $HULLCAST_HOME is for real data, so the demo ignores it.
     home = Home.open(args.home or "hullcast-demo")
-    print(f"Forecasting {args.days} generated days. The first run also compiles the solver.", file=sys.stderr)
+    print("Forecasting generated days. The first run also compiles the solver.", file=sys.stderr)
     first, last = run_demo(home, args.days)
     rows, chart = show.comparison(home, first, last), home.root / "prices.png"
     show.draw(rows, chart)
