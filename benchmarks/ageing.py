@@ -31,6 +31,7 @@ def add_daily_downloads(home: Home, last: date, days: int, series: Mapping[str, 
     by_day = {name: dict(list(rows.groupby(delivery_days(rows["time"])))) for name, rows in series.items()}
     numbers = itertools.count(1 + Snapshot(home).last_batch)
 
+    # Not `add_batch`, which flushes and lists every folder each time: too slow for 25,000 batches.
     def add(day: date, tables: dict[str, pd.DataFrame], *datasets: str) -> None:
         folder = home.inputs / f"{next(numbers):08d}"
         folder.mkdir(parents=True)

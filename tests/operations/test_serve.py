@@ -12,13 +12,11 @@ import pytest
 import requests
 
 from assets.instance import LOCATION, instance_folder
+from tests.operations.check_installation import SCHEDULES
 from tests.operations.helpers import MONDAY, finish, query, start, wait_until
 
 # As a shell starts a background job, in a process group of its own.
 IN_THE_BACKGROUND = "import os, signal; os.setpgrp(); signal.signal(signal.SIGINT, signal.SIG_IGN)"
-SCHEDULES = (
-    "{ repositoriesOrError { ... on RepositoryConnection { nodes { schedules { scheduleState { status } } } } } }"
-)
 LAUNCH = """mutation { launchRun(executionParams: {
     selector: {repositoryLocationName: "%s", repositoryName: "__repository__", jobName: "backfill"},
     executionMetadata: {tags: [{key: "dagster/partition", value: "%s"}]}
