@@ -21,7 +21,7 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports --no-cache
 
 wheel-check: | $(BIN)/pip
-	$(BIN)/python tests/operations/check_installation.py
+	$(BIN)/python tests/release/check_installation.py
 
 install: $(VENV)/.installed
 

@@ -3,7 +3,7 @@
 import dagster as dg
 
 from assets.resources import Store
-from pipeline.runs.webhook import send_alert
+from pipeline.workflows.webhook import send_alert
 
 
 @dg.run_failure_sensor(default_status=dg.DefaultSensorStatus.RUNNING)

@@ -10,14 +10,14 @@ from assets.checks import listed, verdict
 from assets.inputs import INPUTS
 from assets.partitions import DAYS, WHOLE_RANGE, days_of
 from assets.resources import Store
-from pipeline import market_time
+from pipeline.common import market_time
 from pipeline.publish.database import publish
-from pipeline.runs import stages
-from pipeline.runs.backfill import issue_days, open_engine, solve_days
-from pipeline.runs.engines import Engine
-from pipeline.runs.outcome import Outcome
-from pipeline.runs.report import fallback_line
-from pipeline.runs.store import newest_solution, runs_of
+from pipeline.store.results.stored_runs import newest_solution, runs_of
+from pipeline.workflows import stages
+from pipeline.workflows.backfill.day_range import issue_days, open_engine, solve_days
+from pipeline.workflows.backfill.engines import Engine
+from pipeline.workflows.backfill.outcome import Outcome
+from pipeline.workflows.run_report import fallback_line
 
 _NO_FALLBACKS = dg.AssetCheckSpec("no_fallbacks", asset="day_case", description="No input needed a stand-in.")
 _CONVERGED = dg.AssetCheckSpec("converged", asset="convex_hull_prices", description="The gap was proven.")

@@ -5,10 +5,10 @@ import dagster as dg
 from assets.checks import verdict
 from assets.partitions import DAYS, WHOLE_RANGE, days_of
 from assets.resources import Store
-from pipeline.gate import Known
-from pipeline.runs.coverage import input_gaps
-from pipeline.runs.fetching import fetch_if_current, fetch_past
-from pipeline.store.snapshot import Snapshot
+from pipeline.known.gate import Known
+from pipeline.store.inputs.snapshot import Snapshot
+from pipeline.workflows.input_gaps import input_gaps
+from pipeline.workflows.when_to_fetch import fetch_if_current, fetch_past
 
 
 class DownloadConfig(dg.Config):

@@ -4,7 +4,7 @@ from datetime import date
 
 import dagster as dg
 
-from pipeline.market_time import BRUSSELS
+from pipeline.common.market_time import BRUSSELS
 
 # An end offset of 2 makes tomorrow a partition.
 DAYS = dg.DailyPartitionsDefinition(start_date="2015-01-01", timezone=BRUSSELS.key, end_offset=2)

@@ -8,10 +8,10 @@ from assets.checks import verdict
 from assets.forecast import final_forecast
 from assets.partitions import DAYS, WHOLE_RANGE, days_of
 from assets.resources import Store
-from pipeline import market_time
+from pipeline.common import market_time
 from pipeline.publish import queries
 from pipeline.publish.database import publish
-from pipeline.runs.fetching import fetch_result
+from pipeline.workflows.when_to_fetch import fetch_result
 
 _ALL_DAYS = dg.AssetCheckSpec("holds_every_day", asset="database", description="Readers find a run for each day.")
 _OBSERVED = dg.AssetCheckSpec("auction_known", asset="price_comparison", description="Each period has its real price.")

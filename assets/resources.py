@@ -2,9 +2,9 @@
 
 import dagster as dg
 
-from pipeline.runs.stages import Basis
 from pipeline.settings import Settings, load_settings
 from pipeline.store.home import Home
+from pipeline.workflows.stages import Basis
 
 
 class Store(dg.ConfigurableResource):

@@ -8,8 +8,8 @@ from assets import jobs
 from assets.inputs import DownloadConfig
 from assets.partitions import range_tags
 from assets.resources import Store
-from pipeline import market_time
-from pipeline.market_time import auction_time
+from pipeline.common import market_time
+from pipeline.common.market_time import auction_time
 from pipeline.publish import queries
 
 _ZONE = market_time.BRUSSELS.key

@@ -21,7 +21,7 @@ import dagster as dg
 from filelock import FileLock, Timeout
 
 from assets.instance import LOCATION, fail_interrupted_runs, instance_folder, runs_under_way
-from pipeline.errors import RunError
+from pipeline.common.errors import RunError
 from pipeline.store.home import Home
 
 _HOST = "127.0.0.1"

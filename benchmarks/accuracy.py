@@ -20,18 +20,19 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import models
+from pipeline.common.market_time import day_end, day_start, days_between
 from pipeline.correction.learners import fit_statistical, predict_statistical
 from pipeline.correction.panel import read_panel
 from pipeline.day.build import build_day
-from pipeline.day.model import DayModel
-from pipeline.files.importer import import_paths
-from pipeline.gate import Known
-from pipeline.market_time import day_end, day_start, days_between
-from pipeline.runs import store
-from pipeline.runs.backfill import backfill
+from pipeline.day.day_model import DayModel
+from pipeline.ingest.files.importer import import_paths
+from pipeline.known.cleaning import clean_inputs
+from pipeline.known.gate import Known
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
-from pipeline.store.snapshot import Snapshot
+from pipeline.store.inputs.snapshot import Snapshot
+from pipeline.store.results import stored_runs
+from pipeline.workflows.backfill.day_range import backfill
 
 CORE = ["BE", "DE_LU", "FR", "NL"]
 GAPS = (1e-4, 1e-5, 1e-6, 1e-7)
@@ -42,14 +43,16 @@ KEYS = ["time", "zone"]
 def stored_forecasts(home: Home, days: list[date]) -> pd.DataFrame:
     """For a week: what the runs published, and what the same learners give without the fundamental model."""
     snapshot, market = Snapshot(home), load_settings(home).market
-    runs = {day: store.runs_of(home, day)[-1] for day in days}
+    runs = {day: stored_runs.runs_of(home, day)[-1] for day in days}
     monday = Known(snapshot, days[0] - timedelta(days[0].weekday()))
     parts = []
     with threadpool_limits(limits=1):
-        trees = fit_statistical(read_panel(monday, market, [runs[days[0]].solution.table("features").iloc[:0]]), market)
+        trees = fit_statistical(
+            read_panel(clean_inputs(monday, market), [runs[days[0]].solution.table("features").iloc[:0]]), market
+        )
         for day, run in runs.items():
             features = run.solution.table("features")
-            panel = read_panel(Known(snapshot, day), market, [features])
+            panel = read_panel(clean_inputs(Known(snapshot, day), market), [features])
             zone, _, hour = panel.positions(features)
             rows = features.assign(lightgbm=predict_statistical(trees, panel, market)[zone, hour])
             parts.append(rows.merge(run.table("final"), on=KEYS))
@@ -59,11 +62,13 @@ def stored_forecasts(home: Home, days: list[date]) -> pd.DataFrame:
 def variants(home: Home, day: date) -> pd.DataFrame:
     """The day's convex hull prices with one ingredient taken out, and at each gap."""
     known, market = Known(Snapshot(home), day), load_settings(home).market
-    model = build_day(known, market)
+    model = build_day(clean_inputs(known, market))
 
     def rebuilt(section: str, **changes: object) -> DayModel:
         return build_day(
-            known, market.model_copy(update={section: getattr(market, section).model_copy(update=changes)})
+            clean_inputs(
+                known, market.model_copy(update={section: getattr(market, section).model_copy(update=changes)})
+            )
         )
 
     cases = {

@@ -11,13 +11,13 @@ from datetime import date, timedelta
 import duckdb
 import pandas as pd
 
-from pipeline import market_time
-from pipeline.periods import delivery_days
+from pipeline.common import market_time
+from pipeline.common.periods import delivery_days
 from pipeline.publish.database import STORAGE_VERSION
 from pipeline.settings import load_settings
-from pipeline.store.datasets import DATASETS
 from pipeline.store.home import Home
-from pipeline.store.snapshot import Snapshot
+from pipeline.store.inputs.datasets import DATASETS
+from pipeline.store.inputs.snapshot import Snapshot
 
 _FUELS = {"gas_eur_mwh": 34.0, "gas_day_ahead_eur_mwh": 34.0, "co2_eur_t": 72.0}
 _FILINGS_PER_DAY = 150

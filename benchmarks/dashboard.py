@@ -22,11 +22,11 @@ import duckdb
 from ageing import repeat_backwards
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from pipeline.demo.inputs import store_generated_inputs
+from pipeline.demo.generated_inputs import store_generated_inputs
 from pipeline.publish.database import STORAGE_VERSION
-from pipeline.runs.forecast import forecast
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
+from pipeline.workflows.single_day import forecast
 
 _DAY = date(2035, 10, 3)
 _SETTINGS = "feeds.enabled = false\nmarket.solver.gap = 0.05\n"

@@ -19,14 +19,14 @@ from pathlib import Path
 
 from ageing import add_daily_downloads, repeat_backwards
 
-from pipeline.demo.inputs import generate_inputs, store_generated_inputs
-from pipeline.gate import HISTORY_DAYS
+from pipeline.demo.generated_inputs import generate_inputs, store_generated_inputs
 from pipeline.publish.database import publish
-from pipeline.runs.forecast import forecast
 from pipeline.settings import load_settings
 from pipeline.store.durable import flush
 from pipeline.store.home import Home
-from pipeline.store.inputs import add_batch
+from pipeline.store.inputs.batches import add_batch
+from pipeline.store.inputs.datasets import HISTORY_DAYS
+from pipeline.workflows.single_day import forecast
 
 _TWO_ZONES = """\
 [market.zones]

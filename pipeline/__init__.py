@@ -1,1 +1,1 @@
-"""Inputs, the day model, results and the command line."""
+"""Everything between the data and the reader. The folders follow the data: docs/architecture.md gives their order."""

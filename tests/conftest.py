@@ -1,6 +1,7 @@
 """What every test gets: no outside hosts, no settings from the developer's shell, and generated homes on request."""
 
 import ipaddress
+import json
 import os
 import shutil
 import socket
@@ -77,7 +78,7 @@ def shared():
 @pytest.fixture(scope="session")
 def generated_store(tmp_path_factory):
     """A home with generated inputs for GENERATED_DAYS and the 30 days before. Read it; change only a copy."""
-    from pipeline.demo.inputs import store_generated_inputs
+    from pipeline.demo.generated_inputs import store_generated_inputs
 
     home = Home.open(tmp_path_factory.mktemp("generated"))
     store_generated_inputs(home, *GENERATED_DAYS)
@@ -92,7 +93,7 @@ def generated_home(generated_store, tmp_path):
 
 def small_settings():
     """A settings file with only BE and NL modelled and fetching off, so that a day is quick."""
-    from pipeline.settings.market import MarketSettings
+    from pipeline.common.market_settings import MarketSettings
 
     market = MarketSettings()
     left_out = [f"zones.{zone}" for zone in market.zones if zone not in SMALL_ZONES]
@@ -130,6 +131,38 @@ def forecast_store(small_store, tmp_path_factory):
 def forecast_home(forecast_store, tmp_path):
     """A copy of `forecast_store` that the test may change."""
     return _copy(forecast_store, tmp_path / "forecast-home")
+
+
+@pytest.fixture
+def hullcast(capsys):
+    """Returns the exit status, the output (parsed, for --json) and the errors."""
+
+    from pipeline.cli import main
+
+    def run(home, *words):
+        capsys.readouterr()
+        status = main([*map(str, words), "--home", str(home.root)])
+        printed = capsys.readouterr()
+        return status, json.loads(printed.out) if "--json" in words and printed.out else printed.out, printed.err
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def desk_store(small_store, tmp_path_factory):
+    """BE and NL forecast on a flow-based day and a 23-hour ATC day, with Belgium's gas units named awkwardly."""
+    import pandas as pd
+
+    from pipeline.cli import main
+    from pipeline.store.inputs.batches import add_batch
+    from tests.support.desk_days import AWKWARD_NAMES, FLOW_BASED_DAY, SHORT_DAY
+
+    home = _copy(small_store, tmp_path_factory.mktemp("desk") / "home")
+    units = pd.DataFrame({"name": AWKWARD_NAMES, "efficiency": [0.58, 0.53, 0.47, 0.4]})
+    add_batch(home, {"units": units.assign(source="own", zone="BE", technology="gas", capacity_mw=1200.0)}, "<b>list")
+    for day in (FLOW_BASED_DAY, SHORT_DAY):
+        assert main(["forecast", str(day), "--home", str(home.root)]) == 0
+    return home
 
 
 def _copy(home, folder):

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import models
-from pipeline.case_file import read_case
+from pipeline.ingest.files.case_file import read_case
 
 from .markdown import print_table, small
 from .reshape import more_units, with_periods

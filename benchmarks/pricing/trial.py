@@ -10,7 +10,7 @@ from pathlib import Path
 
 import models
 from models.case import Floats
-from pipeline.case_file import read_case
+from pipeline.ingest.files.case_file import read_case
 
 
 @dataclass(frozen=True)

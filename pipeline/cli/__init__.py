@@ -11,7 +11,7 @@ import pkgutil
 import sys
 from collections.abc import Sequence
 
-from pipeline.errors import InputError, RunError
+from pipeline.common.errors import InputError, RunError
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -13,16 +13,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.errors import InputError
-    from pipeline.market_time import days_between, parse_day
+    from pipeline.common.errors import InputError
+    from pipeline.common.market_time import days_between, parse_day
 
     days = days_between(parse_day(args.first), parse_day(args.last))
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {args.jobs}")
 
-    from pipeline.runs.backfill import backfill
     from pipeline.settings import load_settings
     from pipeline.store.home import Home
+    from pipeline.workflows.backfill.day_range import backfill
 
     home = Home.open(args.home)
     settings = load_settings(home)

@@ -12,8 +12,8 @@ def run(args: argparse.Namespace) -> int:
 
     from waitress import create_server
 
+    from pipeline.common.errors import InputError, RunError
     from pipeline.dashboard.app import create_app
-    from pipeline.errors import InputError, RunError
     from pipeline.store.home import Home
 
     if not 0 <= args.port < 65536:

@@ -12,9 +12,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from pipeline.common.errors import InputError
     from pipeline.demo import show
     from pipeline.demo.run import run_demo
-    from pipeline.errors import InputError
     from pipeline.store.home import Home
 
     if not 1 <= args.days <= _MOST_DAYS:

@@ -15,9 +15,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.desk.explain import explain
-    from pipeline.desk.explain_report import as_json, as_text
-    from pipeline.market_time import parse_day
+    from pipeline.common.market_time import parse_day
+    from pipeline.desk.why.explain_report import as_json, as_text
+    from pipeline.desk.why.explanation import explain
     from pipeline.store.home import Home
 
     day = parse_day(args.day)

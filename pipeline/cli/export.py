@@ -14,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.market_time import days_between, parse_day
+    from pipeline.common.market_time import days_between, parse_day
     from pipeline.publish.export import export_view
     from pipeline.store.home import Home
 

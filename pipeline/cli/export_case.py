@@ -11,19 +11,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from pipeline.common.market_time import parse_day
     from pipeline.day.build import build_day
-    from pipeline.day.document import day_document
-    from pipeline.market_time import parse_day
-    from pipeline.runs.stages import Basis
-    from pipeline.runs.store import find_run
+    from pipeline.day.case_export import day_document
     from pipeline.settings import load_settings
     from pipeline.store.home import Home
+    from pipeline.store.results.stored_runs import find_run
+    from pipeline.workflows.stages import Basis
 
     home = Home.open(args.home)
     if args.run_id is not None:
         document = find_run(home, args.run_id).solution.case_document()
     else:
         basis = Basis.latest(home, load_settings(home).market)
-        document = day_document(build_day(basis.known(parse_day(args.day)), basis.market))
+        document = day_document(build_day(basis.inputs(parse_day(args.day))))
     print(json.dumps(document))
     return 0

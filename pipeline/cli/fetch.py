@@ -10,8 +10,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.feeds.fetch import fetch_days
-    from pipeline.market_time import days_between, parse_day
+    from pipeline.common.market_time import days_between, parse_day
+    from pipeline.ingest.fetching.occasions import fetch_days
     from pipeline.publish.database import publish
     from pipeline.settings import load_settings
     from pipeline.store.home import Home

@@ -9,15 +9,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.market_time import parse_day
+    from pipeline.common.market_time import parse_day
 
     day = parse_day(args.day)
 
-    from pipeline.runs.forecast import forecast
-    from pipeline.runs.report import price_table, warnings_of
-    from pipeline.runs.store import current_run, runs_of
     from pipeline.settings import load_settings
     from pipeline.store.home import Home
+    from pipeline.store.results.stored_runs import current_run, runs_of
+    from pipeline.workflows.run_report import price_table, warnings_of
+    from pipeline.workflows.single_day import forecast
 
     home = Home.open(args.home)
     issued = forecast(home, load_settings(home), day)

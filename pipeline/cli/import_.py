@@ -5,7 +5,7 @@ import codecs
 import sys
 from zoneinfo import ZoneInfo
 
-from pipeline.errors import InputError
+from pipeline.common.errors import InputError
 
 _ALIKE = (
     "load_forecast load_actual renewable_forecast generation net_position core_net_position "
@@ -31,9 +31,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.files.importer import import_paths
-    from pipeline.files.reading import Hints
-    from pipeline.files.zones import zone_of
+    from pipeline.ingest.files.importer import import_paths
+    from pipeline.ingest.parsing.reading import Hints
+    from pipeline.ingest.vocabulary.zones import zone_of
     from pipeline.publish.database import publish
     from pipeline.store.home import Home
 

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from pipeline.errors import InputError, RunError
+from pipeline.common.errors import InputError, RunError
 
 _COMMITMENT_SECONDS = 120.0
 
@@ -48,8 +48,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     import models
     from models.options import Settings
-    from pipeline.case_file import case_name, read_case
-    from pipeline.price_report import as_json, as_text
+    from pipeline.desk.price_report import as_json, as_text
+    from pipeline.ingest.files.case_file import case_name, read_case
 
     names = ("method", "rule", "gap", "time_limit", "threads", "max_iterations", "step", "projection")
     options = {name: getattr(args, name) for name in names}

@@ -10,9 +10,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.runs.reproduce import reproduce
-    from pipeline.runs.store import find_run
     from pipeline.store.home import Home
+    from pipeline.store.results.stored_runs import find_run
+    from pipeline.workflows.reproduction import reproduce
 
     home = Home.open(args.home)
     differences = reproduce(home, find_run(home, args.run_id))

@@ -26,17 +26,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.desk.change import parse_change, read_changes
-    from pipeline.errors import InputError
-    from pipeline.market_time import parse_day
+    from pipeline.common.errors import InputError
+    from pipeline.common.market_time import parse_day
+    from pipeline.desk.what_if.change import parse_change, read_changes
 
     day = parse_day(args.day)
     changes = [*(read_changes(args.file) if args.file else ()), *map(parse_change, args.change)]
     if not changes:
         raise InputError("a scenario needs a change, like --change gas=+20%, or a --file of them")
 
-    from pipeline.desk.scenario import scenario
-    from pipeline.desk.scenario_report import as_json, as_text
+    from pipeline.desk.what_if.repricing import scenario
+    from pipeline.desk.what_if.scenario_report import as_json, as_text
     from pipeline.store.home import Home
 
     result = scenario(Home.open(args.home), day, changes)

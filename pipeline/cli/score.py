@@ -12,8 +12,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.market_time import parse_day
-    from pipeline.scoring.report import as_json, as_text, warnings_of
+    from pipeline.common.market_time import parse_day
+    from pipeline.scoring.score_report import as_json, as_text, warnings_of
     from pipeline.scoring.scores import scorecard
     from pipeline.store.home import Home
 

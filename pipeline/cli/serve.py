@@ -10,7 +10,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.errors import InputError
+    from pipeline.common.errors import InputError
     from pipeline.settings import load_settings
     from pipeline.store.home import Home
 

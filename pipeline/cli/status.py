@@ -10,10 +10,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.market_time import parse_day
+    from pipeline.common.market_time import parse_day
     from pipeline.settings import load_settings
-    from pipeline.status import status_text
     from pipeline.store.home import Home
+    from pipeline.workflows.holdings import status_text
 
     day = parse_day(args.day)
     home = Home.open(args.home)

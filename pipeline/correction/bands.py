@@ -9,7 +9,7 @@ import numpy as np
 from models.case import Floats
 from pipeline.correction.panel import Panel
 from pipeline.correction.predictors import first_guess, matrix, past_prices, recent
-from pipeline.day.lags import daily_mean, lagged
+from pipeline.known.lags import daily_mean, lagged
 
 QUANTILES = {"q05": 0.05, "q10": 0.1, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q90": 0.9, "q95": 0.95}
 

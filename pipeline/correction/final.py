@@ -8,16 +8,17 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from models.case import Floats
+from pipeline.common.digest import table_digest, text_digest
+from pipeline.common.errors import MissingInputError
+from pipeline.common.fallbacks import Fallback
+from pipeline.common.market_settings import MarketSettings, on_day
+from pipeline.common.market_time import period_minutes
 from pipeline.correction.bands import bands, likely_errors, rough_errors
 from pipeline.correction.learners import Learners, fit_learners
 from pipeline.correction.panel import FeaturesOf, Panel, earlier_runs, read_panel
 from pipeline.correction.quarter_hours import within_hour
-from pipeline.day.fallbacks import Fallback
-from pipeline.digest import table_digest, text_digest
-from pipeline.errors import MissingInputError
-from pipeline.gate import Known
-from pipeline.market_time import period_minutes
-from pipeline.settings.market import MarketSettings, on_day
+from pipeline.known.cleaning import CleanInputs, clean_inputs
+from pipeline.known.gate import Known
 
 LEAST_SCORED_DAYS = 7
 
@@ -31,14 +32,15 @@ class FinalForecast:
     fallbacks: tuple[Fallback, ...]
 
 
-def final_forecast(known: Known, market: MarketSettings, features_of: FeaturesOf) -> FinalForecast:
+def final_forecast(inputs: CleanInputs, features_of: FeaturesOf) -> FinalForecast:
     """`features_of` gives the features of a day's run, or None. It is asked for this day and earlier ones only."""
+    known, market = inputs.known, inputs.market
     today = features_of(known.day)
     if today is None:
         raise ValueError(f"{known.day} has not been solved")
     # One thread, so that sums are taken in the same order on every run.
     with threadpool_limits(limits=1):
-        panel = read_panel(known, market, [*earlier_runs(known.day, features_of), today])
+        panel = read_panel(inputs, [*earlier_runs(known.day, features_of), today])
         if panel.scored_days >= LEAST_SCORED_DAYS:
             return _corrected(known, market, panel, today, _weekly_learners(known, market, features_of, panel))
         price = today["chp_eur_mwh"].to_numpy()
@@ -82,7 +84,7 @@ def _weekly_learners(known: Known, market: MarketSettings, features_of: Features
     key = text_digest(monday.day, monday.fingerprint(), market.model_dump_json(), table_digest(pd.concat(runs)))
     if (learners := _fitted.get(key)) is None:
         try:
-            learners = fit_learners(read_panel(monday, market, runs), market)
+            learners = fit_learners(read_panel(clean_inputs(monday, market), runs), market)
         except MissingInputError:
             return fit_learners(panel, market)
         _fitted.clear()

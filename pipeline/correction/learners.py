@@ -6,10 +6,10 @@ import lightgbm
 import numpy as np
 
 from models.case import Floats
+from pipeline.common.market_settings import MarketSettings
 from pipeline.correction.panel import Panel
 from pipeline.correction.predictors import first_guess, input_predictors, matrix, past_prices, run_predictors
-from pipeline.day.lags import persistence
-from pipeline.settings.market import MarketSettings
+from pipeline.known.lags import persistence
 
 _HALF_LIFE_DAYS = 180
 _STATISTICAL_ROUNDS, _MOST_CORRECTING_ROUNDS = 250, 70

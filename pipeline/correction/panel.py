@@ -9,13 +9,8 @@ import pandas as pd
 
 from models.case import Floats
 from pipeline.correction import RUN_HISTORY_DAYS
-from pipeline.day.changes import NO_CHANGES
-from pipeline.day.day_table import DayTable, clock_cells, day_table
-from pipeline.day.fallbacks import Notes
-from pipeline.day.forecasts import read_forecasts
-from pipeline.day.fuels import fuel_costs
-from pipeline.gate import Known
-from pipeline.settings.market import MarketSettings
+from pipeline.known.cleaning import CleanInputs
+from pipeline.known.clock_table import ClockTable, clock_cells
 
 FeaturesOf = Callable[[date], pd.DataFrame | None]
 
@@ -25,7 +20,7 @@ _RUN_DAYS = RUN_HISTORY_DAYS - 7
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    table: DayTable
+    table: ClockTable
     zones: list[str]
     observed: Floats  # NaN where unknown, as on the last day
     runs: dict[str, Floats]  # each feature of the runs, NaN where there is no run
@@ -44,7 +39,7 @@ class Panel:
         return _positions(rows, self.zones, self.table)
 
 
-def _positions(rows: pd.DataFrame, zones: list[str], table: DayTable) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _positions(rows: pd.DataFrame, zones: list[str], table: ClockTable) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return pd.Index(zones).get_indexer(rows["zone"]), *clock_cells(pd.DatetimeIndex(rows["time"]), table.dates[0])
 
 
@@ -53,10 +48,8 @@ def earlier_runs(day: date, features_of: FeaturesOf) -> list[pd.DataFrame]:
     return [rows for rows in found if rows is not None]
 
 
-def read_panel(known: Known, market: MarketSettings, runs: list[pd.DataFrame]) -> Panel:
-    forecasts = read_forecasts(known, market, NO_CHANGES, Notes())
-    table = day_table(known, market, forecasts, fuel_costs(known, market, NO_CHANGES, Notes()))
-    zones = list(market.zones)
+def read_panel(inputs: CleanInputs, runs: list[pd.DataFrame]) -> Panel:
+    table, zones = inputs.table, list(inputs.market.zones)
     shape = (len(zones), len(table.dates), 24)
     observed = np.array([table.prices.get(zone, np.full(shape[1:], np.nan)) for zone in zones])
     periods = pd.concat(runs, ignore_index=True)

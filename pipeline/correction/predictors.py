@@ -3,10 +3,10 @@
 import numpy as np
 
 from models.case import Floats
+from pipeline.common.market_settings import MarketSettings
 from pipeline.correction.panel import Panel
-from pipeline.day.forecasts import KINDS
-from pipeline.day.lags import daily_mean, gapless, lagged, persistence, usual
-from pipeline.settings.market import MarketSettings
+from pipeline.known.forecasts import KINDS
+from pipeline.known.lags import daily_mean, gapless, lagged, persistence, usual
 
 _REGRESSION_SHARE = 0.3
 

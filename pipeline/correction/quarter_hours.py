@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from models.case import Floats
+from pipeline.common.market_settings import MarketSettings
 from pipeline.correction.panel import Panel
-from pipeline.gate import Known
-from pipeline.settings.market import MarketSettings
+from pipeline.known.gate import Known
 
 _DAYS = 28
 _HALF_LIFE_DAYS = 7

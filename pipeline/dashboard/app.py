@@ -9,11 +9,11 @@ from duckdb import DuckDBPyConnection
 from flask import Flask, Response, render_template, request
 from plotly.offline import get_plotlyjs
 
+from pipeline.common.errors import InputError, RunError
 from pipeline.dashboard import formats
+from pipeline.dashboard.page_queries import holds_generated_data
 from pipeline.dashboard.pages import day, forecast, record, runs
-from pipeline.dashboard.queries import holds_generated_data
 from pipeline.dashboard.selection import NothingToShowError
-from pipeline.errors import InputError, RunError
 from pipeline.publish.connection import read_database
 from pipeline.store.home import Home
 

@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 import pandas as pd
 
-from pipeline.market_time import BRUSSELS
+from pipeline.common.market_time import BRUSSELS
 
 _MISSING = "\u2013"
 

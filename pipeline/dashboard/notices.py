@@ -6,11 +6,11 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from pipeline import market_time
+from pipeline.common import market_time
 from pipeline.dashboard.formats import long_day, moment, words
-from pipeline.dashboard.queries import fallbacks, holds_generated_data, rows
+from pipeline.dashboard.page_queries import fallbacks, holds_generated_data, rows
 from pipeline.dashboard.selection import ChosenDay
-from pipeline.store.datasets import DATASETS
+from pipeline.store.inputs.datasets import DATASETS
 
 # The inputs that describe the delivery day itself.
 _DAY_INPUTS = [name for name, dataset in DATASETS.items() if dataset.known_through == 0]

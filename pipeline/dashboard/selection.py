@@ -6,8 +6,8 @@ from datetime import date
 
 from duckdb import DuckDBPyConnection
 
-from pipeline.errors import InputError
-from pipeline.market_time import parse_day
+from pipeline.common.errors import InputError
+from pipeline.common.market_time import parse_day
 
 
 class NothingToShowError(InputError):

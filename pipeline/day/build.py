@@ -6,59 +6,51 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from models.case import Case, ThermalUnit
-from pipeline.day.borders import read_borders
-from pipeline.day.changes import NO_CHANGES, Changes
+from pipeline.common.market_settings import MarketSettings
 from pipeline.day.convex_supply import convex_supply
-from pipeline.day.day_table import day_table
-from pipeline.day.demand import demand_mw, past_supply_mw
-from pipeline.day.exchanges import past_exports_mw
-from pipeline.day.fallbacks import Notes
-from pipeline.day.fleet import thermal_fleet
-from pipeline.day.forecasts import Forecasts, read_forecasts
-from pipeline.day.fuels import fuel_costs
-from pipeline.day.history import History, read_history
-from pipeline.day.kriging import shared_covariance
-from pipeline.day.model import DayModel, Offer
-from pipeline.day.neighbours import neighbours
-from pipeline.day.network import day_network
-from pipeline.day.price_regression import regressed_prices
-from pipeline.day.storage import storage_units
-from pipeline.day.thermal import fuel_groups
-from pipeline.day.thermal_units import case_units
-from pipeline.gate import Known
-from pipeline.settings.market import MarketSettings
+from pipeline.day.day_model import DayModel
+from pipeline.estimate.demand.cleared_demand import demand_mw, past_supply_mw
+from pipeline.estimate.hydro.pumped_storage import storage_units
+from pipeline.estimate.neighbours.bids import neighbours
+from pipeline.estimate.neighbours.price_regression import regressed_prices
+from pipeline.estimate.network.borders import read_borders
+from pipeline.estimate.network.exchanges import past_exports_mw
+from pipeline.estimate.network.limits import day_network
+from pipeline.estimate.shared.history import History, read_history
+from pipeline.estimate.shared.kriging import shared_covariance
+from pipeline.estimate.shared.offer import Offer
+from pipeline.estimate.thermal.case_units import case_units
+from pipeline.estimate.thermal.fleet import thermal_fleet
+from pipeline.estimate.thermal.fuel_groups import fuel_groups
+from pipeline.known.cleaning import CleanInputs
+from pipeline.known.clock_table import ClockTable
 
 # Real reserve also sits on hydro and nuclear plant, so a zone's thermal units never owe more than this.
 _MOST_RESERVE_SHARE = 0.25
 
 
-def build_day(known: Known, market: MarketSettings, changes: Changes = NO_CHANGES) -> DayModel:
-    notes = Notes()
+def build_day(inputs: CleanInputs) -> DayModel:
     # One thread, so that sums are taken in the same order on every run.
     with threadpool_limits(limits=1):
-        forecasts = read_forecasts(known, market, changes, notes)
-        return _assemble(read_history(known, market, fuel_costs(known, market, changes, notes), notes), forecasts)
+        return _assemble(read_history(inputs), inputs.table)
 
 
-def _assemble(history: History, forecasts: Forecasts) -> DayModel:
+def _assemble(history: History, table: ClockTable) -> DayModel:
     known, market, window = history.known, history.market, history.window
     groups = fuel_groups(thermal_fleet(known, market), history)
-    curves = convex_supply(history, forecasts) + [group.must_run for group in groups]
+    curves = convex_supply(history) + [group.must_run for group in groups]
     storage = storage_units(history)
     borders = read_borders(history)
     network = day_network(history, borders)
 
     supply_mw = past_supply_mw(history, groups, curves, storage)
     exports_mw = past_exports_mw(history, borders, flow_based=network.region is not None)
-    covariance = shared_covariance(history, forecasts)
-    regressed = regressed_prices(day_table(known, market, forecasts, history.fuels), market, window)
+    covariance = shared_covariance(history)
+    regressed = regressed_prices(table, market, window)
     outside = neighbours(history, borders, regressed, exports_mw, covariance)
     flat = np.ones(len(window.times))
     demands_mw = (
-        {
-            zone: demand_mw(history, forecasts, zone, supply_mw[zone] - exports_mw[zone], covariance)
-            for zone in supply_mw
-        }
+        {zone: demand_mw(history, zone, supply_mw[zone] - exports_mw[zone], covariance) for zone in supply_mw}
         | {name: neighbour.demand_mw for name, neighbour in outside.items()}
         | dict.fromkeys(network.hubs, 0 * flat)
     )
@@ -95,7 +87,7 @@ def _assemble(history: History, forecasts: Forecasts) -> DayModel:
         case=case,
         offers={unit.name: offer for unit, offer in thermal} | {unit.name: offer for unit, offer in convex},
         fallbacks=tuple(history.notes.fallbacks),
-        renewable_origins=forecasts.renewable_origins,
+        renewable_origins=history.forecasts.renewable_origins,
         regression_eur_mwh={area: window.ramps(prices) for area, prices in regressed.items()},
     )
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import models
 from models.result import Pricing
-from pipeline.day.model import DayModel
-from pipeline.errors import RunError
-from pipeline.settings.market import MarketSettings
+from pipeline.common.errors import RunError
+from pipeline.common.market_settings import MarketSettings
+from pipeline.day.day_model import DayModel
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ import subprocess
 import sys
 from datetime import date, timedelta
 
-from pipeline.demo.inputs import SOURCE, store_generated_inputs
-from pipeline.errors import InputError, RunError
+from pipeline.common.errors import InputError, RunError
+from pipeline.demo.generated_inputs import SOURCE, store_generated_inputs
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
-from pipeline.store.inputs import list_batches
+from pipeline.store.inputs.batches import list_batches
 
 # The week before it has a flow-based day, and ends with the 23 hours of the spring clock change.
 LAST_DAY = date(2024, 3, 31)

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from pipeline.market_time import BRUSSELS
+from pipeline.common.market_time import BRUSSELS
 from pipeline.publish.connection import read_database
 from pipeline.publish.queries import errors_by_zone
 from pipeline.store.home import Home

@@ -7,11 +7,12 @@ from datetime import date
 import pandas as pd
 
 import models
-from pipeline.day.model import DayModel, Offer
-from pipeline.errors import InputError
-from pipeline.market_time import BRUSSELS, day_start
-from pipeline.runs.store import Run, current_run, runs_of
+from pipeline.common.errors import InputError
+from pipeline.common.market_time import BRUSSELS, day_start
+from pipeline.day.day_model import DayModel
+from pipeline.estimate.shared.offer import Offer
 from pipeline.store.home import Home
+from pipeline.store.results.stored_runs import Run, current_run, runs_of
 
 CLOCK = "%H:%M %Z"
 _CLOCK_TEXT = re.compile(r"(\d{1,2})(?::(\d\d))?\s*(CEST|CET)?", re.IGNORECASE)

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from pipeline.errors import InputError
-from pipeline.files.zones import zone_of
+from pipeline.common.errors import InputError
+from pipeline.ingest.vocabulary.zones import zone_of
 
 
 def zone_named(text: str, zones: Sequence[str], refused: Callable[[str], InputError] = InputError) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from pipeline.errors import InputError, RunError
+from pipeline.common.errors import InputError, RunError
 from pipeline.store.home import Home
 
 

@@ -12,16 +12,16 @@ import duckdb
 from duckdb import DuckDBPyConnection
 from filelock import FileLock
 
-from pipeline.errors import RunError
+from pipeline.common.errors import RunError
 from pipeline.publish.connection import attach
 from pipeline.publish.observed import update_observed
 from pipeline.publish.results import update_results
 from pipeline.publish.schema import recreate_views, tables_sql
-from pipeline.runs.store import all_runs
 from pipeline.settings import Settings, load_settings
 from pipeline.store.durable import flush, move_into_place, remove_abandoned
 from pipeline.store.home import Home
-from pipeline.store.snapshot import Snapshot
+from pipeline.store.inputs.snapshot import Snapshot
+from pipeline.store.results.stored_runs import all_runs
 
 # The oldest format, which the DuckDB versions inside BI tools can open.
 STORAGE_VERSION = "v1.0.0"

@@ -10,7 +10,7 @@ from openpyxl.cell import Cell, WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.utils import get_column_letter
 
-from pipeline.errors import InputError, RunError
+from pipeline.common.errors import InputError, RunError
 from pipeline.publish.connection import read_database
 from pipeline.publish.schema import quoted, view_names
 from pipeline.store.durable import staged_file

@@ -6,11 +6,11 @@ from datetime import date, timedelta
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from pipeline import market_time
-from pipeline.periods import delivery_days
+from pipeline.common import market_time
+from pipeline.common.periods import delivery_days
 from pipeline.publish.load import delete_days, insert
-from pipeline.store.inputs import Batch
-from pipeline.store.snapshot import Snapshot
+from pipeline.store.inputs.batches import Batch
+from pipeline.store.inputs.snapshot import Snapshot
 
 _TABLES = {"prices": "observed_prices", "generation": "observed_generation", "net_position": "observed_net_positions"}
 _DAYS_AT_ONCE = 112

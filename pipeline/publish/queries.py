@@ -4,7 +4,7 @@ from datetime import date
 
 import pandas as pd
 
-from pipeline import market_time
+from pipeline.common import market_time
 from pipeline.publish.connection import read_database
 from pipeline.store.home import Home
 

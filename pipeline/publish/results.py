@@ -7,7 +7,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from pipeline.publish.load import delete_days, insert
-from pipeline.runs.store import Run, current_run
+from pipeline.store.results.stored_runs import Run, current_run
 
 _RECORD_TABLES = ("runs", "sources", "renewable_origins", "fallbacks")
 _DAY_TABLES = ("zones", "generation", "storage", "flows", "constraints")

@@ -10,8 +10,8 @@ import duckdb
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from pipeline.errors import InputError, RunError
-from pipeline.market_time import days_between
+from pipeline.common.errors import InputError, RunError
+from pipeline.common.market_time import days_between
 from pipeline.publish.connection import read_database
 from pipeline.store.home import Home
 

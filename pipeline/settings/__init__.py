@@ -7,20 +7,16 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from pipeline.errors import InputError
-from pipeline.settings.feeds import FeedSettings
-from pipeline.settings.market import MarketSettings
+from pipeline.common.errors import InputError
+from pipeline.ingest.fetching.feed_settings import FetchSettings
 from pipeline.settings.operations import OperationSettings
-from pipeline.settings.section import Section
 from pipeline.store.home import Home
 
 _PREFIX = "HULLCAST_"
 _log = logging.getLogger(__name__)
 
 
-class Settings(Section):
-    market: MarketSettings = MarketSettings.model_validate({})
-    feeds: FeedSettings = FeedSettings.model_validate({})
+class Settings(FetchSettings):
     operations: OperationSettings = OperationSettings()
 
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field, SecretStr, field_validator
 
-from pipeline.settings.section import Section
+from pipeline.common.section import Section
 
 
 class OperationSettings(Section):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from pipeline.errors import InputError
+from pipeline.common.errors import InputError
 from pipeline.store.durable import write_file
 
 FORMAT_VERSION = 1

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pipeline.common.market_time import BRUSSELS, day_start
 from pipeline.correction import final
 from pipeline.correction.bands import QUANTILES, bands
 from pipeline.correction.final import final_forecast
-from pipeline.demo.inputs import generate_inputs
-from pipeline.market_time import BRUSSELS, day_start
-from tests.day.helpers import MARKET, known_from
+from pipeline.demo.generated_inputs import generate_inputs
+from pipeline.known.cleaning import clean_inputs
+from tests.support.days import MARKET, known_from
 
 THURSDAY = date(2024, 6, 13)
 OTHER_FEATURES = ("reserve_eur_mwh", "export_mw", "margin_mw", "gas_mw", "coal_mw", "held_back_mw", "storage_mw")
@@ -39,7 +40,7 @@ def summer():
 
 def test_with_too_few_earlier_days_final_is_chp_and_says_so(tmp_path, summer):
     runs = {day: rows for day, rows in made_up_runs(summer["prices"]).items() if day > THURSDAY - timedelta(4)}
-    result = final_forecast(known_from(tmp_path, summer, THURSDAY), MARKET, runs.get)
+    result = final_forecast(clean_inputs(known_from(tmp_path, summer, THURSDAY), MARKET), runs.get)
     assert result.table["price_eur_mwh"].tolist() == runs[THURSDAY]["chp_eur_mwh"].tolist()
     assert "3 earlier days" in result.fallbacks[0].detail
     assert (result.table["q10"] < result.table["q90"]).all()
@@ -47,14 +48,16 @@ def test_with_too_few_earlier_days_final_is_chp_and_says_so(tmp_path, summer):
 
 def test_a_steady_error_is_learnt_away(tmp_path, summer):
     runs = made_up_runs(summer["prices"], bias=12.0)
-    result = final_forecast(known_from(tmp_path, summer, THURSDAY), MARKET, runs.get)
+    result = final_forecast(clean_inputs(known_from(tmp_path, summer, THURSDAY), MARKET), runs.get)
     rows = with_auction(result.table, summer)
     assert result.fallbacks == () and len(rows) == 6 * 24
     assert abs((rows["price_eur_mwh"] - rows["auction"]).mean()) < 4
 
 
 def test_the_bands_are_ordered_and_as_wide_as_the_known_noise(tmp_path, summer):
-    table = final_forecast(known_from(tmp_path, summer, THURSDAY), MARKET, made_up_runs(summer["prices"]).get).table
+    table = final_forecast(
+        clean_inputs(known_from(tmp_path, summer, THURSDAY), MARKET), made_up_runs(summer["prices"]).get
+    ).table
     assert (np.diff(table[list(QUANTILES)], axis=1) >= 0).all()
     assert table["q50"].equals(table["price_eur_mwh"])
     assert (table["q90"] - table["q10"]).median() == pytest.approx(2 * 1.2816 * NOISE_EUR_MWH, rel=0.2)
@@ -64,14 +67,16 @@ def test_later_days_and_the_order_of_work_change_nothing(tmp_path, summer):
     runs = made_up_runs(summer["prices"], bias=5.0)
     known = known_from(tmp_path / "a", summer, THURSDAY)
     final._fitted.clear()
-    final_forecast(known.earlier(THURSDAY - timedelta(2)), MARKET, runs.get)
-    after_tuesday = final_forecast(known, MARKET, runs.get).table
+    final_forecast(clean_inputs(known.earlier(THURSDAY - timedelta(2)), MARKET), runs.get)
+    after_tuesday = final_forecast(clean_inputs(known, MARKET), runs.get).table
 
     prices = summer["prices"]
     moved = prices.assign(price_eur_mwh=prices["price_eur_mwh"] + 500 * (prices["time"] >= day_start(THURSDAY)))
     no_later_runs = {day: rows for day, rows in runs.items() if day <= THURSDAY}
     final._fitted.clear()
-    alone = final_forecast(known_from(tmp_path / "b", summer | {"prices": moved}, THURSDAY), MARKET, no_later_runs.get)
+    alone = final_forecast(
+        clean_inputs(known_from(tmp_path / "b", summer | {"prices": moved}, THURSDAY), MARKET), no_later_runs.get
+    )
     pd.testing.assert_frame_equal(alone.table, after_tuesday, check_exact=True)
 
 
@@ -81,7 +86,7 @@ def test_a_pattern_within_the_hour_is_learnt_on_the_day_of_100_quarters(tmp_path
     runs = made_up_runs(tables["prices"])
     prices = tables["prices"]
     prices["price_eur_mwh"] += np.where(prices["minutes"] == 15, sawtooth[prices["time"].dt.minute // 15], 0)
-    table = final_forecast(known_from(tmp_path, tables, day), MARKET, runs.get).table
+    table = final_forecast(clean_inputs(known_from(tmp_path, tables, day), MARKET), runs.get).table
     assert (table.groupby("zone").size() == 100).all()
     by_quarter = table.groupby(table["time"].dt.minute)["price_eur_mwh"].mean()
     assert (by_quarter - by_quarter.mean()).tolist() == pytest.approx(sawtooth, abs=1.5)

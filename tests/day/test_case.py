@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 
 from pipeline.day.build import build_day
-from pipeline.day.changes import Changes
-from pipeline.day.fleet import thermal_fleet
+from pipeline.day.result_tables import result_tables
 from pipeline.day.solve import solve_day
-from pipeline.day.tables import result_tables
-from tests.day.helpers import DAY, FLOW_BASED_DAY, MARKET, at, built, inputs, known_from, offered_mw, outage
+from pipeline.estimate.thermal.fleet import thermal_fleet
+from pipeline.known.changes import Changes
+from pipeline.known.cleaning import clean_inputs
+from tests.support.days import DAY, FLOW_BASED_DAY, MARKET, at, built, inputs, known_from, offered_mw, outage
 
 UNCALIBRATED = MARKET.model_copy(update={"calibration": MARKET.calibration.model_copy(update={"enabled": False})})
 
@@ -150,7 +151,7 @@ def test_a_steady_bias_in_published_load_is_calibrated_away(tmp_path, plain):
 
 def test_a_what_if_changes_the_day_and_not_its_calibration(tmp_path, plain):
     changes = Changes({"gas_eur_mwh": 1.2}, {("wind", "DE_LU"): 0.9})
-    model = build_day(known_from(tmp_path, inputs()), MARKET, changes)
+    model = build_day(clean_inputs(known_from(tmp_path, inputs()), MARKET, changes))
     assert offered_mw(model, "DE_LU", "wind") == pytest.approx(0.9 * offered_mw(plain, "DE_LU", "wind"), abs=1)
     assert model.offers["BE ccgt 1"].fuel_eur_mwh > 1.15 * plain.offers["BE ccgt 1"].fuel_eur_mwh
     assert [u.maximum_mw for u in model.case.thermal_units] == [u.maximum_mw for u in plain.case.thermal_units]

@@ -9,18 +9,19 @@ import pytest
 
 import models
 from models import Case, ConvexUnit, FlowBasedRegion, InitialState, Link, StorageUnit, ThermalUnit
-from pipeline.day.model import DayModel, Offer
+from pipeline.common.errors import InputError
+from pipeline.common.market_time import day_start
+from pipeline.common.text import printable
+from pipeline.day.day_model import DayModel
+from pipeline.day.result_tables import result_tables
 from pipeline.day.solve import DaySolution
-from pipeline.day.tables import result_tables
-from pipeline.desk.explain import margin_of
-from pipeline.desk.explain_report import cents_adding_up
-from pipeline.desk.period import TABLES, Period
-from pipeline.desk.spread import spread
 from pipeline.desk.stored_day import StoredDay, stored_day
-from pipeline.errors import InputError
-from pipeline.market_time import day_start
-from pipeline.text import printable
-from tests.desk.days import FLOW_BASED_DAY, SHORT_DAY
+from pipeline.desk.why.explain_report import cents_adding_up
+from pipeline.desk.why.explanation import margin_of
+from pipeline.desk.why.period import TABLES, Period
+from pipeline.desk.why.spread import spread
+from pipeline.estimate.shared.offer import Offer
+from tests.support.desk_days import FLOW_BASED_DAY, SHORT_DAY
 
 # 50 EUR/MWh to run, 400 an hour of no-load and 600 a start: 60 EUR/MWh at full output for one hour.
 CCGT = ThermalUnit(

@@ -8,17 +8,17 @@ import pandas as pd
 import pytest
 
 import models
-from pipeline.desk import scenario as scenario_module
-from pipeline.desk.case_edits import edited
-from pipeline.desk.change import parse_change, read_changes
-from pipeline.desk.scenario import changed_day
+from pipeline.common.errors import InputError
+from pipeline.common.market_settings import MarketSettings
 from pipeline.desk.stored_day import stored_day
-from pipeline.errors import InputError
-from pipeline.runs.reproduce import basis_of
-from pipeline.settings.market import MarketSettings
+from pipeline.desk.what_if import repricing as scenario_module
+from pipeline.desk.what_if.case_edits import edited
+from pipeline.desk.what_if.change import parse_change, read_changes
+from pipeline.desk.what_if.repricing import changed_day
 from pipeline.store.home import Home
-from tests.desk.days import AWKWARD_NAMES, FLOW_BASED_DAY, SHORT_DAY
-from tests.operations.helpers import add_setting, revise
+from pipeline.workflows.reproduction import basis_of
+from tests.support.commands import add_setting, revise
+from tests.support.desk_days import AWKWARD_NAMES, FLOW_BASED_DAY, SHORT_DAY
 
 
 def run(hullcast, home, day, *changes):

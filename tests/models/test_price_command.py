@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import models
-from pipeline import case_file
 from pipeline.cli import main
+from pipeline.ingest.files import case_file
 from tests.models.textbook import EXAMPLES
 
 RAMPING = json.dumps(EXAMPLES["ramping"].document, indent=1)

@@ -6,7 +6,7 @@ import pytest
 
 import models
 from models.methods import FIRST_ORDER
-from pipeline.case_file import read_case
+from pipeline.ingest.files.case_file import read_case
 
 
 def reference_cases(shared, prefix):

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipeline.errors import InputError
+from pipeline.common.errors import InputError
 from pipeline.store.home import Home
-from pipeline.store.inputs import add_batch
-from pipeline.store.snapshot import Snapshot
+from pipeline.store.inputs.batches import add_batch
+from pipeline.store.inputs.snapshot import Snapshot
 
 NOON = datetime(2025, 10, 1, 12, tzinfo=UTC)
 HOUR = timedelta(hours=1)

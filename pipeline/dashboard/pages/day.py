@@ -9,9 +9,9 @@ from duckdb import DuckDBPyConnection
 
 from pipeline.dashboard import charts
 from pipeline.dashboard.formats import clock_labels, words
-from pipeline.dashboard.merit_order import merit_order_chart, nearest_offers
+from pipeline.dashboard.merit_order_chart import merit_order_chart, nearest_offers
 from pipeline.dashboard.notices import day_notices
-from pipeline.dashboard.queries import current_run, rows
+from pipeline.dashboard.page_queries import current_run, rows
 from pipeline.dashboard.selection import NothingToShowError, chosen_day, chosen_zone, zones_between
 
 _OFFERS = """

@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from pipeline.dashboard import charts
 from pipeline.dashboard.formats import clock_labels
 from pipeline.dashboard.notices import day_notices
-from pipeline.dashboard.queries import current_run, rows
+from pipeline.dashboard.page_queries import current_run, rows
 from pipeline.dashboard.selection import chosen_day
 
 _PERIODS = """

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from pipeline.common.market_time import days_between, parse_day
 from pipeline.dashboard import charts
 from pipeline.dashboard.formats import words
-from pipeline.dashboard.queries import rows
+from pipeline.dashboard.page_queries import rows
 from pipeline.dashboard.selection import NothingToShowError, chosen_zone, zones_between
-from pipeline.market_time import days_between, parse_day
 from pipeline.scoring.scores import MODELS, SLICES, day_counts
 
 _DEFAULT_DAYS = 365

@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from pipeline import market_time
+from pipeline.common import market_time
 from pipeline.dashboard import charts
 from pipeline.dashboard.notices import staleness
-from pipeline.dashboard.queries import fallbacks, holds_generated_data, rows
+from pipeline.dashboard.page_queries import fallbacks, holds_generated_data, rows
 from pipeline.dashboard.selection import NothingToShowError, chosen_day
-from pipeline.store.datasets import DATASETS
+from pipeline.store.inputs.datasets import DATASETS
 
 _DAYS_A_PAGE = 60
 _RUNS = """

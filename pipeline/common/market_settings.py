@@ -1,0 +1,178 @@
+"""Zones, borders and modelling assumptions. The defaults are in market.toml."""
+
+import tomllib
+from datetime import date
+from importlib import resources
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from pipeline.common.section import Section
+
+Share = Annotated[float, Field(ge=0, le=1)]
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+Fuel = Literal["gas", "hard_coal", "lignite", "oil"]
+Bids = tuple[tuple[float, Share], ...]
+Dated = float | dict[date, float]
+
+
+def on_day(value: Dated, day: date) -> float:
+    """A figure that changes over time, as it stood on a day."""
+    if not isinstance(value, dict):
+        return value
+    return value[max((first for first in value if first <= day), default=min(value))]
+
+
+def _is_disabled(area: object) -> bool:
+    return isinstance(area, dict) and str(area.get("enabled")).lower() in ("false", "0", "no", "off")
+
+
+class Solver(Section):
+    gap: PositiveFloat
+    time_limit_s: PositiveFloat
+
+
+class Horizon(Section):
+    hours_before: int = Field(ge=0, le=23)
+    hours_after: int = Field(ge=0, le=23)
+
+
+class Calibration(Section):
+    enabled: bool
+    days: int = Field(ge=7, le=42)
+    half_life_days: PositiveFloat
+    cost_factor_bounds: tuple[PositiveFloat, PositiveFloat]
+
+
+class FuelProperties(Section):
+    price: Literal["gas_eur_mwh", "coal_eur_t", "oil_eur_bbl"] | None = None
+    mwh_per_unit: PositiveFloat = 1.0  # net calorific value of what the price buys
+    surcharge_eur_mwh: float
+    co2_t_mwh: NonNegativeFloat
+
+
+class Plant(Section):
+    fuel: Fuel
+    second_fuel: Fuel | None = None
+    unit_mw: float = Field(ge=50)
+    efficiency: tuple[Efficiency, Efficiency]
+    minimum_share: Share
+    ramp_share_per_minute: PositiveFloat
+    minimum_up_hours: NonNegativeFloat
+    minimum_down_hours: NonNegativeFloat
+    start_fuel_mwh_per_mw: NonNegativeFloat
+    start_wear_eur_per_mw: NonNegativeFloat
+    variable_eur_mwh: float
+    availability: Share
+    must_run_share: Share
+
+
+class Storage(Section):
+    availability: Share
+    pump_efficiency: Efficiency
+    turbine_efficiency: Efficiency
+    turbine_costs_eur_mwh: tuple[NonNegativeFloat, ...] = Field(min_length=1)
+
+
+class ZoneStorage(Section):
+    turbine_mw: NonNegativeFloat
+    pump_mw: NonNegativeFloat
+    hours: PositiveFloat
+
+
+class Area(Section):
+    enabled: bool = True
+    country: str | None = None
+    coupled: bool = True  # whether its borders count in the net positions of the coupled auction
+
+
+class Zone(Area):
+    mean_load_mw: PositiveFloat
+    reserve_mw: NonNegativeFloat = 0.0
+    storage: ZoneStorage | None = None
+    capacity_mw: dict[str, Dated]
+
+
+class Neighbour(Area):
+    slope_mw_per_eur: PositiveFloat
+
+
+class FlowBased(Section):
+    zones: tuple[str, ...]
+    cables: dict[str, tuple[str, str]]
+    hybrid_hubs: dict[str, str]
+
+
+class MarketSettings(Section):
+    price_cap_eur_mwh: Dated
+    price_floor_eur_mwh: Dated
+    unit_lists: tuple[str, ...]
+    wind_bids: Bids
+    solar_bids: Bids
+    must_run_bids: Bids
+    nuclear_bids: tuple[float, ...] = Field(min_length=1)
+    scarcity_bids: Bids
+    solver: Solver
+    horizon: Horizon
+    calibration: Calibration
+    fuels: dict[Fuel, FuelProperties]
+    default_fuel_prices: dict[Literal["gas_eur_mwh", "coal_eur_t", "oil_eur_bbl", "co2_eur_t"], float]
+    plants: dict[str, Plant]
+    typical_output: dict[str, tuple[Share, Share]]
+    storage: Storage
+    zones: dict[str, Zone]
+    neighbours: dict[str, Neighbour]
+    borders: dict[str, tuple[NonNegativeFloat, NonNegativeFloat] | Literal["reference"]]
+    flow_based: FlowBased
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_defaults(cls, values: Any) -> Any:
+        """Keys that are not given take their defaults, and areas that are not enabled go, with their borders."""
+        if not isinstance(values, dict):
+            return values
+        defaults = tomllib.loads(resources.files(__package__).joinpath("market.toml").read_text(encoding="utf-8"))
+        values = defaults | values
+        dropped = set()
+        for group in ("zones", "neighbours"):
+            if isinstance(areas := values[group], dict):
+                values[group] = {name: area for name, area in areas.items() if not _is_disabled(area)}
+                dropped |= areas.keys() - values[group].keys()
+        if dropped and isinstance(borders := values["borders"], dict):
+            dropped -= {*values["zones"], *values["neighbours"]}
+            values["borders"] = {name: mw for name, mw in borders.items() if not dropped & set(name.split("-"))}
+        return values
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for border in self.borders:
+            ends = border.split("-")
+            if len(ends) != 2 or len(set(ends) & self.areas.keys()) != 2 or "-".join(reversed(ends)) in self.borders:
+                raise ValueError(
+                    f"border {border!r} must join two of the zones and neighbours, once, written like BE-FR"
+                )
+        if not self.zones:
+            raise ValueError("at least one zone must be enabled")
+        if both := sorted(self.zones.keys() & self.neighbours.keys()):
+            raise ValueError(f"{both[0]} is both a zone and a neighbour; set enabled = false on one")
+        for name, zone in self.zones.items():
+            if unknown := sorted(zone.capacity_mw.keys() - self.plants.keys() - self.typical_output.keys()):
+                raise ValueError(f"zones.{name}.capacity_mw.{unknown[0]} is neither in plants nor in typical_output")
+        return self
+
+    @property
+    def areas(self) -> dict[str, Area]:
+        """The modelled zones, then their neighbours."""
+        return {**self.zones, **self.neighbours}
+
+    def border_capacities_mw(self) -> dict[tuple[str, str], float | None]:
+        """Each border one way, then the other. None stands for the imported reference capacity."""
+        capacities: dict[tuple[str, str], float | None] = {}
+        for border, setting in self.borders.items():
+            first, second = border.split("-")
+            capacities[first, second], capacities[second, first] = (None, None) if setting == "reference" else setting
+        return capacities
+
+    def border_pairs(self) -> list[tuple[str, str]]:
+        """Every modelled border, once in each direction."""
+        return list(self.border_capacities_mw())

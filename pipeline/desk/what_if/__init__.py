@@ -1,0 +1,1 @@
+"""A day priced again with changes: the command `scenario`."""

@@ -1,0 +1,143 @@
+"""Pricing a day again with changed inputs, beside its stored forecast."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+import models
+from pipeline.common.errors import InputError, RunError
+from pipeline.common.market_settings import Solver
+from pipeline.common.market_time import BRUSSELS
+from pipeline.day import MODEL_VERSION
+from pipeline.day.build import build_day
+from pipeline.day.day_model import DayModel
+from pipeline.day.result_tables import result_tables
+from pipeline.day.solve import DaySolution
+from pipeline.desk.stored_day import StoredDay, stored_day
+from pipeline.desk.what_if.case_edits import edited
+from pipeline.desk.what_if.change import Change
+from pipeline.desk.what_if.input_changes import changes_an_input, input_changes
+from pipeline.known.cleaning import clean_inputs
+from pipeline.store.home import Home
+from pipeline.workflows.reproduction import basis_of
+from pipeline.workflows.stages import Basis
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    day: date
+    run_id: str
+    changes: list[str]
+    status: str
+    gap: float | None
+    seconds: float
+    prices: pd.DataFrame  # time, zone, base_eur_mwh, scenario_eur_mwh, difference_eur_mwh, final_eur_mwh
+    generation: pd.DataFrame  # zone, technology, base_mw, scenario_mw: means over the day
+    warnings: list[str]
+
+
+def scenario(home: Home, day: date, changes: Sequence[Change]) -> Scenario:
+    """The base is the day's current run, with the inputs and settings that it had. Nothing is stored."""
+    began = time.perf_counter()
+    stored = stored_day(home, day)
+    basis = basis_of(home, stored.run)
+    try:
+        model, described = changed_day(stored, basis, changes)
+        tables, status, gap = _solved(stored, model, basis.market.solver)
+    except models.CaseError as error:
+        raise InputError(f"these changes give an impossible market on {day}: {error}") from error
+    except models.SolverError as error:
+        raise RunError(f"the scenario could not be priced: {error}") from error
+    return Scenario(
+        day=day,
+        run_id=stored.run.run_id,
+        changes=described,
+        status=status,
+        gap=gap,
+        seconds=time.perf_counter() - began,
+        prices=_prices(stored, tables["zones"]),
+        generation=_generation(stored.run.solution.table("generation"), tables["generation"]),
+        warnings=_warnings(stored, status, tables["zones"]),
+    )
+
+
+def changed_day(stored: StoredDay, basis: Basis, changes: Sequence[Change]) -> tuple[DayModel, list[str]]:
+    """Inputs change first, then the case in the order given. Also returns each change in words."""
+    model, of_inputs = stored.model, [change for change in changes if changes_an_input(change)]
+    if of_inputs:
+        factors = input_changes(of_inputs, list(basis.market.areas))
+        if (made_by := stored.run.solution.record.model_version) != str(MODEL_VERSION):
+            raise RunError(
+                f"run {stored.run.run_id} was made by model {made_by}, and this release has {MODEL_VERSION}, so the "
+                f"difference would not be the scenario's alone; forecast the day again, or install hullcast "
+                f"{stored.run.record.version}"
+            )
+        model = build_day(clean_inputs(basis.known(model.day), basis.market, factors))
+    described = [change.text for change in of_inputs]
+    for change in changes:
+        if not changes_an_input(change):
+            model, effect = edited(model, change, basis.market.flow_based)
+            described.append(f"{change.text} ({effect})")
+    return model, described
+
+
+def _solved(
+    stored: StoredDay, model: DayModel, solver: Solver
+) -> tuple[dict[str, pd.DataFrame], models.Status, float | None]:
+    base = stored.run.solution
+    if models.case_document(model.case) == models.case_document(stored.model.case):
+        # Convex hull prices need not be unique, so solving the same market from another start could move them.
+        return {name: base.table(name) for name in ("zones", "generation")}, base.record.status, base.record.gap
+    priced = models.price(model.case, gap=solver.gap, time_limit=solver.time_limit_s, start=_base_prices(stored))
+    if priced.dispatch is None:
+        raise RunError(f"the scenario found no schedule in {solver.time_limit_s:g} s (market.solver.time_limit_s)")
+    return result_tables(model, DaySolution(priced, priced)), priced.status, priced.gap
+
+
+def _base_prices(stored: StoredDay) -> models.Pricing:
+    """A run keeps the delivery day's prices only. The hours around it start from the nearest of them."""
+    model, record, zones = stored.model, stored.run.solution.record, stored.run.solution.table("zones")
+    edges = (0, 0), (model.delivery.start, model.case.periods - model.delivery.stop)
+    energy, reserve = (
+        np.pad(zones.pivot(index="zone", columns="time", values=name).loc[list(model.case.zones)], edges, mode="edge")
+        for name in ("price_eur_mwh", "reserve_price_eur_mwh")
+    )
+    return models.Pricing(record.status, "level", model.case.zones, energy, reserve, record.dual_value, None, 0, 0.0)
+
+
+def _prices(stored: StoredDay, zones: pd.DataFrame) -> pd.DataFrame:
+    final, base, changed = (
+        table.set_index(["time", "zone"])["price_eur_mwh"]
+        for table in (stored.run.table("final"), stored.run.solution.table("zones"), zones)
+    )
+    rows = zones.loc[zones["modelled"], ["time", "zone"]].set_index(["time", "zone"])
+    rows = rows.assign(base_eur_mwh=base, scenario_eur_mwh=changed, difference_eur_mwh=changed - base)
+    rows = rows.assign(final_eur_mwh=final + rows["difference_eur_mwh"]).reset_index()
+    return rows.assign(time=rows["time"].dt.tz_convert(BRUSSELS))
+
+
+def _generation(base: pd.DataFrame, changed: pd.DataFrame) -> pd.DataFrame:
+    means = {
+        name: table.groupby(["zone", "technology"])["power_mw"].mean()
+        for name, table in (("base_mw", base), ("scenario_mw", changed))
+    }
+    return pd.DataFrame(means).fillna(0.0).reset_index()
+
+
+def _warnings(stored: StoredDay, status: models.Status, zones: pd.DataFrame) -> list[str]:
+    lines = []
+    if not (base := stored.run.solution.record).converged:
+        lines.append(
+            f"the base prices did not converge ({base.status}), so part of the difference is not the scenario's"
+        )
+    if status is not models.Status.OPTIMAL:
+        lines.append(f"the scenario's prices did not converge ({status})")
+    cap = stored.model.case.price_cap - 0.01
+    for what, column in (("energy", "price_eur_mwh"), ("reserve", "reserve_price_eur_mwh")):
+        if short := zones.loc[zones["modelled"] & (zones[column] >= cap), "zone"].unique().tolist():
+            lines.append(f"{what} is short in {', '.join(short)}, and priced at the cap")
+    return lines

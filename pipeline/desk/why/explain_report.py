@@ -1,0 +1,82 @@
+"""An explanation as text for the terminal, and as JSON."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from pipeline.common.text import aligned, printable
+from pipeline.desk.stored_day import CLOCK
+from pipeline.desk.why.explanation import Explanation
+from pipeline.desk.why.margin import Parts
+from pipeline.desk.why.spread import Spread
+
+_MOST_OFFERS = 12
+_TITLES = {"other_costs": "O&M, mark-up", "start_and_no_load": "start, no-load"}
+_ALWAYS_SHOWN = ("fuel", "carbon", "start_and_no_load")
+
+
+def as_json(found: Explanation) -> str:
+    return json.dumps(asdict(found) | {"time": found.time.isoformat()})
+
+
+def as_text(found: Explanation) -> str:
+    chp, dispatch, final = (round(found.prices_eur_mwh[model], 2) for model in ("chp", "dispatch", "final"))
+    models = [
+        ["with every unit convex (dispatch)", f"{dispatch:.2f}"],
+        ["+ start-up, no-load and minimum output", f"{chp - dispatch:.2f}"],
+        ["= convex hull price (chp)", f"{chp:.2f}"],
+        ["+ learnt correction", f"{final - chp:.2f}"],
+        ["= forecast (final)", f"{final:.2f}"],
+    ]
+    heading = f"{found.zone}, {found.time:%Y-%m-%d} {found.time:{CLOCK}}, EUR/MWh (run {found.run_id})"
+    spreads = [_spread(found.zone, spread) for spread in found.spreads]
+    return "\n\n".join([f"{heading}\n{aligned(models)}", _margin(found), *spreads])
+
+
+def _margin(found: Explanation) -> str:
+    if not found.margin:
+        return "No offer is at the margin: the price lies between two offers, and any price there would clear."
+    price, offers = found.prices_eur_mwh["chp"], found.margin[:_MOST_OFFERS]
+    splits = [_rounded(offer.parts_eur_mwh, price) for offer in offers]
+    names = [name for name in splits[0] if name in _ALWAYS_SHOWN or any(split[name] for split in splits)]
+    rows = [["offer", "zone", "why", "MW", *(_TITLES.get(name, name) for name in names), "= chp"]]
+    for offer, split in zip(offers, splits, strict=True):
+        labels = [printable(offer.name), offer.zone, offer.reason.replace("_", " "), f"{offer.power_mw:.0f}"]
+        rows.append([*labels, *(f"{split[name]:.2f}" for name in names), f"{price:.2f}"])
+    area = ", ".join(found.price_area)
+    heading = f"At the margin in the price area ({area})"
+    if offers[0].zone not in found.price_area:
+        heading = f"Nothing is at the margin in the price area ({area}). At the margin in the area nearest in price"
+    more = [f"  and {len(found.margin) - len(offers)} more; --json lists them"] if found.margin != offers else []
+    return "\n".join([heading, aligned(rows, left=3), *more])
+
+
+def _rounded(parts: Parts, price: float) -> dict[str, float]:
+    exact = asdict(parts)
+    return dict(zip(exact, cents_adding_up(list(exact.values()), price), strict=True))
+
+
+def _spread(zone: str, spread: Spread) -> str:
+    total = round(spread.spread_eur_mwh, 2)
+    heading = f"{zone} minus {spread.against}: {f'{total:+.2f}' if total else 'same price'}"
+    exact = [*(limit.part_eur_mwh for limit in spread.limits), spread.unexplained_eur_mwh]
+    *parts, rest = cents_adding_up(exact, spread.spread_eur_mwh)
+    rows = [
+        [f"{part:+8.2f}", f"{printable(it.name)} ({it.limit_mw:.0f} MW, shadow price {it.shadow_price_eur_mw:.2f})"]
+        for it, part in zip(spread.limits, parts, strict=True)
+        if part
+    ]
+    if rest:
+        rows.append([f"{rest:+8.2f}", "not explained by a binding limit"])
+    return f"{heading}\n{aligned(rows, left=2)}" if rows else heading
+
+
+def cents_adding_up(parts: Sequence[float], total: float) -> list[float]:
+    """Rounded to cents that add up to the rounded total: the parts that rounding moved most give way."""
+    exact = 100 * np.array(parts, dtype=float)
+    cents = exact.round()
+    missing = round(100 * round(total, 2) - cents.sum())
+    cents[np.argsort(np.sign(missing) * (cents - exact), kind="stable")[: abs(missing)]] += np.sign(missing)
+    return (cents / 100 + 0.0).tolist()

@@ -1,0 +1,1 @@
+"""The demand that the auction clears, and what gives way when supply is short."""

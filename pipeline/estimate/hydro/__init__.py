@@ -1,0 +1,1 @@
+"""Reservoirs, rivers and pumped storage."""

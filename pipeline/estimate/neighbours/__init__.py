@@ -1,0 +1,1 @@
+"""The zones around the modelled ones."""

@@ -1,0 +1,1 @@
+"""Borders, the flow-based domain and past exchanges."""

@@ -1,0 +1,106 @@
+"""The day's network: the flow-based domain where it is whole, and ATC borders for the rest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models.case import Floats, FlowBasedRegion, Link
+from pipeline.estimate.network.borders import Borders, Direction
+from pipeline.estimate.shared.history import History
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    links: tuple[Link, ...]
+    region: FlowBasedRegion | None
+    hubs: tuple[str, ...]  # zones without demand, at the ends of cables
+
+
+def day_network(history: History, borders: Borders) -> Network:
+    capacities = _period_capacities(history, borders)
+    domain = _whole_domain(history)
+    region, hubs = None, []
+    if domain is not None:
+        settings = history.market.flow_based
+        columns = [name.removeprefix("ptdf_") for name in domain if name.startswith("ptdf_")]
+        zones = [zone for zone in settings.zones if zone in columns and zone in history.market.areas]
+        # A cable's hubs take the place of its two zones; a hybrid hub that of the zone inside the region.
+        stand_ins: dict[tuple[str, ...], Direction] = {
+            tuple(border.split("-")): ends for border, ends in settings.cables.items()
+        }
+        stand_ins |= {tuple(b.split("-")): (hub, b.split("-")[1]) for hub, b in settings.hybrid_hubs.items()}
+        rerouted: dict[Direction, Floats] = {}
+        for (first, second), ends in stand_ins.items():
+            new_hubs = [end for end in ends if end not in history.market.areas]
+            if (first, second) in capacities and set(new_hubs) <= set(columns):
+                rerouted |= {ends: capacities.pop((first, second)), ends[::-1]: capacities.pop((second, first))}
+                hubs += new_hubs
+        capacities = {ends: mw for ends, mw in capacities.items() if not set(ends) <= set(zones)} | rerouted
+        region = _region(history, domain, zones + hubs)
+    if assumed := borders.assumed & set(capacities):
+        count = len({frozenset(direction) for direction in assumed})
+        history.notes.add("transfer_capacity", None, f"not published for {count} borders; used their default capacity")
+    links = tuple(Link(f"{first}>{second}", first, second, mw.round(1)) for (first, second), mw in capacities.items())
+    return Network(links, region, tuple(hubs))
+
+
+def _period_capacities(history: History, borders: Borders) -> dict[Direction, Floats]:
+    window = history.window
+    fine = history.known.series("transfer_capacity", 1, window.minutes).reindex(window.times)
+    capacities = {direction: window.steps(mw) for direction, mw in borders.capacity_mw.items()}
+    for direction in capacities.keys() & set(fine.columns):
+        capacities[direction] = np.where(fine[direction] >= 0, fine[direction], capacities[direction])
+    return capacities
+
+
+def _whole_domain(history: History) -> pd.DataFrame | None:
+    """The rows for each period of the horizon; the hours outside the day borrow those at its nearer end."""
+    window = history.window
+    rows = history.known.flow_based_domain().dropna(axis="columns", how="all")
+    if rows.empty:
+        history.notes.add("flow_based", None, "no domain for the day; used ATC borders")
+        return None
+    starts, ends = rows["time"], rows["time"] + pd.to_timedelta(rows["minutes"], unit="min")
+    step = pd.Timedelta(minutes=window.minutes)
+    in_day = [np.flatnonzero((starts < time + step) & (ends > time)) for time in window.times[window.delivery]]
+    if missing := sum(not len(positions) for positions in in_day):
+        history.notes.add("flow_based", None, f"the domain lacks {missing} periods; used ATC borders")
+        return None
+    nearest = (np.arange(len(window.times)) - window.delivery.start).clip(0, len(in_day) - 1)
+    periods = np.repeat(np.arange(len(nearest)), [len(in_day[i]) for i in nearest])
+    return rows.iloc[np.concatenate([in_day[i] for i in nearest])].assign(period=periods)
+
+
+def _region(history: History, domain: pd.DataFrame, zones: list[str]) -> FlowBasedRegion:
+    window = history.window
+    ptdf = domain[[f"ptdf_{zone}" for zone in zones]].fillna(0).to_numpy()
+    periods = domain["period"].to_numpy(dtype=np.int64)
+    # Zero exchange is always allowed, and so is any exchange within the long-term allocations.
+    ram_mw = np.maximum(domain["ram_mw"].to_numpy(), _long_term_flow_mw(history, zones, ptdf, periods))
+    names = domain["name"].fillna("unnamed").tolist()
+    limits = history.known.series("allocation_constraint", 0, window.minutes).reindex(window.times)
+    for (zone, direction), limit_mw in limits.items():
+        if zone in zones:
+            held = np.flatnonzero(limit_mw.notna())
+            row = np.eye(len(zones))[zones.index(zone)] * (1 if direction == "export" else -1)
+            ptdf = np.vstack([ptdf, np.tile(row, (len(held), 1))])
+            periods, ram_mw = np.append(periods, held), np.append(ram_mw, limit_mw.iloc[held].abs())
+            names += [f"{zone} {direction} allocation constraint"] * len(held)
+    return FlowBasedRegion(tuple(zones), tuple(names), periods, ptdf, ram_mw)
+
+
+def _long_term_flow_mw(history: History, zones: list[str], ptdf: Floats, periods: np.ndarray) -> Floats:
+    """The most that the long-term allocations can load each constraint."""
+    window = history.window
+    allocations = history.known.series("long_term_allocation", 0, window.minutes).reindex(window.times).ffill().bfill()
+    flow_mw = np.zeros(len(ptdf))
+    for (first, second), capacity_mw in allocations.items():
+        if first in zones and second in zones:
+            loading = ptdf[:, zones.index(first)] - ptdf[:, zones.index(second)]
+            for border, hubs in history.market.flow_based.cables.items():
+                ends = dict(zip(border.split("-"), hubs, strict=True))
+                if {first, second} == set(ends) and set(hubs) <= set(zones):
+                    loading += ptdf[:, zones.index(ends[second])] - ptdf[:, zones.index(ends[first])]
+            flow_mw += loading.clip(min=0) * capacity_mw.to_numpy()[periods]
+    return flow_mw

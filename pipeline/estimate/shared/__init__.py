@@ -1,0 +1,1 @@
+"""What the estimates of all subjects build on."""

@@ -1,0 +1,1 @@
+"""Fossil and nuclear plant."""

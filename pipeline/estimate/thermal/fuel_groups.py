@@ -1,0 +1,120 @@
+"""A zone's units of one fuel: their costs, and their availability and mark-up as recent output shows them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.case import Floats
+from pipeline.common.market_settings import Fuel
+from pipeline.estimate.shared.history import History
+from pipeline.estimate.shared.offer import Offer
+from pipeline.estimate.shared.supply_curve import SupplyCurve, bid_steps
+from pipeline.estimate.thermal.fleet import Unit
+
+NO_LOAD_SHARE = 0.08  # of the cost at full output
+
+_COST_FACTORS_TRIED = 13
+# A unit's chance of running rises from 0 to 1 as the price crosses this share of its cost, centred on that cost.
+_MERIT_WIDTH = 0.4
+# How hard the fit is drawn to the typical availability, and to unchanged costs, where output says little.
+_AVAILABILITY_PULL, _COST_PULL = 0.01, 0.02
+_FLEXIBLE_SHARE_BOUNDS = (0.05, 0.95)
+# Outage filings include plant that our capacities already leave out, so unnamed ones never take everything.
+_LEAST_STANDING_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class FuelGroup:
+    """Arrays are units by the window's days; costs are per MWh at full output."""
+
+    fuel: Fuel
+    units: list[Unit]
+    burnt: list[Fuel]  # on the delivery day
+    flexible_mw: Floats
+    cost_eur_mwh: Floats
+    start_eur_per_mw: Floats
+    must_run: SupplyCurve
+
+
+@dataclass(frozen=True)
+class _Behaviour:
+    cost_factor: float
+    flexible_share: float
+    must_run_mw: float
+
+
+def fuel_groups(fleet: list[Unit], history: History) -> list[FuelGroup]:
+    grouped: dict[tuple[str, Fuel], list[Unit]] = {}
+    for unit in fleet:
+        grouped.setdefault((unit.zone, unit.plant.fuel), []).append(unit)
+    return [_group(zone, fuel, units, history) for (zone, fuel), units in grouped.items()]
+
+
+def _group(zone: str, fuel: Fuel, units: list[Unit], history: History) -> FuelGroup:
+    window, market = history.window, history.market
+    heat = {name: history.fuels.heat_eur_mwh(name)[-window.days - 1 :] for name in market.fuels}
+    choices = [(fuel, unit.plant.second_fuel or fuel) for unit in units]
+    heat_eur_mwh = np.array([np.minimum(heat[first], heat[second]) for first, second in choices])
+    burnt = [min(pair, key=lambda name: heat[name][-1]) for pair in choices]
+
+    def column(figure: str) -> Floats:
+        return np.array([[getattr(unit.plant, figure)] for unit in units])
+
+    def mean(figure: str) -> float:
+        return float(np.average(column(figure)[:, 0], weights=[unit.capacity_mw for unit in units]))
+
+    cost = heat_eur_mwh / np.array([[unit.efficiency] for unit in units]) + column("variable_eur_mwh")
+    start = heat_eur_mwh * column("start_fuel_mwh_per_mw") + column("start_wear_eur_per_mw")
+    standing_mw = _standing_mw(units, history)
+    must_run_share = min(mean("must_run_share"), mean("availability"))
+    typical = _Behaviour(1.0, mean("availability") - must_run_share, must_run_share * standing_mw[:, -1].sum())
+    fit = _fitted(history, zone, fuel, standing_mw, cost, typical)
+    must_run_mw = np.full(len(window.hours), min(fit.must_run_mw, standing_mw[:, -1].sum()))
+    must_run = bid_steps(zone, f"{fuel} must-run", Offer(fuel), market.must_run_bids, must_run_mw)
+    return FuelGroup(fuel, units, burnt, standing_mw * fit.flexible_share, cost * fit.cost_factor, start, must_run)
+
+
+def _standing_mw(units: list[Unit], history: History) -> Floats:
+    """Capacity less outages. An outage of a unit that the fleet does not name is spread over all of them."""
+    window = history.window
+    standing_mw = np.outer([unit.capacity_mw for unit in units], np.ones(window.days + 1))
+    unnamed_mw = np.zeros(window.days + 1)
+    for outage in history.outages:
+        if (outage.zone, outage.technology) != (units[0].zone, units[0].plant.fuel):
+            continue
+        lost_mw = window.by_day(outage.lost_mw, "mean")
+        named = [i for i, u in enumerate(units) if outage.labels & {u.name.casefold(), (u.eic or "").casefold()}]
+        if named:
+            standing_mw[named] *= (1 - lost_mw / standing_mw[named].sum(axis=0).clip(min=1)).clip(min=0)
+        else:
+            unnamed_mw += lost_mw
+    return standing_mw * (1 - unnamed_mw / standing_mw.sum(axis=0).clip(min=1)).clip(min=_LEAST_STANDING_SHARE)
+
+
+def _fitted(
+    history: History, zone: str, fuel: Fuel, standing_mw: Floats, cost: Floats, typical: _Behaviour
+) -> _Behaviour:
+    """The behaviour with which past prices best explain past output."""
+    window, prices = history.window, history.prices[zone]
+    output_mw = history.generation_mw.get((zone, fuel), np.full(len(prices), np.nan))
+    seen = np.isfinite(output_mw) & np.isfinite(prices)
+    if not seen.any() or not standing_mw.any():
+        return typical
+    weights = window.recency[seen] / window.recency[seen].sum()
+    days, output_mw = window.day_index[seen], output_mw[seen]
+    relative_price, size = prices[seen] / cost[:, days].clip(min=1), standing_mw.sum(axis=0).max() ** 2
+    pull = _AVAILABILITY_PULL * size
+    fits = {}
+    for factor in np.linspace(*history.market.calibration.cost_factor_bounds, _COST_FACTORS_TRIED):
+        in_merit = (0.5 + (relative_price / factor - 1) / _MERIT_WIDTH).clip(0, 1)
+        merit_mw = (standing_mw[:, days] * in_merit).sum(axis=0)
+        spread = merit_mw - weights @ merit_mw
+        share = (weights @ (spread * output_mw) + pull * typical.flexible_share) / (weights @ spread**2 + pull)
+        share = float(np.clip(share, *_FLEXIBLE_SHARE_BOUNDS))
+        base_mw = max(0.0, float(weights @ (output_mw - share * merit_mw)))
+        fits[_Behaviour(float(factor), share, base_mw)] = (
+            weights @ (output_mw - base_mw - share * merit_mw) ** 2
+            + pull * (share - typical.flexible_share) ** 2
+            + _COST_PULL * size * (factor - 1) ** 2
+        )
+    return min(fits, key=lambda behaviour: fits[behaviour])

@@ -1,1 +1,0 @@
-"""Fetching from the live services what the store lacks."""

@@ -1,1 +1,0 @@
-"""One client for each service: which needs it serves, and the requests that meet them."""

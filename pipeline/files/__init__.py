@@ -1,1 +1,0 @@
-"""Turning files and downloaded replies into rows of the stored datasets."""

@@ -1,0 +1,1 @@
+"""From files and live services to stored batches. Nothing here makes a forecast."""

@@ -1,0 +1,119 @@
+"""Meeting the needs side by side, each by asking its sources in turn until no day is left open."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from datetime import date
+
+import pandas as pd
+
+from pipeline.common import market_time
+from pipeline.common.errors import InputError
+from pipeline.common.periods import delivery_days
+from pipeline.ingest.clients.need import Need
+from pipeline.ingest.clients.pace import FeedError, Pace
+from pipeline.ingest.clients.source import Source
+from pipeline.ingest.fetching.coverage import lacking_in
+from pipeline.ingest.fetching.roster import Roster
+from pipeline.ingest.rows.soundness import sound_rows
+from pipeline.store.inputs.datasets import DATASETS
+from pipeline.store.inputs.precedence import merged
+
+_FAILURES_TO_GO_LAST = 2
+_log = logging.getLogger(__name__)
+
+Wanted = list[tuple[Need, list[date]]]
+
+
+@dataclass
+class Gathered:
+    need: Need
+    open_days: list[date]
+    # Best source first.
+    rows: dict[str, pd.DataFrame] = field(default_factory=dict)
+    # Pairs of a source and what went wrong with it.
+    troubles: list[tuple[str, str]] = field(default_factory=list)
+    failed_sources: list[str] = field(default_factory=list)
+    answered: bool = False
+
+
+def gather(need: Need, days: list[date], sources: list[Source]) -> Gathered:
+    outcome = Gathered(need, days)
+    timed = DATASETS[need.dataset].known_through is not None
+    for source in sources:
+        parts, finished = _ask(source, outcome)
+        outcome.answered |= finished
+        if not finished:
+            outcome.failed_sources.append(source.title)
+        if parts:
+            outcome.rows[source.title] = merged(need.dataset, parts)
+            outcome.open_days = lacking_in(outcome.rows[source.title], need, outcome.open_days) if timed else []
+        if not outcome.open_days or (finished and not _is_worth_another_source(outcome)):
+            break
+    return outcome
+
+
+def _is_worth_another_source(outcome: Gathered) -> bool:
+    """All sources copy the same TSOs: they share old holes, and tomorrow's wind and solar are owed only by 18:00."""
+    need = outcome.need
+    due = market_time.delivery_day(market_time.now()) if need.dataset == "renewable_forecast" else need.last
+    return any(need.recent.first <= day <= due for day in outcome.open_days)
+
+
+def _ask(source: Source, outcome: Gathered) -> tuple[list[pd.DataFrame], bool]:
+    need, parts = outcome.need, []
+    try:
+        for tables in source.fetch(need, outcome.open_days):
+            if tables and need.dataset in tables:
+                rows, dropped = sound_rows(need.dataset, _asked_for(tables[need.dataset], need, outcome.open_days))
+                outcome.troubles += [(source.title, f"{need.dataset}: {line}") for line in dropped]
+                parts += [rows] if len(rows) else []
+    except (FeedError, InputError) as error:
+        outcome.troubles.append((source.title, str(error)))
+    except Exception as error:
+        # No surprise in one reply may stop the other sources, or the morning's forecast.
+        _log.debug("%s failed on %s", source.title, need, exc_info=True)
+        outcome.troubles.append((source.title, f"unexpected {type(error).__name__}: {error}"))
+    else:
+        return parts, True
+    return parts, False
+
+
+def _asked_for(rows: pd.DataFrame, need: Need, days: list[date]) -> pd.DataFrame:
+    """Services send whole weeks and years. What was not asked for must not replace what is held."""
+    if need.dataset == "installed_capacity":
+        return rows[rows["year"].isin({day.year for day in days})]
+    if need.dataset == "fuel_prices":
+        return rows[rows["date"] <= pd.Timestamp(need.last)]
+    if "time" not in rows or need.dataset == "reservoir":
+        return rows
+    if len(need.subject) == 2:
+        rows = rows[(rows["from_zone"] == need.subject[0]) & (rows["to_zone"] == need.subject[1])]
+    return rows[delivery_days(rows["time"]).isin(pd.to_datetime(days))]
+
+
+def gather_all(wanted: Wanted, roster: Roster, pace: Pace, advance: Callable[[], object]) -> list[Gathered]:
+    """Each dataset has a thread, so that a slow or rationed service holds up only what it alone can give."""
+    lanes: dict[str, Wanted] = {}
+    for need, days in wanted:
+        lanes.setdefault(need.dataset, []).append((need, days))
+
+    def run(lane: Wanted) -> list[Gathered]:
+        outcomes = []
+        failures: Counter[str] = Counter()
+        for need, days in lane:
+            # A source that keeps failing on this dataset must not use up the time before the others are asked.
+            sources = sorted(roster.serving(need), key=lambda source: failures[source.title] >= _FAILURES_TO_GO_LAST)
+            outcomes.append(gather(need, days, sources))
+            failures.update(outcomes[-1].failed_sources)
+            advance()
+        return outcomes
+
+    with ThreadPoolExecutor(max(len(lanes), 1)) as pool:
+        try:
+            return [outcome for lane in pool.map(run, lanes.values()) for outcome in lane]
+        except KeyboardInterrupt:
+            pace.stop()
+            raise

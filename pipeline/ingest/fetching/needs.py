@@ -1,0 +1,87 @@
+"""What there is to fetch: for a forecast, for an auction's result, or for a range of days."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+from pipeline.common import market_time
+from pipeline.ingest.clients.need import YEARLY, Need
+from pipeline.ingest.fetching.feed_settings import FetchSettings
+from pipeline.store.inputs.datasets import DATASETS, FUEL_LAG_DAYS, HISTORY_DAYS, OUTAGE_HISTORY_DAYS
+
+_ACTUALS_DAYS = 35
+_REVISED_DAYS = 2
+_FETCHED_FUELS = ("gas_eur_mwh", "gas_day_ahead_eur_mwh", "co2_eur_t")
+_OF_CORE = ("flow_based", "transfer_capacity", "long_term_allocation", "allocation_constraint", "core_net_position")
+
+
+def forecast_needs(settings: FetchSettings, day: date) -> list[Need]:
+    return _possible(needs_of_day(settings, day))
+
+
+def needs_of_day(settings: FetchSettings, day: date) -> list[Need]:
+    """Modelled zones come before neighbours, so that a deadline cuts what matters least."""
+    history = settings.feeds.history_days
+    days_back = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), history)
+    days_back |= dict.fromkeys(("generation", "net_position", "core_net_position"), _ACTUALS_DAYS)
+    days_back |= {"outages": OUTAGE_HISTORY_DAYS, "fuel_prices": HISTORY_DAYS}
+    needs = []
+    for dataset, subject in _subjects(settings):
+        last = day + timedelta(-FUEL_LAG_DAYS if dataset == "fuel_prices" else DATASETS[dataset].known_through or 0)
+        first = day - timedelta(days_back.get(dataset, 0))
+        stale_from = last - timedelta(_REVISED_DAYS) if dataset in ("generation", "outages") else last
+        modelled = not subject or subject[0] in settings.market.zones
+        urgent = modelled and dataset in ("prices", "load_forecast", "flow_based")
+        settled = dataset in ("prices", "net_position", "core_net_position", "fuel_prices", *YEARLY)
+        needs.append(Need(dataset, subject, first, last, None if settled else stale_from, urgent))
+    return needs
+
+
+def auction_needs(settings: FetchSettings, day: date) -> list[Need]:
+    market = settings.market
+    return _possible([Need("prices", (zone,), day, day, urgent=zone in market.zones) for zone in market.areas])
+
+
+def range_needs(settings: FetchSettings, first: date, last: date) -> list[Need]:
+    """Everything that is published about these days, whether or not it is held."""
+    market = settings.market
+    more: list[tuple[str, tuple[str, ...]]] = [
+        (dataset, (zone,)) for dataset in ("load_actual", "reservoir") for zone in market.zones
+    ]
+    more += [("scheduled_exchange", pair) for pair in market.border_pairs() if set(pair) & set(market.zones)]
+    # Net positions tell what crossed the coupled borders; only the others need meters.
+    metered = [pair for pair in market.border_pairs() if not all(market.areas[end].coupled for end in pair)]
+    more += [("physical_flow", (a, b)) for a, b in metered if a in market.zones and (a < b or b not in market.zones)]
+    return _possible(
+        [
+            Need(dataset, subject, first, last, first, dataset == "prices" and subject[0] in market.zones)
+            for dataset, subject in [*_subjects(settings), *more]
+        ]
+    )
+
+
+def _subjects(settings: FetchSettings) -> list[tuple[str, tuple[str, ...]]]:
+    market = settings.market
+    core = set(market.flow_based.zones)
+    by_zone = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), tuple(market.areas))
+    by_zone |= dict.fromkeys(("generation", "net_position", "outages", *YEARLY), tuple(market.zones))
+    subjects: list[tuple[str, tuple[str, ...]]] = [(name, (zone,)) for name, zones in by_zone.items() for zone in zones]
+    # Inside Core the domain takes the place of transfer capacities.
+    subjects += [("transfer_capacity", pair) for pair in market.border_pairs() if not set(pair) <= core]
+    subjects += [(name, ()) for name in _OF_CORE]
+    return subjects + [("fuel_prices", (column,)) for column in _FETCHED_FUELS]
+
+
+def _possible(needs: list[Need]) -> list[Need]:
+    """The needs cut back to the days about which anything can have been published by now."""
+    today = market_time.delivery_day(market_time.now())
+    possible = []
+    for need in needs:
+        through = DATASETS[need.dataset].known_through
+        if need.dataset == "fuel_prices" or through == -2:
+            # Today's fuel prices and output are still moving.
+            need = replace(need, last=min(need.last, today - timedelta(1)))
+        elif through is not None:
+            need = replace(need, last=min(need.last, today + timedelta(1)))
+        if need.first <= need.last:
+            possible.append(need)
+    return possible

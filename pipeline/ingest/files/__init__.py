@@ -1,0 +1,1 @@
+"""Importing files: telling what each is, and reading users' own tables and the published plant lists."""

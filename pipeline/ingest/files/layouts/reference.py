@@ -1,0 +1,43 @@
+"""Installed capacity by year, and nominal border capacities."""
+
+import re
+
+import pandas as pd
+
+from pipeline.ingest.files.layouts.series import ZONE_COLUMNS
+from pipeline.ingest.parsing.layout import Has, Layout
+from pipeline.ingest.parsing.numbers import numbers, whole_numbers
+from pipeline.ingest.parsing.reading import Tables
+from pipeline.ingest.parsing.table import Table
+from pipeline.ingest.vocabulary.technologies import technology_of
+from pipeline.ingest.vocabulary.zones import zone_of
+
+
+def _installed_capacity(table: Table) -> Tables:
+    rows = {
+        "zone": table.zones(table.find(*ZONE_COLUMNS)),
+        "year": whole_numbers(table, "year"),
+        "technology": table.choice("technology", technology_of, "a known technology, such as gas or wind_onshore"),
+        "capacity_mw": numbers(table, "capacity_mw", required=True),
+    }
+    return {"installed_capacity": pd.DataFrame(rows)}
+
+
+def _country(text: str) -> str | None:
+    code = text.upper() if re.fullmatch("[A-Za-z]{2}", text) else (zone_of(text) or "")[:2]
+    return "UK" if code == "GB" else code or None
+
+
+def _reference_ntc(table: Table) -> Tables:
+    rows = {end: table.choice(end, _country, "a two-letter country code") for end in ("from_country", "to_country")}
+    return {"reference_ntc": pd.DataFrame(rows).assign(capacity_mw=numbers(table, "capacity_mw", required=True))}
+
+
+def _claims_capacity(header: list[str]) -> bool:
+    return Has("year", "technology", "capacity_mw")(header) and not Has("name|unit|unit_name")(header)
+
+
+LAYOUTS = [
+    Layout("installed capacity", _claims_capacity, _installed_capacity),
+    Layout("reference border capacities", Has("from_country", "to_country", "capacity_mw"), _reference_ntc),
+]

@@ -1,0 +1,31 @@
+"""What the readers of XML and JSON share."""
+
+import codecs
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from xml.etree.ElementTree import ParseError
+
+from pipeline.common.errors import InputError
+from pipeline.ingest.parsing.encoding import decode
+
+
+def xml_text(content: bytes, place: str, encoding: str | None = None) -> str:
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", content)
+    if declared and not declared[1].lower().startswith(b"utf"):
+        encoding = codecs.lookup(declared[1].decode()).name
+    return decode(content, place, encoding)[0]
+
+
+@contextmanager
+def malformed_as_input_error(place: str) -> Iterator[None]:
+    """A document of a known kind can be wrong in any field, and every such fault is the input's."""
+    try:
+        yield
+    except (json.JSONDecodeError, ParseError) as error:
+        raise InputError(f"{place}: it is cut short or damaged ({error})") from None
+    except KeyError as error:
+        raise InputError(f"{place}: it lacks the field {error}") from None
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError) as error:
+        raise InputError(f"{place}: it is not laid out as expected ({error})") from None

@@ -1,0 +1,46 @@
+"""What a reader is told, and what it gives back."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from pipeline.common.errors import InputError
+
+Tables = dict[str, pd.DataFrame]  # rows by dataset
+
+
+@dataclass(frozen=True)
+class Hints:
+    """The user's answers to what a file leaves open. They never overrule what a file states."""
+
+    zone: str | None = None
+    dataset: str | None = None
+    timezone: str | None = None
+    date_order: str | None = None  # day-first or month-first
+    decimal: str | None = None  # point or comma
+    encoding: str | None = None
+
+
+@dataclass
+class Reading:
+    """Rows by dataset. Where the rows come from a table, their index is the line or row number."""
+
+    kind: str
+    tables: Tables
+    notes: list[str] = field(default_factory=list)
+
+
+class UnrecognisedError(InputError):
+    """The content is of no kind that can be imported."""
+
+    def __init__(self, message: str, header: list[str] | None = None) -> None:
+        super().__init__(message)
+        self.header = header or []
+
+
+class UnusedError(Exception):
+    """The content is recognised and sound, but holds nothing that a forecast uses."""
+
+
+def stacked(parts: list[tuple[str, pd.DataFrame]]) -> Tables:
+    return {name: pd.concat([rows for found, rows in parts if found == name]) for name in dict(parts)}

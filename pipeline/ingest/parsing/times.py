@@ -1,0 +1,153 @@
+"""Columns of dates and times, turned into days and UTC instants."""
+
+import numpy as np
+import pandas as pd
+
+from pipeline.common.market_time import BRUSSELS
+from pipeline.common.periods import delivery_days
+from pipeline.ingest.parsing.stamps import Stamp, parse_stamp, possible_orders
+from pipeline.ingest.parsing.table import Table
+from pipeline.store.inputs.datasets import DATE, TIME
+
+LOCAL = BRUSSELS.key
+_ZONES_IN_HEADERS = {
+    "utc": "UTC",
+    "gmt": "UTC",
+    "cet": LOCAL,
+    "cest": LOCAL,
+    "local": LOCAL,
+    "brussels": LOCAL,
+    "eet": "Europe/Helsinki",
+    "wet": "Europe/Lisbon",
+}
+
+
+def zone_in(header_key: str) -> str | None:
+    return next((_ZONES_IN_HEADERS[word] for word in header_key.split("_") if word in _ZONES_IN_HEADERS), None)
+
+
+def without_zone(header_key: str) -> str:
+    return "_".join(word for word in header_key.split("_") if word not in _ZONES_IN_HEADERS)
+
+
+def days(table: Table, column: str, required: bool = True, order: str | None = None) -> pd.Series:
+    """Calendar days. A time with an offset counts on its day in Brussels."""
+    stamps = _stamps(table, column, required, order)
+    in_brussels = delivery_days((stamps["clock"] - stamps["offset"]).dt.tz_localize("UTC"))
+    return in_brussels.fillna(stamps["clock"]).dt.normalize().astype(DATE)
+
+
+def instants(
+    table: Table,
+    column: str,
+    assumed_zone: str | None,
+    series: pd.Series | None = None,
+    required: bool = True,
+    order: str | None = None,
+) -> pd.Series:
+    """UTC instants. `series` numbers the time series, whose order of rows can settle the repeated autumn hour."""
+    stamps = _stamps(table, column, required, order)
+    result = (stamps["clock"] - stamps["offset"]).dt.tz_localize("UTC").astype(TIME)
+    local = stamps["clock"].notna() & stamps["offset"].isna()
+    if not local.any():
+        return result
+    labelled = stamps["summer"].notna().any()
+    zone = zone_in(column) or (LOCAL if labelled else None) or table.hints.timezone or assumed_zone
+    table.refuse_any(local & (not zone), column, f"has no offset from UTC; pass --timezone UTC or --timezone {LOCAL}")
+    if not (zone_in(column) or labelled or table.hints.timezone):
+        table.notes.append(f"times without an offset were read as {zone}")
+    clock = stamps.loc[local, "clock"]
+    early, late = (
+        clock.dt.tz_localize(zone, ambiguous=np.full(len(clock), summer), nonexistent="NaT").dt.tz_convert("UTC")
+        for summer in (True, False)
+    )
+    table.refuse_any(early.isna(), column, f"does not exist in {zone}: the clocks skip that hour in spring")
+    summer = stamps.loc[local, "summer"]
+    result[local] = early.mask(summer.eq(0), late)
+    if (repeated := (early != late) & summer.isna()).any():
+        if series is not None:
+            for _, rows in clock.groupby(series[local]):
+                if repeated[rows.index].any() and (settled := _by_order(rows, early, late, repeated)) is not None:
+                    result[rows.index], repeated[rows.index] = settled, False
+        table.refuse_any(
+            repeated, column, "is in the hour that repeats when the clocks go back; add its offset, +02:00 or +01:00"
+        )
+    return result
+
+
+def is_skipped_hour(table: Table, column: str, zone: str, order: str | None) -> pd.Series:
+    clock = _stamps(table, column, True, order)["clock"]
+    return clock.dt.tz_localize(zone, ambiguous=np.ones(len(clock), bool), nonexistent="NaT").isna()
+
+
+def clock_minutes(table: Table, start: str, end: str, order: str | None) -> pd.Series:
+    """The minutes from one column to another as the wall clock shows them."""
+    first, last = (_stamps(table, column, True, order)["clock"] for column in (start, end))
+    return (last - first) // pd.Timedelta(minutes=1)
+
+
+def step_minutes(times: pd.Series, series: pd.Series | None = None) -> pd.Series:
+    """The length of each period: its series' shortest step on that delivery day. NaN for a lone value."""
+    rows = pd.DataFrame({"time": times, "series": 0 if series is None else series}).sort_values(["series", "time"])
+    steps = -rows.groupby("series")["time"].diff(-1) / pd.Timedelta(minutes=1)
+    steps = steps.where(steps > 0)
+    daily = steps.groupby([rows["series"], delivery_days(rows["time"])]).transform("min")
+    return daily.where(daily <= 60, steps.groupby(rows["series"]).transform("min")).reindex(times.index)
+
+
+def _by_order(clock: pd.Series, early: pd.Series, late: pd.Series, repeated: pd.Series) -> pd.Series | None:
+    """Where rows run forwards or backwards in time, the point at which the clock jumps parts summer from winter."""
+    for rows in (clock, clock[::-1]):
+        twice = rows[repeated[rows.index]]
+        night = twice.dt.normalize()
+        jumps = (twice.groupby(night).diff() <= pd.Timedelta(0)).groupby(night).cumsum()
+        settled = early[rows.index].mask((jumps > 0).reindex(rows.index, fill_value=False), late[rows.index])
+        if jumps.groupby(night).max().eq(1).all() and settled.is_monotonic_increasing:
+            return settled[clock.index]
+    return None
+
+
+def _stamps(table: Table, column: str, required: bool, habit: str | None) -> pd.DataFrame:
+    cells = table.cells[column]
+    if pd.api.types.is_datetime64_any_dtype(cells):
+        table.refuse_any(cells.isna() & required, column, "is not a date or time")
+        aware = cells.dt.tz is not None
+        clock = (cells.dt.tz_convert(None) if aware else cells).astype(DATE)
+        # pandas 3.0 turns a lone pd.NaT of this unit into 292 years.
+        offset = np.full(len(cells), np.timedelta64(0 if aware else "NaT", "us"))
+        return pd.DataFrame({"clock": clock, "offset": offset, "summer": np.nan})
+    blank = table.blank(column)
+    codes, distinct = pd.factorize(cells.mask(blank), use_na_sentinel=False)
+    order = _date_order(table, column, list(distinct), habit)
+    parsed = [None if pd.isna(cell) else parse_stamp(cell, order) for cell in distinct]
+    stamps = pd.DataFrame([stamp or (None, None, None) for stamp in parsed], columns=Stamp._fields, dtype=object)
+    stamps = stamps.astype({"clock": DATE, "offset": "timedelta64[us]", "summer": "float64"})
+    stamps = stamps.iloc[codes].set_axis(cells.index)
+    wrong = stamps["clock"].isna() & (required | ~blank)
+    table.refuse_any(wrong, column, "is not a date or time; write it like 2025-10-26 or 2025-10-26 14:00+01:00")
+    return stamps
+
+
+def _date_order(table: Table, column: str, distinct: list[object], habit: str | None) -> str:
+    own = _orders(distinct)
+    proven = {next(iter(orders)) for orders in own.values() if len(orders) == 1}
+    if not own or len(proven) == 1:
+        return next(iter(proven), "day-first")
+    if proven:
+        month_first = table.text(column).isin([text for text, orders in own.items() if orders == {"month-first"}])
+        table.refuse_any(month_first, column, "has the month first, while other dates there have the day first")
+    if table.hints.date_order or habit:
+        return str(table.hints.date_order or habit)
+    everywhere = _orders(list(pd.unique(table.cells.astype(object).to_numpy().ravel())))
+    proven = {next(iter(orders)) for orders in everywhere.values() if len(orders) == 1}
+    table.refuse_any(
+        table.text(column).isin([text for text, orders in own.items() if orders]) & (len(proven) != 1),
+        column,
+        "could have the day or the month first; pass --date-order day-first or --date-order month-first",
+    )
+    return next(iter(proven), "day-first")
+
+
+def _orders(cells: list[object]) -> dict[str, set[str]]:
+    texts = [cell.strip() for cell in cells if isinstance(cell, str)]
+    return {text: orders for text in texts if (orders := possible_orders(text)) is not None}

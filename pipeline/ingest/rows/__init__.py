@@ -1,0 +1,1 @@
+"""Shaping, checking and describing rows on their way into the store."""

@@ -1,0 +1,126 @@
+"""What rows must satisfy before they are stored, wherever they came from."""
+
+from collections.abc import Callable, Iterator
+
+import pandas as pd
+
+from pipeline.common.errors import InputError
+from pipeline.store.inputs.datasets import DATASETS, LONGEST_PERIOD, Dataset
+
+# Wide enough for any real market, narrow enough to catch a wrong unit or a placeholder like -99999.
+_RANGES = {
+    "price_eur_mwh": (-9_000, 20_000),
+    "load_mw": (0, 400_000),
+    "power_mw": (-2_000, 400_000),
+    "capacity_mw": (0, 400_000),
+    "limit_mw": (0, 400_000),
+    "export_mw": (-90_000, 90_000),
+    "flow_mw": (-90_000, 90_000),
+    "ram_mw": (-90_000, 1_000_000),
+    "stored_mwh": (0, 200_000_000),
+    "gas_eur_mwh": (0.5, 3_000),
+    "gas_day_ahead_eur_mwh": (0.5, 3_000),
+    "coal_eur_t": (5, 5_000),
+    "oil_eur_bbl": (1, 2_000),
+    "co2_eur_t": (0, 2_000),
+    "efficiency": (0.05, 1),
+    "minimum_share": (0, 1),
+    "ramp_share_per_minute": (0.0001, 1),
+    "minimum_up_hours": (0, 8_760),
+    "minimum_down_hours": (0, 8_760),
+    "pump_mw": (0, 50_000),
+    "storage_mwh": (0, 200_000_000),
+    "nominal_mw": (0, 20_000),
+    "available_mw": (0, 20_000),
+    "year": (1950, 2099),
+}
+_PTDF_RANGE = (-2, 2)
+_LARGEST_UNIT_MW = 40_000
+_SMALLEST_PEAK_LOAD_MW = 100
+_LONGEST_PERIOD_MINUTES = LONGEST_PERIOD.total_seconds() // 60
+_ROW_KEYS = {"units": ("source", "zone", "technology", "name"), "outages": ("outage_id", "revision", "start")}
+Fault = tuple[pd.Series, str, str]
+
+
+def checked(name: str, rows: pd.DataFrame, locate: Callable[[object], str]) -> pd.DataFrame:
+    """The rows in stored form, or an InputError for the first fault. `locate` names the place of an index value."""
+    rows, places, may_clash = _distinct(name, rows)
+    for wrong, column, cause in _faults(DATASETS[name], rows, may_clash):
+        if wrong.any():
+            first = wrong.idxmax()
+            others = f" ({wrong.sum() - 1} more like it)" if wrong.sum() > 1 else ""
+            raise InputError(f"{locate(places[first])}: {_described(name, rows.loc[first], column)} {cause}{others}")
+    return rows
+
+
+def sound_rows(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """For live feeds, where one bad value must not cost the morning: the good rows, and what was dropped."""
+    rows, _, may_clash = _distinct(name, rows)
+    keep, dropped = pd.Series(True, rows.index), []
+    for wrong, column, cause in _faults(DATASETS[name], rows, may_clash):
+        if wrong.any() and (wrong := wrong & keep).any():
+            dropped.append(f"{wrong.sum()} rows dropped: {_described(name, rows.loc[wrong.idxmax()], column)} {cause}")
+            keep &= ~wrong
+    if name == "flow_based":
+        # A period that lost a constraint would allow trade that the grid cannot carry.
+        keep = keep.groupby(rows["time"]).transform("all")
+    return rows[keep], dropped
+
+
+def _distinct(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index, bool]:
+    """The rows without exact repeats, where each came from, and whether any could contradict another."""
+    stored = DATASETS[name].conform(rows)
+    if DATASETS[name].value and not _overlaps(DATASETS[name], stored).any():
+        return stored, rows.index, False
+    # Twin units may well be listed alike, and names do not identify a constraint.
+    repeated = pd.Series(False, stored.index) if name in ("units", "flow_based") else stored.duplicated()
+    return (
+        stored[~repeated].reset_index(drop=True),
+        rows.index[~repeated.to_numpy()],
+        name not in ("units", "flow_based"),
+    )
+
+
+def _described(name: str, row: pd.Series, column: str) -> str:
+    labels = [str(row[label]) for label in _ROW_KEYS.get(name, DATASETS[name].key) if label not in (column, "origin")]
+    return f"{column} {row[column]}" + (f" ({', '.join(labels)})" if labels else "")
+
+
+def _faults(dataset: Dataset, rows: pd.DataFrame, may_clash: bool) -> Iterator[Fault]:
+    for column in rows.columns:
+        if limits := _PTDF_RANGE if column.startswith("ptdf_") else _RANGES.get(column):
+            outside = (rows[column] < limits[0]) | (rows[column] > limits[1])
+            yield outside, column, f"is not between {limits[0]:,} and {limits[1]:,}; is its unit right?"
+        if column in dataset.columns and column not in dataset.optional:
+            yield rows[column].isna(), column, "is missing"
+    for column in {"time", "date"} & set(rows.columns):
+        yield ~rows[column].between("1990-01-01", "2099-12-31"), column, "is outside the years 1990 to 2099"
+    if "time" in rows:
+        yield rows["time"] != rows["time"].dt.floor("15min"), "time", "does not start on a quarter-hour"
+        odd = (rows["minutes"] % 15 != 0) | ~rows["minutes"].between(15, _LONGEST_PERIOD_MINUTES)
+        yield odd, "minutes", "is not a multiple of 15 between a quarter-hour and 8 days"
+    if "from_zone" in rows:
+        yield rows["from_zone"] == rows["to_zone"], "to_zone", "is the same as the zone it comes from"
+    if "load_mw" in rows:
+        peak = rows.groupby("zone")["load_mw"].transform("max")
+        yield peak < _SMALLEST_PEAK_LOAD_MW, "load_mw", "is far too small for a zone's load; is it in GW?"
+    if dataset.name == "units":
+        yield rows["capacity_mw"] > _LARGEST_UNIT_MW, "capacity_mw", "is too large for a unit; is it in kW?"
+        yield rows["retired"] < rows["commissioned"], "retired", "is before the unit was commissioned"
+    elif dataset.name == "outages":
+        yield rows["end"] <= rows["start"], "end", "is not after the start"
+        yield rows["available_mw"] > rows["nominal_mw"], "available_mw", "is more than the unit's capacity"
+    if may_clash:
+        identity = list(_ROW_KEYS.get(dataset.name, dataset.key))
+        yield rows.duplicated(identity), identity[0], "appears twice, with different values"
+    if may_clash and dataset.value:
+        yield _overlaps(dataset, rows), "time", "starts before the period before it has ended"
+
+
+def _overlaps(dataset: Dataset, rows: pd.DataFrame) -> pd.Series:
+    series = rows.groupby(dataset.labels).ngroup()
+    periods = pd.DataFrame({"series": series, "start": rows["time"]})
+    periods["end"] = rows["time"] + pd.to_timedelta(rows["minutes"], unit="min")
+    periods = periods.sort_values(["series", "start"], kind="stable")
+    before = periods.shift()
+    return ((periods["series"] == before["series"]) & (periods["start"] < before["end"])).sort_index()

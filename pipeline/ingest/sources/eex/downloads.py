@@ -1,0 +1,35 @@
+"""EEX's tables of the neutral gas price and of allowance auctions."""
+
+import pandas as pd
+
+from pipeline.ingest.parsing import times
+from pipeline.ingest.parsing.layout import Has, Layout
+from pipeline.ingest.parsing.numbers import numbers
+from pipeline.ingest.parsing.reading import Tables
+from pipeline.ingest.parsing.table import Table
+
+_AUCTION_PRICE = "auction_price_eur_tco2"
+_GENERAL_ALLOWANCES = "t3pa"
+_GAS_INDEX = "index_value_eur_mwh"
+
+
+def _gas_index(table: Table) -> Tables:
+    prices = numbers(table, _GAS_INDEX, decimal="point")
+    rows = pd.DataFrame(
+        {"date": times.days(table, "delivery_date", order="day-first"), "gas_day_ahead_eur_mwh": prices}
+    )
+    return {"fuel_prices": rows[prices.notna() & (prices != 0)]}
+
+
+def _allowance_auctions(table: Table) -> Tables:
+    sold = numbers(table, _AUCTION_PRICE) > 0
+    if "contract" in table:
+        sold &= table.keys("contract") == _GENERAL_ALLOWANCES
+    table = table.only(sold)
+    rows = pd.DataFrame({"date": times.days(table, "date"), "co2_eur_t": numbers(table, _AUCTION_PRICE)})
+    return {"fuel_prices": rows.groupby("date")["co2_eur_t"].transform("mean").to_frame().join(rows["date"])}
+
+
+GAS_INDEX = Layout("EEX neutral gas price", Has("delivery_date", _GAS_INDEX), _gas_index)
+ALLOWANCE_AUCTIONS = Layout("EEX allowance auctions", Has("date", _AUCTION_PRICE), _allowance_auctions)
+LAYOUTS = [GAS_INDEX, ALLOWANCE_AUCTIONS]

@@ -1,0 +1,1 @@
+"""Elia, the Belgian grid operator."""

@@ -1,0 +1,1 @@
+"""Fraunhofer ISE's Energy-Charts."""

@@ -1,0 +1,53 @@
+"""ENTSO-E's filings of unavailable plant."""
+
+from datetime import timedelta
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import pandas as pd
+
+from pipeline.ingest.sources.entsoe.series_documents import Rows
+from pipeline.ingest.sources.entsoe.xml_structure import instant, interval, optional, points, required, step, zone
+from pipeline.ingest.vocabulary.technologies import technology_of
+from pipeline.store.inputs.datasets import DATASETS
+
+_UNIT = "production_RegisteredResource"
+_GENERATOR = f"{_UNIT}.pSRType.powerSystemResources"
+_FORCED = "A54"
+_CANCELLED_OR_WITHDRAWN = ("A09", "A13")
+# The platform stamps old filings anew when it migrates them. A stamp this long after the end is no publication time.
+_RESTAMPED_AFTER = timedelta(days=30)
+
+
+def outages(root: Element) -> Rows:
+    """Points can be minutes apart over years, so they are kept as stretches."""
+    rows: list[dict[str, Any]] = []
+    for series in root.iter("TimeSeries"):
+        technology = technology_of(required(series, f"{_UNIT}.pSRType.psrType"))
+        nominal_mw = float(required(series, f"{_GENERATOR}.nominalP"))
+        unit = {
+            "zone": zone(series, "biddingZone_Domain.mRID"),
+            "unit_name": optional(series, f"{_GENERATOR}.name") or required(series, f"{_UNIT}.name"),
+            "unit_eic": optional(series, f"{_GENERATOR}.mRID") or optional(series, f"{_UNIT}.mRID"),
+            "technology": technology,
+            "kind": "forced" if optional(series, "businessType") == _FORCED else "planned",
+            "nominal_mw": nominal_mw,
+        }
+        for period in series.iter("Available_Period") if technology else ():
+            (start, end), length = interval(period), step(period)
+            changes = [
+                (start + position * length, float(required(point, "quantity"))) for position, point in points(period)
+            ]
+            for (since, available_mw), (until, _) in zip(changes, [*changes[1:], (end, 0)], strict=False):
+                if since < until:
+                    rows.append(unit | {"start": since, "end": until, "available_mw": min(available_mw, nominal_mw)})
+    if not rows:
+        return "outages", DATASETS["outages"].empty()
+    created = instant(required(root, "createdDateTime"))
+    filing = {
+        "outage_id": required(root, "mRID"),
+        "revision": int(required(root, "revisionNumber")),
+        "published_at": created if created <= max(row["end"] for row in rows) + _RESTAMPED_AFTER else None,
+        "cancelled": optional(root, "docStatus/value") in _CANCELLED_OR_WITHDRAWN,
+    }
+    return "outages", pd.DataFrame([row | filing for row in rows])

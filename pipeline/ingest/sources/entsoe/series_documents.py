@@ -1,0 +1,129 @@
+"""ENTSO-E's documents of time series. Each reader gives a dataset's name and its rows."""
+
+from collections.abc import Callable, Iterable
+from xml.etree.ElementTree import Element
+
+import pandas as pd
+
+from pipeline.common.market_time import FIRST_QUARTER_HOUR_DAY, day_start
+from pipeline.ingest.parsing.reading import UnusedError
+from pipeline.ingest.sources.entsoe.xml_structure import optional, required, values, zone
+from pipeline.ingest.vocabulary.technologies import technology_of
+from pipeline.ingest.vocabulary.zones import zone_of
+from pipeline.store.inputs.datasets import DATASETS
+from pipeline.store.inputs.precedence import latest_periods
+from pipeline.store.inputs.resolution import summed
+
+Rows = tuple[str, pd.DataFrame]
+DAY_AHEAD, _REALISED, _PUMPED_STORAGE = "A01", "A16", "B10"
+_SEQUENCE = "classificationSequence_AttributeInstanceComponent.position"
+_TWO_AUCTIONS = ("DE_LU", "AT")
+
+
+def _day_ahead(root: Element) -> list[Element]:
+    found = root.findall("TimeSeries")
+    kept = [series for series in found if optional(series, "contract_MarketAgreement.type") in (DAY_AHEAD, None)]
+    if found and not kept:
+        raise UnusedError("it holds no day-ahead series")
+    return kept
+
+
+def _joined(name: str, parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Series come twice or at two resolutions: the finer wins, then the later."""
+    dataset = DATASETS[name]
+    frames = [part.rename(columns={"value": dataset.value}) for part in parts if len(part)]
+    if not frames:
+        return dataset.empty()
+    rows = dataset.conform(pd.concat(frames).sort_values("minutes", ascending=False, kind="stable"))
+    return latest_periods(dataset, rows)
+
+
+def _prices(root: Element) -> Rows:
+    parts = []
+    for series in _day_ahead(root):
+        if (currency := optional(series, "currency_Unit.name")) not in ("EUR", None):
+            raise UnusedError(f"its prices are in {currency}")
+        area, sequence = zone(series, "in_Domain.mRID"), optional(series, _SEQUENCE)
+        rows = values(series, "price.amount").assign(zone=area)
+        if sequence is None and area in _TWO_AUCTIONS:
+            # Untagged, the quarter-hours of the hourly era are EXAA's.
+            rows = rows[(rows["minutes"] == 60) | (rows["time"] >= day_start(FIRST_QUARTER_HOUR_DAY))]
+        if sequence in (None, "1") and len(rows):
+            parts.append(rows)
+    if not parts and root.find("TimeSeries") is not None:
+        raise UnusedError("it holds only the second auction, not the coupled price")
+    return "prices", _joined("prices", parts)
+
+
+def _load(root: Element) -> Rows:
+    name = {DAY_AHEAD: "load_forecast", _REALISED: "load_actual"}.get(required(root, "process.processType"))
+    if not name:
+        raise UnusedError("it is neither the day-ahead forecast nor the actual load")
+    parts = (
+        values(series).assign(zone=zone(series, "outBiddingZone_Domain.mRID")) for series in root.iter("TimeSeries")
+    )
+    return name, _joined(name, parts)
+
+
+def _by_type(name: str, root: Element) -> Rows:
+    by_code: dict[str, list[pd.DataFrame]] = {}
+    for series in root.iter("TimeSeries"):
+        code = required(series, "MktPSRType/psrType")
+        technology, side = technology_of(code), "inBiddingZone_Domain.mRID"
+        if optional(series, side) is None:
+            technology = "pumped_storage_consumption" if code == _PUMPED_STORAGE else None
+            side = "outBiddingZone_Domain.mRID"
+        if technology:
+            by_code.setdefault(code, []).append(values(series).assign(zone=zone(series, side), technology=technology))
+    if not by_code:
+        return name, DATASETS[name].empty()
+    rows = pd.concat([_joined(name, parts) for parts in by_code.values()], ignore_index=True)
+    return name, summed(rows, ["zone", "technology"], "power_mw")
+
+
+def _wind_and_solar(root: Element) -> Rows:
+    if required(root, "process.processType") != DAY_AHEAD:
+        raise UnusedError("only the day-ahead forecast is known before the auction")
+    return _by_type("renewable_forecast", root)
+
+
+def _borders(name: str, root: Element) -> Rows:
+    parts = (
+        values(series).assign(from_zone=zone(series, "out_Domain.mRID"), to_zone=zone(series, "in_Domain.mRID"))
+        for series in _day_ahead(root)
+    )
+    return name, _joined(name, parts)
+
+
+def _net_position(root: Element) -> Rows:
+    """The zone exports where it is the `out` domain. The platform puts a stray minus on some quantities."""
+    exports, imports = [], []
+    for series in _day_ahead(root):
+        rows = values(series)
+        rows["value"] = rows["value"].abs()
+        if zone_of(required(series, "out_Domain.mRID")):
+            exports.append(rows.assign(zone=zone(series, "out_Domain.mRID")))
+        else:
+            imports.append(rows.assign(zone=zone(series, "in_Domain.mRID"), value=-rows["value"]))
+    both = pd.concat([_joined("net_position", parts) for parts in (exports, imports)], ignore_index=True)
+    return "net_position", summed(both, ["zone"], "export_mw")
+
+
+def _reservoir(root: Element) -> Rows:
+    parts = (
+        values(series).assign(zone=zone(series, "inBiddingZone_Domain.mRID")) for series in root.iter("TimeSeries")
+    )
+    return "reservoir", _joined("reservoir", parts)
+
+
+READERS: dict[str, Callable[[Element], Rows]] = {
+    "A44": _prices,
+    "A65": _load,
+    "A69": _wind_and_solar,
+    "A75": lambda root: _by_type("generation", root),
+    "A61": lambda root: _borders("transfer_capacity", root),
+    "A09": lambda root: _borders("scheduled_exchange", root),
+    "A11": lambda root: _borders("physical_flow", root),
+    "A25": _net_position,
+    "A72": _reservoir,
+}

@@ -1,0 +1,1 @@
+"""SMARD, the Bundesnetzagentur's market data."""

@@ -1,0 +1,1 @@
+"""Our names for zones and technologies, and the other ways they are written."""

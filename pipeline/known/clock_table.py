@@ -1,0 +1,61 @@
+"""The gate's whole history as days by 24 clock hours, so that a lag of one day is one row up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models.case import Floats
+from pipeline.common.market_settings import MarketSettings
+from pipeline.common.market_time import BRUSSELS
+from pipeline.known.forecasts import KINDS, Forecasts
+from pipeline.known.fuels import FuelCosts
+from pipeline.known.gate import Known
+from pipeline.known.rest_days import rest_share
+from pipeline.store.inputs.datasets import HISTORY_DAYS
+
+LEAST_PRICE_HOURS = 23
+
+
+@dataclass(frozen=True, eq=False)
+class ClockTable:
+    """The last row is the delivery day."""
+
+    dates: pd.DatetimeIndex
+    prices: dict[str, Floats]  # for areas with recent prices; NaN where unknown
+    forecasts_mw: dict[tuple[str, str], Floats]
+    residual_mw: dict[str, Floats]  # load less wind and solar
+    published: np.ndarray  # where most forecasts are real and not filled in
+    rest: Floats  # days by one
+    fuels: FuelCosts
+
+    @property
+    def scale_eur_mwh(self) -> Floats:
+        """Days by one. Prices divided by it can be compared across years of cheap and dear fuel."""
+        return self.fuels.gas_plant_eur_mwh[:, None]
+
+
+def clock_cells(times: pd.DatetimeIndex, first_date: pd.Timestamp) -> tuple[np.ndarray, np.ndarray]:
+    """The row and the column of each instant."""
+    local = times.tz_convert(BRUSSELS).tz_localize(None)
+    return (local.normalize() - first_date).days.to_numpy(), local.hour.to_numpy()
+
+
+def clock_table(known: Known, market: MarketSettings, forecasts: Forecasts, fuels: FuelCosts) -> ClockTable:
+    prices = known.series("prices", HISTORY_DAYS)
+    dates = pd.date_range(end=known.day, periods=HISTORY_DAYS + 1)
+    day, hour = clock_cells(prices.index, dates[0])
+    # The hour that spring skips takes the next one's values; the one that autumn repeats, its first.
+    position = np.searchsorted(day * 24 + hour, np.arange(len(dates) * 24)).reshape(-1, 24)
+    recent = prices[day >= HISTORY_DAYS - market.calibration.days].count()
+    grids = {
+        area: prices[area].to_numpy()[position] for area in market.areas if recent.get(area, 0) >= LEAST_PRICE_HOURS
+    }
+    forecasts_mw = {key: series.to_numpy()[position] for key, series in forecasts.hourly_mw.items()}
+    residual_mw = {
+        area: forecasts_mw["load", area] - sum(forecasts_mw.get((kind, area), 0) for kind in KINDS[1:])
+        for area in market.areas
+        if ("load", area) in forecasts_mw
+    }
+    published = forecasts.published.to_numpy()[position]
+    return ClockTable(dates, grids, forecasts_mw, residual_mw, published, rest_share(market, dates)[:, None], fuels)

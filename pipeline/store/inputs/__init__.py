@@ -1,0 +1,1 @@
+"""Stored inputs: the datasets, the batches that hold them, and reading them back."""

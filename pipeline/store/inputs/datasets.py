@@ -1,0 +1,144 @@
+"""The input tables: their columns, their keys, and how far a forecast may see into each."""
+
+from dataclasses import dataclass, field
+from datetime import timedelta
+
+import pandas as pd
+
+TIME = "datetime64[us, UTC]"
+DATE = "datetime64[us]"
+LONGEST_PERIOD = timedelta(days=8)
+# How far back a forecast reads prices and forecasts, and outages.
+HISTORY_DAYS, OUTAGE_HISTORY_DAYS = 400, 45
+# The newest closing price that a forecast knows is this many days before delivery.
+FUEL_LAG_DAYS = 2
+
+# Who made a forecast, most trusted first.
+ORIGINS = ("own", "tso", "weather")
+FUEL_PRICE_COLUMNS = ("gas_eur_mwh", "gas_day_ahead_eur_mwh", "coal_eur_t", "oil_eur_bbl", "co2_eur_t")
+
+
+@dataclass(frozen=True)
+class Dataset:
+    name: str
+    columns: dict[str, str]
+    # A later batch replaces every earlier row that shares these values.
+    key: tuple[str, ...]
+    # Columns that may be absent or empty, with what fills them.
+    optional: dict[str, object] = field(default_factory=dict)
+    # For tables with a time axis: the last delivery day known at the cut-off, counted from the forecast day.
+    known_through: int | None = None
+    # For plain time series: the column of values. The key without `time` labels each series.
+    value: str | None = None
+
+    @property
+    def labels(self) -> list[str]:
+        return [column for column in self.key if column != "time"]
+
+    def conform(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The rows with exactly this table's columns and types."""
+        rows = rows.assign(**{name: fill for name, fill in self.optional.items() if name not in rows})
+        columns = dict(self.columns)
+        if self.name == "flow_based":
+            columns |= {name: "float64" for name in rows.columns if name.startswith("ptdf_")}
+        return rows[list(columns)].astype(columns).reset_index(drop=True)
+
+    def empty(self) -> pd.DataFrame:
+        return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in self.columns.items()})
+
+
+def _series(name: str, labels: tuple[str, ...], value: str, known_through: int) -> Dataset:
+    columns = {"time": TIME, "minutes": "int32", **dict.fromkeys(labels, "str"), value: "float64"}
+    optional: dict[str, object] = {"origin": "tso"} if "origin" in labels else {}
+    return Dataset(name, columns, ("time", *labels), optional, known_through, value)
+
+
+_BORDER = ("from_zone", "to_zone")
+_PERFORMANCE = dict.fromkeys(
+    ("efficiency", "minimum_share", "ramp_share_per_minute", "minimum_up_hours", "minimum_down_hours"), "float64"
+)
+_UNIT_DETAILS = {
+    "eic": "str",
+    "design": "str",  # ccgt, ocgt or steam
+    "second_fuel": "str",
+    "heat_led": "boolean",
+    **_PERFORMANCE,
+    "commissioned": DATE,  # first day in the market
+    "retired": DATE,  # first day out of it
+    "pump_mw": "float64",
+    "storage_mwh": "float64",
+}
+
+DATASETS = {
+    dataset.name: dataset
+    for dataset in (
+        _series("load_forecast", ("zone", "origin"), "load_mw", 0),
+        _series("renewable_forecast", ("zone", "technology", "origin"), "power_mw", 0),
+        _series("transfer_capacity", _BORDER, "capacity_mw", 0),
+        _series("long_term_allocation", _BORDER, "capacity_mw", 0),
+        # `direction` is import or export; the limit is not negative.
+        _series("allocation_constraint", ("zone", "direction"), "limit_mw", 0),
+        _series("prices", ("zone",), "price_eur_mwh", -1),
+        _series("net_position", ("zone",), "export_mw", -1),
+        _series("core_net_position", ("zone",), "export_mw", -1),
+        _series("scheduled_exchange", _BORDER, "flow_mw", -1),
+        _series("generation", ("zone", "technology"), "power_mw", -2),
+        _series("load_actual", ("zone",), "load_mw", -2),
+        _series("physical_flow", _BORDER, "flow_mw", -2),
+        _series("reservoir", ("zone",), "stored_mwh", -2),
+        # One more column, ptdf_HUB, for each hub.
+        Dataset(
+            "flow_based",
+            {"time": TIME, "minutes": "int32", "name": "str", "ram_mw": "float64"},
+            ("time",),
+            known_through=0,
+        ),
+        Dataset(
+            "fuel_prices",
+            {"date": DATE, **dict.fromkeys(FUEL_PRICE_COLUMNS, "float64")},
+            ("date",),
+            dict.fromkeys(FUEL_PRICE_COLUMNS),
+        ),
+        Dataset(
+            "installed_capacity",
+            {"zone": "str", "year": "int32", "technology": "str", "capacity_mw": "float64"},
+            ("zone", "year", "technology"),
+        ),
+        Dataset(
+            "reference_ntc",
+            {"from_country": "str", "to_country": "str", "capacity_mw": "float64"},
+            ("from_country", "to_country"),
+        ),
+        # `source` names the list: own, entsoe, kraftwerksliste, powerplantmatching, jrc, jrc_hydro or pecd.
+        Dataset(
+            "units",
+            {"source": "str", "zone": "str", "technology": "str", "name": "str", "capacity_mw": "float64"}
+            | _UNIT_DETAILS,
+            ("source", "zone", "technology"),
+            dict.fromkeys(_UNIT_DETAILS),
+        ),
+        # What JRC-PPDB-OPEN publishes apart from its unit list.
+        Dataset("unit_performance", {"eic": "str"} | _PERFORMANCE, ("eic",), dict.fromkeys(_PERFORMANCE)),
+        # One row for each stretch of a filing with one available capacity. `kind` is planned or forced.
+        Dataset(
+            "outages",
+            {
+                "outage_id": "str",
+                "revision": "int64",
+                "zone": "str",
+                "unit_name": "str",
+                "unit_eic": "str",
+                "technology": "str",
+                "kind": "str",
+                "start": TIME,
+                "end": TIME,
+                "nominal_mw": "float64",
+                "available_mw": "float64",
+                "published_at": TIME,
+                "cancelled": "bool",
+            },
+            ("outage_id", "revision"),
+            {"revision": 1, "unit_eic": None, "published_at": None, "cancelled": False},
+        ),
+    )
+}

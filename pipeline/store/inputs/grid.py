@@ -1,0 +1,63 @@
+"""A stretch of a dataset's series side by side, one row a quarter-hour."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from pipeline.store.inputs.datasets import Dataset
+
+_QUARTER = pd.Timedelta(minutes=15)
+
+
+@dataclass(frozen=True)
+class Grid:
+    quarters: pd.DataFrame
+
+    @classmethod
+    def of(cls, dataset: Dataset, rows: pd.DataFrame, start: datetime, end: datetime) -> Self:
+        """Where rows overlap, the later wins."""
+        index = pd.date_range(start, periods=(end - start) // _QUARTER, freq=_QUARTER, unit="us")
+        owners, columns = _owners(dataset, rows, start, len(index))
+        return cls(pd.DataFrame(np.append(rows[dataset.value].to_numpy(), np.nan)[owners], index, columns))
+
+    @cached_property
+    def hours(self) -> pd.DataFrame:
+        values = self.quarters.to_numpy().reshape(len(self.quarters) // 4, 4, self.quarters.shape[1])
+        held = ~np.isnan(values)
+        with np.errstate(invalid="ignore"):
+            means = np.where(held, values, 0).sum(axis=1) / held.sum(axis=1)
+        return pd.DataFrame(means, self.quarters.index[::4], self.quarters.columns)
+
+    @cached_property
+    def hashes(self) -> pd.Series:
+        """One hash a period, which absent series leave untouched."""
+        values = self.quarters.to_numpy()
+        salts = pd.util.hash_array(np.array([repr(label) for label in self.quarters.columns], dtype=object))
+        stamps = pd.util.hash_array(self.quarters.index.asi8)[:, None]
+        cells = pd.util.hash_array((values.view(np.uint64) ^ salts ^ stamps).ravel()).reshape(values.shape)
+        return pd.Series(np.where(np.isnan(values), np.uint64(0), cells).sum(axis=1), self.quarters.index)
+
+
+def _owners(dataset: Dataset, rows: pd.DataFrame, start: datetime, quarters: int) -> tuple[np.ndarray, pd.Index]:
+    """For each quarter-hour and series, the last row that covers it, or -1."""
+    labels = [rows[name].astype("category").array for name in dataset.labels]
+    shape = [max(1, len(label.categories)) for label in labels]
+    column, found = pd.factorize(np.ravel_multi_index([label.codes for label in labels], shape))
+    names = [label.categories[codes] for label, codes in zip(labels, np.unravel_index(found, shape), strict=True)]
+    columns = (
+        pd.MultiIndex.from_arrays(names, names=dataset.labels) if len(names) > 1 else names[0].rename(dataset.labels[0])
+    )
+    lengths = rows["minutes"].to_numpy() // 15
+    first = (rows["time"].dt.as_unit("us").array.asi8 - int(start.timestamp()) * 10**6) // (15 * 60 * 10**6)
+    owners = np.full(quarters * len(columns), -1, dtype=np.int32)
+    row = np.arange(len(rows), dtype=np.int32)
+    for offset in range(lengths.max(initial=0)):
+        row = row[lengths[row] > offset]
+        slot = first[row] + offset
+        inside = (slot >= 0) & (slot < quarters)
+        np.maximum.at(owners, (slot * len(columns) + column[row])[inside], row[inside])
+    return owners.reshape(quarters, len(columns)), columns

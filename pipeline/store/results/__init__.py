@@ -1,0 +1,1 @@
+"""Stored results: each day's solutions and runs."""

@@ -1,0 +1,183 @@
+"""Stored results: folders that are written once, appear whole and never change, so writers need no lock.
+
+runs/DAY/solution-N-TAG  a priced case: record.json, case.json.gz, settings.json and one Parquet file a table
+runs/DAY/run-N-TAG       an issued forecast: record.json, final.parquet, and history.parquet (what it learnt from)
+
+A solution is costly and depends on inputs alone. A run is cheap, rests on one solution and is what readers see.
+"""
+
+import gzip
+import json
+import os
+import secrets
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pipeline.common.errors import InputError
+from pipeline.common.fallbacks import Fallback
+from pipeline.store.durable import move_into_place, staging_folder
+from pipeline.store.home import Home
+from pipeline.store.results.records import Kind, Record, RunRecord, SolutionRecord
+
+_SOLUTION, _RUN = "solution-", "run-"
+_AnyRecord = TypeVar("_AnyRecord", bound=Record)
+
+
+@dataclass(frozen=True)
+class _Stored:
+    folder: Path
+
+    def arrow(self, table: str) -> pa.Table:
+        path = self.folder / f"{table}.parquet"
+        with _reading(path), pq.ParquetFile(path, page_checksum_verification=True) as file:
+            return file.read(use_threads=False)
+
+    def table(self, table: str) -> pd.DataFrame:
+        return self.arrow(table).to_pandas(use_threads=False)
+
+
+class Solution(_Stored):
+    """Its tables are those of `pipeline.day.result_tables.result_tables`, and `features`."""
+
+    @property
+    def record(self) -> SolutionRecord:
+        return _read_record(self.folder, SolutionRecord)
+
+    def case_document(self) -> dict[str, Any]:
+        with _reading(path := self.folder / "case.json.gz"):
+            return json.loads(gzip.decompress(path.read_bytes()))
+
+    def market_settings(self) -> dict[str, Any]:
+        with _reading(path := self.folder / "settings.json"):
+            return json.loads(path.read_bytes())
+
+
+class Run(_Stored):
+    @property
+    def run_id(self) -> str:
+        return f"{self.folder.parent.name}-{self.folder.name.removeprefix(_RUN)}"
+
+    @property
+    def record(self) -> RunRecord:
+        return _read_record(self.folder, RunRecord)
+
+    @property
+    def solution(self) -> Solution:
+        return Solution(self.folder.with_name(self.record.solution))
+
+    @property
+    def fallbacks(self) -> tuple[Fallback, ...]:
+        """Those of both stages."""
+        return self.solution.record.fallbacks + self.record.fallbacks
+
+    def history(self) -> dict[date, Solution]:
+        """The solutions whose features the final forecast could read, its own included."""
+        rows = self.arrow("history").to_pydict()
+        runs = self.folder.parents[1]
+        return {day: Solution(runs / str(day) / name) for day, name in zip(rows["day"], rows["solution"], strict=True)}
+
+
+def add_solution(
+    home: Home, record: SolutionRecord, tables: Mapping[str, pd.DataFrame], case: Mapping[str, Any], settings: str
+) -> Solution:
+    files = {
+        "case.json.gz": gzip.compress(json.dumps(case, separators=(",", ":")).encode(), compresslevel=5),
+        "settings.json": settings.encode(),
+    }
+    return Solution(_add(home, _SOLUTION, record, tables, files))
+
+
+def add_run(home: Home, record: RunRecord, final: pd.DataFrame, history: Mapping[date, Solution]) -> Run:
+    used = pd.DataFrame({"day": list(history), "solution": [solution.folder.name for solution in history.values()]})
+    return Run(_add(home, _RUN, record, {"final": final, "history": used}, {}))
+
+
+def newest_solution(home: Home, day: date) -> Solution | None:
+    return next(reversed(solutions_of(home, day)), None)
+
+
+def solutions_of(home: Home, day: date) -> list[Solution]:
+    """Oldest first."""
+    return [Solution(home.runs / str(day) / name) for name in _names(home, day, _SOLUTION)]
+
+
+def runs_of(home: Home, day: date) -> list[Run]:
+    """Oldest first."""
+    return [Run(home.runs / str(day) / name) for name in _names(home, day, _RUN)]
+
+
+def current_run(runs: Sequence[Run]) -> Run | None:
+    """The run of a day that readers see: the last live one, else the last."""
+    by_rank = sorted(runs, key=lambda run: (run.record.kind is Kind.LIVE, run.record.issued_at))
+    return by_rank[-1] if by_rank else None
+
+
+def find_run(home: Home, run_id: str) -> Run:
+    for runs in all_runs(home).values():
+        for run in runs:
+            if run.run_id == run_id:
+                return run
+    raise InputError(f"{home.root} holds no run {run_id!r}; the database's view `runs` lists them")
+
+
+def stored_days(home: Home) -> list[date]:
+    return sorted(date.fromisoformat(folder.name) for folder in home.runs.glob("2[0-9][0-9][0-9]-[01][0-9]-[0-3][0-9]"))
+
+
+def all_runs(home: Home) -> dict[date, list[Run]]:
+    """In order of day."""
+    return {day: runs for day in stored_days(home) if (runs := runs_of(home, day))}
+
+
+def _number(name: str) -> int:
+    return int(name.split("-")[1])
+
+
+def _names(home: Home, day: date, prefix: str) -> list[str]:
+    try:
+        names = os.listdir(f"{home.runs}/{day}")  # noqa: PTH208 - called for every day of history, so it must be cheap
+    except FileNotFoundError:
+        return []
+    return sorted((name for name in names if name.startswith(prefix)), key=lambda name: (_number(name), name))
+
+
+def _add(
+    home: Home, prefix: str, record: Record, tables: Mapping[str, pd.DataFrame], files: Mapping[str, bytes]
+) -> Path:
+    with staging_folder(home.runs) as staged:
+        for name, rows in tables.items():
+            rows.to_parquet(staged / f"{name}.parquet", compression="zstd", write_page_checksum=True)
+        for name, content in {**files, "record.json": record.model_dump_json(indent=1).encode()}.items():
+            (staged / name).write_bytes(content)
+        number = 1 + max(map(_number, _names(home, record.delivery_day, prefix)), default=0)
+        # The tag keeps two writers apart that took the same number, and a deleted name from coming back.
+        target = home.runs / str(record.delivery_day) / f"{prefix}{number}-{secrets.token_hex(3)}"
+        move_into_place(staged, target)
+    return target
+
+
+@lru_cache(maxsize=2048)
+def _read_record(folder: Path, kind: type[_AnyRecord]) -> _AnyRecord:
+    with _reading(path := folder / "record.json"):
+        return kind.model_validate_json(path.read_bytes())
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, EOFError, ValueError, zlib.error, pa.ArrowException) as error:
+        raise InputError(
+            f"{path}: this stored result is damaged ({str(error).splitlines()[0]}). "
+            f"Restore it from a backup, or move {path.parents[1]} out of the home folder and backfill that day"
+        ) from error

@@ -1,0 +1,1 @@
+"""Forecasts, backfills and reproductions. This is the only place that strings the stages together."""

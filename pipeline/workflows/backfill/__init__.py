@@ -1,0 +1,1 @@
+"""Many days at once, on this machine or on a cluster."""

@@ -1,0 +1,82 @@
+"""Many days: solve them all, then issue them all. Each phase is parallel and skips what is up to date."""
+
+import itertools
+import sys
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from datetime import date
+
+from tqdm import tqdm
+
+from models.options import usable_cores
+from pipeline.common.errors import InputError
+from pipeline.publish.database import publish
+from pipeline.settings import Settings
+from pipeline.store.home import Home
+from pipeline.workflows.backfill.engines import Engine, InProcess, LocalProcesses
+from pipeline.workflows.backfill.outcome import Outcome, Stage, final_stage, solve_stage
+from pipeline.workflows.stages import Basis
+
+_LONGEST_STRETCH_DAYS = 7
+_STRETCHES_PER_WORKER = 8
+_LOG_INTERVAL_S = 30
+
+
+@dataclass(frozen=True)
+class BackfillReport:
+    solved: list[date]
+    corrected: list[date]  # only the final forecast was redone
+    up_to_date: list[date]
+    unconverged: list[date]
+    failed: dict[date, str]
+
+
+def backfill(
+    home: Home, settings: Settings, days: Sequence[date], jobs: int | None = None, scheduler: str | None = None
+) -> BackfillReport:
+    """Forecast the days from stored inputs and publish them."""
+    basis = Basis.latest(home, settings.market)
+    with closing(open_engine(len(days), jobs, scheduler)) as engine:
+        first = solve_days(engine, basis, days)
+        second = issue_days(engine, basis, [outcome.day for outcome in first if not outcome.error])
+    publish(home)
+    solved = {outcome.day for outcome in first if outcome.redone}
+    done = [outcome for outcome in second if not outcome.error]
+    return BackfillReport(
+        solved=[outcome.day for outcome in done if outcome.day in solved],
+        corrected=[outcome.day for outcome in done if outcome.redone and outcome.day not in solved],
+        up_to_date=[outcome.day for outcome in done if not outcome.redone and outcome.day not in solved],
+        unconverged=[outcome.day for outcome in done if not outcome.converged],
+        failed=dict(sorted((outcome.day, outcome.error) for outcome in first + second if outcome.error)),
+    )
+
+
+def open_engine(days: int, jobs: int | None = None, scheduler: str | None = None) -> Engine:
+    if scheduler:
+        try:
+            from pipeline.workflows.backfill.cluster import DaskCluster
+        except ModuleNotFoundError as error:
+            raise InputError('a Dask scheduler needs the extra "cluster": pip install ".[cluster]"') from error
+        return DaskCluster(scheduler)
+    workers = min(days, jobs or usable_cores())
+    return LocalProcesses(workers) if workers > 1 else InProcess()
+
+
+def solve_days(engine: Engine, basis: Basis, days: Sequence[date]) -> list[Outcome]:
+    length = min(_LONGEST_STRETCH_DAYS, 1 + len(days) // (_STRETCHES_PER_WORKER * engine.workers))
+    stretches = [list(days[start : start + length]) for start in range(0, len(days), length)]
+    return _run(engine, solve_stage, basis, stretches, "solving")
+
+
+def issue_days(engine: Engine, basis: Basis, days: Sequence[date]) -> list[Outcome]:
+    # The correction is fitted once a week.
+    weeks = [list(week) for _, week in itertools.groupby(days, lambda day: day.isocalendar().week)]
+    return _run(engine, final_stage, basis, weeks, "correcting")
+
+
+def _run(engine: Engine, stage: Stage, basis: Basis, stretches: list[list[date]], label: str) -> list[Outcome]:
+    outcomes = engine.run(stage, replace(basis, threads=1), stretches)
+    interval_s = 0.2 if sys.stderr.isatty() else _LOG_INTERVAL_S
+    progress = tqdm(outcomes, label, sum(map(len, stretches)), unit="day", mininterval=interval_s, smoothing=0)
+    return sorted(progress, key=lambda outcome: outcome.day)

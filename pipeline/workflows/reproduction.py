@@ -1,0 +1,52 @@
+"""Making a run again from exactly what it could read, to show that it gives the same prices."""
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from pipeline.common.errors import RunError
+from pipeline.common.market_settings import MarketSettings
+from pipeline.correction.features import run_features
+from pipeline.day import MODEL_VERSION
+from pipeline.day.build import build_day
+from pipeline.day.result_tables import result_tables
+from pipeline.day.solve import solve_day
+from pipeline.store.home import Home
+from pipeline.store.inputs.snapshot import Snapshot
+from pipeline.store.results.stored_runs import Run
+from pipeline.workflows.stages import Basis, corrected
+
+
+def basis_of(home: Home, run: Run) -> Basis:
+    """The inputs and settings that the run had, whatever has been imported or changed since."""
+    try:
+        market = MarketSettings.model_validate(run.solution.market_settings())
+    except ValidationError as error:
+        raise RunError(f"run {run.run_id} has the settings of hullcast {run.record.version}; install that") from error
+    return Basis(home, Snapshot(home, through=run.record.last_batch), market)
+
+
+def reproduce(home: Home, run: Run) -> dict[str, float]:
+    """The largest difference from the stored run for each model, quantiles included, in EUR/MWh. Nothing is stored."""
+    record = run.record
+    if record.model_version != str(MODEL_VERSION):
+        raise RunError(
+            f"run {run.run_id} was made by model {record.model_version}, and this release has {MODEL_VERSION}; "
+            f"install hullcast {record.version} to reproduce it"
+        )
+    basis, day = basis_of(home, run), record.delivery_day
+    model = build_day(basis.inputs(day))
+    tables = result_tables(model, solve_day(model, basis.market))
+    final = corrected(basis, day, run.history(), run_features(tables))
+    stored, again = run.solution.table("prices"), tables["prices"]
+    return {
+        name: _difference(stored[stored["model"] == name], again[again["model"] == name])
+        for name in ("chp", "dispatch")
+    } | {"final": _difference(run.table("final"), final.table)}
+
+
+def _difference(stored: pd.DataFrame, again: pd.DataFrame) -> float:
+    before, after = (rows.select_dtypes("float").to_numpy() for rows in (stored, again))
+    if before.shape != after.shape or (np.isnan(before) != np.isnan(after)).any():
+        return float("inf")
+    return float(np.nanmax(np.abs(before - after)))

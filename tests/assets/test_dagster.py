@@ -1,0 +1,230 @@
+import json
+import threading
+from datetime import timedelta
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
+
+import dagster as dg
+import pytest
+
+from assets import alerts, schedules
+from assets.definitions import build_definitions
+from assets.partitions import DAYS, range_tags
+from assets.resources import Store
+from pipeline.common.errors import MissingInputError, RunError
+from pipeline.common.market_time import BRUSSELS, cut_off
+from pipeline.ingest.fetching.fetch_report import FetchReport
+from pipeline.settings.operations import OperationSettings
+from pipeline.workflows import stages
+from pipeline.workflows.backfill.engines import InProcess
+from pipeline.workflows.webhook import send_alert
+from tests.support.commands import MONDAY, SUNDAY, TUESDAY, WEDNESDAY, add_setting, hullcast, prices, query, set_clock
+
+
+class Deployment:
+    def __init__(self, home, instance, monkeypatch):
+        self.home, self.instance, self.monkeypatch = home, instance, monkeypatch
+        self.store = Store(path=str(home.root))
+        self.definitions = build_definitions(self.store)
+
+    def tick(self, schedule, day, clock):
+        """What the schedule asks for at that time on the day before delivery."""
+        context = dg.build_schedule_context(
+            self.instance,
+            set_clock(self.monkeypatch, day, clock),
+            resources={"store": self.store},
+            repository_def=self.definitions.get_repository_def(),
+        )
+        with context:
+            return self.definitions.resolve_schedule_def(schedule.name).evaluate_tick(context).run_requests
+
+    def play(self, schedule, day, clock):
+        [request] = self.tick(schedule, day, clock)
+        return self.run(schedule.job_name, request.tags, request.run_config)
+
+    def run(self, job, tags, config=None):
+        job = self.definitions.resolve_job_def(job)
+        key = tags.get("dagster/partition")
+        return job.execute_in_process(config, self.instance, partition_key=key, tags=tags, raise_on_error=False)
+
+    def alert(self, result):
+        context = dg.build_run_status_sensor_context(
+            sensor_name="alert_on_failure",
+            dagster_instance=self.instance,
+            dagster_run=result.dagster_run,
+            dagster_event=result.get_run_failure_event(),
+            resources={"store": self.store},
+        )
+        with context.for_run_failure() as failure:
+            alerts.alert_on_failure(failure)
+
+
+@pytest.fixture
+def deployment(small_home, monkeypatch):
+    monkeypatch.setattr("pipeline.workflows.backfill.day_range.LocalProcesses", lambda workers: InProcess())
+    with dg.instance_for_test() as instance:
+        yield Deployment(small_home, instance, monkeypatch)
+
+
+@pytest.fixture
+def webhook():
+    hook = SimpleNamespace(posts=[], statuses=[])
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            hook.posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(hook.statuses.pop(0) if hook.statuses else 200)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        hook.url = f"http://127.0.0.1:{server.server_port}/hooks/s3cret"
+        yield hook
+        server.shutdown()
+
+
+def checks(result):
+    return {(found.asset_key.path[0], found.check_name): found for found in result.get_asset_check_evaluations()}
+
+
+def test_the_assets_and_schedules_are_the_documented_ones():
+    definitions = build_definitions(Store())
+    dg.Definitions.validate_loadable(definitions)
+    assert {spec.key.path[0] for spec in definitions.resolve_all_asset_specs()} == {
+        *("downloads", "demand_forecasts", "renewable_forecasts", "generation_history", "fleet", "observed_prices"),
+        *("fuel_and_carbon_prices", "flow_based_domain", "transfer_capacity", "day_case", "convex_hull_prices"),
+        *("final_forecast", "database", "auction_result", "price_comparison", "tomorrows_forecast"),
+    }
+    assert {schedule.name: schedule.cron_schedule for schedule in definitions.schedules} == {
+        "every_morning": "0-45/5 11 * * *",
+        "before_the_auction": "50 11 * * *",
+        "every_afternoon": "15 13-18 * * *",
+        "catching_up": "0 14 * * *",
+    }
+    for schedule in definitions.schedules:
+        assert (schedule.execution_timezone, schedule.default_status.value) == ("Europe/Brussels", "RUNNING")
+
+
+def test_tomorrow_is_a_partition():
+    assert DAYS.get_partition_keys(cut_off(SUNDAY))[-1] == str(SUNDAY)
+
+
+def test_a_range_gives_the_command_lines_prices_and_checks_its_inputs(deployment, forecast_store):
+    result = deployment.run("backfill", range_tags(MONDAY, WEDNESDAY))
+    assert result.success
+    assert prices(deployment.home) == prices(forecast_store)[: 3 * 24 * 6]
+    found = checks(result)
+    gaps = found["flow_based_domain", "complete"].description.splitlines()
+    assert gaps == [f"{day} lacks Core" for day in (MONDAY, TUESDAY)]
+    for asset in ("demand_forecasts", "renewable_forecasts", "generation_history", "observed_prices", "fleet"):
+        assert found[asset, "complete"].passed
+    assert found["convex_hull_prices", "converged"].passed and found["price_comparison", "auction_known"].passed
+
+
+def test_input_checks_name_what_is_missing(deployment):
+    result = deployment.run("backfill", {"dagster/partition": "2024-06-01"})
+    assert not result.success
+    assert checks(result)["demand_forecasts", "complete"].description == "2024-06-01 lacks BE, NL"
+    assert "lacks gas_eur_mwh" in checks(result)["fuel_and_carbon_prices", "complete"].description
+
+
+def test_a_range_with_a_bad_day_fails_but_publishes_the_others(deployment):
+    build_day = stages.build_day
+
+    def troubled(inputs):
+        if inputs.known.day == MONDAY:
+            raise MissingInputError("no load forecast")
+        return build_day(inputs)
+
+    deployment.monkeypatch.setattr(stages, "build_day", troubled)
+    result = deployment.run("backfill", range_tags(MONDAY, TUESDAY))
+    assert f"{MONDAY}: no load forecast" in result.failure_data_for_node("solved_days").error.message
+    assert query(deployment.home, "SELECT delivery_day FROM runs") == [(TUESDAY,)]
+
+
+def test_a_morning_is_retried_until_it_succeeds_and_each_failure_is_reported(deployment, webhook):
+    add_setting(deployment.home, f'operations.webhook_url = "{webhook.url}"')
+    set_clock(deployment.monkeypatch, SUNDAY, "09:00")
+    hullcast(deployment.home, "forecast")
+
+    def refuse(*_):
+        raise MissingInputError("no wind forecast for NL")
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(stages, "solve", refuse)
+        deployment.alert(deployment.play(schedules.every_morning, SUNDAY, "11:00"))
+    late = deployment.play(schedules.before_the_auction, SUNDAY, "11:02")
+    assert not checks(late)["tomorrows_forecast", "on_time"].passed
+    deployment.alert(late)
+    failure, lateness = (post["text"] for post in webhook.posts)
+    assert "morning_forecast failed" in failure and "no wind forecast for NL" in failure
+    assert f"no forecast for {SUNDAY}" in lateness
+
+    assert deployment.play(schedules.every_morning, SUNDAY, "11:05").success
+    assert query(deployment.home, "SELECT kind, hour(issued_at) FROM runs WHERE is_current") == [("live", 11)]
+    assert deployment.tick(schedules.every_morning, SUNDAY, "11:10") == []
+    assert deployment.play(schedules.before_the_auction, SUNDAY, "11:50").success
+
+
+def test_no_attempt_starts_beside_another_or_after_the_auction(deployment):
+    assert deployment.tick(schedules.every_morning, MONDAY, "12:00") == []
+    job = deployment.definitions.resolve_job_def("morning_forecast")
+    deployment.instance.create_run_for_job(job, status=dg.DagsterRunStatus.STARTED)
+    assert deployment.tick(schedules.every_morning, MONDAY, "11:05") == []
+
+
+def test_the_afternoon_scores_the_auction_and_catches_up(deployment):
+    add_setting(deployment.home, "operations.catch_up_days = 3")
+    deployment.play(schedules.every_morning, WEDNESDAY, "11:00")
+    scored = deployment.run("auction_scoring", {"dagster/partition": str(WEDNESDAY)})
+    [comparison] = scored.asset_materializations_for_node("price_comparison")
+    expected = "SELECT avg(abs(error_eur_mwh)) FROM price_comparison WHERE model = 'final' AND zone = 'BE'"
+    assert comparison.metadata["mae/final/BE"].value == pytest.approx(query(deployment.home, expected)[0][0])
+    assert deployment.tick(schedules.every_afternoon, WEDNESDAY, "13:15") == []
+    unscored = deployment.play(schedules.every_afternoon, SUNDAY + timedelta(1), "13:15")
+    assert not checks(unscored)["price_comparison", "auction_known"].passed
+
+    assert deployment.play(schedules.catching_up, WEDNESDAY, "14:00").success
+    kinds = query(deployment.home, "SELECT delivery_day, kind FROM runs ORDER BY ALL")
+    assert kinds == [(MONDAY, "backfill"), (TUESDAY, "backfill"), (WEDNESDAY, "live")]
+    assert deployment.tick(schedules.catching_up, WEDNESDAY, "14:00") == []
+
+
+def test_each_schedule_fetches_its_own_days_and_a_backfill_none(deployment):
+    calls = []
+
+    def recorder(name):
+        def record(home, settings, *days, deadline=None):
+            calls.append((name, *days, deadline and deadline.astimezone(BRUSSELS).strftime("%H:%M")))
+            return FetchReport()
+
+        return record
+
+    for name in ("fetch_for_forecast", "fetch_auction", "fetch_days"):
+        deployment.monkeypatch.setattr(f"pipeline.ingest.fetching.occasions.{name}", recorder(name))
+    deployment.monkeypatch.setenv("HULLCAST_FEEDS__ENABLED", "true")
+    add_setting(deployment.home, "operations.catch_up_days = 2")
+    assert deployment.play(schedules.every_afternoon, TUESDAY, "13:15").success
+    assert deployment.play(schedules.every_morning, WEDNESDAY, "11:00").success
+    assert hullcast(deployment.home, "backfill", WEDNESDAY, WEDNESDAY) == 0
+    assert deployment.play(schedules.catching_up, WEDNESDAY, "14:00").success
+    assert calls == [
+        ("fetch_auction", TUESDAY, None),
+        ("fetch_for_forecast", WEDNESDAY, "11:30"),
+        ("fetch_for_forecast", TUESDAY, None),
+        ("fetch_days", TUESDAY, TUESDAY, None),
+    ]
+
+
+def test_a_webhook_is_retried_and_its_address_stays_secret(webhook, caplog):
+    settings = OperationSettings(webhook_url=webhook.url)
+    webhook.statuses[:] = [503]
+    send_alert(settings, "late")
+    assert webhook.posts == [{"text": "late"}] * 2
+    webhook.statuses[:] = [500] * 3
+    with pytest.raises(RunError, match="HTTP 500") as caught:
+        send_alert(settings, "late")
+    assert "s3cret" not in f"{caught.value}{caught.value.__context__}{caplog.text}{settings!r}"

@@ -1,0 +1,232 @@
+"""A generated market behind the services' interfaces. Each item appears when it would in life."""
+
+import io
+import json
+from datetime import timedelta
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from pipeline.common import market_time
+from pipeline.demo.generated_grid import flow_based_domain
+from pipeline.demo.generated_inputs import generate_inputs
+from pipeline.demo.generated_weather import GeneratedWeather
+from pipeline.demo.generated_zones import generated_zone
+from pipeline.ingest.sources.open_meteo.client import sites
+from pipeline.ingest.sources.smard.replies import FILTERS
+from pipeline.ingest.vocabulary.zones import zone_of
+from pipeline.store.inputs.datasets import DATASETS
+from tests.ingest.fetching import replies
+from tests.ingest.fetching.server import Reply
+
+KEY = "the-right-key-0123"
+# Hours after the start of the delivery day before, at which a day's figures come out.
+_PUBLISHED_AT = {"load_forecast": 10, "prices": 13, "net_position": 13, "renewable_forecast": 18}
+_TYPES = {
+    "nuclear": ("B14", "Nuclear"),
+    "lignite": ("B02", "Fossil brown coal / lignite"),
+    "hard_coal": ("B05", "Fossil hard coal"),
+    "gas": ("B04", "Fossil gas"),
+    "oil": ("B06", "Fossil oil"),
+    "biomass": ("B01", "Biomass"),
+    "other": ("B20", "Others"),
+    "hydro_reservoir": ("B12", "Hydro water reservoir"),
+    "hydro_run_of_river": ("B11", "Hydro Run-of-River"),
+    "pumped_storage": ("B10", "Hydro pumped storage"),
+    "solar": ("B16", "Solar"),
+    "wind_onshore": ("B19", "Wind onshore"),
+    "wind_offshore": ("B18", "Wind offshore"),
+}
+
+
+@cache
+def _auction_report(rows):
+    buffer = io.BytesIO()
+    table = pd.DataFrame(rows, columns=["Date", "Contract", "Auction Price €/tCO2"])
+    table.to_excel(buffer, startrow=5, startcol=1, index=False)
+    return buffer.getvalue()
+
+
+@cache
+def _domain(start, end):
+    hours = pd.DataFrame({"time": pd.date_range(start, end, freq="h", inclusive="left"), "minutes": 60})
+    rows = flow_based_domain(hours).rename(columns=lambda name: name.removeprefix("ptdf_").replace("_LU", ""))
+    return [replies.domain_row(**row) for row in rows.drop(columns="minutes").to_dict("records")]
+
+
+class World:
+    def __init__(self, day, days_before):
+        self.day = day
+        self.tables = generate_inputs(day - timedelta(days_before), day)
+        self.series = {}
+        for name, rows in self.tables.items():
+            if DATASETS[name].value:
+                for labels, part in rows.groupby(["zone", *(["technology"] if "technology" in rows else [])]):
+                    values = part.set_index("time")[DATASETS[name].value]
+                    # Hourly where the tests do not look closely, which keeps the replies small.
+                    self.series[name, *labels] = values if name == "prices" else values.resample("h").mean().round(1)
+
+    def attach(self, server):
+        for name in ("entsoe", "jao", "smard", "energy_charts", "open_meteo", "eex_gas", "eex_carbon", "yahoo"):
+            server.handlers[name] = getattr(self, name)
+
+    def published(self, key, start, end):
+        now = market_time.now()
+        today = market_time.delivery_day(now)
+        if key[0] in _PUBLISHED_AT:
+            out = now >= market_time.day_start(today) + timedelta(hours=_PUBLISHED_AT[key[0]])
+            now = market_time.day_end(today + timedelta(out))
+        values = self.series.get(key, self.series["prices", "BE"].iloc[:0])
+        return values[(values.index >= start) & (values.index < min(end, now))]
+
+    def entsoe(self, request):
+        query = request.query
+        if request.headers.get("SECURITY_TOKEN") != KEY:
+            return Reply(f"<html>Unauthorized: {request.headers.get('SECURITY_TOKEN')}</html>".encode(), 401)
+        kind, process = query["documentType"], query.get("processType", "A01")
+        zone = zone_of(query.get("in_Domain") or query.get("outBiddingZone_Domain") or query["BiddingZone_Domain"])
+        start, end = replies.utc(query["periodStart"]), replies.utc(query["periodEnd"])
+
+        def found(key, fields, sign=0, amount="quantity", psr=None):
+            values = self.published(key, start, end)
+            if values.empty:
+                return []
+            points = replies.without_repeats(((sign * values).clip(lower=0) if sign else values).tolist())
+            minutes = (values.index[1] - values.index[0]).seconds // 60
+            return [replies.series(fields, replies.period(values.index[0], minutes, points, amount), psr=psr)]
+
+        parts = []
+        if kind == "A44":
+            parts = found(("prices", zone), {"in_Domain.mRID": zone}, amount="price.amount")
+        elif kind == "A65":
+            parts = found(
+                ("load_forecast" if process == "A01" else "load_actual", zone), {"outBiddingZone_Domain.mRID": zone}
+            )
+        elif kind in ("A69", "A75"):
+            name = "renewable_forecast" if kind == "A69" else "generation"
+            for technology, (code, _) in _TYPES.items():
+                parts += found((name, zone, technology), {"inBiddingZone_Domain.mRID": zone}, psr=code)
+        elif kind == "A25" and zone != "CH":
+            for sign, ends in ((1, (zone, "REGION_CODE-----")), (-1, ("REGION_CODE-----", zone))):
+                parts += found(("net_position", zone), {"out_Domain.mRID": ends[0], "in_Domain.mRID": ends[1]}, sign)
+        elif kind == "A68":
+            parts = [replies.yearly(zone, _TYPES[name][0], end.year, mw) for name, mw in self._capacity(zone).items()]
+        elif kind in ("A61", "A11"):
+            ends = {"out_Domain.mRID": query["out_Domain"], "in_Domain.mRID": zone}
+            hours = (end - start) // pd.Timedelta(hours=1)
+            parts = [
+                replies.series(ends, replies.period(start, 60, [900 if zone < "D" else 700] + [None] * (hours - 1)))
+            ]
+        elif kind == "A80" and zone == "BE" and "DocStatus" not in query:
+            begins = market_time.day_start(self.day)
+            return replies.zipped([replies.outage("one", begins, [0] * 30, f"{begins - timedelta(9):%Y-%m-%dT%H:%MZ}")])
+        return replies.document(kind, *parts, process=process) if parts else replies.acknowledgement()
+
+    def jao(self, request):
+        hours = pd.date_range(request.query["FromUtc"], request.query["ToUtc"], freq="h", inclusive="left")
+        fixed = {
+            "atc": {"border_DE_DK1": 2100, "border_DK1_DE": 2200, "border_FR_IT": None, "border_ALBE_ALDE": 0},
+            "lta": {"border_BE_FR": 300, "border_FR_BE": 400},
+            "allocationConstraint": {"limitUp_PL": 1500, "limitDown_PL": 500, "limitUp_BE": None},
+            "netPos": {"hub_ALBE": 100, "hub_ALDE": -100, "hub_DE": 50, "hub_FR": -50},
+        }
+        if request.path in fixed:
+            rows = [{"dateTimeUtc": f"{hour:%Y-%m-%dT%H:%M:%SZ}"} | fixed[request.path] for hour in hours]
+        else:
+            rows = _domain(request.query["FromUtc"], request.query["ToUtc"])
+        return replies.jao_page(rows, request.query)
+
+    def smard(self, request):
+        number, _, _, monday = request.path.rsplit("/", 1)[1].removesuffix(".json").split("_")
+        start = pd.Timestamp(int(monday), unit="ms", tz="UTC")
+        end = market_time.day_start(market_time.delivery_day(start) + timedelta(7))
+        key = tuple(filter(None, FILTERS[int(number)]))
+        values = self.published(key, start, end)
+        if values.empty:
+            return Reply(status=404)
+        step = values.index[1] - values.index[0]
+        week = values.reindex(pd.date_range(start, end, freq=step, inclusive="left"))
+        pairs = [[int(time.timestamp() * 1000), None if np.isnan(value) else value] for time, value in week.items()]
+        return json.dumps({"meta_data": {"version": 1}, "series": pairs}).encode()
+
+    def energy_charts(self, request):
+        query = request.query
+        zone = zone_of(query.get("bzn") or query["country"])
+        if request.path == "installed_power":
+            types = [{"name": _TYPES[name][1], "data": [mw / 1000]} for name, mw in self._capacity(zone).items()]
+            return json.dumps({"time": [str(self.day.year)], "production_types": types}).encode()
+        span = pd.Timestamp(query["start"]), pd.Timestamp(query["end"])
+        kind = query.get("production_type")
+        key = {"price": ("prices", zone), "public_power": ("load_actual", zone)}.get(
+            request.path, ("net_position", zone)
+        )
+        if kind:
+            key = ("load_forecast", zone) if kind == "load" else ("renewable_forecast", zone, kind)
+        values = self.published(key, *span)
+        if values.empty:
+            return Reply(status=404)
+        reply = {"unix_seconds": values.index.as_unit("s").asi8.tolist()}
+        if request.path == "price":
+            reply |= {"price": values.tolist(), "unit": "EUR / MWh"}
+        elif kind:
+            reply |= {
+                "forecast_values": values.tolist(),
+                "production_type": kind,
+                "forecast_type": query["forecast_type"],
+            }
+        elif request.path == "public_power":
+            output = {label: self.published(("generation", zone, name), *span) for name, (_, label) in _TYPES.items()}
+            named = {label: mw for label, mw in output.items() if len(mw)} | {"Load": values, "Residual load": values}
+            reply["production_types"] = [{"name": label, "data": mw.tolist()} for label, mw in named.items()]
+        else:
+            reply["countries"] = [{"name": name, "data": (-values / 1000).tolist()} for name in ("Italy", "sum")]
+        return json.dumps(reply).encode()
+
+    def open_meteo(self, request):
+        """GeneratedWeather from which the generated output follows, by other curves than those that are fitted."""
+        query = request.query
+        first = [float(query[name].split(",")[0]) for name in ("latitude", "longitude")]
+        name = next(name for name, places in sites().items() if places["land"][0] == first)
+        zone = generated_zone(name)
+        hours = pd.date_range(query["start_date"], f"{query['end_date']} 23:00", freq="h", tz="UTC")
+        shares = [
+            {
+                technology: mw / zone.capacity_mw[technology]
+                for technology, mw in GeneratedWeather(at, 0).renewables_mw(zone).items()
+            }
+            for at in (hours - pd.Timedelta(minutes=7), hours - pd.Timedelta(minutes=37))
+        ]
+        places = []
+        for number in range(query["latitude"].count(",") + 1):
+            technology = "wind_onshore" if number < len(sites()[name]["land"]) else "wind_offshore"
+            wind = 2 + 11 * np.sqrt(shares[0].get(technology, np.zeros(len(hours))))
+            sun = 1100 * shares[1].get("solar", np.zeros(len(hours)))
+            hourly = {"wind_speed_120m": wind.round(1).tolist(), "shortwave_radiation": sun.round().tolist()}
+            hourly["time"] = hours.as_unit("s").asi8.tolist()
+            places.append({"hourly_units": {"wind_speed_120m": "m/s"}, "hourly": hourly})
+        return json.dumps(places).encode()
+
+    def eex_gas(self, request):
+        lines = [f"TTF Neutral Gas Price;{row.date:%d/%m/%Y};{row.gas_eur_mwh - 1:.3f}" for row in self._fuels()]
+        return "\n".join(["Index name;Delivery date;Index Value (€/MWh)", *lines]).encode("utf-8-sig")
+
+    def eex_carbon(self, request):
+        rows = [(row.date, "T3PA", row.co2_eur_t) for row in self._fuels() if str(row.date.year) in request.path]
+        rows += [(day, "EAA3", 1.0) for day, _, _ in rows[:3]]
+        return _auction_report(tuple(rows))
+
+    def yahoo(self, request):
+        chart = {
+            "meta": {"symbol": "TTF=F", "currency": "EUR", "gmtoffset": -18000},
+            "timestamp": [int(row.date.tz_localize("America/New_York").timestamp()) for row in self._fuels()],
+            "indicators": {"quote": [{"close": [row.gas_eur_mwh for row in self._fuels()]}]},
+        }
+        return json.dumps({"chart": {"result": [chart], "error": None}}).encode()
+
+    def _fuels(self):
+        rows = self.tables["fuel_prices"]
+        return list(rows[rows["date"].dt.date <= market_time.delivery_day(market_time.now())].itertuples())
+
+    def _capacity(self, zone):
+        return {name: mw for name, mw in generated_zone(zone).capacity_mw.items() if name in _TYPES}

@@ -1,0 +1,34 @@
+"""Write the small generated store of the current format. Run it once for each new format, and keep the old ones.
+
+python -m tests.release.make_released_store
+"""
+
+import shutil
+import tempfile
+from datetime import timedelta
+from pathlib import Path
+
+import pytest
+
+from pipeline.demo.generated_inputs import SOURCE, generate_inputs
+from pipeline.settings import load_settings
+from pipeline.store.home import FORMAT_VERSION, Home
+from pipeline.store.inputs.batches import add_batch
+from tests.conftest import small_settings
+from tests.support.commands import THURSDAY, TUESDAY, WEDNESDAY, hullcast, revise, set_clock
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        home = Home.open(folder)
+        home.settings_file.write_text(small_settings())
+        set_clock(patch, WEDNESDAY, "11:00")
+        add_batch(home, generate_inputs(TUESDAY - timedelta(21), THURSDAY, load_settings(home).market), SOURCE)
+        assert hullcast(home, "backfill", TUESDAY, TUESDAY) == 0
+        assert hullcast(home, "forecast", WEDNESDAY) == 0
+        revise(home, "load_forecast", WEDNESDAY, "load_mw", 1.05)
+        assert hullcast(home, "backfill", WEDNESDAY, WEDNESDAY) == 0
+        for derived in (home.database, *home.root.rglob("*.lock")):
+            derived.unlink()
+        print(
+            shutil.make_archive(str(Path(__file__).with_name("stores") / f"format-{FORMAT_VERSION}"), "xztar", folder)
+        )
