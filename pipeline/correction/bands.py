@@ -19,6 +19,8 @@ _FINAL_ERROR_SHARE = 0.92
 # The convex hull price misses by a little under half as much as yesterday's price does.
 _ROUGH_ERROR_SHARE, _ROUGH_DAYS = 0.45, 30
 _WIDTH_RIDGE = 300.0
+# The width may bend at these prices, given as multiples of the price scale.
+_PRICE_KNOTS = (-0.4, 0, 0.4, 0.8, 1.2, 1.6)
 _HALF_LIFE_DAYS = 60
 _LEAST_HOURS = 7 * 24
 _LEVELS = (np.arange(200) + 0.5) / 200
@@ -65,21 +67,21 @@ def _expected_width(panel: Panel, error: Floats) -> Floats:
     typical = np.nanmean(size) + 1e-6
     disagreement = np.abs(_stretched(panel.runs["chp_eur_mwh"]) - _stretched(panel.runs["regression_eur_mwh"]))
     change = np.abs(guess - lagged(past_prices(panel), 1))
-    sizes = [
-        disagreement,
-        daily_mean(disagreement),
-        change,
-        daily_mean(change),
-        np.abs(np.gradient(guess, axis=-1)),
-        np.abs(guess - guess.mean(axis=0)),
-        np.abs(guess - daily_mean(guess)),
-        recent(size, 14),
-        recent(daily_mean(size), 3),
-        recent(daily_mean(size), 14),
-    ]
-    columns = [np.log(np.nan_to_num(grid / typical, nan=1.0) + 0.3) for grid in sizes]
-    columns += [(guess / scale - knot).clip(0, 0.4) * 2.5 for knot in (-0.4, 0, 0.4, 0.8, 1.2, 1.6)]
-    columns += [np.exp(-np.arange(24) / 3), panel.table.rest, np.ones(1)]
+    sizes = {
+        "chp_from_regression": disagreement,
+        "chp_from_regression_daily": daily_mean(disagreement),
+        "change_from_yesterday": change,
+        "change_from_yesterday_daily": daily_mean(change),
+        "hourly_slope": np.abs(np.gradient(guess, axis=-1)),
+        "spread": np.abs(guess - guess.mean(axis=0)),
+        "distance_from_baseload": np.abs(guess - daily_mean(guess)),
+        "recent_error": recent(size, 14),
+        "latest_error_daily": recent(daily_mean(size), 3),
+        "recent_error_daily": recent(daily_mean(size), 14),
+    }
+    columns = {name: np.log(np.nan_to_num(grid / typical, nan=1.0) + 0.3) for name, grid in sizes.items()}
+    columns |= {f"price_above_{knot}": (guess / scale - knot).clip(0, 0.4) * 2.5 for knot in _PRICE_KNOTS}
+    columns |= {"after_midnight": np.exp(-np.arange(24) / 3), "rest_day": panel.table.rest, "constant": np.ones(1)}
     seen = np.isfinite(error)
     rows, sizes_seen = matrix(columns, seen).astype(float), size[seen] / typical
     penalty = np.diag([_WIDTH_RIDGE] * (len(columns) - 1) + [1e-6])
@@ -88,7 +90,7 @@ def _expected_width(panel: Panel, error: Floats) -> Floats:
     for _ in range(8):
         surprise = (sizes_seen * np.exp(-rows @ coefficients) - 1).clip(max=5)
         coefficients += np.linalg.solve(curvature, rows.T @ surprise - penalty @ coefficients)
-    return typical * np.exp(sum(weight * column for weight, column in zip(coefficients, columns, strict=True)))
+    return typical * np.exp(sum(weight * column for weight, column in zip(coefficients, columns.values(), strict=True)))
 
 
 def _spreads(errors: Floats) -> Floats:

@@ -8,7 +8,14 @@ import numpy as np
 from models.case import Floats
 from pipeline.common.market_settings import MarketSettings
 from pipeline.correction.panel import Panel
-from pipeline.correction.predictors import first_guess, input_predictors, matrix, past_prices, run_predictors
+from pipeline.correction.predictors import (
+    Predictors,
+    first_guess,
+    input_predictors,
+    matrix,
+    past_prices,
+    run_predictors,
+)
 from pipeline.known.lags import persistence
 
 _HALF_LIFE_DAYS = 180
@@ -48,7 +55,7 @@ class Learners:
 def fit_learners(panel: Panel, market: MarketSettings) -> Learners:
     priced_days = (np.isfinite(panel.observed) & panel.table.published).any(axis=(0, 2)).sum()
     share = float(np.interp(priced_days, _STATISTICAL_DAYS, (0, _MOST_STATISTICAL_SHARE)))
-    # Few days bear few trees.
+    # A short history would be overfitted by many trees, so there is at most one for each day of it.
     rounds = min(_MOST_CORRECTING_ROUNDS, panel.scored_days)
     correcting = _boost(panel, run_predictors(panel), first_guess(panel), rounds, num_leaves=15, min_data_in_leaf=200)
     return Learners(correcting, fit_statistical(panel, market) if share else None, share)
@@ -63,7 +70,7 @@ def predict_statistical(booster: lightgbm.Booster | None, panel: Panel, market: 
     return _predict(booster, panel, input_predictors(panel, market), persistence(past_prices(panel)))
 
 
-def _boost(panel: Panel, columns: list[Floats], start: Floats, rounds: int, **tree: int) -> lightgbm.Booster | None:
+def _boost(panel: Panel, columns: Predictors, start: Floats, rounds: int, **tree: int) -> lightgbm.Booster | None:
     """Learns what to add to `start`. None if there is nothing to learn from."""
     target = (panel.observed - start) / panel.scale
     chosen = np.isfinite(target) & panel.table.published
@@ -71,11 +78,11 @@ def _boost(panel: Panel, columns: list[Floats], start: Floats, rounds: int, **tr
         return None
     age_days = np.arange(len(panel.table.dates))[::-1, None]
     weights = np.broadcast_to(0.5 ** (age_days / _HALF_LIFE_DAYS), chosen.shape)[chosen]
-    rows = lightgbm.Dataset(matrix(columns, chosen), target[chosen], weight=weights)
+    rows = lightgbm.Dataset(matrix(columns, chosen), target[chosen], weight=weights, feature_name=list(columns))
     return lightgbm.train(_SHARED | tree, rows, rounds)
 
 
-def _predict(booster: lightgbm.Booster | None, panel: Panel, columns: list[Floats], start: Floats) -> Floats:
+def _predict(booster: lightgbm.Booster | None, panel: Panel, columns: Predictors, start: Floats) -> Floats:
     if booster is None:
         return start[:, -1]
     today = np.zeros(start.shape, dtype=bool)

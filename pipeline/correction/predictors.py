@@ -1,4 +1,7 @@
-"""The columns that the learners see, each zones by days by hours. Prices are in units of the day's price scale."""
+"""The named predictors that the learners see. Each is an array that broadcasts to zones by days by hours.
+
+Prices are divided by the day's price scale, a gas plant's cost, so that years of cheap and dear fuel can be compared.
+"""
 
 import numpy as np
 
@@ -7,6 +10,8 @@ from pipeline.common.market_settings import MarketSettings
 from pipeline.correction.panel import Panel
 from pipeline.known.forecasts import KINDS
 from pipeline.known.lags import daily_mean, gapless, lagged, persistence, usual
+
+Predictors = dict[str, np.ndarray]
 
 _REGRESSION_SHARE = 0.3
 
@@ -18,46 +23,75 @@ def past_prices(panel: Panel) -> Floats:
     return np.array([held.get(zone, common) for zone in panel.zones])
 
 
-def _place(panel: Panel) -> list[np.ndarray]:
-    """The zone, the hour and the kind of day."""
+def _place(panel: Panel) -> Predictors:
     rest = panel.table.rest
-    return [np.arange(len(panel.zones))[:, None, None], np.arange(24), rest, rest - lagged(rest)]
+    return {
+        "zone": np.arange(len(panel.zones))[:, None, None],
+        "hour": np.arange(24),
+        "rest_day": rest,
+        "rest_day_change": rest - lagged(rest),
+    }
 
 
-def input_predictors(panel: Panel, market: MarketSettings) -> list[Floats]:
+def _scaled(panel: Panel, in_euro: Predictors) -> Predictors:
+    return {name: grid / panel.scale for name, grid in in_euro.items()}
+
+
+def input_predictors(panel: Panel, market: MarketSettings) -> Predictors:
     """What a desk has without a fundamental model."""
     table, prices = panel.table, past_prices(panel)
     yesterday = lagged(prices)
-    in_euro = [
-        yesterday,
-        lagged(prices, 2),
-        lagged(prices, 7),
-        usual(prices),
-        usual(daily_mean(prices)),
-        daily_mean(yesterday),
-        yesterday[..., -1:],
-        yesterday.max(axis=-1, keepdims=True),
-        yesterday.min(axis=-1, keepdims=True),
-        yesterday - yesterday.mean(axis=0),
-        yesterday - usual(prices),
-        table.fuels.heat_eur_mwh("hard_coal")[:, None],
-        panel.scale - lagged(panel.scale, 3),
-    ]
-    columns = [grid / panel.scale for grid in in_euro]
-    columns += [*_place(panel), table.dates.day_of_week.to_numpy()[:, None]]
+    in_euro = {
+        "price_yesterday": yesterday,
+        "price_two_days_ago": lagged(prices, 2),
+        "price_last_week": lagged(prices, 7),
+        "usual_price": usual(prices),
+        "usual_baseload": usual(daily_mean(prices)),
+        "baseload_yesterday": daily_mean(yesterday),
+        "price_last_night": yesterday[..., -1:],
+        "highest_yesterday": yesterday.max(axis=-1, keepdims=True),
+        "lowest_yesterday": yesterday.min(axis=-1, keepdims=True),
+        "spread_yesterday": yesterday - yesterday.mean(axis=0),
+        "yesterday_less_usual": yesterday - usual(prices),
+        "coal_cost": table.fuels.heat_eur_mwh("hard_coal")[:, None],
+        "gas_cost_change": panel.scale - lagged(panel.scale, 3),
+    }
+    calendar = _place(panel) | {"weekday": table.dates.day_of_week.to_numpy()[:, None]}
+    return _scaled(panel, in_euro) | calendar | _forecast_predictors(panel, market)
 
+
+def _forecast_predictors(panel: Panel, market: MarketSettings) -> Predictors:
+    """Load, wind and solar as shares of mean load. Residual load is load less wind and solar."""
+    table = panel.table
+    columns: Predictors = {}
     loads_mw = np.array([market.zones[zone].mean_load_mw for zone in panel.zones])[:, None, None]
     own_mw = np.array([table.residual_mw[zone] for zone in panel.zones])
     largest = np.argsort(-loads_mw.ravel(), kind="stable")[:2]
-    everywhere = sum(table.residual_mw.values()) / loads_mw.sum()
-    for share in (own_mw / loads_mw, own_mw.sum(axis=0) / loads_mw.sum(), *(own_mw / loads_mw)[largest], everywhere):
+    residuals = {
+        "own": own_mw / loads_mw,
+        "modelled": own_mw.sum(axis=0) / loads_mw.sum(),
+        **dict(zip(("largest_zone", "second_zone"), (own_mw / loads_mw)[largest], strict=False)),
+        "all_areas": sum(table.residual_mw.values()) / loads_mw.sum(),
+    }
+    for place, share in residuals.items():
         unusual, change = share - usual(share), share - lagged(share)
-        columns += [share, unusual, change, daily_mean(unusual), daily_mean(change), share - daily_mean(share)]
-        columns += [share - usual(daily_mean(share), 10)]
+        columns |= {
+            f"{place}_residual": share,
+            f"{place}_residual_less_usual": unusual,
+            f"{place}_residual_change": change,
+            f"{place}_residual_less_usual_daily": daily_mean(unusual),
+            f"{place}_residual_change_daily": daily_mean(change),
+            f"{place}_residual_less_day_mean": share - daily_mean(share),
+            f"{place}_residual_less_usual_level": share - usual(daily_mean(share), 10),
+        }
     for kind in KINDS:
         by_zone = np.array([table.forecasts_mw.get((kind, zone), 0 * own_mw[0]) for zone in panel.zones])
         total = by_zone.sum(axis=0) / loads_mw.sum()
-        columns += [by_zone / loads_mw, total, total - usual(total)]
+        columns |= {
+            f"own_{kind}": by_zone / loads_mw,
+            f"modelled_{kind}": total,
+            f"modelled_{kind}_less_usual": total - usual(total),
+        }
     return columns
 
 
@@ -74,41 +108,42 @@ def recent(values: Floats, half_life_days: float) -> Floats:
     return usual(np.where(held, values, 0), half_life_days) / np.where(weight > 1e-6, weight, np.nan)
 
 
-def run_predictors(panel: Panel) -> list[Floats]:
+def run_predictors(panel: Panel) -> Predictors:
     """What the fundamental model knows: its price, margins, marginal fuel, congestion and recent errors."""
-    runs, chp = panel.runs, panel.runs["chp_eur_mwh"]
+    runs, chp, prices = panel.runs, panel.runs["chp_eur_mwh"], past_prices(panel)
     error = panel.observed - first_guess(panel)
     gap = chp - runs["regression_eur_mwh"]
     padded = np.pad(chp, ((0, 0), (0, 0), (1, 1)), mode="edge")
-    in_euro = [
-        chp,
-        gap,
-        daily_mean(gap),
-        gap.mean(axis=0),
-        chp - runs["dispatch_eur_mwh"],
-        chp - chp.mean(axis=0),
-        chp - daily_mean(chp),
-        chp - chp.max(axis=-1, keepdims=True),
-        chp - chp.min(axis=-1, keepdims=True),
-        chp - padded[..., :-2],
-        chp - padded[..., 2:],
-        chp - lagged(past_prices(panel)),
-        chp - persistence(past_prices(panel)),
-        daily_mean(chp - persistence(past_prices(panel))),
-        chp - lagged(past_prices(panel))[..., -1:],
-        runs["reserve_eur_mwh"],
-        lagged(error),
-        lagged(daily_mean(error)),
-        lagged(error)[..., -1:],
-        recent(error, 7),
-        recent(daily_mean(error), 7),
-    ]
-    columns = [grid / panel.scale for grid in in_euro] + _place(panel)
+    in_euro = {
+        "chp": chp,
+        "chp_less_regression": gap,
+        "chp_less_regression_daily": daily_mean(gap),
+        "chp_less_regression_all_zones": gap.mean(axis=0),
+        "chp_less_dispatch": chp - runs["dispatch_eur_mwh"],
+        "chp_spread": chp - chp.mean(axis=0),
+        "chp_less_baseload": chp - daily_mean(chp),
+        "chp_less_highest": chp - chp.max(axis=-1, keepdims=True),
+        "chp_less_lowest": chp - chp.min(axis=-1, keepdims=True),
+        "chp_less_hour_before": chp - padded[..., :-2],
+        "chp_less_hour_after": chp - padded[..., 2:],
+        "chp_less_yesterday": chp - lagged(prices),
+        "chp_less_persistence": chp - persistence(prices),
+        "chp_less_persistence_daily": daily_mean(chp - persistence(prices)),
+        "chp_less_last_night": chp - lagged(prices)[..., -1:],
+        "reserve_price": runs["reserve_eur_mwh"],
+        "error_yesterday": lagged(error),
+        "error_yesterday_daily": lagged(daily_mean(error)),
+        "error_last_night": lagged(error)[..., -1:],
+        "recent_error": recent(error, 7),
+        "recent_error_daily": recent(daily_mean(error), 7),
+    }
+    columns = _scaled(panel, in_euro) | _place(panel)
     for name in ("margin_mw", "gas_mw", "coal_mw", "held_back_mw", "storage_mw", "export_mw"):
-        columns += [runs[name], runs[name].sum(axis=0)]
+        columns |= {f"own_{name}": runs[name], f"modelled_{name}": runs[name].sum(axis=0)}
     return columns
 
 
-def matrix(columns: list[Floats], chosen: np.ndarray) -> np.ndarray:
-    """One row for each chosen cell."""
-    return np.stack([np.broadcast_to(column, chosen.shape)[chosen] for column in columns], axis=1, dtype=np.float32)
+def matrix(columns: Predictors, chosen: np.ndarray) -> np.ndarray:
+    """One row for each chosen cell, and one column for each predictor."""
+    cells = [np.broadcast_to(column, chosen.shape)[chosen] for column in columns.values()]
+    return np.stack(cells, axis=1, dtype=np.float32)
