@@ -87,7 +87,7 @@ def repeat_backwards(home: Home, day: date, days: int) -> None:
             jobs = [
                 pool.submit(_repeat_table, connection.cursor(), table, columns, day, counts.get(table, days))
                 for table, columns in connection.execute(dated).fetchall()
-                if table in tables and "delivery_day" in columns
+                if table in tables - {"calendar"} and "delivery_day" in columns
             ]
         for job in jobs:
             job.result()

@@ -8,6 +8,8 @@ from pipeline.common.errors import InputError
 BRUSSELS = ZoneInfo("Europe/Brussels")
 FIRST_QUARTER_HOUR_DAY = date(2025, 10, 1)
 CUT_OFF_TIME, AUCTION_TIME = time(11), time(12)
+# Peak is these hours of the Brussels clock, 08:00 to 20:00. Peak futures deliver on these days, Monday to Friday.
+PEAK_HOURS, PEAK_WEEKDAYS = range(8, 20), range(5)
 _FIRST_YEAR, _LAST_YEAR = 2000, 2099
 
 
@@ -19,8 +21,11 @@ def delivery_day(instant: datetime) -> date:
     return instant.astimezone(BRUSSELS).date()
 
 
-def parse_day(text: str) -> date:
-    offsets = {"yesterday": -1, "today": 0, "tomorrow": 1}
+def parse_day(text: str | date) -> date:
+    """A timestamp with a time zone stands for its day in Brussels."""
+    if isinstance(text, datetime):
+        text = delivery_day(text) if text.tzinfo else text.date()
+    text, offsets = str(text), {"yesterday": -1, "today": 0, "tomorrow": 1}
     if text.lower() in offsets:
         return delivery_day(now()) + timedelta(offsets[text.lower()])
     try:

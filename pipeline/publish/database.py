@@ -14,6 +14,8 @@ from filelock import FileLock
 
 from pipeline.common.errors import RunError
 from pipeline.publish.connection import attach
+from pipeline.publish.load import insert
+from pipeline.publish.market_calendar import calendar_rows
 from pipeline.publish.observed import update_observed
 from pipeline.publish.results import update_results
 from pipeline.publish.schema import recreate_views, tables_sql
@@ -76,6 +78,7 @@ def _build(home: Home, settings: Settings, workshop: Path, rebuild: bool) -> Pat
     with _writing(_fresh_path(workshop, home)) as connection:
         connection.execute(tables_sql())
         connection.execute("INSERT INTO stored.layout VALUES (?)", [layout])
+        insert(connection, "calendar", calendar_rows())
         update(connection)
     return draft
 

@@ -6,8 +6,11 @@ A column takes its comment from columns.toml unless the view's file gives it one
 
 import tomllib
 from pathlib import Path
+from string import Template
 
 from duckdb import DuckDBPyConnection
+
+from pipeline.publish.market_calendar import SQL_CONSTANTS
 
 _FOLDER = Path(__file__).parent
 _PUBLIC = "database_name = current_database() AND schema_name = 'main' AND NOT internal"
@@ -26,7 +29,7 @@ def recreate_views(connection: DuckDBPyConnection) -> None:
     for view in view_names(connection):
         connection.execute(f"DROP VIEW {quoted(view)}")
     for path in sorted(_FOLDER.glob("views/*.sql")):
-        connection.execute(path.read_text(encoding="utf-8"))
+        connection.execute(Template(path.read_text(encoding="utf-8")).substitute(SQL_CONSTANTS))
     meanings = tomllib.loads((_FOLDER / "columns.toml").read_text(encoding="utf-8"))
     bare = connection.execute(
         f"SELECT table_name, column_name FROM duckdb_columns() WHERE {_PUBLIC} AND comment IS NULL"

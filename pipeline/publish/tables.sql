@@ -4,6 +4,11 @@ CREATE SCHEMA stored;
 
 CREATE TABLE stored.layout (digest VARCHAR);
 
+-- From `change_minute` on, the day's clock is `shift_minutes` ahead of the time that has passed since midnight.
+CREATE TABLE stored.calendar (
+    delivery_day DATE, midnight_minute INTEGER, change_minute INTEGER, shift_minutes INTEGER, is_weekday BOOLEAN
+);
+
 CREATE TABLE stored.batches (
     batch INTEGER, source VARCHAR, stored_at TIMESTAMPTZ, dataset VARCHAR,
     covers_from TIMESTAMPTZ, covers_until TIMESTAMPTZ

@@ -4,6 +4,7 @@ import json
 
 import pandas as pd
 
+from pipeline.common.market_time import PEAK_HOURS
 from pipeline.common.text import aligned, printable
 from pipeline.desk.stored_day import CLOCK
 from pipeline.desk.what_if.repricing import Scenario
@@ -23,7 +24,7 @@ def as_text(result: Scenario) -> str:
     zones = list(prices["zone"].unique())
     periods = prices.pivot(index="time", columns="zone", values="difference_eur_mwh")[zones]
     baseload = prices.groupby("zone").mean(numeric_only=True).loc[zones]
-    peak = periods[(periods.index.hour >= 8) & (periods.index.hour < 20)].mean()
+    peak = periods[periods.index.hour.isin(PEAK_HOURS)].mean()
     summary = [
         ["", *zones],
         _row("baseload, base", baseload["base_eur_mwh"], ".2f"),

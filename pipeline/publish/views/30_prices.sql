@@ -22,15 +22,16 @@ FROM price_forecasts AS f
 LEFT JOIN stored.auction AS a ON a.delivery_day = f.delivery_day AND a.time = f.time AND a.zone = f.zone;
 COMMENT ON VIEW price_comparison IS 'Forecast prices beside the auction''s.';
 
-CREATE VIEW price_quantiles AS
+CREATE OR REPLACE VIEW stored.all_quantiles AS
 SELECT f.delivery_day, f.time, f.minutes, f.zone, f.price_eur_mwh, q05, q10, q25, q50, q75, q90, q95,
-       negative_probability, a.price_eur_mwh AS observed_eur_mwh, a.observed_minutes, f.run_id
+       negative_probability, a.price_eur_mwh AS observed_eur_mwh, a.observed_minutes, f.run_id, f.is_current
 FROM stored.final AS f
-LEFT JOIN stored.auction AS a ON a.delivery_day = f.delivery_day AND a.time = f.time AND a.zone = f.zone
-WHERE f.is_current;
+LEFT JOIN stored.auction AS a ON a.delivery_day = f.delivery_day AND a.time = f.time AND a.zone = f.zone;
+
+CREATE VIEW price_quantiles AS
+SELECT * EXCLUDE (is_current) FROM stored.all_quantiles WHERE is_current;
 COMMENT ON VIEW price_quantiles IS 'The final forecast with its quantiles, beside the auction.';
 
--- Peak is 08:00 to 20:00 Brussels time: the twelve hours that end four hours before the day does, whatever its length.
 CREATE VIEW daily_prices AS
 SELECT delivery_day, zone, model,
        avg(price_eur_mwh) AS baseload_eur_mwh,
@@ -38,15 +39,12 @@ SELECT delivery_day, zone, model,
        CASE WHEN count(observed_eur_mwh) = count(*) THEN avg(observed_eur_mwh) END AS observed_baseload_eur_mwh,
        CASE WHEN count(observed_eur_mwh) = count(*) THEN avg(observed_eur_mwh) FILTER (WHERE is_peak) END
            AS observed_peak_eur_mwh,
-       isodow(delivery_day) <= 5 AS is_weekday,
-       run_id
+       is_weekday, run_id
 FROM (
-    SELECT *,
-           (max(epoch_ms(time)) OVER (PARTITION BY delivery_day, zone, model) - epoch_ms(time)) // 3600000
-               BETWEEN 4 AND 15 AS is_peak
-    FROM price_comparison
+    SELECT *, $clock_minute // 60 BETWEEN $peak_hours AS is_peak
+    FROM price_comparison JOIN stored.calendar USING (delivery_day)
 )
-GROUP BY delivery_day, zone, model, run_id;
+GROUP BY delivery_day, zone, model, is_weekday, run_id;
 COMMENT ON VIEW daily_prices IS 'Baseload and peak of each day, forecast and observed.';
 
 CREATE VIEW zone_spreads AS

@@ -1,18 +1,9 @@
--- The auction with its Brussels clock time. Summer time runs between the last Sundays of March and October, at 01:00
--- UTC. The rule is spelt out because some BI tools embed DuckDB without time zones.
+-- The auction with its Brussels clock time.
 CREATE OR REPLACE VIEW stored.auction_clock AS
-SELECT *, delivery_day = spring AS lacks_an_hour,
-       utc_minute - epoch_ms(delivery_day) // 60000
-           + CASE WHEN utc_minute >= epoch_ms(spring) // 60000 + 60 AND utc_minute < epoch_ms(autumn) // 60000 + 60
-                  THEN 120 ELSE 60 END AS clock_minute
-FROM (
-    SELECT *, epoch_ms(time) // 60000 AS utc_minute,
-           march_end - dayofweek(march_end)::INTEGER AS spring, october_end - dayofweek(october_end)::INTEGER AS autumn
-    FROM (
-        SELECT *, make_date(year(delivery_day), 3, 31) AS march_end, make_date(year(delivery_day), 10, 31) AS october_end
-        FROM stored.auction
-    )
-);
+SELECT a.*, epoch_ms(time) // 60000 AS utc_minute, $clock_minute AS clock_minute, is_weekday,
+       shift_minutes > 0 AND clock_minute // 60 = (change_minute - midnight_minute) // 60 - 1 AS precedes_skipped_hour
+FROM stored.auction AS a
+JOIN stored.calendar USING (delivery_day);
 
 -- What a naive forecast copies: one price for every clock time. The hour that spring skips takes the one before it,
 -- the hour that autumn repeats takes the mean of the two, and the last hourly week also serves quarter-hours.
@@ -20,8 +11,8 @@ CREATE OR REPLACE VIEW stored.clock_prices AS
 SELECT delivery_day, zone, clock_minute, avg(price_eur_mwh) AS price_eur_mwh
 FROM (
     SELECT delivery_day, zone, price_eur_mwh, clock_minute + unnest(
-        CASE WHEN lacks_an_hour AND clock_minute // 60 = 1 THEN [0, 60]
-             WHEN delivery_day BETWEEN DATE '2025-09-24' AND DATE '2025-09-30' THEN [0, 15, 30, 45]
+        CASE WHEN precedes_skipped_hour THEN [0, 60]
+             WHEN delivery_day BETWEEN $first_quarter_hour_day - 7 AND $first_quarter_hour_day - 1 THEN [0, 15, 30, 45]
              ELSE [0] END
     ) AS clock_minute
     FROM stored.auction_clock
@@ -46,7 +37,8 @@ WHERE usual IS NOT NULL;
 -- mean, so the bands are scored only where the resolutions agree.
 CREATE OR REPLACE VIEW stored.scored_periods AS
 SELECT f.delivery_day, f.zone, min(f.time) AS time, sum(f.minutes)::INTEGER AS minutes,
-       (min(a.clock_minute) // 60)::INTEGER AS hour, avg(a.price_eur_mwh) AS observed,
+       (min(a.clock_minute) // 60)::INTEGER AS hour, bool_and(a.is_weekday) AS is_weekday,
+       avg(a.price_eur_mwh) AS observed,
        avg(f.price_eur_mwh) AS final, avg(p.chp) AS chp, avg(p.dispatch) AS dispatch,
        CASE WHEN count(y.price_eur_mwh) = count(*) THEN avg(y.price_eur_mwh) END AS yesterday,
        CASE WHEN count(w.price_eur_mwh) = count(*) THEN avg(w.price_eur_mwh) END AS last_week,
@@ -86,7 +78,7 @@ SELECT delivery_day, time, minutes, hour, zone, model, forecast AS price_eur_mwh
        CASE WHEN model = 'final' THEN in_band_50 END AS in_band_50,
        CASE WHEN model = 'final' THEN in_band_80 END AS in_band_80,
        CASE WHEN model = 'final' THEN in_band_90 END AS in_band_90,
-       hour BETWEEN 8 AND 19 AND isodow(delivery_day) <= 5 AS is_peak,
+       hour BETWEEN $peak_hours AND is_weekday AS is_peak,
        coalesce(observed >= spike_eur_mwh, false) AS is_spike
 FROM (
     SELECT s.*, spike_eur_mwh, unnest(['final', 'chp', 'dispatch', 'yesterday', 'last_week']) AS model,
