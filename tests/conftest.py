@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 import socket
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
@@ -19,7 +19,7 @@ SMALL_ZONES = ("BE", "NL")
 _SMALL_NEIGHBOURS = ("FR", "DE_LU", "GB")
 _QUICK_SETTINGS = (
     "feeds.enabled = false",
-    "market.calibration.enabled = false",
+    "market.calibration.days = 14",
     "market.horizon = { hours_before = 1, hours_after = 1 }",
 )
 _LOOPBACK_NAMES = "localhost,127.0.0.1,::1"
@@ -131,6 +131,25 @@ def forecast_store(small_store, tmp_path_factory):
 def forecast_home(forecast_store, tmp_path):
     """A copy of `forecast_store` that the test may change."""
     return _copy(forecast_store, tmp_path / "forecast-home")
+
+
+@pytest.fixture(scope="session")
+def learning_store(forecast_store, tmp_path_factory):
+    """`forecast_store` with three days before it, enough to grow trees on, and inputs for the two days after it."""
+    from pipeline.cli import main
+    from pipeline.demo.generated_inputs import store_generated_inputs
+
+    home, (first, last) = _copy(forecast_store, tmp_path_factory.mktemp("learning") / "home"), GENERATED_DAYS
+    store_generated_inputs(home, last + timedelta(1), last + timedelta(2))
+    earlier = [str(first - timedelta(days)) for days in (3, 1)]
+    assert main(["backfill", *earlier, "--jobs", "1", "--home", str(home.root)]) == 0
+    return home
+
+
+@pytest.fixture
+def learning_home(learning_store, tmp_path):
+    """A copy of `learning_store` that the test may change."""
+    return _copy(learning_store, tmp_path / "learning-home")
 
 
 @pytest.fixture

@@ -6,27 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipeline.common.market_time import BRUSSELS, day_start
+from pipeline.common.market_time import day_start
 from pipeline.correction import final
 from pipeline.correction.bands import QUANTILES, bands
 from pipeline.correction.final import final_forecast
 from pipeline.demo.generated_inputs import generate_inputs
 from pipeline.known.cleaning import clean_inputs
 from tests.support.days import MARKET, known_from
+from tests.support.made_up_runs import NOISE_EUR_MWH, made_up_runs
 
 THURSDAY = date(2024, 6, 13)
-OTHER_FEATURES = ("reserve_eur_mwh", "export_mw", "margin_mw", "gas_mw", "coal_mw", "held_back_mw", "storage_mw")
-NOISE_EUR_MWH = 4.0
-
-
-def made_up_runs(auction, bias=0.0):
-    rows = auction[auction["zone"].isin(list(MARKET.zones))].reset_index(drop=True)
-    chp = rows["price_eur_mwh"] + bias + np.random.default_rng(1).normal(0, NOISE_EUR_MWH, len(rows))
-    rows = rows[["time", "minutes", "zone"]].assign(
-        chp_eur_mwh=chp, dispatch_eur_mwh=chp, regression_eur_mwh=chp, **dict.fromkeys(OTHER_FEATURES, 0.0)
-    )
-    days = rows.groupby(rows["time"].dt.tz_convert(BRUSSELS).dt.date)
-    return {day: part.reset_index(drop=True) for day, part in days}
 
 
 def with_auction(table, tables):

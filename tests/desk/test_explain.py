@@ -1,7 +1,8 @@
 """Explanations of markets small enough to solve on paper, and of whole generated days."""
 
 from dataclasses import asdict, replace
-from datetime import date
+from datetime import date, timedelta
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from pipeline.common.text import printable
 from pipeline.day.day_model import DayModel
 from pipeline.day.result_tables import result_tables
 from pipeline.day.solve import DaySolution
+from pipeline.demo.generated_inputs import generate_inputs
 from pipeline.desk.stored_day import StoredDay, stored_day
 from pipeline.desk.why.explain_report import cents_adding_up
 from pipeline.desk.why.explanation import margin_of
@@ -125,9 +127,36 @@ def test_in_a_triangle_the_zone_without_plant_pays_for_congestion():
     assert (found.spread_eur_mwh, limit.shadow_price_eur_mw, limit.part_eur_mwh) == pytest.approx((60, 90, 60))
 
 
+@cache
+def closing_prices(day):
+    return generate_inputs(day, day)["fuel_prices"].iloc[0]
+
+
+def check_parts(found, period, zone, document):
+    """`unexplained` takes the remainder, so the sum proves nothing. Each other part is checked against the case."""
+    parts = found.parts_eur_mwh
+    assert abs(parts.unexplained) < 0.02
+    assert sum(asdict(parts).values()) == pytest.approx(period.price(zone))
+    assert parts.congestion == pytest.approx(period.price(zone) - period.price(found.zone), abs=0.01)
+    if unit := document["thermal_generators"].get(found.name):
+        low, high = unit["piecewise_production"]
+        slope = (high["cost"] - low["cost"]) / (high["mw"] - low["mw"])
+        assert parts.fuel + parts.carbon + parts.other_costs == pytest.approx(slope) and parts.bid == 0
+        if found.technology == "gas":
+            fuels = closing_prices(period.model.day - timedelta(2))
+            heat_eur_mwh = fuels["gas_day_ahead_eur_mwh"] / 0.902 + 0.5
+            assert parts.carbon / parts.fuel == pytest.approx(0.202 * fuels["co2_eur_t"] / heat_eur_mwh)
+    elif unit := document["renewable_generators"].get(found.name):
+        bids = np.broadcast_to(unit.get("marginal_cost", 0), document["time_periods"])
+        assert parts.bid == pytest.approx(bids[period.index]) and parts.opportunity == 0
+    if found.reason == "holding_reserve":
+        assert parts.opportunity == pytest.approx(period.zones[found.zone]["reserve_price_eur_mwh"], abs=0.01)
+
+
 @pytest.mark.parametrize("day", [FLOW_BASED_DAY, SHORT_DAY])
 def test_every_price_and_spread_of_a_day_is_accounted_for(desk_store, day):
-    stored, kinds = stored_day(desk_store, day), set()
+    stored, kinds, reasons = stored_day(desk_store, day), set(), set()
+    document = stored.run.solution.case_document()
     tables = {name: stored.run.solution.table(name) for name in TABLES}
     for time in stored.times[::3]:
         period = Period.cut(stored.model, tables, time)
@@ -135,13 +164,14 @@ def test_every_price_and_spread_of_a_day_is_accounted_for(desk_store, day):
             offers = margin_of(period, zone)
             assert offers
             for found in offers:
-                assert sum(asdict(found.parts_eur_mwh).values()) == pytest.approx(period.price(zone), abs=1e-9)
+                check_parts(found, period, zone, document)
+                reasons.add(found.reason)
         for other in stored.model.case.zones:
             between = spread(period, "BE", other)
             kinds |= {limit.kind for limit in between.limits}
             parts = sum(limit.part_eur_mwh for limit in between.limits)
             assert parts == pytest.approx(period.price("BE") - period.price(other), abs=0.01)
-    assert ("flow_based" if day == FLOW_BASED_DAY else "border") in kinds
+    assert ("flow_based" if day == FLOW_BASED_DAY else "border") in kinds and len(reasons) > 1
 
 
 def test_the_command_explains_the_published_price(desk_store, hullcast):
@@ -149,7 +179,8 @@ def test_the_command_explains_the_published_price(desk_store, hullcast):
     prices = stored_day(desk_store, SHORT_DAY).run.solution.table("prices")
     chp = prices.set_index(["model", "zone", "time"])["price_eur_mwh"]["chp", "BE", "2024-03-31 16:00Z"]
     assert (status, found["time"], found["prices_eur_mwh"]["chp"]) == (0, "2024-03-31T18:00:00+02:00", chp)
-    assert sum(found["parts_eur_mwh"].values()) == pytest.approx(chp) and found["spreads"][0]["against"] == "GB"
+    explained = sum(part for name, part in found["parts_eur_mwh"].items() if name != "unexplained")
+    assert explained == pytest.approx(chp, abs=0.02) and found["spreads"][0]["against"] == "GB"
     text = hullcast(desk_store, "explain", SHORT_DAY, "BE", "18")[1]
     [row] = [line for line in text.splitlines() if line.startswith(f"  {found['margin'][0]['name']}  ")]
     *parts, total = (float(word) for word in row.split("  ")[2:] if "." in word)

@@ -17,7 +17,7 @@ def without(tables, dataset, query=None, since=None):
     return tables | {dataset: rows[~dropped]}
 
 
-def test_each_gap_gets_a_stated_stand_in_close_to_the_truth(tmp_path):
+def test_each_gap_gets_a_stated_stand_in(tmp_path):
     whole = built(tmp_path / "whole", inputs())
     tables = without(inputs(), "load_forecast", "zone == 'BE'", since=at(0))
     tables = without(tables, "renewable_forecast", "zone == 'FR' and technology == 'solar'", since=at(0))
@@ -39,7 +39,19 @@ def test_each_gap_gets_a_stated_stand_in_close_to_the_truth(tmp_path):
     assert not noted(whole, "load_forecast", "BE") and not noted(whole, "fuel_prices")
     load_mw = read_forecasts(known_from(tmp_path / "again", tables), MARKET, Changes(), Notes()).hourly_mw["load", "BE"]
     assert np.array_equal(load_mw.iloc[-24:], load_mw.iloc[-24 * 8 : -24 * 7])
-    assert offered_mw(model, "FR", "solar").sum() == pytest.approx(offered_mw(whole, "FR", "solar").sum(), rel=0.6)
+
+
+def test_a_missing_day_of_solar_is_that_of_the_zone_most_like_it_scaled(tmp_path):
+    tables = inputs()
+    rows = tables["renewable_forecast"]
+    french, swiss = (rows.eval(f"zone == '{zone}' and technology == 'solar'") for zone in ("FR", "CH"))
+    # France is given Swiss weather, so the truth is known and any other zone or scale would miss it.
+    rows.loc[french, "power_mw"] = 4.5 * rows.loc[swiss, "power_mw"].to_numpy()
+    truth_mw = rows.loc[french & rows["time"].between(at(0), at(1), inclusive="left"), "power_mw"]
+    holed = without(tables, "renewable_forecast", "zone == 'FR' and technology == 'solar'", since=at(0))
+    model = built(tmp_path, holed)
+    assert "CH's solar, scaled" in noted(model, "renewable_forecast", "FR")
+    assert offered_mw(model, "FR", "solar") == pytest.approx(truth_mw.to_numpy(), abs=1) and truth_mw.max() > 1000
 
 
 def test_a_country_without_a_holiday_calendar_is_noted(tmp_path):

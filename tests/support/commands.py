@@ -15,6 +15,8 @@ from pipeline.store.inputs.batches import add_batch
 from pipeline.store.inputs.snapshot import Snapshot
 
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY, SATURDAY, SUNDAY = (date(2024, 3, 25) + timedelta(n) for n in range(7))
+# The day after those of the fixture `learning_store`.
+LEARNT_DAY = SUNDAY + timedelta(1)
 _PATIENCE_S = 240
 
 

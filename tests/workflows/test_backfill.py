@@ -11,10 +11,8 @@ import pytest
 from distributed import Client
 
 from pipeline.common.errors import MissingInputError
-from pipeline.demo.generated_inputs import generate_inputs
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
-from pipeline.store.inputs.batches import add_batch
 from pipeline.store.results.stored_runs import runs_of
 from pipeline.workflows import stages
 from pipeline.workflows.backfill.day_range import backfill
@@ -49,18 +47,17 @@ def solutions(home):
     return list(home.runs.glob("*/solution-*"))
 
 
-def test_a_parallel_backfill_learns_what_day_by_day_running_does(forecast_home, tmp_path):
+def test_a_parallel_backfill_learns_what_day_by_day_running_does(learning_home, tmp_path):
     days = [SUNDAY + timedelta(1), SUNDAY + timedelta(2)]
-    add_batch(forecast_home, generate_inputs(*days), "generated")
-    parallel = Home.open(shutil.copytree(forecast_home.root, tmp_path / "parallel"))
+    parallel = Home.open(shutil.copytree(learning_home.root, tmp_path / "parallel"))
     assert hullcast(parallel, "backfill", *days, "--jobs", "2") == 0
     for day in days:
-        hullcast(forecast_home, "forecast", day)
+        assert hullcast(learning_home, "forecast", day) == 0
     unlearnt = "SELECT run_id FROM run_fallbacks WHERE input = 'earlier_runs'"
     learnt = f"SELECT * EXCLUDE (run_id) FROM price_quantiles WHERE run_id NOT IN ({unlearnt}) ORDER BY ALL"
     assert len(query(parallel, learnt)) == 2 * 2 * 24
-    assert query(parallel, learnt) == query(forecast_home, learnt)
-    assert prices(parallel) == prices(forecast_home)
+    assert query(parallel, learnt) == query(learning_home, learnt)
+    assert prices(parallel) == prices(learning_home)
     assert hullcast(parallel, "reproduce", runs_of(parallel, days[-1])[0].run_id) == 0
 
 

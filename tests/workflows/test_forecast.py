@@ -10,7 +10,9 @@ from pipeline.demo.generated_inputs import store_generated_inputs
 from pipeline.store.home import Home
 from pipeline.workflows import stages
 from tests.support.commands import (
+    LEARNT_DAY,
     MONDAY,
+    SATURDAY,
     SUNDAY,
     TUESDAY,
     WEDNESDAY,
@@ -102,15 +104,28 @@ def test_the_exported_case_gives_the_published_dual_value(forecast_store, capsys
     assert json.loads(capsys.readouterr().out) == document
 
 
-def test_a_live_run_is_reproduced_after_inputs_settings_and_history_changed(forecast_home, monkeypatch, capsys):
-    set_clock(monkeypatch, SUNDAY, "11:00")
-    hullcast(forecast_home, "forecast")
-    [(run_id,)] = query(forecast_home, "SELECT run_id FROM runs WHERE kind = 'live'")
-    revise(forecast_home, "load_forecast", SUNDAY, "load_mw", 1.2)
-    add_setting(forecast_home, "market.zones.BE.reserve_mw = 1500")
-    hullcast(forecast_home, "backfill", "2024-03-30", SUNDAY, "--jobs", "1")
+def test_a_live_run_is_reproduced_after_inputs_settings_and_history_changed(learning_home, monkeypatch, capsys):
+    def final(run_id):
+        return query(
+            learning_home,
+            "SELECT price_eur_mwh FROM forecast_history WHERE run_id = ? AND model = 'final' ORDER BY time, zone",
+            run_id,
+        )
+
+    set_clock(monkeypatch, LEARNT_DAY, "11:00")
+    assert hullcast(learning_home, "forecast") == 0
+    # Only an earlier day's result changes, and the same day's forecast moves with it: so the correction is running.
+    with monkeypatch.context() as patch:
+        patch.setenv("HULLCAST_MARKET__FUELS__GAS__SURCHARGE_EUR_MWH", "30")
+        assert hullcast(learning_home, "backfill", SATURDAY, SUNDAY, "--jobs", "1") == 0
+    assert hullcast(learning_home, "forecast") == 0
+    [(first,), (second,)] = query(learning_home, "SELECT run_id FROM runs WHERE kind = 'live' ORDER BY issued_at")
+    assert final(first) != final(second)
+
+    revise(learning_home, "load_forecast", LEARNT_DAY, "load_mw", 1.2)
+    add_setting(learning_home, "market.zones.BE.reserve_mw = 1500")
     capsys.readouterr()
-    assert hullcast(forecast_home, "reproduce", run_id) == 0
+    assert hullcast(learning_home, "reproduce", first) == 0
     assert capsys.readouterr().out.count("largest difference 0 EUR/MWh") == 3
 
 

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+import hullcast
 from pipeline.cli import main
 from pipeline.publish.connection import read_database
 from pipeline.store.home import Home
@@ -27,3 +28,13 @@ def test_autumn_2025_gives_100_quarter_hours_and_says_what_it_lacked(shared, tmp
     (tmp_path / "case.json").write_text(capsys.readouterr().out)
     assert main(["price", str(tmp_path / "case.json"), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["dual_value"] == pytest.approx(dual_value, rel=1e-7)
+
+
+def test_the_error_on_a_real_fortnight_holds(shared, tmp_path):
+    """The limits stand about 3 % above what was measured, and the first week only gives the correction a past."""
+    assert main(["import", str(shared / "europe"), "--home", str(tmp_path)]) == 0
+    assert set(hullcast.backfill("2023-09-04", "2023-09-24", tmp_path)["outcome"]) == {"solved"}
+    scores = hullcast.scores("2023-09-11", "2023-09-24", tmp_path)
+    scores = scores.query("slice == 'baseload' and zone in ['BE', 'DE_LU', 'FR', 'NL']")
+    errors = scores.groupby("model")["mae_eur_mwh"].mean()
+    assert errors["final"] < 12.7 and errors["chp"] < 12.85
