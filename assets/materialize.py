@@ -3,13 +3,12 @@
 import sys
 from datetime import date
 
+from assets import jobs
+from assets.definitions import defs
+from assets.partitions import range_tags
+
 
 def materialize(first: date, last: date) -> bool:
-    # Worker processes import the main module, and have no use for Dagster.
-    from assets import jobs
-    from assets.definitions import defs
-    from assets.partitions import range_tags
-
     result = defs.resolve_job_def(jobs.backfill.name).execute_in_process(
         tags=range_tags(first, last),
         run_config={"loggers": {"console": {"config": {"log_level": "ERROR"}}}},

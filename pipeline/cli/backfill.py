@@ -13,27 +13,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.common.errors import InputError
     from pipeline.common.market_time import days_between, parse_day
 
     days = days_between(parse_day(args.first), parse_day(args.last))
-    if args.jobs is not None and args.jobs < 1:
-        raise InputError(f"--jobs must be at least 1, not {args.jobs}")
 
     from pipeline.settings import load_settings
     from pipeline.store.home import Home
     from pipeline.workflows.backfill.day_range import backfill
 
     home = Home.open(args.home)
-    settings = load_settings(home)
-    scheduler = None if args.jobs else args.scheduler or settings.operations.dask_scheduler
-    report = backfill(home, settings, days, args.jobs, scheduler)
-    for day, error in report.failed.items():
-        print(f"{day} failed: {error}", file=sys.stderr)
-    for day in report.unconverged:
-        print(f"{day} did not converge; it is published, marked so in the view runs", file=sys.stderr)
+    report = backfill(home, load_settings(home), days, args.jobs, args.scheduler)
+    for problem in report.problems:
+        print(problem, file=sys.stderr)
     print(
         f"{days[0]} to {days[-1]}: {len(report.solved)} solved, {len(report.corrected)} corrected anew, "
         f"{len(report.up_to_date)} up to date, {len(report.failed)} failed"
     )
-    return 1 if report.failed or report.unconverged else 0
+    return 1 if report.problems else 0

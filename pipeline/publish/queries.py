@@ -1,10 +1,12 @@
-"""What the schedules and the demo ask of the published database."""
+"""What the schedules, the demo and the module `hullcast` ask of the published database."""
 
+from collections.abc import Sequence
 from datetime import date
 
 import pandas as pd
 
 from pipeline.common import market_time
+from pipeline.common.errors import InputError
 from pipeline.publish.connection import read_database
 from pipeline.store.home import Home
 
@@ -34,6 +36,21 @@ def errors_by_zone(home: Home, first: date, last: date) -> pd.DataFrame:
         first,
         last,
     )
+
+
+def run_quantiles(home: Home, run_ids: Sequence[str]) -> pd.DataFrame:
+    """The rows that `price_quantiles` would show if these runs were current."""
+    query = "SELECT * EXCLUDE (is_current) FROM stored.all_quantiles WHERE run_id IN (SELECT unnest(?))"
+    return _ask(home, f"{query} ORDER BY time, zone", list(run_ids))
+
+
+def current_quantiles(home: Home, first: date, last: date, zones: Sequence[str] | None) -> pd.DataFrame:
+    with read_database(home) as connection:
+        held = [zone for (zone,) in connection.execute("SELECT DISTINCT zone FROM stored.final ORDER BY 1").fetchall()]
+        if unknown := [zone for zone in zones or () if held and zone not in held]:
+            raise InputError(f"there is no forecast for the zone {unknown[0]!r}; choose from {', '.join(held)}")
+        query = "FROM price_quantiles WHERE delivery_day BETWEEN ? AND ? AND zone IN (SELECT unnest(?::VARCHAR[]))"
+        return connection.execute(f"{query} ORDER BY time, zone", [first, last, list(zones or held)]).df()
 
 
 def _ask(home: Home, query: str, *parameters: object) -> pd.DataFrame:

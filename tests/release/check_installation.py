@@ -74,6 +74,8 @@ def use(venv, folder):
 
     printed = subprocess.run([*hullcast, "demo", "--days", "1"], stdout=subprocess.PIPE, check=True, **options).stdout
     assert b"generated" in printed and (folder / "hullcast-demo/prices.png").exists()
+    script = "import hullcast; assert len(hullcast.prices(home='hullcast-demo'))"
+    subprocess.run([*AS_A_USER, venv / "bin/python", "-c", script], check=True, **options)
     with serving([*hullcast, "dashboard", "--home", "hullcast-demo"], **options) as url:
         assert "<html" in fetch(url).lower()
     with serving([*hullcast, "serve", "--home", "hullcast-demo"], **options) as url:

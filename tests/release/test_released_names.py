@@ -8,6 +8,7 @@ from typing import get_args
 import pytest
 from pydantic import BaseModel
 
+import hullcast
 import models
 from assets.definitions import defs
 from pipeline import cli
@@ -30,6 +31,7 @@ def commands():
 def python_names():
     for name, value in {
         **{name: getattr(models, name) for name in models.__all__},
+        **{f"hullcast.{name}": getattr(hullcast, name) for name in hullcast.__all__},
         "price_scores": price_scores,
     }.items():
         if isinstance(value, type) and issubclass(value, Exception):

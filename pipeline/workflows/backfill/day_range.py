@@ -31,11 +31,21 @@ class BackfillReport:
     unconverged: list[date]
     failed: dict[date, str]
 
+    @property
+    def problems(self) -> list[str]:
+        lines = [f"{day} failed: {error}" for day, error in self.failed.items()]
+        return lines + [
+            f"{day} did not converge; it is published, marked so in the view runs" for day in self.unconverged
+        ]
+
 
 def backfill(
     home: Home, settings: Settings, days: Sequence[date], jobs: int | None = None, scheduler: str | None = None
 ) -> BackfillReport:
     """Forecast the days from stored inputs and publish them."""
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {jobs}")
+    scheduler = None if jobs else scheduler or settings.operations.dask_scheduler
     basis = Basis.latest(home, settings.market)
     with closing(open_engine(len(days), jobs, scheduler)) as engine:
         first = solve_days(engine, basis, days)

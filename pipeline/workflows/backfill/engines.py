@@ -3,12 +3,14 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from datetime import date
+from types import ModuleType
 from typing import Protocol
 
 from threadpoolctl import threadpool_limits
@@ -53,7 +55,7 @@ class LocalProcesses:
 
         def feed(worker: int, days: list[date]) -> None:
             if days := days or (waiting.popleft() if waiting else []):
-                running[self._submit(worker, stage, basis, days[0])] = (worker, days)
+                running[self._give(worker, stage, basis, days[0])] = (worker, days)
 
         for worker in range(self.workers):
             feed(worker, [])
@@ -68,12 +70,21 @@ class LocalProcesses:
         for pool in self._pools:
             pool.shutdown(cancel_futures=True)
 
-    def _submit(self, worker: int, stage: Stage, basis: Basis, day: date) -> Future[Outcome]:
+    def _give(self, worker: int, stage: Stage, basis: Basis, day: date) -> Future[Outcome]:
         try:
-            return self._pools[worker].submit(attempt, stage, basis, day)
+            return _submit(self._pools[worker], stage, basis, day)
         except BrokenProcessPool:
             self._pools[worker] = _one_worker()
-            return self._pools[worker].submit(attempt, stage, basis, day)
+            return _submit(self._pools[worker], stage, basis, day)
+
+
+def _submit(pool: ProcessPoolExecutor, stage: Stage, basis: Basis, day: date) -> Future[Outcome]:
+    """A new worker would run the caller's main script again, backfill and all, so the script is hidden from it."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        return pool.submit(attempt, stage, basis, day)
+    finally:
+        sys.modules["__main__"] = main
 
 
 def _one_worker() -> ProcessPoolExecutor:

@@ -1,0 +1,101 @@
+"""Hullcast from Python: forecasts, scores and the pricer as DataFrames. docs/python.md has examples.
+
+A day is a `date` or text like "2025-10-26" or "tomorrow". `home` is the folder that holds all state; without it,
+that is $HULLCAST_HOME, else ./hullcast-home.
+"""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+import models
+from pipeline.common.errors import InputError, RunError
+from pipeline.common.market_time import days_between, parse_day
+from pipeline.ingest.files.case_file import read_case
+from pipeline.publish import queries
+from pipeline.scoring.scores import scorecard
+from pipeline.settings import load_settings
+from pipeline.store.home import Home
+from pipeline.workflows import single_day
+from pipeline.workflows.backfill import day_range
+from pipeline.workflows.run_report import warnings_of
+
+__all__ = ["ForecastWarning", "InputError", "RunError", "backfill", "forecast", "price", "prices", "scores"]
+
+Day = date | str
+Folder = str | os.PathLike[str] | None
+
+
+class ForecastWarning(UserWarning):
+    """The result stands, but something about it should be known before it is trusted."""
+
+
+def forecast(day: Day = "tomorrow", home: Folder = None) -> pd.DataFrame:
+    """Make and publish a day's forecast, and return it with the columns of the view `price_quantiles`."""
+    store = Home.open(home)
+    run = single_day.forecast(store, load_settings(store), parse_day(day))
+    _warn(warnings_of(run))
+    return queries.run_quantiles(store, [run.run_id])
+
+
+def prices(
+    first: Day | None = None, last: Day | None = None, home: Folder = None, *, zone: str | Sequence[str] | None = None
+) -> pd.DataFrame:
+    """The published forecasts beside the auction. `first` alone gives that one day, and no day gives them all."""
+    zones = [zone] if isinstance(zone, str) else zone
+    return queries.current_quantiles(Home.open(home), *_span(first, last), zones)
+
+
+def scores(first: Day, last: Day | None = None, home: Folder = None) -> pd.DataFrame:
+    """The errors against the auction: a row for each zone, model and slice, with the columns of the view `scores`."""
+    return scorecard(Home.open(home), *_span(first, last)).prices
+
+
+def backfill(first: Day, last: Day | None = None, home: Folder = None, *, jobs: int | None = None) -> pd.DataFrame:
+    """Forecast past days from stored inputs and publish them. Returns what happened to each day."""
+    store, days = Home.open(home), days_between(*_span(first, last))
+    report = day_range.backfill(store, load_settings(store), days, jobs)
+    _warn(report.problems)
+    outcomes = {name: getattr(report, name) for name in ("solved", "corrected", "up_to_date", "failed")}
+    rows = [
+        (pd.Timestamp(day), name, name != "failed" and day not in report.unconverged, report.failed.get(day))
+        for name, found in outcomes.items()
+        for day in found
+    ]
+    return pd.DataFrame(sorted(rows), columns=["delivery_day", "outcome", "converged", "error"])
+
+
+def price(case: models.Case | Mapping[str, Any] | str | os.PathLike[str], **options: Any) -> pd.DataFrame:
+    """Price a case, its JSON document or its file, with the options of `models.price`. `attrs` says how it ended."""
+    try:
+        if not isinstance(case, models.Case):
+            case = models.parse_case(dict(case)) if isinstance(case, Mapping) else read_case(os.fspath(case))
+        pricing = models.price(case, **options)
+    except (models.CaseError, models.OptionError) as error:
+        raise InputError(str(error)) from None
+    except models.SolverError as error:
+        raise RunError(str(error)) from None
+    if pricing.status != models.Status.OPTIMAL:
+        _warn([f"the prices did not converge ({pricing.status})"])
+    index = pd.MultiIndex.from_product([pricing.zones, range(case.periods)], names=["zone", "period"])
+    columns = {"price_eur_mwh": pricing.prices, "reserve_price_eur_mwh": pricing.reserve_prices}
+    rows = pd.DataFrame({name: grid.ravel() for name, grid in columns.items()}, index).reset_index()
+    ending = ("dual_value", "upper_bound", "gap", "method", "rule", "iterations", "seconds")
+    rows.attrs = {"status": str(pricing.status)} | {name: getattr(pricing, name) for name in ending}
+    return rows
+
+
+def _span(first: Day | None, last: Day | None) -> tuple[date, date]:
+    if first is None:
+        return date.min, date.max if last is None else parse_day(last)
+    days = days_between(parse_day(first), parse_day(first if last is None else last))
+    return days[0], days[-1]
+
+
+def _warn(lines: Sequence[str]) -> None:
+    if lines:
+        warnings.warn("\n".join(lines), ForecastWarning, stacklevel=3)
