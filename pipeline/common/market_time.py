@@ -7,7 +7,8 @@ from pipeline.common.errors import InputError
 
 BRUSSELS = ZoneInfo("Europe/Brussels")
 FIRST_QUARTER_HOUR_DAY = date(2025, 10, 1)
-CUT_OFF_TIME, AUCTION_TIME = time(11), time(12)
+# On the day before delivery: when the final flow-based domain is due, the usual forecast is made, and bidding closes.
+FINAL_DOMAIN_TIME, CUT_OFF_TIME, AUCTION_TIME = time(10, 30), time(11), time(12)
 # Peak is these hours of the Brussels clock, 08:00 to 20:00. Peak futures deliver on these days, Monday to Friday.
 PEAK_HOURS, PEAK_WEEKDAYS = range(8, 20), range(5)
 _FIRST_YEAR, _LAST_YEAR = 2000, 2099

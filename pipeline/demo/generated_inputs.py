@@ -14,7 +14,8 @@ from pipeline.demo.generated_grid import flow_based_domain
 from pipeline.demo.generated_weather import GeneratedWeather
 from pipeline.demo.generated_zones import GeneratedZone, generated_zone
 from pipeline.store.home import Home
-from pipeline.store.inputs.batches import Batch, add_batch
+from pipeline.store.inputs.batch_files import Batch
+from pipeline.store.inputs.batches import add_batch
 from pipeline.store.inputs.datasets import DATASETS
 
 SOURCE = "generated demo data"

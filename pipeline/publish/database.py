@@ -22,6 +22,7 @@ from pipeline.publish.schema import recreate_views, tables_sql
 from pipeline.settings import Settings, load_settings
 from pipeline.store.durable import flush, move_into_place, remove_abandoned
 from pipeline.store.home import Home
+from pipeline.store.inputs.batches import compact
 from pipeline.store.inputs.snapshot import Snapshot
 from pipeline.store.results.stored_runs import all_runs
 
@@ -35,7 +36,7 @@ def publish(home: Home, rebuild: bool = False) -> None:
     settings = load_settings(home)
     workshop = home.root / ".publishing"
     with FileLock(home.root / ".publish.lock"):
-        for folder in (home.inputs, home.runs):
+        for folder in (home.inputs, home.packs, home.runs):
             remove_abandoned(folder)
         try:
             draft = _build(home, settings, workshop, rebuild)
@@ -49,6 +50,8 @@ def publish(home: Home, rebuild: bool = False) -> None:
             ) from error
         finally:
             shutil.rmtree(workshop, ignore_errors=True)
+    # Whatever stores inputs also publishes, and by now nobody is waiting.
+    compact(home)
 
 
 def _build(home: Home, settings: Settings, workshop: Path, rebuild: bool) -> Path:

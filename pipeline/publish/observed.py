@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from pipeline.common import market_time
 from pipeline.common.periods import delivery_days
 from pipeline.publish.load import delete_days, insert
-from pipeline.store.inputs.batches import Batch
+from pipeline.store.inputs.batch_files import Batch
 from pipeline.store.inputs.snapshot import Snapshot
 
 _TABLES = {"prices": "observed_prices", "generation": "observed_generation", "net_position": "observed_net_positions"}

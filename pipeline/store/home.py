@@ -9,7 +9,8 @@ from typing import Self
 from pipeline.common.errors import InputError
 from pipeline.store.durable import write_file
 
-FORMAT_VERSION = 1
+# Format 2 added publication times and moments. It reads the files of format 1 as they are, so the stamp alone changes.
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,19 @@ class Home:
             )
         return cls(root)
 
+    def stamp_format(self) -> None:
+        """Call before storing anything. An older release would read new rows without their times, so it must refuse."""
+        stamp = self.root / "format.json"
+        if json.loads(stamp.read_bytes())["format"] != FORMAT_VERSION:
+            write_file(stamp, json.dumps({"format": FORMAT_VERSION}).encode())
+
     @property
     def inputs(self) -> Path:
         return self.root / "inputs"
+
+    @property
+    def packs(self) -> Path:
+        return self.root / "packs"
 
     @property
     def downloads(self) -> Path:

@@ -62,7 +62,9 @@ def _files(path: Path, home: Home) -> Iterator[tuple[Path, bool]]:
             yield path, False
         return
     for found in sorted(path.rglob("*")):
-        stored = any(found.resolve().is_relative_to(folder) for folder in (home.inputs, home.downloads, home.runs))
+        stored = any(
+            found.resolve().is_relative_to(folder) for folder in (home.inputs, home.packs, home.downloads, home.runs)
+        )
         if not found.is_dir() and not stored and not is_clutter(found.relative_to(path).as_posix()):
             yield found, True
 

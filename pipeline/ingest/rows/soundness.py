@@ -111,14 +111,19 @@ def _faults(dataset: Dataset, rows: pd.DataFrame, may_clash: bool) -> Iterator[F
         yield rows["end"] <= rows["start"], "end", "is not after the start"
         yield rows["available_mw"] > rows["nominal_mw"], "available_mw", "is more than the unit's capacity"
     if may_clash:
-        identity = list(_ROW_KEYS.get(dataset.name, dataset.key))
+        identity = list(_ROW_KEYS.get(dataset.name, (*dataset.key, *_version(rows))))
         yield rows.duplicated(identity), identity[0], "appears twice, with different values"
     if may_clash and dataset.value:
         yield _overlaps(dataset, rows), "time", "starts before the period before it has ended"
 
 
+def _version(rows: pd.DataFrame) -> list[str]:
+    """Rows that were published at different times are versions of one another, not contradictions."""
+    return ["published_at"] if "published_at" in rows else []
+
+
 def _overlaps(dataset: Dataset, rows: pd.DataFrame) -> pd.Series:
-    series = rows.groupby(dataset.labels).ngroup()
+    series = rows.groupby([*dataset.labels, *_version(rows)], dropna=False).ngroup()
     periods = pd.DataFrame({"series": series, "start": rows["time"]})
     periods["end"] = rows["time"] + pd.to_timedelta(rows["minutes"], unit="min")
     periods = periods.sort_values(["series", "start"], kind="stable")

@@ -1,9 +1,11 @@
 """The input tables: their columns, their keys, and how far a forecast may see into each."""
 
-from dataclasses import dataclass, field
-from datetime import timedelta
+from dataclasses import dataclass, field, replace
+from datetime import time, timedelta
 
 import pandas as pd
+
+from pipeline.common.market_time import FINAL_DOMAIN_TIME
 
 TIME = "datetime64[us, UTC]"
 DATE = "datetime64[us]"
@@ -26,25 +28,33 @@ class Dataset:
     key: tuple[str, ...]
     # Columns that may be absent or empty, with what fills them.
     optional: dict[str, object] = field(default_factory=dict)
-    # For tables with a time axis: the last delivery day known at the cut-off, counted from the forecast day.
+    # For tables with a time axis: the last delivery day that is known without a publication time, counted from the
+    # day after the forecast's moment. `known_from` is the time of day from which that last day is known.
     known_through: int | None = None
     # For plain time series: the column of values. The key without `time` labels each series.
     value: str | None = None
+    known_from: time = time(0)
 
     @property
     def labels(self) -> list[str]:
         return [column for column in self.key if column != "time"]
 
     def conform(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """The rows with exactly this table's columns and types."""
-        rows = rows.assign(**{name: fill for name, fill in self.optional.items() if name not in rows})
-        columns = dict(self.columns)
+        """The rows with exactly this table's columns and types. Any table may also have `published_at`."""
+        absent = [name for name in self.optional if name not in rows]
+        rows = rows.assign(**{name: pd.Series(self.optional[name], rows.index, self.columns[name]) for name in absent})
+        columns = self.columns | ({"published_at": TIME} if "published_at" in rows else {})
         if self.name == "flow_based":
             columns |= {name: "float64" for name in rows.columns if name.startswith("ptdf_")}
         return rows[list(columns)].astype(columns).reset_index(drop=True)
 
     def empty(self) -> pd.DataFrame:
-        return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in self.columns.items()})
+        return with_publication_time(pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in self.columns.items()}))
+
+
+def with_publication_time(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows with a column `published_at`, which is empty if they had none."""
+    return rows if "published_at" in rows else rows.assign(published_at=pd.Series(index=rows.index, dtype=TIME))
 
 
 def _series(name: str, labels: tuple[str, ...], value: str, known_through: int) -> Dataset:
@@ -67,6 +77,7 @@ _UNIT_DETAILS = {
     "retired": DATE,  # first day out of it
     "pump_mw": "float64",
     "storage_mwh": "float64",
+    "year": "Int32",  # the year that the list describes, if it is one of a yearly series
 }
 
 DATASETS = {
@@ -78,6 +89,8 @@ DATASETS = {
         _series("long_term_allocation", _BORDER, "capacity_mw", 0),
         # `direction` is import or export; the limit is not negative.
         _series("allocation_constraint", ("zone", "direction"), "limit_mw", 0),
+        # Auctions that close before the coupled one. `auction` is exaa or n2ex.
+        replace(_series("early_prices", ("zone", "auction"), "price_eur_mwh", 0), known_from=time(11, 15)),
         _series("prices", ("zone",), "price_eur_mwh", -1),
         _series("net_position", ("zone",), "export_mw", -1),
         _series("core_net_position", ("zone",), "export_mw", -1),
@@ -92,6 +105,7 @@ DATASETS = {
             {"time": TIME, "minutes": "int32", "name": "str", "ram_mw": "float64"},
             ("time",),
             known_through=0,
+            known_from=FINAL_DOMAIN_TIME,
         ),
         Dataset(
             "fuel_prices",
@@ -114,7 +128,7 @@ DATASETS = {
             "units",
             {"source": "str", "zone": "str", "technology": "str", "name": "str", "capacity_mw": "float64"}
             | _UNIT_DETAILS,
-            ("source", "zone", "technology"),
+            ("source", "zone", "technology", "year"),
             dict.fromkeys(_UNIT_DETAILS),
         ),
         # What JRC-PPDB-OPEN publishes apart from its unit list.

@@ -16,13 +16,20 @@ _QUARTER = pd.Timedelta(minutes=15)
 @dataclass(frozen=True)
 class Grid:
     quarters: pd.DataFrame
+    dated: pd.DataFrame  # where the value has a publication time
 
     @classmethod
     def of(cls, dataset: Dataset, rows: pd.DataFrame, start: datetime, end: datetime) -> Self:
         """Where rows overlap, the later wins."""
         index = pd.date_range(start, periods=(end - start) // _QUARTER, freq=_QUARTER, unit="us")
         owners, columns = _owners(dataset, rows, start, len(index))
-        return cls(pd.DataFrame(np.append(rows[dataset.value].to_numpy(), np.nan)[owners], index, columns))
+        values = np.append(rows[dataset.value].to_numpy(), np.nan)[owners]
+        dated = np.append(rows["published_at"].notna().to_numpy(), False)[owners]
+        return cls(pd.DataFrame(values, index, columns), pd.DataFrame(dated, index, columns))
+
+    def before(self, end: datetime) -> "Grid":
+        kept = self.quarters.index.searchsorted(end)
+        return Grid(self.quarters.iloc[:kept], self.dated.iloc[:kept])
 
     @cached_property
     def hours(self) -> pd.DataFrame:

@@ -154,6 +154,7 @@ def _names(home: Home, day: date, prefix: str) -> list[str]:
 def _add(
     home: Home, prefix: str, record: Record, tables: Mapping[str, pd.DataFrame], files: Mapping[str, bytes]
 ) -> Path:
+    home.stamp_format()
     with staging_folder(home.runs) as staged:
         for name, rows in tables.items():
             rows.to_parquet(staged / f"{name}.parquet", compression="zstd", write_page_checksum=True)

@@ -1,0 +1,121 @@
+"""One batch on disk: `batch.json`, and a Parquet file for each dataset in it."""
+
+import json
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from pipeline.common.errors import InputError
+from pipeline.store.inputs.datasets import DATASETS, with_publication_time
+
+Span = tuple[datetime, datetime]
+
+_ROWS_PER_GROUP = 30_000
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Batch:
+    number: int
+    inputs: Path  # the folder of all batches
+    source: str
+    stored_at: datetime
+    # Dataset name to the first and last instant it covers; None for a table without a time axis.
+    spans: Mapping[str, Span | None]
+    pack: Path | None = field(default=None, compare=False)  # holds a copy of its rows
+
+    def __hash__(self) -> int:
+        return self.number
+
+    @property
+    def folder(self) -> Path:
+        return self.inputs / f"{self.number:08d}"
+
+    def read(self, dataset: str) -> pd.DataFrame:
+        """Its rows as they were stored."""
+        return numbered_rows(self, dataset).drop_columns("batch").to_pandas()
+
+
+def load_batch(folder: Path) -> Batch:
+    path = folder / "batch.json"
+    try:
+        return parse_batch(int(folder.name), folder.parent, json.loads(path.read_bytes()))
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise _damaged(path, error) from error
+
+
+def parse_batch(number: int, inputs: Path, record: Mapping[str, Any], pack: Path | None = None) -> Batch:
+    spans = {
+        name: (datetime.fromisoformat(span[0]), datetime.fromisoformat(span[1])) if span else None
+        for name, span in record["spans"].items()
+    }
+    return Batch(number, inputs, record["source"], datetime.fromisoformat(record["stored_at"]), spans, pack)
+
+
+def write_rows(rows: pa.Table, path: Path) -> None:
+    pq.write_table(rows, path, compression="zstd", row_group_size=_ROWS_PER_GROUP, write_page_checksum=True)
+
+
+def read_batches(batches: Sequence[Batch], dataset: str, window: Span | None = None) -> tuple[pd.DataFrame, np.ndarray]:
+    """The rows of the batches in order, and the batch number of each. A series' labels come as categories."""
+    parts = [
+        part
+        for pack, group in groupby(batches, lambda it: it.pack)
+        for part in _read(pack, list(group), dataset, window)
+    ]
+    table = pa.concat_tables(parts, promote_options="permissive").replace_schema_metadata()
+    rows = table.drop_columns("batch").to_pandas(use_threads=False)
+    return with_publication_time(rows if DATASETS[dataset].value else DATASETS[dataset].conform(rows)), table[
+        "batch"
+    ].to_numpy()
+
+
+def numbered_rows(batch: Batch, dataset: str, window: Span | None = None) -> pa.Table:
+    """From the batch's own file, with its number in the column `batch`."""
+    path, span = batch.folder / f"{dataset}.parquet", batch.spans[dataset]
+    try:
+        rows = _read_file(
+            path, dataset, window if window and span and (span[0] < window[0] or span[1] > window[1]) else None
+        )
+    except (OSError, pa.ArrowException) as error:
+        raise _damaged(path, error) from error
+    return rows.append_column("batch", pa.array(np.full(len(rows), batch.number, dtype=np.int32)))
+
+
+def _read(pack: Path | None, batches: list[Batch], dataset: str, window: Span | None) -> list[pa.Table]:
+    if pack:
+        try:
+            rows = _read_file(pack / f"{dataset}.parquet", dataset, None)
+        except (OSError, pa.ArrowException) as error:
+            _log.warning("%s is damaged (%s) and was not used; delete that folder to have it made anew", pack, error)
+        else:
+            return [rows.filter(pc.is_in(rows["batch"], pa.array([batch.number for batch in batches], pa.int32())))]
+    return [numbered_rows(batch, dataset, window) for batch in batches]
+
+
+def _read_file(path: Path, dataset: str, window: Span | None) -> pa.Table:
+    labels = DATASETS[dataset].labels if DATASETS[dataset].value else None
+    options = {"read_dictionary": labels, "page_checksum_verification": True}
+    if window:
+        filters = [("time", ">=", window[0]), ("time", "<", window[1])]
+        return pq.read_table(path, filters=filters, use_threads=False, **options)
+    # This opens a small file several times faster.
+    with pq.ParquetFile(path, **options) as file:
+        return file.read(use_threads=False)
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    return InputError(
+        f"{path}: this stored input is damaged ({error}). "
+        f"Restore it from a backup, or move the files out of {path.parent} and load that data again"
+    )
