@@ -57,5 +57,7 @@ def _advice(header: list[str]) -> str:
 
 
 def _checked(reading: Reading, locate: Callable[[object], str]) -> Reading:
-    tables = {name: checked(name, rows, locate) for name, rows in reading.tables.items() if len(rows)}
-    return Reading(reading.kind, tables, list(dict.fromkeys(reading.notes)))
+    results = {name: checked(name, rows, locate) for name, rows in reading.tables.items() if len(rows)}
+    notes = reading.notes + [note for _, left_out in results.values() for note in left_out]
+    tables = {name: rows for name, (rows, _) in results.items() if len(rows)}
+    return Reading(reading.kind, tables, list(dict.fromkeys(notes)))

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from pipeline.common.errors import InputError
+from pipeline.common.market_time import day_end, day_start
+from pipeline.common.periods import delivery_days
 from pipeline.store.inputs.datasets import DATASETS, LONGEST_PERIOD, Dataset
 
 # Wide enough for any real market, narrow enough to catch a wrong unit or a placeholder like -99999.
@@ -42,15 +44,18 @@ _ROW_KEYS = {"units": ("source", "zone", "technology", "name"), "outages": ("out
 Fault = tuple[pd.Series, str, str]
 
 
-def checked(name: str, rows: pd.DataFrame, locate: Callable[[object], str]) -> pd.DataFrame:
-    """The rows in stored form, or an InputError for the first fault. `locate` names the place of an index value."""
+def checked(name: str, rows: pd.DataFrame, locate: Callable[[object], str]) -> tuple[pd.DataFrame, list[str]]:
+    """The rows in stored form and what was left out, or an InputError for the first fault.
+
+    `locate` names the place of an index value.
+    """
     rows, places, may_clash = _distinct(name, rows)
     for wrong, column, cause in _faults(DATASETS[name], rows, may_clash):
         if wrong.any():
             first = wrong.idxmax()
             others = f" ({wrong.sum() - 1} more like it)" if wrong.sum() > 1 else ""
             raise InputError(f"{locate(places[first])}: {_described(name, rows.loc[first], column)} {cause}{others}")
-    return rows
+    return _without_unpublished_days(rows)
 
 
 def sound_rows(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -64,7 +69,24 @@ def sound_rows(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     if name == "flow_based":
         # A period that lost a constraint would allow trade that the grid cannot carry.
         keep = keep.groupby(rows["time"]).transform("all")
-    return rows[keep], dropped
+    rows, unpublished = _without_unpublished_days(rows[keep])
+    return rows, dropped + unpublished
+
+
+def _without_unpublished_days(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Publishers fill a day with zeros until its prices are out. No auction has cleared at zero for a whole day."""
+    if "price_eur_mwh" not in rows or not (zero := rows["price_eur_mwh"] == 0).any():
+        return rows, []
+    zeros = rows[zero].assign(day=delivery_days(rows.loc[zero, "time"]))
+    version = [column for column in ("zone", "day", "auction", "published_at") if column in zeros]
+    day_minutes = {day: (day_end(day.date()) - day_start(day.date())).total_seconds() / 60 for day in set(zeros["day"])}
+    zeros = zeros[zeros.groupby(version, dropna=False)["minutes"].transform("sum") >= zeros["day"].map(day_minutes)]
+    notes = [
+        f"{zone} has a price of zero all day on {', '.join(days.drop_duplicates().dt.strftime('%Y-%m-%d'))}; "
+        "left out as not published"
+        for zone, days in zeros.groupby("zone")["day"]
+    ]
+    return rows.drop(zeros.index).reset_index(drop=True), notes
 
 
 def _distinct(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index, bool]:
