@@ -1,0 +1,97 @@
+"""Hourly series cut into delivery days, and the faults that look the same in any of them."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from models.case import Floats
+
+# A cause, and for each series and day whether it applies.
+Findings = Iterator[tuple[str, np.ndarray]]
+
+ZEROS, STUCK, COPIED, SHIFTED = "all zeros", "stuck at one value", "a copy of the day before", "shifted in time"
+WRONG_SIZE = "far from its usual size, as if in another unit"
+
+_LEAST_HOURS = 20
+_RECENT_DAYS, _LEAST_DAYS = 28, 5
+# What a series does on more than this share of its days is its habit, not a fault.
+_HABIT_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Days:
+    """Arrays are series by days, and `values` has a third axis for the 24 clock hours."""
+
+    values: Floats
+    # The same, with gaps filled from the series' other origins. A day is judged against the days around it in this.
+    reference: Floats
+    zones: np.ndarray
+    origins: np.ndarray
+    utc_offset_hours: Floats  # of each day's noon
+    # Series by one. Subtle faults are sought only where they would move a price, since each search has false alarms.
+    modelled: np.ndarray
+
+    @cached_property
+    def highest(self) -> Floats:
+        return _daily_highest(self.values)
+
+    @cached_property
+    def reference_highest(self) -> Floats:
+        return _daily_highest(self.reference)
+
+    @cached_property
+    def peak(self) -> Floats:
+        """Series by one: the level that a series reaches on its best days. A few bad days cannot move it."""
+        held = np.isfinite(self.reference_highest).sum(axis=1, keepdims=True)
+        ranked = np.sort(self.reference_highest, axis=1)
+        place = (held - 1 - np.ceil(0.02 * held).astype(int)).clip(min=0)
+        return np.where(held > _LEAST_DAYS, np.take_along_axis(ranked, place, axis=1), np.nan)
+
+    def unless_habit(self, found: np.ndarray) -> np.ndarray:
+        days = np.isfinite(self.highest).sum(axis=1, keepdims=True)
+        return found & (found.sum(axis=1, keepdims=True) <= np.maximum(_HABIT_SHARE * days, 3))
+
+
+def _daily_highest(values: Floats) -> Floats:
+    return np.where(np.isfinite(values).sum(axis=2) >= _LEAST_HOURS, np.fmax.reduce(np.abs(values), axis=2), np.nan)
+
+
+def recent(daily: Floats, statistic: str = "median", days: int = _RECENT_DAYS) -> Floats:
+    """For each series and day, a statistic of the days before it."""
+    return pd.DataFrame(daily.T).rolling(days, min_periods=_LEAST_DAYS, closed="left").agg(statistic).to_numpy().T
+
+
+def day_before(values: np.ndarray, days: int = 1) -> Floats:
+    return np.concatenate([np.full_like(values[:, :days], np.nan, dtype=float), values[:, :-days]], axis=1)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Missing values make a comparison false, which is what they should do, so they need no warning."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        yield
+
+
+def repetitions(days: Days, stuck_hours: int) -> Findings:
+    """A value that does not move, in a series that usually does, and a day that repeats the one before."""
+    values = days.values
+    same = (values[..., 1:] == values[..., :-1]) & (values[..., 1:] != 0)
+    run = np.cumsum(same, axis=2, dtype=np.int8)
+    longest = (run - np.maximum.accumulate(np.where(same, 0, run), axis=2)).max(axis=2) + 1
+    # A small series is rounded to a few values, which repeat by chance.
+    telling = days.modelled & (days.highest > 0.05 * days.peak)
+    yield STUCK, days.unless_habit((longest >= stuck_hours) & telling)
+    copied = ((values == day_before(values)).sum(axis=2) >= 23) & (longest < 23)
+    yield COPIED, days.unless_habit(copied & telling)
+
+
+def far_from_usual(daily: Floats, reference: Floats, least: float, most: float) -> np.ndarray:
+    """Outside these multiples of both the recent level and the long-run one, so that a lasting change is accepted."""
+    ratios = [daily / level for level in (recent(reference), np.nanmedian(reference, axis=1, keepdims=True))]
+    return np.all([ratio < least for ratio in ratios], axis=0) | np.all([ratio > most for ratio in ratios], axis=0)

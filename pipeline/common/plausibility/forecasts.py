@@ -1,0 +1,122 @@
+"""The faults of load, wind and solar forecasts."""
+
+import numpy as np
+
+from models.case import Floats
+from pipeline.common.plausibility.days import (
+    COPIED,
+    SHIFTED,
+    STUCK,
+    WRONG_SIZE,
+    ZEROS,
+    Days,
+    Findings,
+    day_before,
+    far_from_usual,
+    recent,
+    repetitions,
+)
+
+# A smaller series is too coarse to judge, and too small to move a price.
+_LEAST_PEAK_MW, _SMALL_LOAD_MW = 300, 11_000
+_LEAST_LIKENESS, _PEERS = 0.75, 3
+
+
+def load_faults(days: Days) -> Findings:
+    yield ZEROS, days.highest == 0
+    # The quietest holiday still reaches about 0.7 of a usual day's peak.
+    yield WRONG_SIZE, far_from_usual(days.highest, days.reference_highest, 0.57, 1.7)
+    repeated, mean = dict(repetitions(days, stuck_hours=8)), days.reference.mean(axis=2)
+    yield STUCK, repeated[STUCK]
+    # Small TSOs do reuse one working day's forecast for the next, and no stand-in would be better.
+    another_kind_of_day = np.abs(day_before(mean, 7) / day_before(mean, 8) - 1) > 0.05
+    yield COPIED, repeated[COPIED] & (another_kind_of_day | (days.peak > _SMALL_LOAD_MW))
+    ramps, earlier = (np.diff(grid / grid.mean(axis=2, keepdims=True)) for grid in (days.values, days.reference))
+    # A holiday starts later than a working day, but then it resembles one of the last week's other days.
+    patterns = np.stack([day_before(earlier, back) for back in range(1, 9)])
+
+    def misfit(hours: int) -> Floats:
+        return np.fmin.reduce(np.abs(ramps[..., 2 + hours : 21 + hours] - patterns[..., 2:21]).sum(axis=3))
+
+    shifted = np.fmin.reduce([misfit(hours) for hours in (-2, -1, 1, 2)]) < 0.5 * misfit(0)
+    yield SHIFTED, days.unless_habit(shifted & np.isfinite(patterns[6]).all(axis=2) & _can_show_a_shift(days, 14))
+
+
+def wind_faults(days: Days, capacity_mw: Floats) -> Findings:
+    large, share = days.peak > _LEAST_PEAK_MW, days.values / days.peak[..., None]
+    yield ZEROS, days.unless_habit(large & (days.highest == 0))
+    hours_at_zero = (share == 0).sum(axis=2)
+    cliff = ((np.fmin(share[..., 1:], share[..., :-1]) == 0) & (np.abs(np.diff(share)) > 0.15)).any(axis=2)
+    yield "zero for hours amid real output", days.unless_habit(large & (hours_at_zero >= 3) & cliff)
+    too_high = _too_high(days, capacity_mw)
+    yield WRONG_SIZE, too_high
+    repeated = dict(repetitions(days, stuck_hours=12))
+    # In a gale, a wind farm does stay at its full output.
+    yield STUCK, repeated[STUCK] & large & (days.highest < 0.95 * days.peak)
+    yield COPIED, repeated[COPIED] & large
+    # A real calm comes gradually, and it reaches the zones next door too.
+    last_night = np.where(day_before(too_high) == 1, np.nan, day_before(days.reference)[..., -1] / days.peak)
+    level, beside = share.mean(axis=2), _level_of_peers(days, share.mean(axis=2))
+    collapsed = (share[..., 0] < 0.35 * last_night) & (last_night > 0.2) & (days.highest < 0.3 * days.peak)
+    yield (
+        WRONG_SIZE,
+        days.unless_habit(
+            days.modelled & large & ((collapsed & ~(level > 0.6 * beside)) | ((level < 0.27 * beside) & (beside > 0.5)))
+        ),
+    )
+
+
+def solar_faults(days: Days, capacity_mw: Floats) -> Findings:
+    usual = recent(days.reference_highest, days=14)
+    large = usual > _LEAST_PEAK_MW
+    yield ZEROS, days.unless_habit(large & (days.highest == 0))
+    yield (
+        WRONG_SIZE,
+        _too_high(days, capacity_mw) | (large & (days.highest > 3 * recent(days.reference_highest, "max"))),
+    )
+    level = days.highest / usual
+    dullest = days.highest < 0.6 * recent(days.reference_highest, "min")
+    yield (
+        WRONG_SIZE,
+        days.unless_habit(
+            days.modelled & large & dullest & ((level < 0.3 * _level_of_peers(days, level)) | (level < 0.02))
+        ),
+    )
+    yield from ((cause, found & large) for cause, found in repetitions(days, stuck_hours=8))
+    # Clouds can delay dawn or hasten dusk, but they do not move both the same way.
+    today, past = (_dawn_and_dusk(grid) - days.utc_offset_hours for grid in (days.values, days.reference))
+    moves = np.array([edge - recent(before, days=10) for edge, before in zip(today, past, strict=True)])
+    shifted = (np.abs(moves.mean(axis=0)) > 0.7) & (np.abs(moves).min(axis=0) > 0.45) & (moves.prod(axis=0) > 0)
+    yield SHIFTED, days.unless_habit(large & shifted & _can_show_a_shift(days, 10))
+
+
+def _can_show_a_shift(days: Days, days_back: int) -> np.ndarray:
+    """For some days after a clock change, TSOs' own forecasts keep to the old clock in part."""
+    offsets = days.utc_offset_hours[None]
+    return days.modelled & ~(np.abs(offsets - day_before(offsets, days_back)) > 0)
+
+
+def _too_high(days: Days, capacity_mw: Floats) -> np.ndarray:
+    """Published capacities leave out much small plant, so a day must also be beyond the series' own past."""
+    seen_a_season = np.isfinite(days.reference_highest).sum(axis=1, keepdims=True) >= 90
+    beyond_past = days.highest > np.where(seen_a_season, 2.5, 8) * days.peak
+    beyond_capacity = (days.highest > 1.3 * capacity_mw[:, None]) & (days.highest > 1.6 * days.peak)
+    return (days.highest > _LEAST_PEAK_MW) & (beyond_past | beyond_capacity)
+
+
+def _level_of_peers(days: Days, level: Floats) -> Floats:
+    """The median level of the series most like each one, among other zones and other origins."""
+    centred = np.nan_to_num(level.clip(max=2) - np.nanmean(level.clip(max=2), axis=1, keepdims=True))
+    held = np.isfinite(level).astype(float)
+    squares = centred**2 @ held.T
+    likeness = np.nan_to_num(centred @ centred.T / np.sqrt(squares * squares.T))
+    apart = (days.zones[:, None] != days.zones) | (days.origins[:, None] != days.origins)
+    likeness[~apart | (held @ held.T < 7)] = 0
+    peers = np.argsort(-likeness, axis=1, kind="stable")[:, :_PEERS]
+    alike = np.take_along_axis(likeness, peers, axis=1) >= _LEAST_LIKENESS
+    return np.ma.median(np.ma.masked_invalid(np.where(alike[..., None], level[peers], np.nan)), axis=1).filled(np.nan)
+
+
+def _dawn_and_dusk(values: Floats) -> Floats:
+    lit = (values / (0.08 * values.max(axis=2, keepdims=True))).clip(0, 1)
+    return np.array([13 - lit[..., :13].sum(axis=2), 13 + lit[..., 13:].sum(axis=2)])
