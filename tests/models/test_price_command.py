@@ -105,6 +105,8 @@ def test_standard_input(monkeypatch, capfd):
         (RAMPING.replace("G1", "Lünen").encode("cp1252"), "line 9: is not UTF-8 text"),
         (RAMPING.replace("G2", "G1"), "thermal_generators: the key 'G1' appears more than once"),
         (RAMPING.replace("130", "NaN"), "[2]: expected a finite number"),
+        ('{"Parameters": {}, "Buses": {}}', "in the format of UnitCommitment.jl, not a PGLib-UC case"),
+        ('{"elements": {}, "system": {}}', "in the format of Egret, not a PGLib-UC case"),
     ],
     ids=lambda value: str(value)[:20],
 )

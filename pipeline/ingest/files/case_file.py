@@ -11,6 +11,7 @@ from pipeline.common.errors import InputError
 
 LARGEST_FILE_BYTES = 256 * 2**20
 STANDARD_INPUT = "-"
+_OTHER_FORMATS = {"UnitCommitment.jl": {"Parameters", "Buses"}, "Egret": {"elements", "system"}}
 
 
 class _Repeated(dict[str, Any]):
@@ -26,9 +27,17 @@ def case_name(path: str) -> str:
 def read_case(path: str) -> models.Case:
     """The case in a JSON file in UTF-8, UTF-16 or UTF-32. Raises `InputError` naming file, place and cause."""
     try:
-        return models.parse_case(_document(_contents(path)))
+        document = _document(_contents(path))
+        _refuse_other_formats(document)
+        return models.parse_case(document)
     except models.CaseError as error:
         raise InputError(f"{case_name(path)}: {error}") from None
+
+
+def _refuse_other_formats(document: Any) -> None:
+    for program, keys in _OTHER_FORMATS.items():
+        if isinstance(document, dict) and keys <= set(document) and "time_periods" not in document:
+            raise models.CaseError(f"is in the format of {program}, not a PGLib-UC case; convert it first")
 
 
 def _contents(path: str) -> bytes:
