@@ -12,7 +12,7 @@ from pipeline.ingest.files.recognition import read_content
 from pipeline.ingest.parsing.archives import is_clutter, members
 from pipeline.ingest.parsing.reading import Hints, Reading, UnrecognisedError, UnusedError
 from pipeline.ingest.rows.domain import partial_days
-from pipeline.ingest.rows.summary import summary
+from pipeline.ingest.rows.summary import details, summary
 from pipeline.ingest.vocabulary.spelling import key
 from pipeline.store.home import Home
 from pipeline.store.inputs.batches import add_batch
@@ -30,12 +30,16 @@ class ImportReport:
     loaded: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # Set for a dry run: under each line of `loaded` come the details of its series.
+    detailed: bool = False
 
 
-def import_paths(home: Home, paths: Iterable[str | os.PathLike[str]], hints: Hints = _NO_HINTS) -> ImportReport:
+def import_paths(
+    home: Home, paths: Iterable[str | os.PathLike[str]], hints: Hints = _NO_HINTS, dry_run: bool = False
+) -> ImportReport:
     """Where two files hold the same key, the one named later wins; a folder is read in alphabetical order."""
     named = [Path(path).expanduser() for path in paths]
-    report = ImportReport()
+    report = ImportReport(detailed=dry_run)
     parts: dict[str, list[pd.DataFrame]] = {}
     for path, in_folder in [found for given in named for found in _files(given, home)]:
         tables = _read_file(path, in_folder, hints, report)
@@ -50,7 +54,8 @@ def import_paths(home: Home, paths: Iterable[str | os.PathLike[str]], hints: Hin
         report.notes.append(
             f"the flow-based domain covers only part of {', '.join(partial)}; a forecast needs it whole"
         )
-    add_batch(home, tables, "import " + ", ".join(path.resolve().name for path in named))
+    if not dry_run:
+        add_batch(home, tables, "import " + ", ".join(path.resolve().name for path in named))
     return report
 
 
@@ -82,7 +87,7 @@ def _read_file(path: Path, in_folder: bool, hints: Hints, report: ImportReport) 
     for member, inner in members(content, str(path)):
         place, name = (f"{path}, {member}", Path(member).name) if member else (str(path), path.name)
         try:
-            readings += read_content(inner, place, name, hints)
+            readings += read_content(inner, place, name, hints, str(path))
         except UnusedError as error:
             report.skipped.append(f"{place}: {error}")
         except UnrecognisedError as error:
@@ -93,7 +98,13 @@ def _read_file(path: Path, in_folder: bool, hints: Hints, report: ImportReport) 
     names = dict.fromkeys(name for reading in readings for name in reading.tables)
     tables = {name: merged(name, [found.tables[name] for found in readings if name in found.tables]) for name in names}
     kinds = ", ".join(dict.fromkeys(reading.kind for reading in readings))
-    report.loaded += [f"{path} ({kinds}): {summary(name, rows)}" for name, rows in tables.items()]
+    for name, rows in tables.items():
+        lines = [f"{path} ({kinds}): {summary(name, rows)}"]
+        if report.detailed:
+            read_as = dict.fromkeys(line for found in readings if name in found.tables for line in found.read_as)
+            lines += [f"read {', '.join(read_as)}"] if read_as else []
+            lines += details(name, rows)
+        report.loaded.append("\n  ".join(lines))
     report.notes += dict.fromkeys(f"{path}: {note}" for reading in readings for note in reading.notes)
     if not tables and len(report.skipped) == skipped_before:
         report.skipped.append(f"{path}: it holds no values")

@@ -47,6 +47,20 @@ def members(content: bytes, place: str) -> Iterator[tuple[str | None, bytes]]:
         raise InputError(f"{place}: this archive is damaged, cut short or locked ({error})") from None
 
 
+def repacked(content: bytes) -> bytes:
+    """A zip written afresh. Some programs give a member two different dates, which strict readers refuse."""
+    fresh = io.BytesIO()
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(fresh, "w") as target:
+            if sum(entry.file_size for entry in source.infolist()) > _LARGEST_UNPACKED_BYTES:
+                return content
+            for name in source.namelist():
+                target.writestr(name, source.read(name))
+    except _DAMAGE:
+        return content
+    return fresh.getvalue()
+
+
 def _refuse_huge(size_bytes: int, place: str) -> None:
     if size_bytes > _LARGEST_UNPACKED_BYTES:
         raise InputError(f"{place}: it unpacks to more than 1 GiB; split it")

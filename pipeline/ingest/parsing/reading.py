@@ -19,6 +19,16 @@ class Hints:
     date_order: str | None = None  # day-first or month-first
     decimal: str | None = None  # point or comma
     encoding: str | None = None
+    unit: str | None = None
+    technology: str | None = None
+    auction: str | None = None
+    fuel: str | None = None
+    to_zone: str | None = None
+    # Columns, each by its header as the user typed it.
+    time_column: str | None = None
+    zone_column: str | None = None
+    value_columns: tuple[str, ...] = ()
+    ignored_columns: tuple[str, ...] = ()
 
 
 @dataclass
@@ -28,14 +38,16 @@ class Reading:
     kind: str
     tables: Tables
     notes: list[str] = field(default_factory=list)
+    # The time zones and units in which the file was read.
+    read_as: list[str] = field(default_factory=list)
 
 
 class UnrecognisedError(InputError):
-    """The content is of no kind that can be imported."""
+    """The content is of no kind that can be imported. For a table, `sample` is its first row of values."""
 
-    def __init__(self, message: str, header: list[str] | None = None) -> None:
+    def __init__(self, message: str, header: list[str] | None = None, sample: list[str] | None = None) -> None:
         super().__init__(message)
-        self.header = header or []
+        self.header, self.sample = header or [], sample or []
 
 
 class UnusedError(Exception):

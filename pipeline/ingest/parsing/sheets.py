@@ -2,9 +2,9 @@
 
 import csv
 import io
-import re
-from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -12,21 +12,23 @@ import pyarrow.parquet as pq
 from python_calamine import CalamineError, CalamineWorkbook
 
 from pipeline.common.errors import InputError
-from pipeline.ingest.parsing.archives import is_workbook
+from pipeline.ingest.parsing.archives import is_workbook, repacked
 from pipeline.ingest.parsing.encoding import decode
+from pipeline.ingest.parsing.headers import UNNAMED_TIME, Header, IsHeader, candidates, find_header, is_number
 from pipeline.ingest.parsing.layout import Layout
 from pipeline.ingest.parsing.reading import Hints, UnrecognisedError
+from pipeline.ingest.parsing.stamps import looks_like_time
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.spelling import key
 
-IsHeader = Callable[[list[str]], bool]
 Row = tuple[int, Sequence[object]]
 _SEPARATORS = (",", ";", "\t", "|")
-_ROWS_ABOVE_HEADER = 40
+_OPENING_ROWS, _OPENING_CHARACTERS = 45, 50_000
 
 
 def find_tables(content: bytes, place: str, name: str, hints: Hints, layouts: Sequence[Layout]) -> list[Table]:
     def is_header(header: list[str]) -> bool:
+        header = [column for column in header if column not in map(key, hints.ignored_columns)]
         return any(layout.claims(header) for layout in layouts)
 
     if content.startswith(b"PAR1"):
@@ -44,54 +46,59 @@ def parquet_table(content: bytes, place: str, name: str, hints: Hints, is_header
         cells = pq.read_table(pa.BufferReader(content)).to_pandas()
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{place}: this Parquet file is damaged or cut short ({error})") from None
+    if isinstance(cells.columns, pd.MultiIndex):
+        cells.columns = [" ".join(map(str, levels)) for levels in cells.columns]
     cells = cells.reset_index(drop=not any(cells.index.names) and not isinstance(cells.index, pd.DatetimeIndex))
-    cells = cells.rename(columns={"index": "time"} if "time" not in cells else {})
+    cells = cells.rename(columns={"index": UNNAMED_TIME} if "time" not in cells else {})
     cells = cells.astype(dict.fromkeys(cells.select_dtypes("category"), object))
     names = [str(column) for column in cells.columns]
     if not is_header([key(name) for name in names]):
-        raise _unrecognised(place, names)
+        raise _unrecognised(place, [[names, *cells.head(1).astype(str).fillna("").to_numpy().tolist()]])
     cells = cells.set_axis(range(1, len(cells) + 1)).dropna(how="all")
     return _table(place, name, names, cells, hints, None)
 
 
 def workbook_tables(content: bytes, place: str, name: str, hints: Hints, is_header: IsHeader) -> list[Table]:
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {sheet: book.get_sheet_by_name(sheet).to_python(skip_empty_area=False) for sheet in book.sheet_names}
-    except CalamineError as error:
-        raise InputError(f"{place}: this workbook is damaged or locked with a password ({error})") from None
-    tables, unread = [], []
-    for sheet, grid in sheets.items():
+    tables, unread = [], {}
+    for sheet, grid in _sheets(content, place).items():
         rows: Iterator[Row] = ((number, [_plain(cell) for cell in row]) for number, row in enumerate(grid, start=1))
-        if header := _header(rows, is_header):
+        opening = _opening(rows)
+        if header := find_header(_texts(opening), is_header):
             where = f"{place}, sheet {sheet!r}"
-            tables.append(_table(where, f"{name} {sheet}", header, _body(rows, header, where, None), hints, None))
+            tables.append(_table_under(header, opening, rows, where, f"{name} {sheet}", hints, None))
         elif grid:
-            unread.append(sheet)
+            unread[sheet] = _texts(opening)
     if not tables:
-        raise _unrecognised(
-            place, _likely_header([row for grid in sheets.values() for row in grid[:_ROWS_ABOVE_HEADER]])
-        )
+        raise _unrecognised(place, list(unread.values()))
     if unread:
         tables[0].notes.append(f"sheets not read: {', '.join(unread)}")
     return tables
 
 
-def text_table(text: str, place: str, name: str, hints: Hints, is_header: IsHeader) -> Table:
-    opening = text[:20_000]
-    for separator in sorted(_SEPARATORS, key=opening.count, reverse=True):
+def _sheets(content: bytes, place: str) -> dict[str, list[list[Any]]]:
+    try:
         try:
-            found = _header(_csv_rows(opening, separator, place, strict=False), is_header)
+            book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        except CalamineError:
+            book = CalamineWorkbook.from_filelike(io.BytesIO(repacked(content)))
+        return {sheet: book.get_sheet_by_name(sheet).to_python(skip_empty_area=False) for sheet in book.sheet_names}
+    except CalamineError as error:
+        raise InputError(f"{place}: this workbook is damaged or locked with a password ({error})") from None
+
+
+def text_table(text: str, place: str, name: str, hints: Hints, is_header: IsHeader) -> Table:
+    start, tried = text[:_OPENING_CHARACTERS], []
+    for separator in sorted(_SEPARATORS, key=start.count, reverse=True):
+        try:
+            tried.append(_texts(_opening(_csv_rows(start, separator, place, strict=False))))
         except InputError:
             continue
-        if found:
+        if header := find_header(tried[-1], is_header):
             rows = _csv_rows(text, separator, place, strict=True)
-            header = _header(rows, is_header) or found
-            return _table(place, name, header, _body(rows, header, place, separator), hints, separator)
+            return _table_under(header, _opening(rows), rows, place, name, hints, separator)
     if not text.strip():
         raise UnrecognisedError(f"{place}: the file is empty")
-    lines = [re.split(f"[{''.join(_SEPARATORS)}]", line.replace('"', "")) for line in opening.splitlines()]
-    raise _unrecognised(place, _likely_header(lines))
+    raise _unrecognised(place, tried)
 
 
 def _csv_rows(text: str, separator: str, place: str, strict: bool) -> Iterator[Row]:
@@ -123,22 +130,41 @@ def _filled(row: Sequence[object]) -> int:
     return sum(bool(str(cell).strip()) for cell in row)
 
 
-def _header(rows: Iterator[Row], is_header: IsHeader) -> list[str] | None:
-    for _, row in islice((row for row in rows if _filled(row[1])), _ROWS_ABOVE_HEADER):
-        if _filled(row) > 1 and is_header([key(cell) for cell in row]):
-            return [str(cell).strip() for cell in row]
-    return None
+def _opening(rows: Iterator[Row]) -> list[Row]:
+    """The first rows that are not empty. The others stay in the iterator."""
+    return list(islice((row for row in rows if _filled(row[1])), _OPENING_ROWS))
 
 
-def _body(rows: Iterator[Row], header: list[str], place: str, separator: str | None) -> pd.DataFrame:
+def _texts(rows: list[Row]) -> list[list[str]]:
+    width = max((len(row) for _, row in rows), default=0)
+    return [[str(cell).strip() for cell in row] + [""] * (width - len(row)) for _, row in rows]
+
+
+def _table_under(
+    header: Header, opening: list[Row], rest: Iterator[Row], place: str, name: str, hints: Hints, separator: str | None
+) -> Table:
+    texts = _texts(opening)
+    rows = chain(opening[header.body :], rest)
+    cells = _body(rows, header.names, texts[header.first : header.body], place, separator)
+    table = _table(place, name, header.names, cells, hints, separator)
+    table.title = [" ".join(filter(None, row)) for row in texts[: header.first]]
+    return table
+
+
+def _body(
+    rows: Iterator[Row], header: list[str], header_rows: list[list[str]], place: str, separator: str | None
+) -> pd.DataFrame:
     width = max(position for position, name in enumerate(header) if name) + 1
+    # Files that were joined end to end repeat their header.
+    repeats = [list(filter(None, row)) for row in header_rows]
+    openers = {row[0] for row in header_rows}
     numbers, kept = [], []
     for number, row in rows:
         first = str(row[0]).strip() if row else ""
         if not first and not _filled(row):
             continue
         is_comment = first.startswith("#") and _filled(row) == 1
-        if is_comment or (first == header[0] and [str(cell).strip() for cell in row] == header):
+        if is_comment or (first in openers and [text for cell in row if (text := str(cell).strip())] in repeats):
             continue
         if separator and len(row) > width and _filled(row[width:]):
             cause = "is a decimal comma unquoted?" if separator == "," else f"is a {separator!r} in a name unquoted?"
@@ -150,20 +176,27 @@ def _body(rows: Iterator[Row], header: list[str], place: str, separator: str | N
 
 def _table(place: str, name: str, header: list[str], cells: pd.DataFrame, hints: Hints, separator: str | None) -> Table:
     positions: dict[str, int] = {}
+    ignored = {key(text) for text in hints.ignored_columns}
     for position, text in enumerate(header[: cells.shape[1]]):
         if key(text) in positions:
             raise InputError(f"{place}: the header has the column {text!r} twice")
-        if key(text):
+        if key(text) and key(text) not in ignored:
             positions[key(text)] = position
     cells = cells.iloc[:, list(positions.values())].set_axis(list(positions), axis="columns")
     return Table(place, name, cells, {column: header[at] for column, at in positions.items()}, hints, separator)
 
 
-def _likely_header(rows: Sequence[Sequence[object]]) -> Sequence[object]:
-    """The row with the most words."""
-    return max(rows[:_ROWS_ABOVE_HEADER], key=lambda row: sum(key(cell)[:1].isalpha() for cell in row), default=[])
+def _unrecognised(place: str, openings: list[list[list[str]]]) -> UnrecognisedError:
+    """The likeliest header has the most names above a time or a number, or else the most words."""
 
+    def likelihood(found: tuple[list[str], list[str]]) -> tuple[int, int]:
+        values = sum(
+            bool(name) and (is_number(cell) or looks_like_time(cell)) for name, cell in zip(*found, strict=False)
+        )
+        words = sum(key(name)[:1].isalpha() for name in found[0])
+        return values if words and not any(map(looks_like_time, found[0])) else 0, words
 
-def _unrecognised(place: str, header: Sequence[object]) -> UnrecognisedError:
-    shown = ", ".join(str(cell) for cell in header if str(cell).strip())[:160]
-    return UnrecognisedError(f"{place}: no known table has the header {shown!r}", [key(cell) for cell in header])
+    readings = [(found.names, [*rows, []][found.body]) for rows in openings for found in candidates(rows)]
+    header, sample = max(readings, key=likelihood, default=(next((rows[0] for rows in openings if rows), []), []))
+    shown = ", ".join(filter(None, header))[:160]
+    return UnrecognisedError(f"{place}: no known table has the header {shown!r}", header, sample)

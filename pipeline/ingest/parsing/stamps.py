@@ -34,6 +34,7 @@ _CLOCK = re.compile(
 )
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
+_OPENS_WITH_TIME = re.compile(r"\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(\d{4}|\d\d)(?!\d)|\d\d?:\d\d")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.IGNORECASE)
 _SUMMER = {"CEST": True, "MESZ": True, "CET": False, "MEZ": False}
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
@@ -44,6 +45,11 @@ class Stamp(NamedTuple):
     offset: timedelta | None = None
     # Set by a CET or CEST label. People write CET all year, so it only settles the repeated hour.
     summer: bool | None = None
+
+
+def looks_like_time(text: str) -> bool:
+    """Whether the text starts with a date or a time of day. A bare number never does."""
+    return bool(_OPENS_WITH_TIME.match(text) or (re.search("[a-z]{3}", text) and parse_stamp(text, "day-first")))
 
 
 def possible_orders(text: str) -> set[str] | None:

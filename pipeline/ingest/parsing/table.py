@@ -1,7 +1,7 @@
 """A table whose cells are still as typed, and errors that point into it."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
 import pandas as pd
@@ -14,6 +14,7 @@ from pipeline.ingest.vocabulary.zones import zone_of
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "10", "ja", "wahr", "oui", "vrai", "x"), True) | dict.fromkeys(
     ("false", "no", "n", "0", "00", "nein", "falsch", "non", "faux"), False
 )
+_MOST_NAMED, _MOST_COLUMNS_NAMED = 6, 30
 
 
 @dataclass
@@ -25,7 +26,13 @@ class Table:
     headers: dict[str, str]
     hints: Hints
     separator: str | None = None
+    # The rows above the header.
+    title: list[str] = field(default_factory=list)
+    # The time zone of bare times, where something other than their header states it.
+    clock: str | None = None
+    # Parts of a table share these two lists with the whole.
     notes: list[str] = field(default_factory=list)
+    read_as: list[str] = field(default_factory=list)
 
     def __contains__(self, column: str) -> bool:
         return column in self.headers
@@ -34,13 +41,37 @@ class Table:
         return next((column for column in columns if column in self), None)
 
     def only(self, keep: pd.Series) -> "Table":
-        return Table(self.place, self.file_name, self.cells[keep], self.headers, self.hints, self.separator, self.notes)
+        return replace(self, cells=self.cells[keep])
+
+    def leaving_out(self, unwanted: pd.Series, column: str, why: str) -> "Table":
+        """The other rows, with a note that names what the column held in the unwanted ones."""
+        if not unwanted.any():
+            return self
+        names = self.text(column)[unwanted].dropna().unique()
+        listed = ", ".join(names[:_MOST_NAMED]) + (", ..." if len(names) > _MOST_NAMED else "")
+        self.notes.append(f"{unwanted.sum():,} rows left out, {why}: {listed}")
+        return self.only(~unwanted)
+
+    def with_column(self, column: str, cells: pd.Series, header: str | None = None) -> "Table":
+        headers = self.headers | {column: header or self.headers[column]}
+        return replace(self, cells=self.cells.assign(**{column: cells}), headers=headers)
+
+    def first(self, column: str) -> str:
+        """The first cell that is not empty."""
+        return next((text for cell in self.cells[column] if pd.notna(cell) and (text := str(cell).strip())), "")
+
+    @property
+    def name_words(self) -> set[str]:
+        return set(key(self.file_name).split("_"))
 
     def at(self, row: object) -> str:
         return f"{self.place}, {'line' if self.separator else 'row'} {row}"
 
     def refuse(self, cause: str) -> NoReturn:
         raise InputError(f"{self.place}: {cause}")
+
+    def refuse_row(self, row: object, cause: str) -> NoReturn:
+        raise InputError(f"{self.at(row)}: {cause}")
 
     def refuse_any(self, wrong: pd.Series, column: str, cause: str) -> None:
         if not wrong.any():
@@ -94,4 +125,5 @@ class Table:
     def note_unread(self, read: Iterable[str | None]) -> None:
         known = set(read)
         if unread := [header for column, header in self.headers.items() if column not in known]:
-            self.notes.append(f"columns not read: {', '.join(unread)}")
+            more = f" and {len(unread) - _MOST_COLUMNS_NAMED} more" if len(unread) > _MOST_COLUMNS_NAMED else ""
+            self.notes.append(f"columns not read: {', '.join(unread[:_MOST_COLUMNS_NAMED])}{more}")

@@ -1,5 +1,7 @@
 """Columns of dates and times, turned into days and UTC instants."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -10,24 +12,35 @@ from pipeline.ingest.parsing.table import Table
 from pipeline.store.inputs.datasets import DATE, TIME
 
 LOCAL = BRUSSELS.key
+STEPS = (15, 30, 60)
 _ZONES_IN_HEADERS = {
     "utc": "UTC",
     "gmt": "UTC",
     "cet": LOCAL,
     "cest": LOCAL,
-    "local": LOCAL,
+    "mez": LOCAL,
+    "mesz": LOCAL,
     "brussels": LOCAL,
     "eet": "Europe/Helsinki",
+    "eest": "Europe/Helsinki",
     "wet": "Europe/Lisbon",
 }
+# `GMT+1` is written both for a fixed offset and for Brussels time, so it settles nothing.
+_OFFSET_IN_HEADER = re.compile(r"(?:^|_)(?:utc|gmt)_0?[1-9](?:_?00)?(?=_|$)")
 
 
 def zone_in(header_key: str) -> str | None:
-    return next((_ZONES_IN_HEADERS[word] for word in header_key.split("_") if word in _ZONES_IN_HEADERS), None)
+    words = _OFFSET_IN_HEADER.sub("", header_key).split("_")
+    return next((_ZONES_IN_HEADERS[word] for word in words if word in _ZONES_IN_HEADERS), None)
 
 
 def without_zone(header_key: str) -> str:
-    return "_".join(word for word in header_key.split("_") if word not in _ZONES_IN_HEADERS)
+    words = _OFFSET_IN_HEADER.sub("", header_key).split("_")
+    return "_".join(word for word in words if word not in _ZONES_IN_HEADERS and word != "local")
+
+
+def is_datetime(table: Table, column: str) -> bool:
+    return bool(pd.api.types.is_datetime64_any_dtype(table.cells[column]))
 
 
 def days(table: Table, column: str, required: bool = True, order: str | None = None) -> pd.Series:
@@ -50,18 +63,22 @@ def instants(
     result = (stamps["clock"] - stamps["offset"]).dt.tz_localize("UTC").astype(TIME)
     local = stamps["clock"].notna() & stamps["offset"].isna()
     if not local.any():
+        table.read_as.append(f"{table.headers[column]!r} in the time zone of its UTC offsets")
         return result
-    labelled = stamps["summer"].notna().any()
-    zone = zone_in(column) or (LOCAL if labelled else None) or table.hints.timezone or assumed_zone
+    stated = zone_in(column) or (LOCAL if stamps["summer"].notna().any() else None) or table.clock
+    assumed_zone = LOCAL if "local" in column.split("_") else None if _OFFSET_IN_HEADER.search(column) else assumed_zone
+    zone = stated or table.hints.timezone or assumed_zone
     table.refuse_any(local & (not zone), column, f"has no offset from UTC; pass --timezone UTC or --timezone {LOCAL}")
-    if not (zone_in(column) or labelled or table.hints.timezone):
+    if not (stated or table.hints.timezone):
         table.notes.append(f"times without an offset were read as {zone}")
+    table.read_as.append(f"{table.headers[column]!r} in the time zone {zone}")
+    advice = "" if stated else "; if these times are in UTC, pass --timezone UTC"
     clock = stamps.loc[local, "clock"]
     early, late = (
         clock.dt.tz_localize(zone, ambiguous=np.full(len(clock), summer), nonexistent="NaT").dt.tz_convert("UTC")
         for summer in (True, False)
     )
-    table.refuse_any(early.isna(), column, f"does not exist in {zone}: the clocks skip that hour in spring")
+    table.refuse_any(early.isna(), column, f"does not exist in {zone}: the clocks skip that hour in spring{advice}")
     summer = stamps.loc[local, "summer"]
     result[local] = early.mask(summer.eq(0), late)
     if (repeated := (early != late) & summer.isna()).any():
@@ -70,29 +87,50 @@ def instants(
                 if repeated[rows.index].any() and (settled := _by_order(rows, early, late, repeated)) is not None:
                     result[rows.index], repeated[rows.index] = settled, False
         table.refuse_any(
-            repeated, column, "is in the hour that repeats when the clocks go back; add its offset, +02:00 or +01:00"
+            repeated,
+            column,
+            f"is in the hour that repeats when the clocks go back; add its offset, +02:00 or +01:00{advice}",
         )
     return result
 
 
-def is_skipped_hour(table: Table, column: str, zone: str, order: str | None) -> pd.Series:
-    clock = _stamps(table, column, True, order)["clock"]
+def clock_times(table: Table, column: str, order: str | None) -> pd.Series:
+    """As the wall clock shows them, whatever their zone."""
+    return _stamps(table, column, True, order)["clock"]
+
+
+def is_skipped_hour(clock: pd.Series, zone: str) -> pd.Series:
     return clock.dt.tz_localize(zone, ambiguous=np.ones(len(clock), bool), nonexistent="NaT").isna()
 
 
-def clock_minutes(table: Table, start: str, end: str, order: str | None) -> pd.Series:
-    """The minutes from one column to another as the wall clock shows them."""
-    first, last = (_stamps(table, column, True, order)["clock"] for column in (start, end))
-    return (last - first) // pd.Timedelta(minutes=1)
+def step_minutes(times: pd.Series, series: pd.Series | None = None, published: pd.Series | None = None) -> pd.Series:
+    """The length of each period, from the steps between the times of its series. NaN for a lone value.
+
+    Two equal steps in a row count as they are. Any other step may be a gap, and the day's shortest counts instead.
+    Each version of a series may have its own step, if it has enough rows to show one.
+    """
+    rows = pd.DataFrame({"time": times, "series": 0 if series is None else series})
+    steps = _steps(rows)["minutes"]
+    if published is not None:
+        versions = rows.groupby(["series", published], dropna=False).ngroup()
+        own = _steps(rows.assign(series=versions))
+        steps = own["minutes"].where(own["steady"].groupby(versions).transform("any"), steps)
+    return steps
 
 
-def step_minutes(times: pd.Series, series: pd.Series | None = None) -> pd.Series:
-    """The length of each period: its series' shortest step on that delivery day. NaN for a lone value."""
-    rows = pd.DataFrame({"time": times, "series": 0 if series is None else series}).sort_values(["series", "time"])
-    steps = -rows.groupby("series")["time"].diff(-1) / pd.Timedelta(minutes=1)
-    steps = steps.where(steps > 0)
-    daily = steps.groupby([rows["series"], delivery_days(rows["time"])]).transform("min")
-    return daily.where(daily <= 60, steps.groupby(rows["series"]).transform("min")).reindex(times.index)
+def _steps(rows: pd.DataFrame) -> pd.DataFrame:
+    distinct = rows.drop_duplicates().sort_values(["series", "time"]).reset_index(drop=True)
+    series, time = distinct["series"], distinct["time"]
+    gaps = -time.groupby(series).diff(-1) / pd.Timedelta(minutes=1)
+    before, after = (gaps.groupby(series).shift(by) for by in (1, -1))
+    steady = gaps.isin(STEPS) & ((gaps == before) | (gaps == after))
+    # The last value of a steady run lasts as long as the ones before it.
+    last_of_run = before.where(steady.shift(fill_value=False) & ~(gaps < before))
+    daily = gaps.groupby([series, delivery_days(time)]).transform("min")
+    minutes = gaps.where(steady).fillna(last_of_run).fillna(daily.where(daily <= 60))
+    minutes = minutes.fillna(minutes.groupby(series).ffill()).fillna(gaps.groupby(series).transform("min"))
+    found = distinct.assign(minutes=minutes, steady=steady)
+    return rows.merge(found, "left", ["series", "time"]).set_axis(rows.index)
 
 
 def _by_order(clock: pd.Series, early: pd.Series, late: pd.Series, repeated: pd.Series) -> pd.Series | None:
@@ -109,7 +147,7 @@ def _by_order(clock: pd.Series, early: pd.Series, late: pd.Series, repeated: pd.
 
 def _stamps(table: Table, column: str, required: bool, habit: str | None) -> pd.DataFrame:
     cells = table.cells[column]
-    if pd.api.types.is_datetime64_any_dtype(cells):
+    if is_datetime(table, column):
         table.refuse_any(cells.isna() & required, column, "is not a date or time")
         aware = cells.dt.tz is not None
         clock = (cells.dt.tz_convert(None) if aware else cells).astype(DATE)

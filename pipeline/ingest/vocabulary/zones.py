@@ -54,6 +54,8 @@ _ZONES = {
 }
 EIC = {zone: eic for zone, (eic, _) in _ZONES.items()}
 _SPELLINGS = lookup({zone: f"{eic}|{names}" for zone, (eic, names) in _ZONES.items()})
+ZONE_COLUMNS = ("zone", "bidding_zone", "area", "country", "bzn", "price_area", "country_code")
+OFF_BRUSSELS_TIME = ("BG", "EE", "FI", "GB", "GR", "IE_SEM", "LT", "LV", "PT", "RO")
 _LUXEMBOURG = {"lu", "luxembourg", "luxemburg"}
 _VIRTUAL_HUB = re.compile(r"AL(BE|DE)|[A-Z]{2}_[A-Z]{2}\d?_[A-Z]+", re.IGNORECASE)
 _HYBRID_HUBS = (
@@ -64,7 +66,10 @@ _HUB_SPELLINGS = lookup(dict.fromkeys(["ALBE", "ALDE", *_HYBRID_HUBS.split()], "
 
 def zone_of(text: object) -> str | None:
     """Our code for any spelling of a zone, with or without ENTSO-E's `BZN|` in front."""
-    return _SPELLINGS.get(squeezed(re.sub(r"^\s*(BZN|CTY|MBA)[|_ ]", "", str(text), flags=re.IGNORECASE)))
+    name = squeezed(re.sub(r"^\s*(BZN|CTY|MBA)[|_ ]", "", str(text), flags=re.IGNORECASE))
+    zone = _SPELLINGS.get(name[-2:])
+    # ENTSO-E writes a country like `Germany (DE)`.
+    return _SPELLINGS.get(name) or (zone if len(name) > 5 and _SPELLINGS.get(name[:-2]) == zone else None)
 
 
 def plant_zone_of(text: object) -> str | None:

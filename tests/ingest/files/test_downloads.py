@@ -40,7 +40,7 @@ def test_the_old_site_across_both_changes(load, refusal):
     assert periods(load(hours("28.03.2021", (1, 5), (2, ""), (3, 6)))["prices"]) == [("00:00", 60), ("01:00", 60)]
     assert periods(load(hours("31.10.2021", (2, "N/A"), (2, 7), (3, 8)))["prices"]) == [("01:00", 60), ("02:00", 60)]
     assert "not in EUR/MWh" in refusal(hours("28.03.2021", (1, 5)).replace("EUR", "GBP"))
-    assert "second auction" in refusal(OLD_SITE.format("DE-LU") + "01.02.2022 00:00 - 01.02.2022 00:15,5\n")
+    assert list(load(OLD_SITE.format("DE-LU") + "01.02.2022 00:00 - 01.02.2022 00:15,5\n")) == ["early_prices"]
 
 
 def test_generation_load_and_forecasts_from_the_entsoe_site(load):

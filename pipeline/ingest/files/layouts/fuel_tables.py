@@ -7,11 +7,15 @@ import pandas as pd
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.numbers import numbers
-from pipeline.ingest.parsing.reading import Tables
+from pipeline.ingest.parsing.publication import publication, publication_column
+from pipeline.ingest.parsing.qualifiers import pass_over, qualifiers
+from pipeline.ingest.parsing.reading import Hints, Tables
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.spelling import key
+from pipeline.ingest.vocabulary.units import shown, split_unit
 
-_DATE_COLUMNS = ("date", "day", "trading_day", "trade_date", "datum")
+_DATE_COLUMNS = ("date", "day", "trading_day", "trade_date", "datum", "time_index")
+_PRICE_COLUMNS = ("price", "close", "settlement", "settle", "last", "value", "0")
 _ROW_A_FUEL = Has("|".join(_DATE_COLUMNS), "fuel|commodity", "price|value")
 _FUELS = {
     "gas_day_ahead_eur_mwh": r"(?:natural_)?(?:gas|ttf|gas_ttf|ttf_gas)_(?:day_ahead|da|spot)",
@@ -20,7 +24,7 @@ _FUELS = {
     "oil_eur_bbl": r"oil|brent|oil_brent",
     "co2_eur_t": r"co2|carbon|eua|co2_eua",
 }
-_UNIT = r"(?:_price)?(?:_(?P<unit>(?:eur|usd|gbp|p|ct)(?:_[a-z0-9_]+)?))?"
+_UNIT = r"(?:_price)?(?:_(?P<unit>(?:eur|usd|gbp|p|ct|chf|pln|czk)(?:_[a-z0-9_]+)?))?"
 
 
 def _fuel_of(column: str) -> tuple[str, str | None] | None:
@@ -30,51 +34,80 @@ def _fuel_of(column: str) -> tuple[str, str | None] | None:
     return None
 
 
-def _check_unit(table: Table, label: str, name: str, unit: str | None) -> None:
+def _check_units(table: Table, label: str, name: str, units: list[str | None]) -> None:
     stored_unit = name[name.index("eur") :]
-    shown = stored_unit.replace("eur_", "EUR/").replace("mwh", "MWh")
-    if unit and re.sub("_per|onne|on$|_?co2", "", unit) not in (stored_unit, "eur"):
-        table.refuse(f"{label!r} is not in {shown}; convert it first")
-    if not unit:
-        table.notes.append(f"{label!r} names no unit and was read as {shown}")
+    wanted = stored_unit.replace("eur_", "EUR/").replace("mwh", "MWh")
+    stated = [unit for unit in units if unit] or list(filter(None, [table.hints.unit]))
+    for unit in stated:
+        # A megawatt-hour of gas is a thermal one, whether or not its unit says so.
+        if re.sub("_per|onne|on$|_?co2e?|_?th$|(?<=eur)o", "", unit) not in (stored_unit, *stored_unit.split("_")):
+            table.refuse(f"{label!r} is not in {wanted} but in {shown(unit)}; convert it first")
+    if not stated:
+        table.notes.append(f"{label!r} names no unit and was read as {wanted}")
 
 
-def _one_column_a_fuel(table: Table) -> Tables:
-    when = str(table.find(*_DATE_COLUMNS))
-    fuels = {column: fuel for column in table.headers if (fuel := _fuel_of(column))}
-    table.note_unread([when, *fuels])
-    rows = pd.DataFrame({"date": times.days(table, when)})
+def _unit_columns(table: Table, *read: str | None) -> list[str]:
+    """The columns that state a unit or a currency. Any other that qualifies the prices is refused."""
+    known = [*read, publication_column(table)]
+    units = [column for column, role in qualifiers(table, known).items() if role == "unit"]
+    pass_over(table, known + list(units))
+    return units
+
+
+def _by_column(table: Table, when: str, fuels: dict[str, tuple[str, str | None]]) -> Tables:
+    unit_columns = _unit_columns(table, when, *fuels)
+    rows = pd.DataFrame({"date": times.days(table, when), **publication(table)})
     for column, (name, unit) in fuels.items():
-        _check_unit(table, table.headers[column], name, unit)
         if name in rows:
             table.refuse(f"column {table.headers[column]!r} is a second column of {name}")
         rows[name] = numbers(table, column)
-    return {"fuel_prices": rows[rows.drop(columns="date").notna().any(axis="columns")]}
+        # A column like `coal_unit` speaks of one fuel only.
+        own = [found for found in unit_columns if (_fuel_of(found.rpartition("_")[0]) or [name])[0] == name]
+        stated = [text for found in own for text in table.keys(found)[rows[name].notna()].dropna().unique()]
+        _check_units(table, table.headers[column], name, [unit, *stated])
+    return {"fuel_prices": rows.dropna(how="all", subset=[name for name, _ in fuels.values()])}
+
+
+def _one_column_a_fuel(table: Table) -> Tables:
+    fuels = {column: fuel for column in table.headers if (fuel := _fuel_of(column))}
+    return _by_column(table, str(table.find(*_DATE_COLUMNS)), fuels)
+
+
+def one_fuel(hints: Hints) -> Layout:
+    """A table of the prices of the fuel that the user names."""
+    when = [key(hints.time_column)] if hints.time_column else _DATE_COLUMNS
+    prices = [key(header) for header in hints.value_columns[:1]] or _PRICE_COLUMNS
+
+    def read(table: Table) -> Tables:
+        price = str(table.find(*prices))
+        return _by_column(table, str(table.find(*when)), {price: (str(hints.fuel), split_unit(price)[1])})
+
+    return Layout("fuel prices", Has("|".join(when), "|".join(prices)), read)
 
 
 def _one_row_a_fuel(table: Table) -> Tables:
     when, which, price = (str(table.find(*names.split("|"))) for names in _ROW_A_FUEL.columns)
-    table.note_unread([when, which, price, "unit"])
+    unit_columns = _unit_columns(table, when, which, price)
     labels = table.text(which, required=True)
-    if "unit" in table:
-        labels = (labels + " " + table.text("unit").fillna("")).str.strip()
-    fuels = {label: _fuel_of(key(label)) for label in labels.unique()}
-    table.refuse_any(labels.map(fuels).isna(), which, "is not gas, gas day-ahead, coal, oil or co2 with a price's unit")
-    known = {label: fuel for label, fuel in fuels.items() if fuel}
-    for label, (name, unit) in known.items():
-        _check_unit(table, label, name, unit)
-    fuel = labels.map({label: name for label, (name, _) in known.items()})
-    rows = pd.DataFrame({"date": times.days(table, when), "fuel": fuel, "price": numbers(table, price)})
-    rows = rows.dropna().drop_duplicates()
-    table.refuse_any(rows.duplicated(["date", "fuel"]), price, "is a second price of that fuel on that day")
-    by_day = rows.pivot(index="date", columns="fuel", values="price")
-    return {"fuel_prices": rows[["date"]].drop_duplicates().join(by_day, on="date")}
+    fuels = {label: fuel for label in labels.unique() if (fuel := _fuel_of(key(label)))}
+    table.refuse_any(~labels.isin(fuels), which, "is not gas, gas day-ahead, coal, oil or co2 with a price's unit")
+    for label, (name, unit) in fuels.items():
+        stated = [text for column in unit_columns for text in table.keys(column)[labels == label].dropna().unique()]
+        _check_units(table, label, name, [unit, *stated])
+    versions = pd.DataFrame({"date": times.days(table, when), **publication(table)})
+    fuel = labels.map({label: name for label, (name, _) in fuels.items()})
+    rows = versions.assign(fuel=fuel, price=numbers(table, price)).dropna(subset="price").drop_duplicates()
+    table.refuse_any(rows.duplicated([*versions, "fuel"]), price, "is a second price of that fuel on that day")
+    rows["version"] = rows.groupby(list(versions), dropna=False).ngroup()
+    by_version = rows.pivot(index="version", columns="fuel", values="price")
+    return {"fuel_prices": rows.drop_duplicates("version").join(by_version, on="version")}
 
 
 def _claims_own(header: list[str]) -> bool:
     """A bare `gas` beside a time of day is output, not a price."""
-    units = [fuel[1] for column in header if (fuel := _fuel_of(column))]
-    return Has("|".join(_DATE_COLUMNS))(header) and bool(units) and (any(units) or "time" not in header)
+    priced = [bool(fuel[1]) or column.endswith("price") for column in header if (fuel := _fuel_of(column))]
+    daily = not {"time", "time_index"} & set(header)
+    return Has("|".join(_DATE_COLUMNS))(header) and bool(priced) and (any(priced) or daily)
 
 
 LAYOUTS = [

@@ -2,18 +2,29 @@
 
 import pandas as pd
 
-from pipeline.ingest.files.layouts.series import ZONE_COLUMNS
-from pipeline.ingest.files.layouts.unit_tables import CAPACITY_COLUMNS, NAME_COLUMNS, TECHNOLOGY_COLUMNS
+from pipeline.ingest.files.layouts.unit_tables import (
+    CAPACITY_COLUMNS,
+    HARMLESS_BESIDE_UNITS,
+    NAME_COLUMNS,
+    TECHNOLOGY_COLUMNS,
+)
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.numbers import numbers, whole_numbers
+from pipeline.ingest.parsing.qualifiers import pass_over
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.spelling import lookup, squeezed
 from pipeline.ingest.vocabulary.technologies import technology_of
-from pipeline.ingest.vocabulary.zones import plant_zone_of
+from pipeline.ingest.vocabulary.zones import ZONE_COLUMNS, plant_zone_of
 
 _KINDS = lookup({"planned": "maintenance|A53", "forced": "unplanned|A54"})
+_STATUSES = lookup(
+    {
+        "active": "A05|inactive|ended|finished|planned|ongoing|confirmed",
+        "cancelled": "canceled|withdrawn|dismissed|A09|A13",
+    }
+)
 _TIMES = {
     "start": ("start", "from", "start_time", "start_date", "begin"),
     "end": ("end", "to", "until", "end_time", "end_date"),
@@ -61,12 +72,18 @@ def _read(table: Table) -> Tables:
         rows["revision"] = whole_numbers(table, "revision")
     if "cancelled" in table:
         rows["cancelled"] = table.flags("cancelled").fillna(False)
+    elif "status" in table:
+        status = table.choice(
+            "status", lambda word: _STATUSES.get(squeezed(word)), "active or cancelled", required=False
+        )
+        rows["cancelled"] = status == "cancelled"
     if identity := table.find("outage_id", "id"):
         rows["outage_id"] = table.text(identity, required=True)
     else:
         rows["outage_id"] = rows["zone"] + "/" + rows["unit_name"] + rows["start"].dt.strftime("/%Y-%m-%dT%H:%MZ")
-    optional = ["kind", eic, "revision", "cancelled", identity]
-    table.note_unread([name, zone, technology, nominal, available, unavailable, *when.values(), *optional])
+    optional = ["kind", eic, "revision", "cancelled", "status", identity]
+    read = [name, zone, technology, nominal, available, unavailable, *when.values(), *optional]
+    pass_over(table, read, HARMLESS_BESIDE_UNITS)
     return {"outages": rows}
 
 

@@ -4,13 +4,14 @@ import re
 
 import pandas as pd
 
-from pipeline.ingest.files.layouts.series import ZONE_COLUMNS
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.numbers import numbers, whole_numbers
+from pipeline.ingest.parsing.publication import publication, publication_column
+from pipeline.ingest.parsing.qualifiers import pass_over
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.technologies import technology_of
-from pipeline.ingest.vocabulary.zones import zone_of
+from pipeline.ingest.vocabulary.zones import ZONE_COLUMNS, zone_of
 
 
 def _installed_capacity(table: Table) -> Tables:
@@ -20,7 +21,14 @@ def _installed_capacity(table: Table) -> Tables:
         "technology": table.choice("technology", technology_of, "a known technology, such as gas or wind_onshore"),
         "capacity_mw": numbers(table, "capacity_mw", required=True),
     }
-    return {"installed_capacity": pd.DataFrame(rows)}
+    _pass_over_others(table, "year", "technology", table.find(*ZONE_COLUMNS))
+    return {"installed_capacity": pd.DataFrame(rows | publication(table))}
+
+
+def _pass_over_others(table: Table, *read: str | None) -> None:
+    if "unit" in table:
+        table.refuse_any(table.keys("unit") != "mw", "unit", "contradicts the header `capacity_mw`")
+    pass_over(table, [*read, "capacity_mw", "unit", publication_column(table)])
 
 
 def _country(text: str) -> str | None:
@@ -30,7 +38,9 @@ def _country(text: str) -> str | None:
 
 def _reference_ntc(table: Table) -> Tables:
     rows = {end: table.choice(end, _country, "a two-letter country code") for end in ("from_country", "to_country")}
-    return {"reference_ntc": pd.DataFrame(rows).assign(capacity_mw=numbers(table, "capacity_mw", required=True))}
+    _pass_over_others(table, *rows)
+    rows["capacity_mw"] = numbers(table, "capacity_mw", required=True)
+    return {"reference_ntc": pd.DataFrame(rows | publication(table))}
 
 
 def _claims_capacity(header: list[str]) -> bool:

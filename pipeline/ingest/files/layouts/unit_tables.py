@@ -2,15 +2,16 @@
 
 import pandas as pd
 
-from pipeline.ingest.files.layouts.series import ZONE_COLUMNS
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Has, Layout
-from pipeline.ingest.parsing.numbers import numbers, shares
+from pipeline.ingest.parsing.numbers import numbers, shares, whole_numbers
+from pipeline.ingest.parsing.publication import publication, publication_column
+from pipeline.ingest.parsing.qualifiers import pass_over
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.spelling import lookup, squeezed
 from pipeline.ingest.vocabulary.technologies import technology_of
-from pipeline.ingest.vocabulary.zones import plant_zone_of
+from pipeline.ingest.vocabulary.zones import ZONE_COLUMNS, plant_zone_of
 
 NAME_COLUMNS = ("unit_name", "name", "unit", "plant", "plant_name")
 TECHNOLOGY_COLUMNS = ("fuel", "technology", "fuel_type", "type")
@@ -29,6 +30,10 @@ _NUMBERS = {
     "minimum_mw": ("minimum_mw", "min_mw", "pmin_mw"),
 }
 _DATES = {"commissioned": ("commissioned", "commissioning_date"), "retired": ("retired", "decommissioned", "closed")}
+_CLOSED = ("retired", "decommissioned", "closed", "shut_down", "shutdown", "mothballed", "reserve")
+_UNBUILT = ("planned", "construction", "under_construction", "cancelled")
+# A plant may well have a region, a currency and a market, and "unit" is its own name.
+HARMLESS_BESIDE_UNITS = ("unit", "market", "tense", "variant", "sequence")
 
 
 def _read(table: Table) -> Tables:
@@ -53,7 +58,11 @@ def _read(table: Table) -> Tables:
         }
     )
     table.refuse_any(rows["capacity_mw"] <= 0, capacity, "is not above zero")
-    table.refuse_any(rows.duplicated(["zone", "name"]), str(table.find(*NAME_COLUMNS)), "is listed twice in its zone")
+    if column := column_of("year"):
+        rows["year"] = whole_numbers(table.only(~table.blank(column)), column)
+    rows = rows.assign(**publication(table))
+    twice = rows.duplicated([column for column in ("zone", "name", "year", "published_at") if column in rows])
+    table.refuse_any(twice, str(table.find(*NAME_COLUMNS)), "is listed twice in its zone")
     if column := column_of("design"):
         rows["design"] = table.choice(column, _design_of, "ccgt, ocgt or steam", required=False)
     elif technology == "fuel" and (column := column_of("technology", "type")):
@@ -72,7 +81,12 @@ def _read(table: Table) -> Tables:
         rows["minimum_share"] = (rows["minimum_mw"] / rows["capacity_mw"]).fillna(
             rows.get("minimum_share", float("nan"))
         )
-    table.note_unread(read)
+    if column := column_of("status"):
+        # With a date to go by, a unit still counts on the days when it was in the market.
+        status, dated = table.keys(column), rows.reindex(columns=list(_DATES)).notna()
+        out = (status.isin(_CLOSED) & ~dated["retired"]) | (status.isin(_UNBUILT) & ~dated["commissioned"])
+        rows = rows.loc[table.leaving_out(out, column, "not in the market").cells.index]
+    pass_over(table, [*read, publication_column(table)], HARMLESS_BESIDE_UNITS)
     return {"units": rows}
 
 

@@ -1,37 +1,51 @@
-"""Downloads from the ENTSO-E Transparency Platform's web site, old and new."""
+"""Downloads from the ENTSO-E Transparency Platform's web site, old and new, as CSV or as workbooks."""
 
 import re
 from dataclasses import replace
 
 import pandas as pd
 
-from pipeline.common.market_time import FIRST_QUARTER_HOUR_DAY, day_start
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Layout
 from pipeline.ingest.parsing.numbers import numbers
-from pipeline.ingest.parsing.reading import Tables, UnusedError, stacked
+from pipeline.ingest.parsing.periods import download_periods, minutes_until, on_days, split_interval
+from pipeline.ingest.parsing.publication import publication, publication_column
+from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.web_downloads import by_technology, web_periods, without_skipped_hour
-from pipeline.ingest.vocabulary.technologies import technology_of
+from pipeline.ingest.rows.measures import Measure, matching, series_numbers, series_tables
+from pipeline.ingest.sources.entsoe.auctions import tell_auctions
+from pipeline.ingest.vocabulary.spelling import key
+from pipeline.ingest.vocabulary.technologies import WEATHER_DRIVEN, technology_of
 from pipeline.ingest.vocabulary.zones import zone_of
-from pipeline.store.inputs.datasets import DATASETS
 
-_COLUMNS = (
-    ("prices", r"day_ahead_price_eur_mwh"),
-    ("load_forecast", r"day_ahead_total_load_forecast_mw(?:_(?P<zone>.+))?"),
-    ("load_actual", r"actual_total_load_mw(?:_(?P<zone>.+))?"),
-    ("generation", r"(?P<technology>.+)_actual_aggregated_mw|generation_mw"),
-    ("generation", r"(?P<technology>hydro_pumped_storage_actual_consumption)_mw"),
-    ("renewable_forecast", r"generation_(?P<technology>.+)_mw_day_ahead(?:_(?P<zone>.+))?"),
+_NAMES = {
+    r"day_ahead_price(_(?P<unit>[a-z]+_mwh))?": "prices",
+    r"day_ahead_total_load_forecast_mw": "load_forecast",
+    r"actual_total_load_mw": "load_actual",
+    r"(?P<type>.+)_actual_aggregated_mw|generation_mw|actual_mw": "generation",
+    r"hydro_pumped_storage_actual_consumption_mw": "generation pumped_storage_consumption",
+    r"(generation_)?(?P<type>solar|wind_o[a-z]+)_(mw_day_ahead|day_ahead_mw)|day_ahead_mw": "renewable_forecast",
+}
+# A CSV file names the area after the quantity, and a workbook in a row above it.
+_COLUMNS = {f"({name})(_(?P<area>.+))?": meaning for name, meaning in _NAMES.items()}
+_AREA_IN_TEXT = re.compile(r"(?:BZN|CTY|CTA|MBA)\|\S+|[A-Z][a-z]+(?: [A-Z][a-z]+)? \([A-Z]{2}\)")
+_AREA_FIRST = re.compile(
+    r"(?P<area>.+?)_(?P<rest>(?:day|actual|generation|currency|solar|wind|"
+    r"biomass|fossil|geothermal|hydro|marine|nuclear|other|waste).*)"
 )
-_LABEL_AT_END = r"\s*\((?:CES?T|CET/CEST|UTC|EES?T|WES?T)\)$"
+_AREA_KINDS = ("bzn_", "cty_", "cta_", "mba_")
+_CLOCK_INTERVAL = r"\d\d?:\d\d.* [-\u2013] .*"
 
 
-def _meaning(column: str) -> tuple[str, dict[str, str | None]] | None:
-    for dataset, pattern in _COLUMNS:
-        if found := re.fullmatch(pattern, column):
-            return dataset, found.groupdict()
-    return None
+def _meanings(header: list[str]) -> list[tuple[str, str, dict[str, str]]]:
+    meanings = []
+    for column in header:
+        above = _AREA_FIRST.fullmatch(column)
+        above = above if above and (above["area"].startswith(_AREA_KINDS) or zone_of(above["area"])) else None
+        for _, dataset, found in matching([above["rest"] if above else column], _COLUMNS):
+            meanings.append((column, dataset, found | ({"area": above["area"]} if above else {})))
+    return meanings
 
 
 def _interval_column(header: list[str]) -> str | None:
@@ -40,82 +54,81 @@ def _interval_column(header: list[str]) -> str | None:
 
 def _claims(header: list[str]) -> bool:
     when = _interval_column(header)
-    if when and when.startswith("mtu"):
-        return any(_meaning(column) or column.startswith("day_ahead_price") for column in header)
-    return when is not None and any("total_load" in column and _meaning(column) for column in header)
+    meanings = _meanings(header) if when else []
+    return any(str(when).startswith("mtu") or "total_load" in column for column, _, _ in meanings)
 
 
 def _read(table: Table) -> Tables:
-    when = str(_interval_column(list(table.headers)))
-    meanings = {column: meaning for column in table.headers if (meaning := _meaning(column))}
-    if not meanings:
-        table.refuse("its prices are not in EUR/MWh; convert them first")
-    if "currency" in table:
-        table.refuse_any(~table.blank("currency") & (table.keys("currency") != "eur"), "currency", "is not EUR")
-    if "sequence" in table:
-        table = table.only(~table.keys("sequence").str.contains("[2-9]"))
-        if not len(table.cells):
-            raise UnusedError("it holds only the second auction, not the coupled price")
-    values = pd.DataFrame({column: numbers(table, column) for column in meanings})
-    table, clock = _split_interval(table, when)
-    table = without_skipped_hour(table, "start", values, clock)
-    named = [column for column in ("area", "production_type") if column in table]
-    series = table.cells.groupby(named).ngroup() if named else None
-    periods = web_periods(table, "start", "end", clock, series)
-    parts = []
-    for column, (dataset, found) in meanings.items():
-        rows = periods.assign(zone=_zones(table, found.get("zone")), value=values[column])
-        if "technology" in found:
-            rows["technology"] = _technologies(table, found["technology"])
-        if dataset == "prices":
-            rows = _coupled_only(table, rows)
-        parts.append((dataset, rows.dropna().rename(columns={"value": DATASETS[dataset].value})))
-    tables = stacked(parts)
-    if "generation" in tables:
-        table.refuse_any(table.cells.assign(time=periods["time"]).duplicated(["time", *named]), when, "appears twice")
-        tables["generation"] = by_technology(tables["generation"])
-    return tables
-
-
-def _split_interval(table: Table, when: str) -> tuple[Table, str]:
-    interval = table.text(when, required=True)
-    ends = interval.str.extract("^(.+?) +[-\u2013] +(.+)$")
-    table.refuse_any(ends[0].isna(), when, "is not an interval like 26.10.2025 00:00 - 26.10.2025 01:00")
-    trailing = interval.str.extract(r"\(([A-Z/]+)\)$")[0].dropna().str.lower().str.replace("/", "_")
-    clock = times.zone_in(when) or (times.zone_in(trailing.iloc[0]) if len(trailing) else None) or table.hints.timezone
-    if not clock:
+    when, meanings = str(_interval_column(list(table.headers))), _meanings(list(table.headers))
+    currencies = [column for column in table.headers if column.endswith("currency")]
+    labels = [column for column in ("area", "production_type", "sequence") if column in table]
+    # The old site ends its header with the area, above an empty column.
+    read = [when, *currencies, *labels, *(column for column, _, _ in meanings), publication_column(table)]
+    pass_over(table, read + [column for column in table.headers if zone_of(column)])
+    table, end = split_interval(_with_days(table, when), when)
+    if not (clock := table.clock or table.hints.timezone):
         table.refuse(f"column {table.headers[when]!r} names no time zone; pass --timezone")
-    start = ends[0] if clock == times.LOCAL else ends[0].str.replace(_LABEL_AT_END, "", regex=True)
-    cells = table.cells.assign(start=start, end=ends[1].str.replace(_LABEL_AT_END, "", regex=True))
-    return replace(
-        table, cells=cells, headers=table.headers | dict.fromkeys(("start", "end"), table.headers[when])
-    ), clock
+    for column in currencies:
+        table.refuse_any(~table.blank(column) & (table.keys(column) != "eur"), column, "is not EUR")
+    values = pd.DataFrame({column: numbers(table, column) for column, _, _ in meanings})
+    # The old site keeps an empty row for the hour that the clocks skip.
+    skipped = times.is_skipped_hour(times.clock_times(table, when, "day-first"), clock)
+    table = table.only(~(skipped & values.isna().all(axis="columns")))
+    minutes = minutes_until(table, when, end, "day-first")
+    periods = download_periods(table, when, minutes, series_numbers(table.cells[labels])).assign(
+        **publication(table, None)
+    )
+    measures = []
+    for column, dataset, found in meanings:
+        unit = found.get("unit", "eur_mwh" if currencies else None) if dataset == "prices" else "mw"
+        measure = Measure(
+            column, dataset, unit, values[column][periods.index], {"zone": _zones(table, found.get("area"))}
+        )
+        if dataset == "prices":
+            tell_auctions(table, periods, measure)
+        elif not dataset.startswith("load"):
+            measure.labels |= _technology(table, found)
+        measures.append(measure)
+    return series_tables(table, periods, measures)
+
+
+def _with_days(table: Table, when: str) -> Table:
+    """A workbook of the old site gives each day a row of its own, and the first day and the time zone in its title."""
+    cells = table.text(when).fillna("")
+    of_day = cells.str.fullmatch(_CLOCK_INTERVAL)
+    if not of_day.any():
+        return table
+    title = " ".join(table.title)
+    first_days = re.findall(r"^\d\d\.\d\d\.\d{4}", "\n".join(table.title), re.MULTILINE)
+    day = cells.where(cells.str.match(r"\d[\d./-]{7}")).ffill().fillna(first_days[-1] if first_days else "")
+    table = replace(table, clock=times.zone_in(when) or times.zone_in(key(title)))
+    days = times.days(table.with_column(when, day).only(of_day), when, order="day-first")
+    stray = ~of_day & table.cells.drop(columns=when).apply(pd.to_numeric, errors="coerce").notna().any(axis="columns")
+    table.refuse_any(stray, when, "is not an interval like 00:00 - 01:00")
+    return on_days(table.only(of_day), when, days)
 
 
 def _zones(table: Table, in_header: str | None) -> pd.Series | str:
     if "area" in table:
         return table.zones("area")
-    spelt = in_header or next((column for column in table.headers if column.startswith("bzn_")), None)
+    elsewhere = [column for column in table.headers if column.startswith(_AREA_KINDS)]
+    spelt = in_header or next(iter(elsewhere + _AREA_IN_TEXT.findall(" ".join(table.title))), None)
     if spelt and not zone_of(spelt):
         table.refuse(f"its header names {spelt!r}, which is not a known bidding zone")
     return zone_of(spelt) or table.zones(None)
 
 
-def _technologies(table: Table, in_header: str | None) -> pd.Series | str | None:
-    if in_header:
-        return technology_of(in_header.replace("_actual_", "_"))
-    if "production_type" not in table:
-        table.refuse("its generation has no column `Production Type`")
-    return table.translated("production_type", technology_of)
-
-
-def _coupled_only(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
-    """Before the market went to quarter-hours, the old site's quarter-hourly German and Austrian prices were EXAA's."""
-    early_quarters = (rows["minutes"] == 15) & (rows["time"] < day_start(FIRST_QUARTER_HOUR_DAY))
-    second = early_quarters & rows["zone"].isin(["DE_LU", "AT"]) & ("sequence" not in table)
-    if second.any():
-        table.notes.append("quarter-hourly prices before October 2025 are the second auction's and were left out")
-    return rows[~second]
+def _technology(table: Table, found: dict[str, str]) -> dict[str, object]:
+    if "technology" in found:
+        return {"technology": found["technology"], "type": found["type"]}
+    if "production_type" in table:
+        return {"technology": table.translated("production_type", technology_of), "type": table.keys("production_type")}
+    # The new site's wind and solar files are named like GUI_WIND_SOLAR_GENERATION_FORECAST_ONSHORE_2025....
+    words = key(table.file_name).split("wind_solar_")[-1].split("_")
+    named = {technology for word in words if word != "wind" and (technology := technology_of(word)) in WEATHER_DRIVEN}
+    if not (technology := table.hints.technology or (named.pop() if len(named) == 1 else None)):
+        table.refuse("neither a column nor its name says which technology it holds; pass --technology")
+    return {"technology": technology}
 
 
 LAYOUTS = [Layout("ENTSO-E web download", _claims, _read)]

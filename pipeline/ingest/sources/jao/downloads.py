@@ -5,19 +5,20 @@ import pandas as pd
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.numbers import numbers, whole_numbers
+from pipeline.ingest.parsing.publication import publication
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.rows.domain import domain_rows
 from pipeline.ingest.vocabulary.zones import hub_of
 
-_TIME_COLUMNS = ("datetimeutc", "datetime", "timestep", "time")
+_TIME_COLUMNS = ("datetimeutc", "datetime", "timestep", "time", "time_index")
 _TIME = "|".join(_TIME_COLUMNS)
 
 
 def _periods(table: Table) -> pd.DataFrame:
     time = times.instants(table, str(table.find(*_TIME_COLUMNS)), "UTC")
     steps = times.step_minutes(time)
-    return pd.DataFrame({"time": time, "minutes": steps.where(steps <= 60, 60)})
+    return pd.DataFrame({"time": time, "minutes": steps.where(steps <= 60, 60), **publication(table, "UTC")})
 
 
 def _by_hub(table: Table, prefix: str) -> pd.DataFrame:
@@ -41,7 +42,8 @@ def _domain(table: Table) -> Tables:
     if len(parts) > 1:
         name = (name + " / " + parts[-1]).str.removesuffix(" / ")
     ram_mw = numbers(table, str(table.find("ram_mw", "ram")), required=True)
-    rows = domain_rows(_periods(table)["time"], name, ram_mw, _by_hub(table, "ptdf_"))
+    periods = _periods(table)
+    rows = domain_rows(periods["time"], name, ram_mw, _by_hub(table, "ptdf_")).join(periods.filter(["published_at"]))
     return {
         "flow_based": rows.assign(minutes=whole_numbers(table, "minutes")[rows.index]) if "minutes" in table else rows
     }

@@ -1,0 +1,69 @@
+"""Finding the header among a table's first rows. It may span several rows, or leave the time column unnamed."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from pipeline.ingest.parsing.stamps import looks_like_time
+from pipeline.ingest.vocabulary.spelling import key
+
+IsHeader = Callable[[list[str]], bool]
+# The name given to a first column of times that has none, as pandas saves its index.
+UNNAMED_TIME = "time (index)"
+_PANDAS_FILLER = re.compile(r"^Unnamed: \d+(_level_\d+)?$")
+_NUMBER = re.compile(r"[-+\u2212€ ]*\d[\d.,' ]*(e[-+]?\d+)?[ €]*", re.IGNORECASE)
+
+
+class Header(NamedTuple):
+    names: list[str]
+    # Positions among the rows that were searched: where the header starts, and where the values do.
+    first: int
+    body: int
+
+
+def find_header(rows: list[list[str]], is_header: IsHeader) -> Header | None:
+    return next((found for found in candidates(rows) if is_header([key(name) for name in found.names])), None)
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell)) and not looks_like_time(cell)
+
+
+def candidates(rows: list[list[str]]) -> Iterator[Header]:
+    """Every way to read a header from the rows, from the top down."""
+    if rows and len(rows[0]) == 2 and looks_like_time(rows[0][0]) and is_number(rows[0][1]):
+        yield Header([UNNAMED_TIME, "0"], 0, 0)
+    unnamed_until = 0
+    for first, row in enumerate(rows):
+        # Without its upper rows, the output of one plant would pass for that of a whole technology.
+        if first < unnamed_until:
+            continue
+        body = next((at for at in range(first + 1, len(rows)) if _holds_values(rows[at])), None)
+        left = next(at for at, cell in enumerate(rows[body]) if cell) if body else 0
+        if body and looks_like_time(rows[body][left]) and any(row[left + 1 :]) and not looks_like_time(row[left]):
+            names = _stacked(rows[first:body], left)
+            if names[left] in ("", "index"):
+                names[left], unnamed_until = UNNAMED_TIME, body
+            yield Header(names, first, body)
+        if sum(map(bool, row)) > 1:
+            yield Header(row, first, first + 1)
+
+
+def _holds_values(row: Sequence[str]) -> bool:
+    return any(is_number(cell) or looks_like_time(cell) for cell in row)
+
+
+def _stacked(levels: list[list[str]], left: int) -> list[str]:
+    """One name a column. An empty cell above a filled one belongs to the merged cell on its left."""
+    names: list[str] = []
+    before: list[str] = []
+    for at in range(max(map(len, levels))):
+        cells = [_PANDAS_FILLER.sub("", level[at]) if at < len(level) else "" for level in levels]
+        if len(levels) > 1:
+            cells[0] = re.sub(r"\.\d+$", "", cells[0])  # pandas numbers a repeated name
+        if at > left + 1 and any(cells):
+            top = next(depth for depth, cell in enumerate(cells) if cell)
+            cells[:top] = before[:top]
+        names.append(" ".join(cell for cell in cells if cell))
+        before = cells
+    return names

@@ -1,0 +1,92 @@
+"""When each row of a time series starts and how long it lasts, however the table says so."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from pipeline.ingest.parsing import times
+from pipeline.ingest.parsing.reading import UnusedError
+from pipeline.ingest.parsing.table import Table
+from pipeline.ingest.vocabulary.spelling import squeezed
+
+TOO_COARSE = "daily or longer totals are too coarse; download hours or quarter-hours"
+_CLOCK_ONLY = r"\d\d?:[\d:]+ ?(?:[AP]M)?"
+_INTERVAL = "^(.+?) +[-\u2013] +(.+)$"
+_LABEL_AT_END = r"\s*\((?:CES?T|CET/CEST|UTC|EES?T|WES?T)\)$"
+_DAY_MINUTES = 24 * 60
+
+
+def is_clock_only(table: Table, column: str) -> bool:
+    return bool(re.fullmatch(_CLOCK_ONLY, table.first(column)))
+
+
+def on_days(table: Table, clock: str, days: pd.Series) -> Table:
+    """The table with the days put before the times of day in the column `clock`."""
+    if times.is_datetime(table, clock):
+        return table
+    # A workbook keeps 24:00 as the duration of one day.
+    of_day = table.text(clock, required=True).replace("1 day, 0:00:00", "24:00")
+    return table.with_column(clock, days.dt.strftime("%Y-%m-%d ") + of_day)
+
+
+def is_interval(table: Table, column: str) -> bool:
+    return bool(re.fullmatch(_INTERVAL, table.first(column)))
+
+
+def split_interval(table: Table, column: str) -> tuple[Table, str]:
+    """The table with only the starts left in the column, and the name of a new column of the ends."""
+    interval = table.text(column, required=True)
+    ends = interval.str.extract(_INTERVAL)
+    table.refuse_any(ends[0].isna(), column, "is not an interval like 26.10.2025 00:00 - 26.10.2025 01:00")
+    label = interval.str.extract(r"\(([A-Z/]+)\)$")[0].dropna().str.lower().str.replace("/", "_")
+    clock = times.zone_in(column) or (times.zone_in(label.iloc[0]) if len(label) else None) or table.clock
+    start = ends[0] if clock == times.LOCAL else ends[0].str.replace(_LABEL_AT_END, "", regex=True)
+    end = f"{column}_end"
+    table = table.with_column(end, ends[1].str.replace(_LABEL_AT_END, "", regex=True), table.headers[column])
+    return replace(table.with_column(column, start), clock=clock), end
+
+
+def minutes_until(table: Table, start: str, end: str, order: str | None) -> pd.Series:
+    """The length of each period. Its end may be a time of day, or its last minute as in 00:59."""
+    starts = times.clock_times(table, start, order)
+    end_of_day = is_clock_only(table, end)
+    ends = times.clock_times(on_days(table, end, starts) if end_of_day else table, end, order)
+    on_the_clock = (ends - starts).dt.ceil("15min") // pd.Timedelta(minutes=1)
+    if end_of_day:
+        on_the_clock = (on_the_clock - 1) % _DAY_MINUTES + 1
+    if on_the_clock.median() >= _DAY_MINUTES - 60:
+        raise UnusedError(TOO_COARSE)
+    # Around a clock change the end is an hour out, and at SMARD even a day.
+    clocks_change = (starts.dt.day_of_week == 6) & starts.dt.month.isin([3, 10]) & (starts.dt.day > 24)
+    minutes = on_the_clock.mask(clocks_change & (starts.dt.hour < 5), (on_the_clock - 1) % 60 + 1)
+    table.refuse_any(minutes <= 0, end, "does not end after it starts")
+    return minutes
+
+
+def stated_minutes(table: Table, column: str) -> pd.Series:
+    """From lengths like `PT15M`, `15 min` or `1h`."""
+    return table.choice(column, _minutes_of, "a period's length, such as PT15M or 60").astype("int64")
+
+
+def _minutes_of(text: str) -> str | None:
+    named = {"hourly": "60", "hour": "60", "h": "60", "halfhourly": "30", "quarterhourly": "15", "quarterhour": "15"}
+    found = re.fullmatch(r"(?:pt)?(\d+)(?:(h)(?:our)?|m|t|min(?:ute)?s?)?", squeezed(text.removesuffix(".0")))
+    return str(int(found[1]) * (60 if found[2] else 1)) if found else named.get(squeezed(text))
+
+
+def download_periods(
+    table: Table, start: str, minutes: pd.Series | None = None, series: pd.Series | None = None
+) -> pd.DataFrame:
+    """`time` and `minutes` of a publisher's rows. Without `minutes`, the steps between the rows give them."""
+    if series is None:
+        series = pd.Series(0, table.cells.index)
+    if minutes is not None:
+        series = series * _DAY_MINUTES + minutes
+    time = times.instants(table, start, None, series, order="day-first")
+    if minutes is None:
+        minutes = times.step_minutes(time, series)
+        if minutes.min() >= _DAY_MINUTES - 60:
+            raise UnusedError(TOO_COARSE)
+        table.refuse_any(~minutes.isin(times.STEPS), start, "is not part of a series in steps of 15, 30 or 60 minutes")
+    return pd.DataFrame({"time": time, "minutes": minutes})

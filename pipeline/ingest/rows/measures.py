@@ -1,0 +1,130 @@
+"""From the value columns of any table to rows of time series: each with its own step, in the stored unit."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from pipeline.ingest.parsing import times
+from pipeline.ingest.parsing.numbers import numbers
+from pipeline.ingest.parsing.reading import Tables, stacked
+from pipeline.ingest.parsing.table import Table
+from pipeline.ingest.rows.stored_units import in_stored_unit
+from pipeline.ingest.vocabulary.technologies import OF_SEVERAL_TYPES, technology_of
+from pipeline.store.inputs.datasets import DATASETS
+from pipeline.store.inputs.resolution import summed
+
+
+@dataclass
+class Measure:
+    """What one column holds.
+
+    A label is one value, or one for each row; a row whose label is missing is left out. Two labels may be missing:
+    `auction` names an early auction, and `type` is the published type within a technology that has several.
+    """
+
+    column: str
+    dataset: str
+    unit: str | None
+    values: pd.Series
+    labels: dict[str, object] = field(default_factory=dict)
+
+
+def matching(header: Iterable[str], meanings: Mapping[str, str]) -> Iterator[tuple[str, str, dict[str, str]]]:
+    """The columns that fit a pattern: each with its dataset and the named groups that took part.
+
+    A meaning is a dataset, and perhaps a technology after it. A group `type` must name a technology.
+    """
+    for column in header:
+        for pattern, meaning in meanings.items():
+            if found := re.fullmatch(pattern, column):
+                dataset, _, technology = meaning.partition(" ")
+                groups = {name: text for name, text in found.groupdict().items() if text}
+                if technology := technology or technology_of(groups.get("type", "")) or "":
+                    groups = {"type": column, **groups, "technology": technology}
+                elif "type" in groups:
+                    continue
+                yield column, dataset, groups
+                break
+
+
+def described(table: Table, meanings: Mapping[str, str], unit: str | None, decimal: str | None = None) -> list[Measure]:
+    """The measures of a publisher's table. `unit` holds for columns whose pattern has no group of that name."""
+    return [
+        Measure(column, dataset, groups.pop("unit", unit), numbers(table, column, decimal=decimal), dict(groups))
+        for column, dataset, groups in matching(table.headers, meanings)
+    ]
+
+
+def without_wind_totals(measures: list[Measure]) -> list[Measure]:
+    """Where a publisher lists onshore wind as well as all wind, the total would count it twice."""
+    by_series = {(found.dataset, found.labels["zone"], found.labels.get("technology")): found for found in measures}
+    for (dataset, zone, technology), total in by_series.items():
+        if technology == "wind_total" and (onshore := by_series.get((dataset, zone, "wind_onshore"))):
+            total.values = total.values.mask(onshore.values.notna())
+    return measures
+
+
+def series_tables(table: Table, periods: pd.DataFrame, measures: Iterable[Measure], stretch: bool = True) -> Tables:
+    """`periods` has `time`, `minutes` and the labels that all measures share. `stretch` looks for longer steps."""
+    parts = []
+    for measure in measures:
+        dataset, values = DATASETS[measure.dataset], measure.values.reindex(periods.index)
+        rows = periods.assign(**measure.labels)
+        held = values.notna() & rows[[label for label in dataset.labels if label in rows]].notna().all(axis="columns")
+        if not held.any():
+            continue
+        if not held.all():
+            rows, values = rows[held], values[held]
+            if stretch:
+                rows = rows.assign(minutes=_own_minutes(table, measure.column, rows))
+        values = in_stored_unit(table, measure.column, values, measure.unit, dataset.name, rows["minutes"])
+        if isinstance(kind := measure.labels.get("technology"), str) and kind == "pumped_storage_consumption":
+            # Some publishers count what the pumps draw as negative output.
+            values = values.abs()
+        rows = rows.assign(**{str(dataset.value): values})
+        if dataset.name == "prices" and "auction" in rows:
+            early = rows["auction"].notna()
+            parts += [("prices", rows[~early]), ("early_prices", rows[early])]
+        else:
+            parts.append((dataset.name, rows))
+    tables = stacked([(name, rows) for name, rows in parts if len(rows)])
+    return {
+        name: _added_up(table, rows) if "power_mw" in rows and "type" in rows else rows for name, rows in tables.items()
+    }
+
+
+def series_numbers(rows: pd.DataFrame) -> pd.Series:
+    """One number for each combination of labels."""
+    labels = [column for column in rows if column not in ("time", "minutes", "published_at")]
+    return rows.groupby(labels, dropna=False).ngroup() if labels else pd.Series(0, rows.index)
+
+
+def _own_minutes(table: Table, column: str, rows: pd.DataFrame) -> pd.Series:
+    """An hourly series among quarter-hourly ones fills only the first row of each hour."""
+    own = times.step_minutes(rows["time"], series_numbers(rows), rows.get("published_at"))
+    longer = own.isin(times.STEPS) & (own > rows["minutes"]) & (rows["time"].dt.minute % own == 0)
+    for minutes in own[longer].unique():
+        table.notes.append(
+            f"{table.headers[column]!r} has values only every {minutes:.0f} minutes; each lasts that long"
+        )
+    return rows["minutes"].mask(longer, own)
+
+
+def _added_up(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    """The types of one technology as one series. All other rows keep their line numbers."""
+    several = rows["technology"].isin(OF_SEVERAL_TYPES).to_numpy()
+    if not several.any():
+        return rows
+    labels = [label for label in ("zone", "technology", "origin", "published_at") if label in rows]
+    parts = rows[several].drop_duplicates(["time", "minutes", "type", "power_mw", *labels])
+    if (twice := parts.duplicated(["time", "type", *labels])).any():
+        table.refuse_row(twice.idxmax(), f"{parts['type'][twice].iloc[0]} appears twice, with different values")
+    parts = parts.assign(series=parts.groupby(labels, dropna=False).ngroup())
+    total = summed(parts, ["series"], "power_mw")
+    types = summed(parts.assign(power_mw=1), ["series"], "power_mw").groupby("series")["power_mw"]
+    if (types.min() < types.max()).any():
+        table.notes.append("some types that add up to one technology have gaps; there the sum is of the others")
+    total = total.join(parts.drop_duplicates("series").set_index("series")[labels], on="series")
+    return pd.concat([rows[~several], total.set_axis(parts.index.repeat(4)[: len(total)])])

@@ -1,0 +1,1 @@
+"""Ember, which republishes European day-ahead prices by country."""

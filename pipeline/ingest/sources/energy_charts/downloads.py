@@ -1,0 +1,51 @@
+"""Tables saved from the charts of Energy-Charts, in English and German. A second header row gives the units."""
+
+import re
+from dataclasses import replace
+
+from pipeline.ingest.parsing import times
+from pipeline.ingest.parsing.layout import Layout
+from pipeline.ingest.parsing.periods import download_periods
+from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.reading import Tables
+from pipeline.ingest.parsing.table import Table
+from pipeline.ingest.rows.measures import described, matching, series_tables
+from pipeline.ingest.vocabulary.zones import zone_in_name, zone_of
+
+_TIME = re.compile(r"dat(e|um)_((gmt|utc)(_\d)?|mez|mesz|cet|cest)")
+_POWER = "_(power|leistung)_(?P<unit>[mg]w)"
+_PRICE = "(_(price|preis))?(_eur_mwh(_eur_tco2)?)?"
+_COLUMNS = {
+    f"day_ahead_au[ck]tion(_(?P<auction>exaa))?(_(?P<area>.+?))??{_PRICE}": "prices",
+    f"(load|last)(_incl_self_consumption|_inkl_eigenverbrauch)?{_POWER}": "load_actual",
+    f"(?P<type>.+){_POWER}": "generation",
+}
+
+
+def _read(table: Table) -> Tables:
+    when = next(iter(table.headers))
+    measures = described(table, _COLUMNS, "eur_mwh")
+    # Only a price names its zone, and a price of anything else, such as an intraday auction, is not read.
+    measures = [measure for measure in measures if "area" not in measure.labels or zone_of(measure.labels["area"])]
+    named = {zone_of(measure.labels["area"]) for measure in measures if "area" in measure.labels}
+    zone = table.hints.zone or (named.pop() if len(named) == 1 else None)
+    if not zone and (zone := zone_in_name(table.file_name)):
+        table.notes.append(f"the zone {zone} is taken from the file's name")
+    for measure in measures:
+        measure.labels["zone"] = zone_of(measure.labels.pop("area", None)) or zone or table.zones(None)
+    pass_over(table, [when, *(measure.column for measure in measures)])
+    # The site writes GMT+1 for Brussels time, in summer too.
+    table = replace(table, clock=times.LOCAL if when.endswith("_1") else None)
+    return series_tables(table, download_periods(table, when), measures)
+
+
+def _claims(header: list[str]) -> bool:
+    if not _TIME.fullmatch(header[0]):
+        return False
+    found = {dataset for _, dataset, _ in matching(header, _COLUMNS)}
+    # Anyone might write `Date (UTC)` and `Solar power (MW)`.
+    own_words = any(re.match("fossil_|hydro_|residual|cross_border|(non_)?renewable", column) for column in header)
+    return "prices" in found or (bool(found) and (header[0] not in ("date_utc", "date_gmt", "date_cet") or own_words))
+
+
+LAYOUTS = [Layout("Energy-Charts", _claims, _read)]

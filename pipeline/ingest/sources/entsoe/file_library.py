@@ -1,0 +1,117 @@
+"""The monthly dumps of ENTSO-E's File Library, once served by SFTP. They hold every area, and their times are UTC."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from pipeline.ingest.parsing import times
+from pipeline.ingest.parsing.layout import Has, Layout
+from pipeline.ingest.parsing.periods import stated_minutes
+from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.reading import Tables, UnusedError
+from pipeline.ingest.parsing.table import Table
+from pipeline.ingest.rows.measures import Measure, described, series_tables
+from pipeline.ingest.sources.entsoe.auctions import sequences, tell_auctions
+from pipeline.ingest.vocabulary.markets import LATER_MARKETS
+from pipeline.ingest.vocabulary.spelling import squeezed
+from pipeline.ingest.vocabulary.technologies import technology_of
+from pipeline.ingest.vocabulary.zones import zone_of
+
+_COLUMNS = {
+    "price(_currency_mwh)?": "prices",
+    "totalload(value|_mw)": "load_actual",
+    "actualgenerationoutput(_mw)?": "generation",
+    "actualconsumption(_mw)?": "generation pumped_storage_consumption",
+    "aggregatedgenerationforecast|dayaheadgenerationforecast_mw": "renewable_forecast",
+}
+_TIME, _UPDATE = ("datetime_utc", "datetime"), ("updatetime_utc", "updatetime", "submissionts")
+_AREA = ("areacode", "mapcode", "areamapcode", "areadisplayname", "areaname")
+_KNOWN = {*_TIME, *_UPDATE, *_AREA, "resolutioncode", "areatypecode", "productiontype", "instancecode"}
+_KNOWN |= {"currency", "contracttype", "sequence"}
+# Tables of single units, of balancing and of reserves have some of the same columns as those that are read.
+_OF_OTHER_TABLES = ("generationunit", "powersystemresource", "reserve", "direction", "typeofproduct")
+
+
+def _read(table: Table) -> Tables:
+    if any(column.startswith(_OF_OTHER_TABLES) for column in table.headers) or not described(table, _COLUMNS, None):
+        raise UnusedError("of the File Library, only prices, load, generation by type, and wind and solar are read")
+    table = _day_ahead_zones(replace(table, clock="UTC"))
+    if not len(table.cells):
+        return {}
+    rows = pd.DataFrame(
+        {
+            "time": times.instants(table, str(table.find(*_TIME)), None),
+            "minutes": stated_minutes(table, "resolutioncode"),
+            "zone": table.zones(table.find(*_AREA)),
+        }
+    )
+    if "productiontype" in table:
+        rows = rows.assign(
+            type=table.keys("productiontype"), technology=table.translated("productiontype", technology_of)
+        )
+    measures = described(table, _COLUMNS, "mw", "point")
+    pass_over(table, [*_KNOWN, *(measure.column for measure in measures)])
+    for measure in measures:
+        _settle(table, rows, measure)
+        measure.values = measure.values.where(_is_final(table, rows.assign(**measure.labels)))
+    return series_tables(table, rows, measures, stretch=False)
+
+
+def _day_ahead_zones(table: Table) -> Table:
+    """An area is listed as a bidding zone, a country and a control area. The first of these that is there counts."""
+    area = str(table.find(*_AREA))
+    zones, kinds = table.translated(area, zone_of), table.text("areatypecode").fillna("")
+    rank = kinds.str.contains("BZN") * 2 + kinds.str.contains("CTY")
+    unknown = zones.isna() & (rank >= min(2, rank.max()))
+    table = table.leaving_out(unknown, str(table.find(*_AREA[1:], area)), "of no known bidding zone")
+    table = table.only((rank == rank.groupby(zones).transform("max"))[table.cells.index])
+    if "contracttype" in table:
+        table = table.leaving_out(
+            ~table.keys("contracttype").isin(["day_ahead", "a01"]), "contracttype", "not day-ahead"
+        )
+    if "currency" in table:
+        table = table.leaving_out(table.keys("currency") != "eur", "currency", "not in euros")
+    return table
+
+
+def _settle(table: Table, rows: pd.DataFrame, measure: Measure) -> None:
+    """Several tables share a header, and only the file's name tells them apart."""
+    name, given = squeezed(table.file_name), table.hints.dataset
+    if measure.dataset == "prices":
+        if any(market in name for market in LATER_MARKETS if len(market) > 3):
+            raise UnusedError("it holds no day-ahead prices")
+        measure.unit = "eur_mwh"
+        tell_auctions(table, rows, measure)
+    elif measure.dataset == "load_actual":
+        named = "load_forecast" if "dayahead" in name else "load_actual" if "actual" in name else given
+        if named not in ("load_forecast", "load_actual"):
+            table.refuse(
+                "its load could be a forecast or what really happened; pass --as load_forecast or --as load_actual"
+            )
+        measure.dataset = str(named)
+    elif "technology" not in rows:
+        table.refuse("its generation has no column `ProductionType`")
+    elif measure.column == "aggregatedgenerationforecast" and "dayahead" not in name:
+        if "intraday" in name or "current" in name:
+            raise UnusedError("only the day-ahead forecast is known before the auction")
+        if given != measure.dataset:
+            table.refuse("it could be an intraday forecast; if it is the day-ahead one, pass --as renewable_forecast")
+    elif "technology" in measure.labels:
+        measure.values = measure.values.where(rows["technology"] == "pumped_storage")
+        del measure.labels["type"]
+
+
+def _is_final(table: Table, rows: pd.DataFrame) -> pd.Series:
+    """Values come twice or at two resolutions: the finer wins, then the one updated last."""
+    labels = [label for label in ("zone", "type", "auction") if label in rows]
+    series = rows.assign(sequence=sequences(table).clip(lower=1)).groupby([*labels, "sequence"], dropna=False).ngroup()
+    final = rows["minutes"] == rows["minutes"].groupby([series, rows["time"].dt.floor("h")]).transform("min")
+    periods = [series, rows["time"], rows["minutes"]]
+    if (update := table.find(*_UPDATE)) and pd.concat(periods, axis="columns").duplicated().any():
+        updated = times.clock_times(table, update, "day-first")
+        final &= updated == updated.groupby(periods).transform("max")
+    return final
+
+
+_HEADER = Has("|".join(_TIME), "resolutioncode", "areatypecode|outareatypecode", "|".join([*_AREA, "outareacode"]))
+LAYOUTS = [Layout("ENTSO-E File Library", _HEADER, _read)]

@@ -1,0 +1,1 @@
+"""Investing.com, whose price histories include gas and carbon futures."""

@@ -1,0 +1,1 @@
+"""Open Power System Data, an archive of European load, wind, solar and prices."""

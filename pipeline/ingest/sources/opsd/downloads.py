@@ -1,0 +1,48 @@
+"""The time series of Open Power System Data, with one header row."""
+
+from pipeline.ingest.parsing.layout import Layout
+from pipeline.ingest.parsing.numbers import numbers
+from pipeline.ingest.parsing.periods import download_periods
+from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.reading import Tables
+from pipeline.ingest.parsing.table import Table
+from pipeline.ingest.rows.measures import Measure, matching, series_tables, without_wind_totals
+from pipeline.ingest.vocabulary.zones import zone_of
+
+_OUTPUT = "(?P<area>.+?)_(?P<type>solar|wind|wind_onshore|wind_offshore)_generation"
+_COLUMNS = {
+    "(?P<area>.+)_price_day_ahead": "prices",
+    "(?P<area>.+)_load_forecast_entsoe_transparency": "load_forecast",
+    "(?P<area>.+?)_load(_actual)?_entsoe_transparency": "load_actual",
+    f"{_OUTPUT}(_actual)?": "generation",
+    f"{_OUTPUT}_forecast": "renewable_forecast",
+}
+# ENTSO-E published these zones' prices in their own currencies, and the files do not say which is meant.
+_NOT_IN_EUROS = ("BG", "GB", "PL", "RO")
+
+
+def _read(table: Table) -> Tables:
+    measures: dict[tuple[str, ...], Measure] = {}
+    read = ["utc_timestamp", "cet_cest_timestamp"]
+    # A bidding zone's own column, such as DE_LU, comes before its country's, which only fills its gaps.
+    for column, dataset, found in sorted(matching(table.headers, _COLUMNS), key=lambda match: -len(match[2]["area"])):
+        zone = zone_of(found.pop("area").removesuffix("_gbn"))
+        if zone and dataset == "prices" and zone in _NOT_IN_EUROS:
+            table.notes.append(f"{table.headers[column]!r} may not be in euros and was left out")
+        elif zone:
+            unit, values = "eur_mwh" if dataset == "prices" else "mw", numbers(table, column)
+            new = Measure(column, dataset, unit, values, {**found, "zone": zone})
+            measure = measures.setdefault((dataset, zone, found.get("technology", "")), new)
+            measure.values = measure.values.fillna(values)
+            read.append(column)
+    pass_over(table, read)
+    return series_tables(table, download_periods(table, "utc_timestamp"), without_wind_totals(list(measures.values())))
+
+
+def _claims(header: list[str]) -> bool:
+    found = [column for column, _, _ in matching(header, _COLUMNS)] if "utc_timestamp" in header else []
+    marked = "cet_cest_timestamp" in header or any(column.endswith(("transparency", "day_ahead")) for column in found)
+    return bool(found) and marked
+
+
+LAYOUTS = [Layout("Open Power System Data", _claims, _read)]

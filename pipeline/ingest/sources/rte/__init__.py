@@ -1,0 +1,1 @@
+"""RTE, the French TSO."""

@@ -1,0 +1,37 @@
+"""Words that say which market a price is from, and whether a value is a forecast."""
+
+from collections.abc import Iterable
+
+# Auctions that close before the coupled one, and the zone of each that has only one.
+EARLY_AUCTIONS = {"exaa": None, "n2ex": "GB"}
+EXAA_ZONES = ("DE_LU", "AT")
+COUPLED_AUCTION = {"sdac", "coupled", "coupling", "euphemia"}
+# These mean the coupled auction unless something else says that the prices are early ones.
+DAY_AHEAD = {"ahead", "dayahead", "da", "dam", "spot", "epex", "nordpool", "nord", "omie"}
+LATER_MARKETS = {
+    "intraday",
+    "ida",
+    "ida1",
+    "ida2",
+    "ida3",
+    "id1",
+    "id3",
+    "imbalance",
+    "balancing",
+    "afrr",
+    "mfrr",
+    "fcr",
+}
+FORECAST_WORDS = {"forecast", "forecasts", "forecasted", "fcst", "prognose"}
+ACTUAL_WORDS = {"actual", "actuals", "observed", "realised", "realized"}
+
+
+def early_auction_in(words: Iterable[str]) -> str | None:
+    return next((word for word in words if word in EARLY_AUCTIONS), None)
+
+
+def tense_of(words: Iterable[str]) -> str | None:
+    """`forecast` or `actual`, if the words say exactly one of the two."""
+    found = set(words)
+    forecast, actual = bool(FORECAST_WORDS & found), bool(ACTUAL_WORDS & found)
+    return None if forecast == actual else "forecast" if forecast else "actual"

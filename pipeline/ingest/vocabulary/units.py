@@ -1,0 +1,44 @@
+"""Units of power, energy and price, in one spelling: `mw`, `gwh`, `eur_mwh`, `ct_kwh`, or a bare currency."""
+
+import re
+
+from pipeline.ingest.vocabulary.spelling import key
+
+_SYNONYMS = {"euro": "eur", "cent": "ct", "cents": "ct", "eurocent": "ct", "maw": "mw"}
+_CURRENCY = "euro?|ct|cents?|eurocent|usd|gbp|chf|pln|czk|huf|ron|bgn|dkk|nok|sek|uah|ore"
+_AT_END = re.compile(
+    rf"(?:^|_)(?:in_)?(?:(?:(?P<currency>{_CURRENCY})(?:_per)?_?)?(?P<amount>[kmg]wh?|maw)(?:_?el?)?"
+    rf"|(?P<alone>{_CURRENCY}))$"
+)
+# What turns a value into MW, MWh or EUR/MWh.
+FACTORS = {"kw": 0.001, "mw": 1.0, "gw": 1000.0, "kwh": 0.001, "mwh": 1.0, "gwh": 1000.0}
+PRICE_FACTORS = {"eur_mwh": 1.0, "eur_kwh": 1000.0, "ct_kwh": 10.0}
+
+
+def split_unit(header_key: str) -> tuple[str, str | None]:
+    """`price_euro_per_mwh` gives `price` and `eur_mwh`."""
+    if not (found := _AT_END.search(header_key)):
+        return header_key, None
+    return header_key[: found.start()], "_".join(_SYNONYMS.get(part, part) for part in found.groups() if part)
+
+
+def unit_of(text: object) -> str | None:
+    rest, unit = split_unit(key(text))
+    return None if rest else unit
+
+
+def is_money(unit: str) -> bool:
+    return unit not in FACTORS
+
+
+def shown(unit: str) -> str:
+    """`eur_mwh` gives `EUR/MWh`."""
+    return (
+        unit.upper()
+        .replace("_", "/")
+        .replace("WH", "Wh")
+        .replace("KW", "kW")
+        .replace("CT/", "ct/")
+        .replace("/T", "/t")
+        .replace("BBL", "bbl")
+    )
