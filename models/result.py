@@ -40,11 +40,13 @@ class Dispatch(Schedule):
 
 @dataclass(frozen=True)
 class Progress:
-    """The best value and bound at one moment of a run."""
+    """The best value and bound at one moment of a run. A level method adds an entry for each step's target."""
 
     seconds: float
     dual_value: float
     upper_bound: float | None
+    level: float | None = None  # the target, which lies between this entry's value and bound
+    model_value: float | None = None  # what the model promises at the prices that the step chose
 
 
 @dataclass(frozen=True, eq=False)

@@ -126,7 +126,7 @@ class Search:
         ]
         return float(max(medians[0], medians[1] / 4) or 1.0)
 
-    def record(self) -> Progress:
+    def record(self, level: float | None = None, model_value: float | None = None) -> Progress:
         bound = float(max(self.upper_bound, self.best.value)) if np.isfinite(self.upper_bound) else None
-        self.trace.append(Progress(time.perf_counter() - self._began, float(self.best.value), bound))
+        self.trace.append(Progress(time.perf_counter() - self._began, float(self.best.value), bound, level, model_value))
         return self.trace[-1]

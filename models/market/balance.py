@@ -6,12 +6,14 @@ box are the costs of shortage and surplus.
 
 import numpy as np
 
-from models.arrays import Ints, dot, sum_by
+from models.arrays import Bools, Ints, dot, sum_by
 from models.case import Floats
 from models.market.asset_block import AssetBlock
 from models.market.market import Market
 from models.market.steps import StepPool, Steps
 from models.programs.program import Entries, Program, Unbounded
+
+_PRESSED_MW = 1e-7
 
 
 class Balance:
@@ -82,6 +84,16 @@ class Balance:
     def value(self) -> float:
         """The model's maximum within the box, less the pull's charge."""
         return self.program.objective + self._fixed_cost
+
+    @property
+    def model_value(self) -> float:
+        """The model's value at `prices`."""
+        return self.value + (self._pull[0].profit(self.prices) if self._pull else 0.0)
+
+    @property
+    def pressed(self) -> Bools:
+        """The prices that the box holds back."""
+        return np.abs(self.pressure_mw) > _PRESSED_MW
 
     @property
     def pressure_mw(self) -> Floats:

@@ -2,6 +2,7 @@
 
 METHODS = {
     "level": "level",
+    "box-step": "box_step",
     "proximal-level": "level",
     "kelley": "cutting_planes",
     "accpm": "accpm",

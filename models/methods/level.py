@@ -4,18 +4,22 @@ import time
 
 import numpy as np
 
-from models.methods.box_steps import box_steps
+from models.arrays import dot
+from models.case import Floats
+from models.market.master import Master
+from models.methods.box_step import climb
 from models.methods.projection import Projector
 from models.methods.warm_up import seeded_master, warm_up
 from models.search import Search
 
 _SHARE = 0.2  # of the gap, above the lower bound
 _SLACK = 0.25  # how closely a projection must hit the level, as a share of its height above the centre
+_GROWTH = (2.0, 4.0)  # the least and the most by which a side of the box grows between two solves
 
 
 def level(search: Search) -> None:
     if search.settings.projection == "box":
-        box_steps(search)
+        climb(search, _LevelInBox(search))
     else:
         _fixed_levels(search, proximal=False)
 
@@ -23,6 +27,39 @@ def level(search: Search) -> None:
 def proximal_level(search: Search) -> None:
     """Project the last point, and let the level fall only once the gap has shrunk by a fixed share."""
     _fixed_levels(search, proximal=True)
+
+
+class _LevelInBox:
+    """The doubly stabilised step of de Oliveira and Solodov, with a box in place of their quadratic term.
+
+    The level lies a fixed share of the way from the lower bound to the upper. The step goes to the model's maximiser
+    in the box if that reaches the level, and otherwise the box grows until it does. Every solve may lower the upper
+    bound, and so the level. In particular, a level that no prices reach brings the bound down to the model's maximum.
+    """
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        # The model's last known maximum. The proven bound stays a little above it while ties are being broken.
+        self._summit = np.inf
+
+    def __call__(self, master: Master, centre: Floats, radius: Floats) -> Floats:
+        search = self._search
+        lower, share = search.best.value, search.settings.step or _SHARE
+        while True:
+            master.confine(centre - radius, centre + radius)
+            master.solve(search.deadline)
+            search.bound_by_master(master)
+            promised, pressed = master.model_value, master.pressed
+            if not pressed.any():
+                self._summit = promised
+            target = lower + share * max(min(self._summit, search.upper_bound) - lower, 0.0)
+            if promised >= target:
+                search.record(target, promised)
+                return radius
+            if not pressed.any():  # the model promises no gain anywhere, so this step only breaks ties
+                return radius
+            newton = 1 + (target - promised) / dot(np.abs(master.pressure_mw), radius)
+            radius = np.where(pressed, np.clip(newton, *_GROWTH), 1.0) * radius
 
 
 def _fixed_levels(search: Search, proximal: bool) -> None:
@@ -50,7 +87,8 @@ def _fixed_levels(search: Search, proximal: bool) -> None:
             height, gap_at_reset = target, gap
         centre = last if proximal else search.best
         summit, summit_profit = bounding.prices, bounding.assets.profit
-        project(centre.prices, summit, height, _SLACK * (height - search.best.value))
+        promised = project(centre.prices, summit, height, _SLACK * (height - search.best.value))
+        search.record(height, promised)
         last = search.evaluate(projecting.prices, projecting.assets.profit)
         found = last.schedules
         if not projecting.add(found):  # the model is exact here, so it may be at its maximiser too

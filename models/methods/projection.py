@@ -17,7 +17,7 @@ _DISTANCES = np.append(
 
 
 class Projector:
-    """Leaves `master` solved at a projection whose model value is within `slack` of `level`.
+    """Leaves `master` solved at a projection whose model value is within `slack` of `level`, and returns that value.
 
     `summit` is the model's maximiser, so the projection is no further from `centre` than it is.
     """
@@ -27,7 +27,7 @@ class Projector:
         self._radius = np.inf
         self._stiffness_mw = 1.0
 
-    def max_norm(self, centre: Floats, summit: Floats, level: float, slack: float) -> None:
+    def max_norm(self, centre: Floats, summit: Floats, level: float, slack: float) -> float:
         """Newton's method on the box's radius. The model's maximum in the box is concave in it."""
         master, furthest = self._master, float(np.abs(summit - centre).max())
         self._radius = min(self._radius or furthest, furthest)
@@ -36,11 +36,12 @@ class Projector:
             master.solve(self._deadline)
             missing, slope_mw = level - master.value, np.abs(master.pressure_mw).sum()
             if abs(missing) <= slack:
-                return
+                break
             newton = self._radius + missing / slope_mw if slope_mw > 0 else 0.0
             self._radius = min(max(newton, self._radius / 4), furthest)
+        return master.value
 
-    def euclidean(self, centre: Floats, summit: Floats, level: float, slack: float) -> None:
+    def euclidean(self, centre: Floats, summit: Floats, level: float, slack: float) -> float:
         """Bisection on the weight of a charge for the squared distance, which is piecewise linear."""
         master, (columns, rows, signs) = self._master, self._charge
         distances = norm(summit - centre) * _DISTANCES
@@ -55,9 +56,10 @@ class Projector:
             master.solve(self._deadline)
             missing = level - master.value - dot(widths_mw, np.maximum(signs * master.prices[rows] - thresholds, 0.0))
             if abs(missing) <= slack or (missing > 0 and widths_mw.max() == _NARROWEST_MW):
-                return
+                break
             soft, stiff = (soft, self._stiffness_mw) if missing > 0 else (self._stiffness_mw, stiff)
             self._stiffness_mw = 4 * soft if np.isinf(stiff) else np.sqrt(soft * stiff) or stiff / 4
+        return level - missing
 
     @cached_property
     def _charge(self) -> tuple[Ints, Ints, Floats]:

@@ -11,7 +11,7 @@ import pytest
 import models
 from models.market.balance import Balance
 from models.market.market import Market
-from models.methods import box_steps
+from models.methods import box_step
 from models.programs.simplex import LinearProgram
 from tests.models import referee
 from tests.models.random_cases import market_case
@@ -138,7 +138,7 @@ def test_a_unit_that_is_partly_on_all_day_does_not_stall_the_search(seed):
 def test_building_the_master_anew_keeps_the_optimum_and_a_balanced_dispatch(seed, monkeypatch):
     case = market_case(seed, periods=12, units=15)
     optimum = models.price(case).dual_value
-    monkeypatch.setattr(box_steps, "_PATIENCE", 1)
+    monkeypatch.setattr(box_step, "_PATIENCE", 1)
     pricing = models.price(case)
     assert pricing.status == "optimal"
     assert pricing.dual_value == pytest.approx(optimum, rel=2e-7)

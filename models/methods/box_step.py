@@ -1,12 +1,11 @@
-"""The default level method: choose the radius of the projection, and read off the level that it reaches.
+"""The box-step method: maximise the model in a box around the best prices. `level` runs the same loop.
 
-The model's maximiser in a box around the best prices is their projection, in a weighted max norm, onto the model's
-level set at that maximum. This takes one LP a step, where a level fixed beforehand takes several. Once the box no
-longer binds, the same LP proves the upper bound.
+A step takes one LP. Once the box no longer binds, that LP also proves the upper bound.
 """
 
 import time
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
@@ -19,13 +18,24 @@ from models.programs.simplex import LinearProgram
 from models.search import Search
 from models.units.oracle import Schedules
 
-_PRESSED_MW = 1e-7
 _TIE_DISTANCES = np.append(0.0, 2.0 ** np.arange(-7, 5))  # where the charge for ties steepens, in typical prices
 _PATIENCE = 40  # steps before the master is built anew; it doubles each time, so that the method stays finite
 _REMEMBERED = 20  # oracle answers that seed the new master
 
+# Given the box's centre and radii, leaves the master solved at the next prices and returns the radii that it used.
+BoxRule = Callable[[Master, Floats, Floats], Floats]
 
-def box_steps(search: Search) -> None:
+
+def box_step(search: Search) -> None:
+    def maximise_in_box(master: Master, centre: Floats, radius: Floats) -> Floats:
+        master.confine(centre - radius, centre + radius)
+        master.solve(search.deadline)
+        return radius
+
+    climb(search, maximise_in_box)
+
+
+def climb(search: Search, next_prices: BoxRule) -> None:
     master, prices, first_radius = _first_box(search)
     ties = pull_steps(search.anchor, search.price_scale * _TIE_DISTANCES)
     master.pull(ties, prices)
@@ -43,13 +53,12 @@ def box_steps(search: Search) -> None:
             radius, patience = np.maximum(radius, first_radius), 2 * patience
             if pulled:
                 master.pull(ties, prices)
-        master.confine(prices - radius, prices + radius)
-        master.solve(search.deadline)
+        radius = next_prices(master, prices, radius)
         point = search.try_master(master)
         gained = worth(point) - worth(centre) if centre else np.inf
         if centre is None or gained >= -0.01 * search.tolerance:
             centre, prices = point, point.prices
-        pressed = np.abs(master.pressure_mw) > _PRESSED_MW
+        pressed = master.pressed
         exhausted = master.value - worth(centre) <= 0.5 * search.tolerance
         learnt = master.add(point.schedules)
         answers.append(point.schedules)
