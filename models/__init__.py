@@ -15,7 +15,7 @@ from models.document import parse_case
 from models.methods import METHODS
 from models.options import RULES, OptionError
 from models.pricing import commit, price, settle
-from models.result import Commitment, Dispatch, Pricing, Settlement, Status
+from models.result import Commitment, Dispatch, Pricing, PrimalDual, Settlement, Status
 from models.writing import case_document
 
 __all__ = [
@@ -31,6 +31,7 @@ __all__ = [
     "Link",
     "OptionError",
     "Pricing",
+    "PrimalDual",
     "Settlement",
     "SolverError",
     "Status",

@@ -44,6 +44,7 @@ class ThermalUnit:
     shutdown_cost: float = 0.0
     must_run: bool = False
     initial: InitialState | None = None  # None: the unit picks its state freely
+    non_spinning_maximum_mw: float = 0.0  # the reserve it can hold while it is off and free to start
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,18 +87,22 @@ class Link:
 
 @dataclass(frozen=True, eq=False)
 class FlowBasedRegion:
-    """Zones whose net exports sum to zero. Row i says: ptdf[i] @ exports[:, periods[i]] <= ram_mw[i]."""
+    """Zones whose net exports sum to zero. Row i says: ptdf[i] @ exports[:, periods[i]] <= ram_mw[i].
+
+    A row named in `intuitive` counts only the exchanges between zones that load it, and none that relieve it.
+    """
 
     zones: tuple[str, ...]
     names: tuple[str, ...]
     periods: NDArray[np.int64]
     ptdf: Floats
     ram_mw: Floats
+    intuitive: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """A multi-zone unit commitment problem. `demand_mw` and `reserve_mw` are zones by periods."""
+    """A multi-zone unit commitment problem. Demand and each kind of reserve are zones by periods."""
 
     zones: tuple[str, ...]
     demand_mw: Floats
@@ -109,6 +114,8 @@ class Case:
     flow_based: FlowBasedRegion | None = None
     price_cap: float = 10000.0
     price_floor: float = -10000.0
+    reserve_down_mw: Floats | None = None
+    reserve_non_spinning_mw: Floats | None = None
 
     @property
     def periods(self) -> int:

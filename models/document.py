@@ -17,6 +17,7 @@ from models.case import (
 )
 from models.fields import Fields
 from models.limits import check_count, check_size
+from models.reserves import FILE_KEYS
 from models.validation import validate
 
 _SINGLE_ZONE = "system"
@@ -36,10 +37,13 @@ def parse_case(document: dict[str, Any]) -> Case:
         top.section(key, {}) for key in ("thermal_generators", "renewable_generators", "storage_units", "links")
     )
     check_size(periods, len(zones), len(thermal), len(convex), len(storage), len(links))
+    spinning_mw, down_mw, non_spinning_mw = (_reserves(top, key, zones, periods) for key in FILE_KEYS)
     case = Case(
         zones=zones,
         demand_mw=np.array([demand.series(zone, periods, scalar=False) for zone in zones]),
-        reserve_mw=_reserves(top, zones, periods),
+        reserve_mw=np.zeros((len(zones), periods)) if spinning_mw is None else spinning_mw,
+        reserve_down_mw=down_mw,
+        reserve_non_spinning_mw=non_spinning_mw,
         thermal_units=tuple(_thermal(name, thermal.section(name), zones) for name in thermal.names()),
         convex_units=tuple(_convex(name, convex.section(name), zones, periods) for name in convex.names()),
         storage_units=tuple(_storage(name, storage.section(name), zones) for name in storage.names()),
@@ -57,16 +61,16 @@ def _by_zone(top: Fields, key: str, only_zone: str = _SINGLE_ZONE) -> Fields:
     return Fields({only_zone: value} if isinstance(value, list) else value, key)
 
 
-def _reserves(top: Fields, zones: tuple[str, ...], periods: int) -> Floats:
+def _reserves(top: Fields, key: str, zones: tuple[str, ...], periods: int) -> Floats | None:
+    if not top.has(key):
+        return None
     reserve_mw = np.zeros((len(zones), periods))
-    if not top.has("reserves"):
-        return reserve_mw
-    if isinstance(top.value("reserves"), list) and len(zones) > 1:
-        raise CaseError("reserves: with several zones, give a list for each zone that holds reserve")
-    reserves = _by_zone(top, "reserves", zones[0])
+    if isinstance(top.value(key), list) and len(zones) > 1:
+        raise CaseError(f"{key}: with several zones, give a list for each zone that holds reserve")
+    reserves = _by_zone(top, key, zones[0])
     for zone in reserves.names():
         if zone not in zones:
-            raise CaseError(f"reserves: unknown zone {zone!r}; the zones are the keys of demand")
+            raise CaseError(f"{key}: unknown zone {zone!r}; the zones are the keys of demand")
         reserve_mw[zones.index(zone)] = reserves.series(zone, periods, scalar=False)
     return reserve_mw
 
@@ -94,6 +98,7 @@ def _thermal(name: str, item: Fields, zones: tuple[str, ...]) -> ThermalUnit:
         shutdown_cost=item.number("shutdown_cost", 0.0),
         must_run=item.flag("must_run", False),
         initial=_initial(item),
+        non_spinning_maximum_mw=item.number("non_spinning_maximum", 0.0),
     )
 
 
@@ -157,4 +162,5 @@ def _region(item: Fields) -> FlowBasedRegion:
         periods=np.array([constraint.whole("period") for constraint in constraints], np.int64),
         ptdf=ptdf,
         ram_mw=np.array([constraint.number("ram") for constraint in constraints], np.float64),
+        intuitive=tuple(row for row, constraint in enumerate(constraints) if constraint.flag("intuitive", False)),
     )

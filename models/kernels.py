@@ -14,5 +14,5 @@ from models.units.table import unit_table
 def load_kernels() -> None:
     unit = ThermalUnit("unit", "zone", 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1, 1, ((0.0, 0.0),), ())
     zeros = np.zeros((1, 1))
-    DynamicOracle(unit_table(Case(("zone",), zeros, zeros, (unit,))))(zeros, zeros)
+    DynamicOracle(unit_table(Case(("zone",), zeros, zeros, (unit,))))(zeros, zeros[None])
     PenaltyProgram(1.0).solve()

@@ -4,9 +4,9 @@ import math
 import os
 from dataclasses import dataclass
 
-from models.methods import METHODS
+from models.methods import FIRST_ORDER, METHODS
 
-RULES = ("chp", "dispatch", "relaxed", "ip")
+RULES = ("chp", "dispatch", "relaxed", "ip", "primal-dual")
 PROJECTIONS = ("box", "max", "euclidean")
 COMMITMENT_GAP = 1e-4
 
@@ -25,19 +25,26 @@ class Settings:
     max_iterations: int | None = None
     step: float | None = None
     projection: str = "box"
+    intuitive: bool = False
+    commitment_gap: float = COMMITMENT_GAP
 
     def __post_init__(self) -> None:
         for name, choices in (("method", METHODS), ("rule", RULES), ("projection", PROJECTIONS)):
             if getattr(self, name) not in choices:
                 raise OptionError(f"unknown {name} {getattr(self, name)!r}; choose from {', '.join(choices)}")
-        if not 0 <= self.gap < math.inf:
-            raise OptionError(f"the gap must be a number from 0 up, not {self.gap}")
+        for name in ("gap", "commitment_gap"):
+            if not 0 <= getattr(self, name) < math.inf:
+                raise OptionError(f"the {name.replace('_', ' ')} must be a number from 0 up, not {getattr(self, name)}")
         for name in ("time_limit", "threads", "max_iterations", "step"):
             value = getattr(self, name)
             if value is not None and not (value > 0 and (name == "time_limit" or math.isfinite(value))):
                 raise OptionError(f"{name.replace('_', ' ')} must be above 0, not {value}")
-        if self.method in ("level", "proximal-level") and (self.step or 0) >= 1:
+        if self.rule != "primal-dual" and self.method in ("level", "proximal-level") and (self.step or 0) >= 1:
             raise OptionError(f"the step of {self.method} is a share of the gap, below 1, not {self.step}")
+        if self.intuitive and self.rule == "primal-dual":
+            raise OptionError("rule primal-dual cannot be made intuitive: its prices need not fit its flows")
+        if self.intuitive and self.rule == "chp" and self.method in FIRST_ORDER:
+            raise OptionError(f"intuitive prices need an exact method, and {self.method} is first-order; use level")
 
     @property
     def thread_count(self) -> int:

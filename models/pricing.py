@@ -2,6 +2,7 @@
 
 from models.case import Case
 from models.options import COMMITMENT_GAP, OptionError, Settings
+from models.reserves import PRICES
 from models.result import Commitment, Pricing, Settlement
 from models.validation import validate
 
@@ -19,25 +20,31 @@ def price(
     step: float | None = None,
     projection: str = "box",
     commitment: Commitment | None = None,
+    commitment_gap: float = COMMITMENT_GAP,
+    intuitive: bool = False,
 ) -> Pricing:
     """Zonal energy and reserve prices. Check `status`: a run that hits a limit returns its best prices so far.
 
-    `start` is the result for a similar case. `commitment` spares rule "ip" from solving the commitment problem.
+    `start` is the result for a similar case. `commitment` spares rules "ip" and "primal-dual" from solving the
+    commitment problem. `intuitive` forbids flow-based exchanges from a dearer zone to a cheaper one.
     Raises `CaseError` for a bad case, `OptionError` for a bad option and `SolverError` if there are no prices.
     """
-    settings = Settings(method, rule, gap, time_limit, threads, max_iterations, step, projection)
+    settings = Settings(
+        method, rule, gap, time_limit, threads, max_iterations, step, projection, intuitive, commitment_gap
+    )
     validate(case)
     if start:
         _check_fit("start", start, case)
     if commitment:
         _check_fit("commitment", commitment, case)
+        if intuitive and rule == "ip":
+            raise OptionError("intuitive prices change the network, so rule ip must find its own commitment")
     from models import rules
+    from models.intuitive import intuitive_prices
 
-    if rule == "relaxed":
-        return rules.relaxed(case, settings)
-    if rule == "ip":
-        return rules.integer(case, settings, commitment)
-    return (rules.dispatch if rule == "dispatch" else rules.convex_hull)(case, settings, start)
+    if intuitive:
+        return intuitive_prices(case, settings, start, rules.apply)
+    return rules.apply(case, settings, start, commitment)[0]
 
 
 def commit(case: Case, *, gap: float = COMMITMENT_GAP, time_limit: float | None = None) -> Commitment:
@@ -54,6 +61,10 @@ def settle(case: Case, pricing: Pricing, commitment: Commitment) -> Settlement:
     validate(case)
     _check_fit("pricing", pricing, case)
     _check_fit("commitment", commitment, case)
+    if pricing.flow_based and pricing.flow_based.intuitive != (case.flow_based and case.flow_based.intuitive):
+        raise OptionError(
+            "intuitive prices have their own network: commit and settle replace(case, flow_based=pricing.flow_based)"
+        )
     from models.settlement import settlement
 
     return settlement(case, pricing, commitment)
@@ -61,7 +72,10 @@ def settle(case: Case, pricing: Pricing, commitment: Commitment) -> Settlement:
 
 def _check_fit(name: str, result: Pricing | Commitment, case: Case) -> None:
     same_zones = isinstance(result, Commitment) or tuple(result.zones) == tuple(case.zones)
-    if not (same_zones and result.prices.shape == result.reserve_prices.shape == case.demand_mw.shape):
+    prices = [getattr(result, attribute) for attribute in ("prices", *PRICES)]
+    # A caller who resizes a result need not resize the kinds of reserve that it does not use.
+    prices[2:] = [kind for kind in prices[2:] if kind.any()]
+    if not (same_zones and all(kind.shape == case.demand_mw.shape for kind in prices)):
         raise OptionError(f"{name} belongs to a case with other zones or periods")
-    if not abs(result.prices.sum() + result.reserve_prices.sum()) < float("inf"):
+    if not abs(sum(kind.sum() for kind in prices)) < float("inf"):
         raise OptionError(f"{name} has prices that are not finite")

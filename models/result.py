@@ -1,9 +1,13 @@
 """What a pricing run returns. Arrays are items by periods, with items in the case's order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
-from models.case import Floats
+from models.case import Floats, FlowBasedRegion
+from models.reserves import HELD, PRICES, SHORTAGE
+
+_ZEROS: Any = None  # the default of an array that is filled with zeros unless it is given
 
 
 class Status(StrEnum):
@@ -28,6 +32,14 @@ class Schedule:
     region_export_mw: Floats  # one row for each zone of the flow-based region
     shortage_mw: Floats  # zones by periods; negative is surplus
     reserve_shortage_mw: Floats
+    thermal_reserve_down_mw: Floats = field(default=_ZEROS, kw_only=True)
+    thermal_reserve_non_spinning_mw: Floats = field(default=_ZEROS, kw_only=True)
+    reserve_down_shortage_mw: Floats = field(default=_ZEROS, kw_only=True)
+    reserve_non_spinning_shortage_mw: Floats = field(default=_ZEROS, kw_only=True)
+
+    def __post_init__(self) -> None:
+        HELD.fill(self)
+        SHORTAGE.fill(self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +61,16 @@ class Progress:
     model_value: float | None = None  # what the model promises at the prices that the step chose
 
 
+@dataclass(frozen=True)
+class PrimalDual:
+    """How far the search of rule primal-dual got."""
+
+    duality_gap: float  # what it minimises: the commitment's cost less the objective of the LP relaxation's dual
+    lower_bound: float  # on that, for prices on the grid
+    gap: float  # the distance between the two, as a share of the commitment's cost
+    price_grid: float
+
+
 @dataclass(frozen=True, eq=False)
 class Pricing:
     """Zonal prices, with the dual function's value at them and the proven bound on its optimum."""
@@ -65,6 +87,14 @@ class Pricing:
     dispatch: Dispatch | None = None
     rule: str = "chp"
     trace: tuple[Progress, ...] = ()
+    commitment: "Commitment | None" = None  # the schedule that rules ip and primal-dual priced
+    primal_dual: PrimalDual | None = None
+    flow_based: FlowBasedRegion | None = None  # with intuitive prices: the region with its replaced constraints
+    reserve_down_prices: Floats = field(default=_ZEROS, kw_only=True)
+    reserve_non_spinning_prices: Floats = field(default=_ZEROS, kw_only=True)
+
+    def __post_init__(self) -> None:
+        PRICES.fill(self)
 
     @property
     def gap(self) -> float | None:
@@ -83,6 +113,11 @@ class Commitment:
     schedule: Schedule
     prices: Floats
     reserve_prices: Floats
+    reserve_down_prices: Floats = field(default=_ZEROS, kw_only=True)
+    reserve_non_spinning_prices: Floats = field(default=_ZEROS, kw_only=True)
+
+    def __post_init__(self) -> None:
+        PRICES.fill(self)
 
     @property
     def gap(self) -> float:

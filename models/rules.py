@@ -12,12 +12,30 @@ from models.kernels import load_kernels
 from models.market.dual import DualFunction
 from models.market.market import Market
 from models.methods import FIRST_ORDER, METHODS
-from models.methods.sizes import check_method_size
-from models.options import COMMITMENT_GAP, Settings
+from models.methods.sizes import check_method_size, check_primal_dual_size
+from models.options import Settings
 from models.programs.program import OutOfTime
-from models.result import Commitment, Pricing, Status
+from models.result import Commitment, Pricing, Schedule, Status
 from models.search import Search
 from models.units.convexified import convexified
+
+
+def apply(
+    case: Case, settings: Settings, start: Pricing | None, commitment: Commitment | None = None
+) -> tuple[Pricing, Schedule | None]:
+    """The prices of `settings.rule`. Intuitive prices also need the schedule that belongs to them."""
+    if settings.rule == "relaxed":
+        return relaxed(case, settings)
+    if settings.rule in ("ip", "primal-dual"):
+        pricing = (integer if settings.rule == "ip" else primal_dual)(case, settings, commitment)
+        return pricing, pricing.commitment and pricing.commitment.schedule
+    pricing = (dispatch if settings.rule == "dispatch" else convex_hull)(case, settings, start)
+    if settings.intuitive and pricing.status == Status.OPTIMAL and not pricing.dispatch:
+        # Any optimal schedule fits any optimal prices, so `level` can supply one for a method that gives none.
+        left = settings.time_limit and max(settings.time_limit - pricing.seconds, 1e-9)
+        other = convex_hull(case, Settings(gap=settings.gap, time_limit=left, threads=settings.threads), pricing)
+        return replace(pricing, status=other.status), other.dispatch
+    return pricing, pricing.dispatch
 
 
 def convex_hull(case: Case, settings: Settings, start: Pricing | None = None) -> Pricing:
@@ -33,7 +51,7 @@ def maximise(dual: DualFunction, settings: Settings, start: Pricing | None = Non
     market, search = dual.market, Search(dual, settings)
     status = Status.ITERATION_LIMIT
     try:
-        search.begin(market.clip(market.flatten(start.prices, start.reserve_prices)) if start else None)
+        search.begin(market.clip(market.prices_of(start)) if start else None)
         getattr(module, settings.method.replace("-", "_"))(search)
     except OutOfTime:
         status = Status.TIME_LIMIT
@@ -41,19 +59,17 @@ def maximise(dual: DualFunction, settings: Settings, start: Pricing | None = Non
         search.bound(search.crude_bound, search.dispatch)
     dispatch = search.dispatch(search.best) if search.dispatch else None
     end = search.record()
-    prices, reserve_prices = market.unflatten(search.best.prices)
     return Pricing(
         status=Status.OPTIMAL if search.converged else status,
         method=settings.method,
         zones=market.case.zones,
-        prices=prices,
-        reserve_prices=reserve_prices,
         dual_value=end.dual_value,
         upper_bound=end.upper_bound,
         iterations=search.iterations,
         seconds=end.seconds,
         dispatch=dispatch,
         trace=tuple(search.trace),
+        **market.named(search.best.prices),
     )
 
 
@@ -63,31 +79,43 @@ def dispatch(case: Case, settings: Settings, start: Pricing | None) -> Pricing:
         convex, real = (DualFunction.of(each, pool, settings.thread_count) for each in (convexified(case), case))
         pricing = maximise(convex, replace(settings, method="level", step=None, projection="box"), start)
         # The two dual functions differ only in the thermal units' profit.
-        convex_profit, real_profit = (
-            dot(dual.table.copies, dual.oracle(pricing.prices, pricing.reserve_prices).profit)
-            for dual in (convex, real)
-        )
+        prices = real.market.unflatten(real.market.prices_of(pricing))
+        convex_profit, real_profit = (dot(dual.table.copies, dual.oracle(*prices).profit) for dual in (convex, real))
     value = pricing.dual_value + convex_profit - real_profit
     return replace(pricing, rule="dispatch", dual_value=value, upper_bound=None, trace=())
 
 
-def relaxed(case: Case, settings: Settings) -> Pricing:
+def relaxed(case: Case, settings: Settings) -> tuple[Pricing, Schedule | None]:
     from models.formulation.relaxation import solve_relaxation
-    from models.formulation.solution import read_prices
+    from models.formulation.solution import read_prices, read_schedule
 
     began = time.perf_counter()
     try:
         matrix = solve_relaxation(case, began + (settings.time_limit or math.inf))
     except OutOfTime:
         raise SolverError("the time limit passed before the LP relaxation was solved") from None
-    market = Market(case)
-    return _valued(case, "relaxed", Status.OPTIMAL, *market.unflatten(market.clip(read_prices(matrix)) + 0.0), began)
+    pricing = _valued(case, "relaxed", Status.OPTIMAL, Market(case).clip(read_prices(matrix)) + 0.0, began)
+    return pricing, read_schedule(case, matrix) if settings.intuitive else None
 
 
 def integer(case: Case, settings: Settings, commitment: Commitment | None) -> Pricing:
     began = time.perf_counter()
-    commitment = commitment or commit(case, replace(settings, gap=COMMITMENT_GAP))
-    return _valued(case, "ip", commitment.status, commitment.prices, commitment.reserve_prices, began)
+    commitment = commitment or commit(case, replace(settings, gap=settings.commitment_gap))
+    return _of_commitment(case, "ip", commitment, began)
+
+
+def primal_dual(case: Case, settings: Settings, cheapest: Commitment | None) -> Pricing:
+    check_primal_dual_size(case)
+    from models.formulation.primal_dual import solve_primal_dual
+
+    load_kernels()
+    began, gap, limit = time.perf_counter(), settings.commitment_gap, settings.time_limit or math.inf
+    cheapest = cheapest or commit(case, replace(settings, gap=gap / 2, time_limit=limit / 2))
+    try:
+        commitment, outcome = solve_primal_dual(case, cheapest, gap, settings.step, began + limit)
+    except OutOfTime:
+        raise SolverError("the time limit passed before any primal-dual prices were found; allow more time") from None
+    return replace(_of_commitment(case, "primal-dual", commitment, began), primal_dual=outcome)
 
 
 def commit(case: Case, settings: Settings) -> Commitment:
@@ -103,9 +131,23 @@ def commit(case: Case, settings: Settings) -> Commitment:
         raise SolverError("the time limit passed before any commitment was found; allow more time") from None
 
 
-def _valued(case: Case, rule: str, status: Status, prices: Floats, reserve_prices: Floats, began: float) -> Pricing:
+def _of_commitment(case: Case, rule: str, commitment: Commitment, began: float) -> Pricing:
+    pricing = _valued(case, rule, commitment.status, Market(case).prices_of(commitment), began)
+    return replace(pricing, commitment=commitment)
+
+
+def _valued(case: Case, rule: str, status: Status, prices: Floats, began: float) -> Pricing:
     """Prices from another rule, with the real market's dual function at them."""
     dual = DualFunction.of(case)
-    value = dual.at(dual.market.flatten(prices, reserve_prices)).value
-    seconds = time.perf_counter() - began
-    return Pricing(status, "highs", case.zones, prices, reserve_prices, value, None, 1, seconds, rule=rule)
+    value = dual.at(prices).value
+    return Pricing(
+        status,
+        "highs",
+        case.zones,
+        dual_value=value,
+        upper_bound=None,
+        iterations=1,
+        seconds=time.perf_counter() - began,
+        rule=rule,
+        **dual.market.named(prices),
+    )

@@ -128,5 +128,7 @@ class Search:
 
     def record(self, level: float | None = None, model_value: float | None = None) -> Progress:
         bound = float(max(self.upper_bound, self.best.value)) if np.isfinite(self.upper_bound) else None
-        self.trace.append(Progress(time.perf_counter() - self._began, float(self.best.value), bound, level, model_value))
+        self.trace.append(
+            Progress(time.perf_counter() - self._began, float(self.best.value), bound, level, model_value)
+        )
         return self.trace[-1]

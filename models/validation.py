@@ -8,6 +8,7 @@ import numpy as np
 
 from models.case import Case, CaseError, ConvexUnit, Floats, FlowBasedRegion, Link, StorageUnit, ThermalUnit
 from models.limits import LARGEST_COST, LARGEST_QUANTITY, check_count, check_size
+from models.reserves import FILE_KEYS, REQUIRED
 from models.units.costs import convex_curve
 from models.units.initial import TOLERANCE_MW, periods_owed
 
@@ -31,12 +32,14 @@ def validate(case: Case) -> None:
     _within("price_floor", case.price_floor)
     if case.price_floor > case.price_cap:
         raise CaseError(f"price_floor: {case.price_floor:g} is above price_cap {case.price_cap:g}")
-    for key, values, least in (("demand", case.demand_mw, -LARGEST_QUANTITY), ("reserves", case.reserve_mw, 0.0)):
+    reserves = [(key, getattr(case, name), 0.0) for key, name in zip(FILE_KEYS, REQUIRED, strict=True)]
+    reserves[1:] = [given for given in reserves[1:] if given[1] is not None]
+    for key, values, least in [("demand", case.demand_mw, -LARGEST_QUANTITY), *reserves]:
         if len(values) != len(case.zones):
             raise CaseError(f"{key}: has {len(values)} rows for {len(case.zones)} zones")
         for zone, row in zip(case.zones, values, strict=True):
             _series(f"{key}.{zone}", row, case.periods, least)
-    if case.price_cap < 0 and case.reserve_mw.any():
+    if case.price_cap < 0 and REQUIRED.read(case).any():
         raise CaseError("price_cap: must be at least 0 in a case with reserves")
     for unit in case.thermal_units:
         _thermal(f"thermal_generators.{unit.name}", unit, case)
@@ -96,6 +99,7 @@ def _thermal(place: str, unit: ThermalUnit, case: Case) -> None:
         ("time_down_minimum", unit.minimum_down_periods),
     ):
         _within(f"{place}.{key}", limit, 0.0, 1e300)
+    _within(f"{place}.non_spinning_maximum", unit.non_spinning_maximum_mw, 0.0)
     _within(f"{place}.shutdown_cost", unit.shutdown_cost, 0.0, LARGEST_COST)
     _cost_curve(f"{place}.piecewise_production", unit)
     check_count("start costs", len(unit.start_costs), f"{place}.startup")
@@ -193,6 +197,8 @@ def _region(region: FlowBasedRegion, case: Case) -> None:
         raise CaseError("flow_based.zones: is empty, but there are constraints")
     if (region.ptdf.shape, region.periods.shape, region.ram_mw.shape) != ((count, len(region.zones)), *[(count,)] * 2):
         raise CaseError("flow_based.constraints: needs one name, period, ram and row of factors for each constraint")
+    if not set(region.intuitive) <= set(range(count)):
+        raise CaseError(f"flow_based: intuitive must name rows from 0 to {count - 1}")
     for fine, cause in (
         ((region.periods >= 0) & (region.periods < case.periods), f"period must be from 0 to {case.periods - 1}"),
         (np.abs(region.ram_mw) <= LARGEST_QUANTITY, f"ram must be a number within ±{LARGEST_QUANTITY:g}"),

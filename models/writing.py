@@ -3,6 +3,7 @@
 from typing import Any
 
 from models.case import Case, ConvexUnit, Floats, FlowBasedRegion, StorageUnit, ThermalUnit
+from models.reserves import FILE_KEYS, REQUIRED
 
 
 def case_document(case: Case) -> dict[str, Any]:
@@ -12,7 +13,7 @@ def case_document(case: Case) -> dict[str, Any]:
         "price_cap": float(case.price_cap),
         "price_floor": float(case.price_floor),
         "demand": dict(zip(case.zones, case.demand_mw.tolist(), strict=True)),
-        "reserves": {zone: row.tolist() for zone, row in zip(case.zones, case.reserve_mw, strict=True) if row.any()},
+        "reserves": {},
         "thermal_generators": {unit.name: _thermal(unit) for unit in case.thermal_units},
         "renewable_generators": {unit.name: _convex(unit) for unit in case.convex_units},
         "storage_units": {store.name: _storage(store) for store in case.storage_units},
@@ -21,6 +22,9 @@ def case_document(case: Case) -> dict[str, Any]:
             for link in case.links
         },
     }
+    for key, reserve_mw in zip(FILE_KEYS, REQUIRED.read(case), strict=True):
+        if reserve_mw.any():
+            document[key] = {zone: row.tolist() for zone, row in zip(case.zones, reserve_mw, strict=True) if row.any()}
     if case.flow_based:
         document["flow_based"] = _region(case.flow_based)
     return document
@@ -46,6 +50,8 @@ def _thermal(unit: ThermalUnit) -> dict[str, Any]:
         "shutdown_cost": float(unit.shutdown_cost),
         "must_run": int(unit.must_run),
     }
+    if unit.non_spinning_maximum_mw:
+        fields["non_spinning_maximum"] = float(unit.non_spinning_maximum_mw)
     if initial := unit.initial:
         fields["unit_on_t0"] = int(initial.on)
         fields["power_output_t0"] = float(initial.output_mw)
@@ -80,10 +86,10 @@ def _storage(store: StorageUnit) -> dict[str, Any]:
 
 def _region(region: FlowBasedRegion) -> dict[str, Any]:
     rows = zip(region.names, region.periods.tolist(), region.ptdf.tolist(), region.ram_mw.tolist(), strict=True)
-    return {
-        "zones": list(region.zones),
-        "constraints": [
-            {"name": name, "period": period, "ptdf": dict(zip(region.zones, ptdf, strict=True)), "ram": ram_mw}
-            for name, period, ptdf, ram_mw in rows
-        ],
-    }
+    constraints = [
+        {"name": name, "period": period, "ptdf": dict(zip(region.zones, ptdf, strict=True)), "ram": ram_mw}
+        for name, period, ptdf, ram_mw in rows
+    ]
+    for row in region.intuitive:
+        constraints[row]["intuitive"] = 1
+    return {"zones": list(region.zones), "constraints": constraints}

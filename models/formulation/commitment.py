@@ -52,6 +52,6 @@ def solve_commitment(case: Case, hull: Pricing, gap: float, deadline: float) -> 
     program.solve()
     cost = program.objective
     market = Market(case)
-    prices, reserve_prices = market.unflatten(market.clip(read_prices(matrix)) + 0.0)
+    prices = market.named(market.clip(read_prices(matrix)) + 0.0)
     status = Status.OPTIMAL if proven() else Status.TIME_LIMIT
-    return Commitment(status, cost, min(bound, cost), read_schedule(case, matrix), prices, reserve_prices)
+    return Commitment(status, cost, min(bound, cost), read_schedule(case, matrix), **prices)

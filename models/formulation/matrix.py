@@ -31,11 +31,14 @@ class MatrixModel:
         self.upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])
         self.binaries: Ints = np.flatnonzero([variable.is_binary() for variable in form.columns])
 
+        self.cost, self.side, matrix = form.c.toarray()[0], np.array(form.rhs, np.float64), form.A.tocoo()
+        self.sense = np.array([row.bound_type for row in form.rows])  # 1 is at most `side`, and -1 at least
+        self.entries = Entries.of((matrix.row, matrix.col, matrix.data))
+
         self.program = LinearProgram.with_highs_defaults()
-        self.program.add_columns(form.c.toarray()[0], self.lower, self.upper)
-        sense, side, matrix = np.array([row.bound_type for row in form.rows]), np.array(form.rhs), form.A.tocoo()
-        entries = Entries.of((matrix.row, matrix.col, matrix.data))
-        self.program.add_rows(np.where(sense > 0, -np.inf, side), np.where(sense < 0, np.inf, side), entries)
+        self.program.add_columns(self.cost, self.lower, self.upper)
+        limits = np.where(self.sense > 0, -np.inf, self.side), np.where(self.sense < 0, np.inf, self.side)
+        self.program.add_rows(*limits, self.entries)
 
     def columns(self, variables: Iterable[Any]) -> Ints:
         """-1 stands for a variable that no constraint or cost mentions."""
@@ -45,8 +48,8 @@ class MatrixModel:
         columns = self.columns(variables)
         return np.where(columns >= 0, self.program.values[columns], 0.0)
 
-    def duals(self, constraints: Iterable[Any]) -> Floats:
-        return self.program.duals[[self._row[id(constraint)] for constraint in constraints]]
+    def rows(self, constraints: Iterable[Any]) -> Ints:
+        return np.array([self._row[id(constraint)] for constraint in constraints], np.int64)
 
     def require_integers(self, required: bool) -> None:
         self.program.set_integer(self.binaries, required)

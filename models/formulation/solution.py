@@ -4,14 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from models.arrays import Ints
 from models.case import Case, Floats
 from models.formulation.matrix import MatrixModel
+from models.reserves import HEADROOM, HELD, SHORTAGE
 from models.result import Schedule
 
 
+def price_rows(matrix: MatrixModel) -> Ints:
+    """The balances, then the reserve requirements: the order of a flat price vector."""
+    return matrix.rows([*matrix.model.balance.values(), *matrix.model.requirement.values()])
+
+
 def read_prices(matrix: MatrixModel) -> Floats:
-    """The duals of the balances, then of the reserve requirements: a flat price vector."""
-    return matrix.duals([*matrix.model.balance.values(), *matrix.model.requirement.values()])
+    return matrix.program.duals[price_rows(matrix)]
 
 
 def read_schedule(case: Case, matrix: MatrixModel) -> Schedule:
@@ -24,10 +30,13 @@ def read_schedule(case: Case, matrix: MatrixModel) -> Schedule:
         variables = (getattr(block, name)[t] for block in model.units.values() for t in range(case.periods))
         return matrix.values(variables).reshape(-1, case.periods)
 
-    on = by_unit("on")
+    on, held_mw = by_unit("on"), by_unit("headroom")[None]
+    lacking_mw = grid(model.reserve_shortage).reshape(-1, *case.demand_mw.shape)
+    if len(lacking_mw) > 1:
+        lent_mw = by_unit("lent")
+        held_mw = np.array([held_mw[HEADROOM] - lent_mw, by_unit("downward"), by_unit("standby") + lent_mw])
     return Schedule(
         thermal_mw=on * np.array([unit.minimum_mw for unit in case.thermal_units])[:, None] + by_unit("above"),
-        thermal_reserve_mw=by_unit("reserve"),
         thermal_cost=matrix.values(block.cost for block in model.units.values()),
         commitment=on,
         convex_mw=grid(model.convex),
@@ -37,5 +46,6 @@ def read_schedule(case: Case, matrix: MatrixModel) -> Schedule:
         link_flow_mw=grid(model.flow),
         region_export_mw=grid(model.net_export),
         shortage_mw=grid(model.shortage) - grid(model.surplus),
-        reserve_shortage_mw=grid(model.reserve_shortage),
+        **HELD.named(held_mw),
+        **SHORTAGE.named(lacking_mw),
     )

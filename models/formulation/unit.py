@@ -6,25 +6,30 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from models.arrays import Bools
 from models.case import ThermalUnit
+from models.reserves import DOWN, NON_SPINNING
 
 
-def add_unit(block: Any, unit: ThermalUnit, holds_reserve: list[bool]) -> None:
-    """Give `block` the variables `on`, `above` (output over the minimum) and `reserve` by period, and `cost`.
+def add_unit(block: Any, unit: ThermalUnit, needed: Bools) -> None:
+    """Give `block` the variables `on`, `above` (output over the minimum) and `offers(block)` by period, and `cost`.
 
-    Period -1 is the state before the horizon.
+    `needed` says which kinds of reserve the zone needs in which periods. Period -1 is the state before the horizon.
     """
-    periods = range(len(holds_reserve))
+    periods = range(needed.shape[1])
+    upward = needed[::NON_SPINNING].any(axis=0).tolist()
     span = unit.maximum_mw - unit.minimum_mw
     block.on = pyo.Var([-1, *periods], within=pyo.Binary)
     block.start = pyo.Var(periods, within=pyo.Binary)
     block.stop = pyo.Var(periods, within=pyo.Binary)
     block.above = pyo.Var([-1, *periods], bounds=(0, span))
-    block.reserve = pyo.Var(periods, bounds=lambda _, t: (0, span * holds_reserve[t]))
+    block.headroom = pyo.Var(periods, bounds=lambda _, t: (0, span * upward[t]))
     block.cost = pyo.Var()
     block.rows = pyo.ConstraintList()
     _initial_state(block, unit, periods)
     _minimum_times(block, unit, periods)
+    if len(needed) > 1:
+        _further_reserves(block, unit, periods, needed)
     _output_limits(block, unit, periods)
     stopping = unit.shutdown_cost * pyo.quicksum(block.stop.values())
     block.rows.add(block.cost == _production_cost(block, unit, periods) + _start_cost(block, unit, periods) + stopping)
@@ -32,6 +37,10 @@ def add_unit(block: Any, unit: ThermalUnit, holds_reserve: list[bool]) -> None:
 
 def output(block: Any, unit: ThermalUnit, t: int) -> Any:
     return unit.minimum_mw * block.on[t] + block.above[t]
+
+
+def offers(block: Any) -> list[Any]:
+    return [getattr(block, name) for name in ("headroom", "downward", "standby") if hasattr(block, name)]
 
 
 def _pin(variable: Any, value: float) -> None:
@@ -60,8 +69,23 @@ def _minimum_times(block: Any, unit: ThermalUnit, periods: range) -> None:
         block.rows.add(sum(stop[max(0, t - down + 1) : t + 1]) + on[t] <= 1)
 
 
+def _further_reserves(block: Any, unit: ThermalUnit, periods: range, needed: Bools) -> None:
+    """Downward reserve lies above the minimum. Standby needs a unit that is off and could start in this period."""
+    span, down = unit.maximum_mw - unit.minimum_mw, max(unit.minimum_down_periods, 1)
+    block.downward = pyo.Var(periods, bounds=lambda _, t: (0, span * bool(needed[DOWN, t])))
+    block.standby = pyo.Var(periods)
+    initial, stop = unit.initial, list(block.stop.values())
+    barred = unit.minimum_down_periods - initial.periods_in_state if initial and not initial.on else 0
+    for t in periods:
+        able = needed[NON_SPINNING, t] and t >= barred and unit.startup_limit_mw >= unit.minimum_mw - 1e-9
+        most = unit.non_spinning_maximum_mw * bool(able)
+        block.standby[t].bounds = (0, most)
+        block.rows.add(block.standby[t] + most * (block.on[t] + sum(stop[max(0, t - down + 1) : t + 1])) <= most)
+        block.rows.add(block.downward[t] - block.above[t] <= 0)
+
+
 def _output_limits(block: Any, unit: ThermalUnit, periods: range) -> None:
-    on, start, stop, above, reserve = block.on, block.start, block.stop, block.above, block.reserve
+    on, start, stop, above, reserve = block.on, block.start, block.stop, block.above, block.headroom
     span = unit.maximum_mw - unit.minimum_mw
     up, down = min(unit.ramp_up_mw, span), min(unit.ramp_down_mw, span)
     first = min(unit.startup_limit_mw - unit.minimum_mw, up)  # below zero, these forbid the start or the stop
@@ -78,7 +102,8 @@ def _output_limits(block: Any, unit: ThermalUnit, periods: range) -> None:
         if up < span:
             block.rows.add(above[t] + reserve[t] - above[t - 1] - up * on[t] + (up - first) * start[t] <= 0)
         if down < span:
-            block.rows.add(above[t - 1] - above[t] - down * on[t - 1] + max(down - last, 0) * stop[t] <= 0)
+            fall = above[t - 1] - above[t] + (block.downward[t] if hasattr(block, "downward") else 0)
+            block.rows.add(fall - down * on[t - 1] + max(down - last, 0) * stop[t] <= 0)
 
 
 def _production_cost(block: Any, unit: ThermalUnit, periods: range) -> Any:

@@ -5,6 +5,7 @@ import numpy as np
 from models.arrays import Ints, dot
 from models.case import Floats
 from models.market.assets import AssetProfit, Assets
+from models.market.domain import loads
 from models.programs.program import Entries, Program
 
 _OVERLOAD_MW = 1e-6
@@ -39,7 +40,7 @@ class AssetBlock:
     def profit(self) -> AssetProfit:
         """The assets' best profit at the program's prices: by LP duality, the value of their part of its duals."""
         assets, duals, shadow_prices = self._assets, self._program.duals, self.shadow_prices
-        bounded = len(assets.cost) - assets.export.size  # exports are free columns, which break even
+        bounded = assets.bounded
         margins = assets.margins(duals)[:bounded]
         total = dot(margins, np.where(margins > 0, assets.upper[:bounded], assets.lower[:bounded]))
         total += dot(shadow_prices, assets.ram_mw) - dot(duals[self._own_rows], assets.balance)
@@ -54,8 +55,12 @@ class AssetBlock:
     def enforce(self, constraints: Ints) -> None:
         assets = self._assets
         if assets.region and len(constraints):
-            columns = self.columns[assets.export[:, assets.region.periods[constraints]].T]
-            entries = Entries.of((np.arange(len(constraints))[:, None], columns, assets.directions[constraints]))
+            rows, periods = np.arange(len(constraints))[:, None], assets.region.periods[constraints]
+            directions, intuitive = assets.directions[constraints], assets.intuitive[constraints]
+            entries = Entries.of(
+                (rows, self.columns[assets.export[:, periods].T], directions * ~intuitive[:, None]),
+                (rows[intuitive], self.columns[assets.exchanges(periods[intuitive])], loads(directions[intuitive])),
+            )
             self._rows = np.append(
                 self._rows, self._program.add_rows(-np.inf, assets.distances_mw[constraints], entries)
             )
@@ -65,8 +70,11 @@ class AssetBlock:
         assets = self._assets
         if assets.region is None:
             return np.zeros(0)
-        exports = self.values[assets.export].T[assets.region.periods]
-        return np.einsum("cz,cz->c", assets.directions, exports) - assets.distances_mw
+        values, periods, intuitive = self.values, assets.region.periods, assets.intuitive
+        flow_mw = np.einsum("cz,cz->c", assets.directions, values[assets.export].T[periods])
+        exchanges_mw = values[assets.exchanges(periods[intuitive])]
+        flow_mw[intuitive] = (loads(assets.directions[intuitive]) * exchanges_mw).sum(axis=1)
+        return flow_mw - assets.distances_mw
 
     def tight(self) -> Ints:
         """The constraints with a row that bind, or nearly."""

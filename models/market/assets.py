@@ -6,6 +6,7 @@ import numpy as np
 
 from models.arrays import Ints, sum_by
 from models.case import Case, Floats
+from models.market.domain import exchange_ends
 from models.programs.program import Entries
 
 
@@ -18,7 +19,10 @@ class AssetProfit:
 
 
 class Assets:
-    """Columns, in blocks of items by periods. Rows are the price rows, then storage and region balances."""
+    """Columns, in blocks of items by periods. Rows are the price rows, then storage and region balances.
+
+    Only the periods with an intuitive constraint have columns for the exchanges between the region's zones.
+    """
 
     def __init__(self, case: Case, price_rows: int) -> None:
         periods, stores, links = case.periods, case.storage_units, case.links
@@ -27,9 +31,17 @@ class Assets:
         ends = np.cumsum([len(stores), len(stores), len(stores), len(links), len(members)])
         grid = np.arange(ends[-1] * periods).reshape(-1, periods)
         self.turbine, self.pump, self.level, self.flow, self.export = np.split(grid, ends[:-1])
-        self.cost, self.lower, self.upper = np.zeros(grid.size), np.zeros(grid.size), np.zeros(grid.size)
+        self.intuitive = np.zeros(len(self.region.names) if self.region else 0, bool)
+        self.intuitive[list(self.region.intuitive) if self.region else []] = True
+        self._traded = np.unique(self.region.periods[self.intuitive]) if self.region else np.zeros(0, np.int64)
+        sending, receiving = exchange_ends(len(members))
+        shape = (len(self._traded), len(sending))
+        self._exchange = grid.size + np.arange(shape[0] * shape[1]).reshape(shape)
+        self.bounded = grid.size - self.export.size  # the later columns have no limits, so they break even
+        self.cost, self.lower, self.upper = np.zeros((3, grid.size + self._exchange.size))
         self.price_rows = price_rows
-        self.balance = np.zeros((len(stores) + bool(members)) * periods)  # the right side of the assets' own rows
+        balances = (len(stores) + bool(members)) * periods
+        self.balance = np.zeros(balances + len(self._traded) * len(members))  # the right side of the assets' own rows
 
         time = np.arange(periods)
         energy = {zone: index * periods + time for index, zone in enumerate(case.zones)}
@@ -51,6 +63,10 @@ class Assets:
         for zone, export in zip(members, self.export, strict=True):
             self.lower[export], self.upper[export] = -np.inf, np.inf
             parts += [(energy[zone], export, -1.0), (price_rows + len(stores) * periods + time, export, 1.0)]
+        self.upper[self._exchange] = np.inf
+        net = price_rows + np.arange(balances, len(self.balance)).reshape(len(self._traded), len(members))
+        parts += [(net, self.export.T[self._traded], 1.0)]
+        parts += [(net[:, sending], self._exchange, -1.0), (net[:, receiving], self._exchange, 1.0)]
         self.entries = Entries.of(*parts)
         self.ram_mw = self.region.ram_mw if self.region else np.zeros(0)
         # Exports sum to zero, so a constant may be taken off each constraint's factors; what is left gets length 1.
@@ -58,6 +74,10 @@ class Assets:
         self.constraint_scale = 1 / np.maximum(np.sqrt((centred**2).sum(axis=1)), 1e-3)
         self.directions = centred * self.constraint_scale[:, None]
         self.distances_mw = self.ram_mw * self.constraint_scale
+
+    def exchanges(self, periods: Ints) -> Ints:
+        """The columns of the exchanges in each of these periods."""
+        return self._exchange[np.searchsorted(self._traded, periods)]
 
     def supply_mw(self, values: Floats) -> Floats:
         """What the assets put into each price row."""

@@ -33,6 +33,8 @@ class Balance:
         self.assets = AssetBlock(market.assets, program, constraints)
         self._shortage = program.add_columns(market.cap, 0.0, np.inf, Entries.of((rows, rows, 1.0)))
         self._surplus = program.add_columns(-market.floor, 0.0, np.inf, Entries.of((rows, rows, -1.0)))
+        passes = np.arange(market.passes.shape[1])
+        program.add_columns(0.0 * passes, 0.0, np.inf, Entries.of((market.passes, passes, np.array([[-1.0], [1.0]]))))
         self._low, self._high = market.floor, market.cap
         self.steps = StepPool(steps or market.steps, near, program)
         self.commit(self.steps.held_supply_mw, self.steps.held_cost)
@@ -65,7 +67,7 @@ class Balance:
             self._pull[1].reach(low, high)
 
     def solve(self, deadline: float) -> None:
-        """Solve, in a wider box if the flow-based constraints can explain none of the prices in this one."""
+        """Solve, in a wider box if no prices in this one fit the network and the order of the reserve prices."""
         while True:
             try:
                 return self.assets.solve(deadline)

@@ -47,15 +47,28 @@ class DualFunction:
         """A supergradient: what is needed, less what everyone would supply."""
         market, steps = self.market, self.market.steps
         step_mw = sum_by(steps.row, steps.best_mw(point.prices), market.size)
-        return market.need_mw - self.supply_mw(point.schedules) - step_mw - market.assets.supply_mw(asset_values)
+        thermal_mw = self.sold_mw(point.schedules, point.prices)
+        return market.need_mw - thermal_mw - step_mw - market.assets.supply_mw(asset_values)
+
+    def sold_mw(self, schedules: Schedules, prices: Floats) -> Floats:
+        """The fleet's supply, with its headroom sold as whichever kind of reserve pays more."""
+        supply_mw = self.supply_mw(schedules)
+        spinning, non_spinning = self.market.passes
+        moved = prices[non_spinning] > prices[spinning]
+        supply_mw[non_spinning[moved]] += supply_mw[spinning[moved]]
+        supply_mw[spinning[moved]] = 0.0
+        return supply_mw
 
     def supply_mw(self, schedules: Schedules) -> Floats:
         return self.total_mw(schedules.output_mw, schedules.reserve_mw)
 
     def total_mw(self, output_mw: Floats, reserve_mw: Floats) -> Floats:
         """What the whole fleet puts into each price row, given each kind of unit's part."""
-        rows, cells, copies = self.rows.ravel(), self.market.energy_rows, self.table.copies[:, None]
-        return self.market.flatten(*(sum_by(rows, (copies * mw).ravel(), cells) for mw in (output_mw, reserve_mw)))
+        market, rows, copies = self.market, self.rows.ravel(), self.table.copies[:, None]
+        offered_mw = np.array([sum_by(rows, (copies * mw).ravel(), market.energy_rows) for mw in reserve_mw])
+        wanted = market.offer_row >= 0
+        energy_mw = sum_by(rows, (copies * output_mw).ravel(), market.size)
+        return energy_mw + sum_by(market.offer_row[wanted], offered_mw[wanted], market.size)
 
     def best_assets(self, prices: Floats) -> tuple[AssetProfit, Floats]:
         """The best profit of storage, links and the flow-based region, and the column values that earn it."""

@@ -37,19 +37,19 @@ class Master(Balance):
         self._periods = dual.market.case.periods
         self.commit(dual.supply_mw(reference), dot(dual.table.copies, reference.cost.sum(axis=1)))
         cells = reference.on.size
-        self._fingerprint = np.random.default_rng(0).uniform(1.0, 2.0, (4, cells))
+        self._fingerprint = np.random.default_rng(0).uniform(1.0, 2.0, (3 + len(reference.reserve_mw), cells))
         self._seen: set[tuple[int, int, float]] = set()
         self._first, self._stop, self._column = (np.zeros(0, np.int64) for _ in range(3))
         self._overlap_row = np.full(cells, -1)
         # Overlap rows are scaled to MW like all the others, which the penalty solver relies on.
         sizes_mw = dual.table.copies * dual.table.sizes_mw
         self._overlap_mw = np.maximum(0.5 * sizes_mw, 1e-2).repeat(self._periods)
-        self._changes: list[tuple[Ints, Ints, Floats]] = []  # column, cell, and (on, output, reserve, cost)
+        self._changes: list[tuple[Ints, Ints, Floats]] = []  # column, cell, and the schedule's quantities
 
     def add(self, schedules: Schedules) -> int:
         """Learn the detours of these schedules. Returns how many were new."""
         detours = self._reference.detours(schedules)
-        changes = np.stack([detours.on, detours.output_mw, detours.reserve_mw, detours.cost])
+        changes = detours.changes
         owner, cell = expand_ranges(detours.first, detours.stop)
         marks = sum_by(owner, (changes[:, cell] * self._fingerprint[:, cell]).sum(axis=0), len(detours.first))
         keys = list(zip(detours.first.tolist(), detours.stop.tolist(), marks.round(8).tolist(), strict=True))
@@ -60,13 +60,13 @@ class Master(Balance):
         first, stop = detours.first[new], detours.stop[new]
         owner, cell = expand_ranges(first, stop)
         changes = changes[:, cell]
-        _, output_mw, reserve_mw, cost = changes * self._dual.table.copies[cell // self._periods]
-        supply = self.market.supply_entries(self._dual.rows.ravel()[cell], owner, output_mw, reserve_mw)
+        totals = changes * self._dual.table.copies[cell // self._periods]
+        supply = self.market.supply_entries(self._dual.rows.ravel()[cell], owner, totals[1], totals[2:-1])
         overlap_row = self._overlap_row[cell]
         entries = Entries.of(
             (supply.row, supply.column, supply.value), (overlap_row, owner, self._overlap_mw[cell] * (overlap_row >= 0))
         )
-        columns = self.program.add_columns(sum_by(owner, cost, len(first)), 0.0, 1.0, entries)
+        columns = self.program.add_columns(sum_by(owner, totals[-1], len(first)), 0.0, 1.0, entries)
         self._changes.append((columns[owner], cell, changes))
         self._first, self._stop = np.concatenate([self._first, first]), np.concatenate([self._stop, stop])
         self._column = np.concatenate([self._column, columns])
@@ -88,14 +88,13 @@ class Master(Balance):
         self._overlap_row[cells] = self.program.add_rows(-np.inf, self._overlap_mw[cells], entries)
 
     def _mixture(self, shares: Floats) -> Floats:
-        """Commitment, output, reserve and cost of each kind of unit, for column values of this or an earlier solve."""
-        own = self._reference.schedules
-        mixed = np.stack([own.on, own.output_mw, own.reserve_mw, own.cost]).reshape(4, -1)
+        """The quantities of each kind of unit, for column values of this or an earlier solve."""
+        mixed = self._reference.schedules.quantities()
         shares = np.append(shares, 0.0)
         for column, cell, changes in self._changes:
-            for total, change in zip(mixed, changes, strict=True):
+            for total, change in zip(mixed.reshape(len(mixed), -1), changes, strict=True):
                 np.add.at(total, cell, change * shares[np.minimum(column, len(shares) - 1)])
-        return mixed.reshape(4, *own.on.shape)
+        return mixed
 
     def fleet(self) -> tuple[Floats, float]:
         """The fleet's supply and cost. Shares that overlap by too much, as a rough solve's do, are scaled down."""
@@ -104,8 +103,8 @@ class Master(Balance):
         worst = np.ones(len(self._column))
         np.maximum.at(worst, owner, sum_by(cell, shares[self._column[owner]], 0)[cell])
         shares[self._column] /= worst
-        _, output_mw, reserve_mw, cost = self._mixture(shares)
-        return self._dual.total_mw(output_mw, reserve_mw), dot(self._dual.table.copies, cost.sum(axis=1))
+        mixed = self._mixture(shares)
+        return self._dual.total_mw(mixed[1], mixed[2:-1]), dot(self._dual.table.copies, mixed[-1].sum(axis=1))
 
     def dispatch(self) -> Callable[[Point], Dispatch]:
         """Note the present solution, to be turned into a schedule only if it is the last one wanted."""

@@ -41,7 +41,7 @@ def copper_plate(dual: DualFunction, steps: Steps | None = None) -> Floats:
             marginal = np.searchsorted(np.cumsum(steps.high_mw[ranked] - steps.low_mw[ranked]), need_mw[t])
             prices[t] = steps.cost[ranked[min(marginal, len(ranked) - 1)]]
     shape = market.case.demand_mw.shape
-    return market.clip(market.flatten(np.broadcast_to(prices, shape), np.zeros(shape)))
+    return market.clip(market.flatten(np.broadcast_to(prices, shape), 0.0 * market.reserve_mw))
 
 
 def _all_steps(dual: DualFunction) -> Steps:

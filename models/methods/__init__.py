@@ -6,6 +6,7 @@ METHODS = {
     "proximal-level": "level",
     "kelley": "cutting_planes",
     "accpm": "accpm",
+    "extreme-point": "extreme_point",
     "subgradient": "first_order",
     "polyak": "first_order",
     "last-iterate": "first_order",

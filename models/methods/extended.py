@@ -41,7 +41,7 @@ def _hulls(search: Search) -> tuple[Balance, list[IntervalHull]]:
     dual, market, program = search.dual, search.market, LinearProgram.with_highs_defaults()
     balance = Balance(market, program, search.best.prices, search.constraints)
     balance.confine(market.floor, market.cap)
-    links = [Links(rows, market.reserve_row[rows], np.full(len(rows), -1)) for rows in dual.rows]
+    links = [Links(rows, market.offer_row[:, rows], np.full(len(rows), -1)) for rows in dual.rows]
     return balance, [
         IntervalHull(dual.table, row, program, links[row], dual.table.copies[row]) for row in range(len(links))
     ]

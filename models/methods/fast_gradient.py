@@ -41,10 +41,10 @@ class _SmoothedDual:
 
     def gradient(self, prices: Floats) -> Floats:
         dual, market, steps = self._dual, self._dual.market, self._dual.market.steps
-        energy, reserve = (part[dual.table.limits["zone"]] for part in market.unflatten(prices))
+        energy, reserve = (part[..., dual.table.limits["zone"], :] for part in market.unflatten(prices))
         step_mw = self._convex_target_mw + (prices[steps.row] - steps.cost) / self._step_stiffness
         supply_mw = sum_by(steps.row, np.clip(step_mw, steps.low_mw, steps.high_mw), market.size)
-        supply_mw += dual.supply_mw(self._oracle(energy + self._bonus, reserve))
+        supply_mw += dual.sold_mw(self._oracle(energy + self._bonus, reserve), prices)
         return market.need_mw - supply_mw - market.assets.supply_mw(dual.best_assets(prices)[1])
 
 

@@ -10,6 +10,7 @@ from models.case import Floats
 from models.formulation.matrix import MatrixModel
 from models.formulation.relaxation import solve_relaxation
 from models.formulation.solution import read_prices
+from models.formulation.unit import offers
 from models.programs.program import Entries
 from models.programs.simplex import LinearProgram
 from models.search import Search
@@ -19,21 +20,23 @@ _INSIDE_MW = 1e-7
 
 
 class _Distance:
-    """The 1-norm distance, in MW, from a point (output, reserve, commitment, cost) to one kind of unit's hull."""
+    """The 1-norm distance, in MW, from a point (output, offers, commitment, cost) to one kind of unit's hull."""
 
     def __init__(self, search: Search, row: int) -> None:
         self._table, self._row, self._periods = search.dual.table, row, search.market.case.periods
         size_mw = max(self._table.units[row].maximum_mw, 1.0)
-        self._weights = np.append(np.repeat([1.0, 1.0, size_mw], self._periods), 1 / search.price_scale)
+        kinds = len(search.market.reserve_mw)
+        self._weights = np.append(np.repeat([1.0, *[1.0] * kinds, size_mw], self._periods), 1 / search.price_scale)
 
     @cached_property
     def _program(self) -> LinearProgram:
         program = LinearProgram()
         rows = program.add_rows(np.zeros(len(self._weights)), 0.0)
-        program.add_columns(self._weights, 0.0, np.inf, Entries.of((rows, rows, -1.0)))
-        # Costing more than the hull does is no distance from it.
+        by_period = rows[:-1].reshape(-1, self._periods)
+        output, reserve, on = by_period[0], by_period[1:-1], by_period[-1]
+        # Offering less reserve than the hull does is no distance from it, and nor is costing more.
+        program.add_columns(self._weights * ~np.isin(rows, reserve), 0.0, np.inf, Entries.of((rows, rows, -1.0)))
         program.add_columns(np.append(self._weights[:-1], 0.0), 0.0, np.inf, Entries.of((rows, rows, 1.0)))
-        output, reserve, on = rows[:-1].reshape(3, -1)
         hull = IntervalHull(self._table, self._row, program, Links(output, reserve, on, int(rows[-1])))
         hull.add(all_intervals(self._table, self._row))
         return program
@@ -70,10 +73,10 @@ def _cut(matrix: MatrixModel, block: Any, minimum_mw: float, distance: _Distance
     if np.abs(binaries - binaries.round()).max() < 1e-9:
         return 0.0
     periods = search.market.case.periods
-    variables = [variable[t] for variable in (block.above, block.reserve, block.on) for t in range(periods)]
+    variables = [variable[t] for variable in (block.above, *offers(block), block.on) for t in range(periods)]
     columns = matrix.columns([*variables, block.cost])
     point = matrix.program.values[columns]
-    above, on = slice(periods), slice(2 * periods, 3 * periods)
+    above, on = slice(periods), slice(-1 - periods, -1)
     hull_point = point.copy()
     hull_point[above] += minimum_mw * point[on]
     distance_mw, gradient = distance.measure(hull_point, search.deadline)

@@ -1,12 +1,21 @@
-"""The cases that are too large for a method, refused before any work is done."""
+"""The cases that are too large for a method or rule, refused before any work is done."""
 
-from models.case import CaseError
+from models.case import Case, CaseError
 from models.market.dual import DualFunction
 from models.units.intervals import hull_size
 
 _EXTENDED_PERIODS = 300_000
 _ROW_GENERATION_PERIODS = 2_000_000
 _ACCPM_PRICES = 3_000
+_PRIMAL_DUAL_PERIODS = 12_000
+
+
+def check_primal_dual_size(case: Case) -> None:
+    if (size := len(case.thermal_units) * case.periods) > _PRIMAL_DUAL_PERIODS:
+        raise CaseError(
+            f"rule primal-dual takes at most {_PRIMAL_DUAL_PERIODS:,} thermal units times periods, "
+            f"and this case has {size:,}"
+        )
 
 
 def check_method_size(method: str, dual: DualFunction) -> None:

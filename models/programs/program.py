@@ -13,6 +13,10 @@ class OutOfTime(Exception):
     """The time limit passed during a solve."""
 
 
+class Infeasible(SolverError):
+    """A mixed-integer program has no solution."""
+
+
 class Unbounded(SolverError):
     """The objective can fall without limit."""
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from models.arrays import Ints
 from models.case import Floats, SolverError
-from models.programs.program import Entries, OutOfTime, Unbounded
+from models.programs.program import Entries, Infeasible, OutOfTime, Unbounded
 
 _REPEATED_SOLVES: dict[str, int | str] = {
     "presolve": "off",
@@ -96,6 +96,8 @@ class LinearProgram:
         if status == highspy.HighsModelStatus.kNotset:  # the caller's own HiGHS models fixed another thread count
             self.highs.setOptionValue("threads", 0)
             status = self._run(deadline)
+        if self._integer and status == highspy.HighsModelStatus.kInfeasible:
+            raise Infeasible("HiGHS found the mixed-integer program infeasible")
         for rescue in _RESCUES:
             if status not in _SOLVED:
                 status = self._run_afresh(rescue, deadline)

@@ -22,22 +22,24 @@ def advance(
     target: int,
     unit: Any,
     curves: Floats,
-    price: float,
-    reserve_price: float,
+    quote: tuple[float, float, float, float],
     cap: float,
     top: float,
 ) -> tuple[int, float, float, float]:
     """Turn the best profit by last period's output into the best profit by this period's.
 
-    Output is at most `top`, and output plus reserve at most `cap`. The reserve held is
-    min(cap, last output + ramp) - output, so its revenue splits into one term for each period.
+    `quote` holds the prices of energy, headroom and downward reserve, and the standby income forgone by being on.
+    Output is at most `top`, and output plus headroom at most `cap`. The headroom is
+    min(cap, last output + ramp up) - output, and the downward reserve is output - max(0, last output - ramp down),
+    so the revenue of each splits into one term for each period.
     Returns the new function's points (0 if no output is feasible), its peak, the output there,
     and the last output that is best when ramps do not bind.
     """
+    price, reserve_price, down_price, forgone = quote
     up, down = unit.ramp_up, unit.ramp_down
     kink = cap - up
     mw = work[source, MW]
-    value = work[source, VALUE] + reserve_price * min(cap, mw + up)
+    value = work[source, VALUE] + reserve_price * min(cap, mw + up) - down_price * max(0.0, mw - down) - forgone
     shift = -down  # the rising side moves down by one ramp and the falling side up, leaving a plateau
     rising = True
     best_last = mw
@@ -45,12 +47,17 @@ def advance(
     row = source
     while row < source + points - 1:
         end, slope = work[row + 1, MW], work[row, SLOPE]
-        row += 1
+        onward = 1  # 0 where a kink in the reserve's revenue cuts this piece short
         if reserve_price > 0.0 and mw < kink - TOLERANCE_MW:
             slope += reserve_price
             if end > kink + TOLERANCE_MW:
-                end = kink
-                row -= 1
+                end, onward = kink, 0
+        if down_price > 0.0:
+            if mw >= down - TOLERANCE_MW:
+                slope -= down_price
+            elif end > down + TOLERANCE_MW:
+                end, onward = down, 0
+        row += onward
         if rising and slope <= 0.0:
             work[size, MW], work[size, VALUE], work[size, SLOPE] = mw - down, value, 0.0
             size += 1
@@ -70,7 +77,7 @@ def advance(
     if mw > high + TOLERANCE_MW:
         return 0, -np.inf, 0.0, 0.0
     row, piece = 0, unit.curve_first
-    margin = price - reserve_price
+    margin = price - reserve_price + down_price
     peak, best = -np.inf, mw
     count = 0
     while True:

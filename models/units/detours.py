@@ -11,6 +11,7 @@ import numpy as np
 
 from models.arrays import Bools, Ints
 from models.case import Floats
+from models.reserves import STANDBY
 from models.units.initial import TOLERANCE_MW
 from models.units.oracle import Schedules
 from models.units.table import UnitTable
@@ -20,15 +21,12 @@ from models.units.table import UnitTable
 class Detours:
     """Detour i covers the cells first[i] to stop[i] - 1, where a cell is unit * periods + period.
 
-    The other arrays hold a whole schedule's difference from the reference, by cell.
+    `changes` is a whole schedule's difference from the reference, as its quantities by cells.
     """
 
     first: Ints
     stop: Ints
-    on: Floats
-    output_mw: Floats
-    reserve_mw: Floats
-    cost: Floats
+    changes: Floats
 
 
 def _runs(on: Bools) -> tuple[Ints, Ints]:
@@ -51,6 +49,8 @@ class Reference:
         periods = np.arange(count)
         first, last = _runs(schedules.on)
         self._first = first
+        self._quantities = schedules.quantities()
+        self._stands_by = (limits["standby"] > 0) & ~schedules.on[:, :-1]
         self._ramps_free = (limits["ramp_up"] >= limits["span"]) & (limits["ramp_down"] >= limits["span"])
 
         # Each interval has a core as long as its minimum time. Schedules that all span the core, or that serve
@@ -73,25 +73,26 @@ class Reference:
     def detours(self, other: Schedules) -> Detours:
         own = self.schedules
         first, last = _runs(other.on)
-        output_mw = other.output_mw - own.output_mw
-        reserve_mw = other.reserve_mw - own.reserve_mw
-        output_mw[np.abs(output_mw) <= TOLERANCE_MW] = 0.0
-        reserve_mw[np.abs(reserve_mw) <= TOLERANCE_MW] = 0.0
-        cost = other.cost - own.cost
+        changes = other.quantities()
+        changes -= self._quantities
+        supply_mw, output_mw, cost = changes[1:-1], changes[1], changes[-1]
+        supply_mw[np.abs(supply_mw) <= TOLERANCE_MW] = 0.0
         agree = other.on == own.on
 
         alike = (first <= self._latest_first) & (last >= self._earliest_last) & (self._ramps_free | (output_mw == 0))
         cold = np.maximum(first, self._first) <= self._cooled
         same_time_off = (first == self._first) & (first > 0)
         joint = np.where(self._graded, cold | same_time_off, alike)
+        if len(own.reserve_mw) > STANDBY:  # standby depends on the last stop until the minimum down time is served
+            both_free = np.minimum(own.reserve_mw[STANDBY], other.reserve_mw[STANDBY]) > TOLERANCE_MW
+            joint[:, :-1] &= ~self._stands_by | both_free[:, 1:]
         joint[:, :-1] |= own.on[:, :-1] != own.on[:, 1:]
         joint[:, :-1] &= agree[:, :-1] & agree[:, 1:] & self._split
         joint[:, -1] = True
 
         stop = np.flatnonzero(joint) + 1
         start = np.concatenate([[0], stop])[:-1]
-        differs = ~agree | (output_mw != 0) | (reserve_mw != 0) | (np.abs(cost) > 1e-9 * (1 + np.abs(own.cost)))
+        differs = ~agree | (supply_mw != 0).any(axis=0) | (np.abs(cost) > 1e-9 * (1 + np.abs(own.cost)))
         seen = np.concatenate([[0], np.cumsum(differs)])
         real = seen[stop] > seen[start]
-        on = other.on.astype(np.float64) - own.on
-        return Detours(start[real], stop[real], on.ravel(), output_mw.ravel(), reserve_mw.ravel(), cost.ravel())
+        return Detours(start[real], stop[real], changes.reshape(len(changes), -1))

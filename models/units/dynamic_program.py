@@ -3,6 +3,9 @@
 The program walks forward in time with one label for each start that may still be best. A label holds the best
 profit so far as a concave function of output. It is dropped when an older label is at least as good at every
 output, or when even a future without ramps could not lift it to the profit of the unit's previous schedule.
+
+Standby income is counted backwards: the unit gets all of it in advance, and gives back the periods in which it is on
+or serving its minimum down time. That keeps an off unit's profit constant.
 """
 
 from typing import Any
@@ -12,31 +15,52 @@ import numpy as np
 from models.arrays import Bools, Ints
 from models.case import Floats
 from models.compiled import compiled
+from models.reserves import DOWN, HEADROOM, STANDBY
 from models.units.concave import MW, SLOPE, VALUE, advance, dominates
 from models.units.initial import TOLERANCE_MW
 
 BEFORE = -1  # as a start or a stop: in that state since before the horizon
 OFFSET, POINTS, START, FREE_AT, STOP_BEFORE, START_BEFORE = range(6)  # rows of the integer workspace
 RUNNING, ON_BOUND, OFF_BOUND, STOPPED, PEAK, BEST_LAST = range(6)  # rows of the float workspace
+ENERGY_PRICE, UP_PRICE, DOWN_PRICE, FORGONE, STOP_COST = range(5)  # rows of a unit's quotes, by period
 OUT_OF_SPACE = -2
 
 
 @compiled
-def _bound_future(
-    unit: Any, curves: Floats, prices: Floats, reserve_prices: Floats, cheapest_start: float, values: Floats
-) -> None:
+def _write_quotes(unit: Any, prices: Floats, offer_prices: Floats, quotes: Floats) -> float:
+    """Write what the unit faces into `quotes`, and return its standby income if it never ran."""
+    periods, all_kinds = prices.shape[1], len(offer_prices) > 1
+    income = 0.0
+    for t in range(periods):
+        quotes[ENERGY_PRICE, t], quotes[UP_PRICE, t] = prices[unit.zone, t], offer_prices[HEADROOM, unit.zone, t]
+        quotes[DOWN_PRICE, t], quotes[FORGONE, t], quotes[STOP_COST, t] = 0.0, 0.0, unit.stop_cost
+        if all_kinds:
+            quotes[DOWN_PRICE, t] = offer_prices[DOWN, unit.zone, t]
+            if t >= unit.owed_off:
+                quotes[FORGONE, t] = unit.standby * offer_prices[STANDBY, unit.zone, t]
+                income += quotes[FORGONE, t]
+    if income > 0.0:
+        for t in range(periods):
+            for barred in range(t, min(t + unit.down, periods)):
+                quotes[STOP_COST, t] += quotes[FORGONE, barred]
+    return income
+
+
+@compiled
+def _bound_future(unit: Any, curves: Floats, quotes: Floats, cheapest_start: float, values: Floats) -> None:
     """Bound the profit from each period on, by dropping ramps and charging every start the least."""
-    periods = len(prices)
+    periods = quotes.shape[1]
     values[RUNNING, 0] = 0.0
     for t in range(periods):
-        best = -np.inf
+        best, margin = -np.inf, quotes[ENERGY_PRICE, t] - quotes[UP_PRICE, t] + quotes[DOWN_PRICE, t]
         for point in range(unit.curve_first, unit.curve_last + 1):
-            best = max(best, (prices[t] - reserve_prices[t]) * curves[point, MW] - curves[point, VALUE])
-        values[RUNNING, t + 1] = values[RUNNING, t] + best + prices[t] * unit.minimum + reserve_prices[t] * unit.span
+            best = max(best, margin * curves[point, MW] - curves[point, VALUE])
+        best += quotes[ENERGY_PRICE, t] * unit.minimum + quotes[UP_PRICE, t] * unit.span - quotes[FORGONE, t]
+        values[RUNNING, t + 1] = values[RUNNING, t] + best
     values[ON_BOUND, periods] = values[OFF_BOUND, periods] = 0.0
     for t in range(periods - 1, -1, -1):
         stay = values[RUNNING, t + 1] - values[RUNNING, t] + values[ON_BOUND, t + 1]
-        values[ON_BOUND, t] = max(stay, values[OFF_BOUND, min(t + unit.down, periods)] - unit.stop_cost)
+        values[ON_BOUND, t] = max(stay, values[OFF_BOUND, min(t + unit.down, periods)] - quotes[STOP_COST, t])
         free_at = min(t + unit.up, periods)
         start = values[RUNNING, free_at] - values[RUNNING, t] + values[ON_BOUND, free_at] - cheapest_start
         values[OFF_BOUND, t] = max(values[OFF_BOUND, t + 1], start)
@@ -59,19 +83,18 @@ def _search(
     curves: Floats,
     restart_cost: Floats,
     first_start_cost: Floats,
-    prices: Floats,
-    reserve_prices: Floats,
+    quotes: Floats,
     enough: float,
     work: Floats,
     labels: Ints,
     values: Floats,
 ) -> tuple[int, int]:
     """Find the best on-intervals. Returns the last one's start and stop; `labels` links to the earlier ones."""
-    periods = len(prices)
+    periods = quotes.shape[1]
     third = len(work) // 3
     growth = unit.curve_last - unit.curve_first + 5
     may_start, may_stop = unit.start_cap >= -TOLERANCE_MW, unit.stop_cap >= -TOLERANCE_MW
-    values[STOPPED, 0] = -unit.stop_cost if unit.may_stop_at_once else -np.inf
+    values[STOPPED, 0] = -quotes[STOP_COST, 0] if unit.may_stop_at_once else -np.inf
     cold_value, cold_stop = -np.inf, BEFORE
     count, used = 0, third
     if unit.may_begin_on:
@@ -100,30 +123,30 @@ def _search(
         used = third * (2 - t % 2)  # this period's functions go to the other half of the work array
         limit = used + third
         values[STOPPED, t + 1] = -np.inf
-        stop_needs = enough + unit.stop_cost - values[OFF_BOUND, min(t + 1 + unit.down, periods)]
+        quote = (quotes[ENERGY_PRICE, t], quotes[UP_PRICE, t], quotes[DOWN_PRICE, t], quotes[FORGONE, t])
+        stop_cost = quotes[STOP_COST, min(t + 1, periods - 1)]
+        stop_needs = enough + stop_cost - values[OFF_BOUND, min(t + 1 + unit.down, periods)]
         kept, leader = 0, -1
         for label in range(count):
             source, points, start = labels[OFFSET, label], labels[POINTS, label], labels[START, label]
             if used + points + growth > limit:
                 return OUT_OF_SPACE, OUT_OF_SPACE
             cap = unit.start_cap if start == t else unit.span
-            size, peak, _, _ = advance(work, source, points, used, unit, curves, prices[t], reserve_prices[t], cap, cap)
+            size, peak, _, _ = advance(work, source, points, used, unit, curves, quote, cap, cap)
             free_at = max(labels[FREE_AT, label], t + 1)
             bound = peak + values[RUNNING, free_at] - values[RUNNING, t + 1] + values[ON_BOUND, free_at]
             if size == 0 or bound < enough:
                 continue
-            worth_stopping = peak >= stop_needs and peak - unit.stop_cost > values[STOPPED, t + 1]
+            worth_stopping = peak >= stop_needs and peak - stop_cost > values[STOPPED, t + 1]
             if may_stop and free_at == t + 1 and t + 1 < periods and worth_stopping:
                 last, last_cap = peak, min(cap, unit.stop_cap)
                 top = min(last_cap, unit.ramp_down)
                 if top < cap:
                     if used + size + points + growth > limit:
                         return OUT_OF_SPACE, OUT_OF_SPACE
-                    _, last, _, _ = advance(
-                        work, source, points, used + size, unit, curves, prices[t], reserve_prices[t], last_cap, top
-                    )
-                if last - unit.stop_cost > values[STOPPED, t + 1]:
-                    values[STOPPED, t + 1], labels[START_BEFORE, t + 1] = last - unit.stop_cost, start
+                    _, last, _, _ = advance(work, source, points, used + size, unit, curves, quote, last_cap, top)
+                if last - stop_cost > values[STOPPED, t + 1]:
+                    values[STOPPED, t + 1], labels[START_BEFORE, t + 1] = last - stop_cost, start
             if leader >= 0:
                 rival, rival_points = labels[OFFSET, leader], labels[POINTS, leader]
                 if peak <= values[PEAK, leader]:
@@ -154,18 +177,17 @@ def _search(
 def _dispatch(
     unit: Any,
     curves: Floats,
-    prices: Floats,
-    reserve_prices: Floats,
+    quotes: Floats,
     start: int,
     stop: int,
     work: Floats,
     values: Floats,
     output: Floats,
-    reserve: Floats,
+    offers: Floats,
     cost: Floats,
 ) -> None:
     """Replay one on-interval, then read its outputs backwards."""
-    periods, third, first = len(prices), len(work) // 3, max(start, 0)
+    periods, third, first = quotes.shape[1], len(work) // 3, max(start, 0)
     source = third
     points = _seed(work, source, unit, start, 0.0)
     mw = 0.0
@@ -175,19 +197,22 @@ def _dispatch(
             cap = min(cap, unit.stop_cap)
             top = min(cap, unit.ramp_down)
         target = 3 * third - source
-        points, _, mw, values[BEST_LAST, t] = advance(
-            work, source, points, target, unit, curves, prices[t], reserve_prices[t], cap, top
-        )
-        source, reserve[t] = target, cap
+        quote = (quotes[ENERGY_PRICE, t], quotes[UP_PRICE, t], quotes[DOWN_PRICE, t], quotes[FORGONE, t])
+        points, _, mw, values[BEST_LAST, t] = advance(work, source, points, target, unit, curves, quote, cap, top)
+        source, offers[HEADROOM, t] = target, cap
     for t in range(stop - 1, first - 1, -1):
         last = min(max(values[BEST_LAST, t], mw - unit.ramp_up), mw + unit.ramp_down)
-        if t == first:
-            last = min(unit.initial_high, mw + unit.ramp_down) if start == BEFORE else 0.0
+        if t == start:
+            last = 0.0
+        elif t == first and quotes[DOWN_PRICE, t] <= 0.0:  # the highest earlier output leaves the most headroom
+            last = min(unit.initial_high, mw + unit.ramp_down)
         piece = unit.curve_first
         while piece < unit.curve_last - 1 and curves[piece + 1, MW] <= mw:
             piece += 1
         output[t] = unit.minimum + mw
-        reserve[t] = max(0.0, min(reserve[t], last + unit.ramp_up) - mw)
+        offers[HEADROOM, t] = max(0.0, min(offers[HEADROOM, t], last + unit.ramp_up) - mw)
+        if len(offers) > 1:
+            offers[DOWN, t] = max(0.0, mw - max(0.0, last - unit.ramp_down))
         cost[t] += curves[piece, VALUE] + curves[piece, SLOPE] * (mw - curves[piece, MW])
         mw = last
 
@@ -200,14 +225,14 @@ def best_schedules(
     restart_cost: Floats,
     first_start_cost: Floats,
     prices: Floats,
-    reserve_prices: Floats,
+    offer_prices: Floats,
     known_profit: Floats,
     work: Floats,
     labels: Ints,
     values: Floats,
     on: Bools,
     output: Floats,
-    reserve: Floats,
+    offers: Floats,
     cost: Floats,
     profit: Floats,
 ) -> int:
@@ -215,28 +240,35 @@ def best_schedules(
 
     A start's cost is booked to the period before it, and a stop's to the period after it.
     """
-    periods = prices.shape[1]
+    periods, kinds = prices.shape[1], len(offer_prices)
+    quotes = np.empty((5, periods))
     for done in range(len(rows)):
         row = rows[done]
         unit = limits[row]
-        energy, spinning = prices[unit.zone], reserve_prices[unit.zone]
+        standby_income = _write_quotes(unit, prices, offer_prices, quotes)
         cheapest_start = np.inf
         for t in range(periods):
             cheapest_start = min(cheapest_start, restart_cost[row, t], first_start_cost[row, t])
-        _bound_future(unit, curves, energy, spinning, cheapest_start, values)
-        margin = 1e-6 * (1.0 + abs(known_profit[row]) + abs(values[RUNNING, periods]))
-        enough = known_profit[row] - margin
+        _bound_future(unit, curves, quotes, cheapest_start, values)
+        margin = 1e-6 * (1.0 + abs(known_profit[row]) + abs(values[RUNNING, periods]) + standby_income)
+        enough = known_profit[row] - standby_income - margin
         start, stop = _search(
-            unit, curves, restart_cost[row], first_start_cost[row], energy, spinning, enough, work, labels, values
+            unit, curves, restart_cost[row], first_start_cost[row], quotes, enough, work, labels, values
         )
         if stop == OUT_OF_SPACE:
             return done
+        if kinds > 1:
+            for t in range(unit.owed_off, periods):
+                offers[STANDBY, row, t] = unit.standby
         while stop != BEFORE:
             if stop < periods:
                 cost[row, stop] += unit.stop_cost
-            _dispatch(unit, curves, energy, spinning, start, stop, work, values, output[row], reserve[row], cost[row])
+            _dispatch(unit, curves, quotes, start, stop, work, values, output[row], offers[:, row], cost[row])
             for t in range(max(start, 0), stop):
                 on[row, t] = True
+            if kinds > 1:
+                for t in range(max(start, 0), min(stop + unit.down, periods)):
+                    offers[STANDBY, row, t] = 0.0
             if start == BEFORE:
                 break
             stop = labels[STOP_BEFORE, start]
@@ -244,5 +276,8 @@ def best_schedules(
             cost[row, max(start - 1, 0)] += paid
             start = labels[START_BEFORE, max(stop, 0)]
         for t in range(periods):
-            profit[row] += energy[t] * output[row, t] + spinning[t] * reserve[row, t] - cost[row, t]
+            revenue = quotes[ENERGY_PRICE, t] * output[row, t]
+            for kind in range(kinds):
+                revenue += offer_prices[kind, unit.zone, t] * offers[kind, row, t]
+            profit[row] += revenue - cost[row, t]
     return len(rows)

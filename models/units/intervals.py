@@ -9,6 +9,7 @@ import numpy as np
 from models.arrays import Bools, Ints, expand_ranges, sum_by
 from models.case import Floats
 from models.programs.program import Entries, Program
+from models.reserves import DOWN, HEADROOM, STANDBY
 from models.units.dynamic_program import BEFORE
 from models.units.initial import TOLERANCE_MW
 from models.units.table import UnitTable
@@ -21,7 +22,7 @@ class Links:
     """The program's rows that receive the unit's quantities, by period; -1 where none does."""
 
     output: Ints
-    reserve: Ints
+    reserve: Ints  # by kind of offer first
     on: Ints
     cost: int = -1  # without a row, cost goes to the objective
 
@@ -69,6 +70,10 @@ class IntervalHull:
         self._stops: dict[int, int] = {}
         if self._unit["may_begin_off"]:
             self._columns(np.zeros(1), (self._source, 0, 1.0))
+        self._all_kinds = len(links.reserve) > 1
+        if self._all_kinds:  # all standby is offered here, and each interval takes back the periods that it rules out
+            free = links.reserve[STANDBY, self._unit["owed_off"] :]
+            program.set_bounds(self._columns(np.zeros(1), (free, 0, self._unit["standby"])), copies, copies)
 
     def add(self, intervals: Iterable[Interval]) -> int:
         new = sorted(set(intervals) - self._known)
@@ -109,12 +114,17 @@ class IntervalHull:
         cells = np.arange(len(t))
         tail = np.array([self._starts.get(period, self._source) for period in start.tolist()])
         head = np.array([self._stops.get(period, -1) for period in stop.tolist()])
+        forgone = []
+        if self._all_kinds:
+            barring, barred = expand_ranges(np.maximum(start, 0), np.minimum(stop + unit["down"], self._periods))
+            forgone.append((links.reserve[STANDBY, barred], barring, -unit["standby"]))
         weight = self._columns(
             sum_by(arc, np.full(len(t), curve[0, 1]), len(arcs)) + stops * unit["stop_cost"],
             *((tail, arcs, 1.0), (head, arcs, -1.0), (links.output[t], arc, unit["minimum"]), (links.on[t], arc, 1.0)),
+            *forgone,
         )[arc]
         above = self._columns(np.full(len(t), curve[0, 2]), (links.output[t], cells, 1.0))
-        reserve = self._columns(np.zeros(len(t)), (links.reserve[t], cells, 1.0))
+        reserve = self._columns(np.zeros(len(t)), (links.reserve[HEADROOM, t], cells, 1.0))
 
         opens, inherits, closes = (
             t == np.maximum(start, 0)[arc],
@@ -133,8 +143,12 @@ class IntervalHull:
         self._limit(from_before, (last, -1.0), (weight, unit["initial_low"]))
         if unit["ramp_up"] < unit["span"]:
             self._limit(everywhere, (above, 1.0), (reserve, 1.0), (last, -follows), (weight, -unit["ramp_up"]))
+        fall = [(above, -1.0)]
+        if self._all_kinds:
+            fall.append((self._columns(np.zeros(len(t)), (links.reserve[DOWN, t], cells, 1.0)), 1.0))
+            self._limit(everywhere, *fall)
         if unit["ramp_down"] < unit["span"]:
-            self._limit(follows > 0, (last, 1.0), (above, -1.0), (weight, -unit["ramp_down"]))
+            self._limit(follows > 0, (last, 1.0), *fall, (weight, -unit["ramp_down"]))
             self._limit(closes, (above, 1.0), (weight, -unit["ramp_down"]))
         for (mw, _, slope), earlier_slope in zip(curve[1:-1], curve[:-2, 2], strict=True):
             beyond = self._columns(np.full(len(t), slope - earlier_slope))  # output past this point of the curve

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from models.arrays import Bools, Ints
 from models.case import Floats
+from models.reserves import offer_prices
 from models.units.dynamic_program import best_schedules
 from models.units.table import UnitTable
 
@@ -21,21 +22,29 @@ class Schedules:
 
     on: Bools
     output_mw: Floats
-    reserve_mw: Floats
+    reserve_mw: Floats  # its offers, by kind first
     cost: Floats
     profit: Floats
 
     @classmethod
-    def zeros(cls, units: int, periods: int) -> "Schedules":
+    def zeros(cls, units: int, periods: int, kinds: int) -> "Schedules":
         shape = (units, periods)
-        return cls(np.zeros(shape, bool), np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(units))
+        return cls(np.zeros(shape, bool), np.zeros(shape), np.zeros((kinds, *shape)), np.zeros(shape), np.zeros(units))
 
     @classmethod
     def longest_on(cls, answers: Sequence["Schedules"]) -> "Schedules":
         """For each unit, its schedule in the first of the answers that keep it on longest."""
         chosen = np.argmax([answer.on.sum(axis=1) for answer in answers], axis=0)
-        stacks = (np.stack([getattr(answer, field.name) for answer in answers]) for field in fields(cls))
-        return cls(*(stack[chosen, np.arange(len(chosen))] for stack in stacks))
+        longest = cls.zeros(*answers[0].on.shape, len(answers[0].reserve_mw))
+        for index, answer in enumerate(answers):
+            for name in ("on", "output_mw", "reserve_mw", "cost"):
+                np.copyto(getattr(longest, name), getattr(answer, name), where=(chosen == index)[:, None])
+            np.copyto(longest.profit, answer.profit, where=chosen == index)
+        return longest
+
+    def quantities(self) -> Floats:
+        """Commitment, output, each offer of reserve and cost, stacked in that order."""
+        return np.stack([self.on, self.output_mw, *self.reserve_mw, self.cost])
 
 
 class Oracle(Protocol):
@@ -54,12 +63,14 @@ class DynamicOracle:
         self._last: Schedules | None = None
 
     def __call__(self, prices: Floats, reserve_prices: Floats) -> Schedules:
-        found = Schedules.zeros(*self._table.restart_cost.shape)
+        found = Schedules.zeros(*self._table.restart_cost.shape, len(reserve_prices))
+        paid = offer_prices(reserve_prices)
         known = np.full(len(found.profit), -np.inf)
         if last := self._last:
             zone = self._table.limits["zone"]
-            known = (prices[zone] * last.output_mw + reserve_prices[zone] * last.reserve_mw - last.cost).sum(axis=1)
-        task = (np.ascontiguousarray(prices), np.ascontiguousarray(reserve_prices), known, found)
+            known = (prices[zone] * last.output_mw - last.cost).sum(axis=1)
+            known += np.einsum("kut,kut->u", paid[:, zone], last.reserve_mw)
+        task = (np.ascontiguousarray(prices), paid, known, found)
         others = [self._pool.submit(self._fill, rows, *task) for rows in self._shares[1:]] if self._pool else []
         self._fill(self._shares[0], *task)
         for other in others:
@@ -67,7 +78,7 @@ class DynamicOracle:
         self._last = found
         return found
 
-    def _fill(self, rows: Ints, prices: Floats, reserve_prices: Floats, known: Floats, found: Schedules) -> None:
+    def _fill(self, rows: Ints, prices: Floats, paid: Floats, known: Floats, found: Schedules) -> None:
         table = self._table
         length = prices.shape[1] + 2
         labels, values = np.empty((6, length), np.int64), np.empty((6, length))
@@ -76,5 +87,5 @@ class DynamicOracle:
             work = np.empty((3 * space, 3))
             units = (table.limits, table.curves, table.restart_cost, table.first_start_cost)
             results = (found.on, found.output_mw, found.reserve_mw, found.cost, found.profit)
-            done = best_schedules(rows, *units, prices, reserve_prices, known, work, labels, values, *results)
+            done = best_schedules(rows, *units, prices, paid, known, work, labels, values, *results)
             rows, space = rows[done:], 4 * space

@@ -7,7 +7,7 @@ import numpy as np
 from models.arrays import Ints
 from models.case import Case, Floats, ThermalUnit
 from models.units.costs import convex_curve, first_start_cost, start_cost
-from models.units.initial import may_stop_at_once, periods_owed
+from models.units.initial import TOLERANCE_MW, may_stop_at_once, periods_owed
 
 # Outputs other than `minimum` are measured above the minimum. A negative cap forbids the start or the stop.
 LIMITS = np.dtype(
@@ -21,11 +21,13 @@ LIMITS = np.dtype(
         ("stop_cost", "f8"),
         ("initial_low", "f8"),
         ("initial_high", "f8"),
+        ("standby", "f8"),  # the non-spinning reserve it holds while off and free to start
         ("zone", "i8"),
         ("up", "i8"),
         ("down", "i8"),
         ("cold", "i8"),  # periods off after which the past no longer matters
         ("owed_on", "i8"),
+        ("owed_off", "i8"),
         ("curve_first", "i8"),
         ("curve_last", "i8"),
         ("may_begin_on", "?"),
@@ -79,6 +81,7 @@ def _limits(unit: ThermalUnit, zone: int, periods: int, curve_first: int, curve_
     initial = unit.initial
     begins_on = initial is not None and initial.on
     before = min(max(initial.output_mw - unit.minimum_mw, 0.0), span) if initial else 0.0
+    may_start = unit.startup_limit_mw - unit.minimum_mw >= -TOLERANCE_MW
     coldest_lag = unit.start_costs[-1][0] if len(unit.start_costs) > 1 else 1
     return (
         unit.minimum_mw,
@@ -90,11 +93,13 @@ def _limits(unit: ThermalUnit, zone: int, periods: int, curve_first: int, curve_
         unit.shutdown_cost,
         before,
         before if initial else span,
+        unit.non_spinning_maximum_mw if may_start and not unit.must_run else 0.0,
         zone,
         min(max(unit.minimum_up_periods, 1), periods),
         min(max(unit.minimum_down_periods, 1), periods),
         min(max(unit.minimum_down_periods, coldest_lag, 1), periods),
         min(periods_owed(unit), periods) if begins_on else 0,
+        0 if begins_on else min(periods_owed(unit), periods),
         curve_first,
         curve_last,
         initial is None or begins_on,

@@ -42,20 +42,30 @@ def random_unit(rng, zone="A"):
     return unit
 
 
-def fleet_case(seed, units, periods):
-    """Units alone, in one zone that needs reserve."""
+def with_every_reserve(document, seed):
+    """Add downward and non-spinning reserve, with gaps, so that each kind occurs alone and beside the others."""
+    rng, periods = np.random.default_rng(seed), document["time_periods"]
+    for unit in document["thermal_generators"].values():
+        unit["non_spinning_maximum"] = float(rng.choice([0, 6, 25]))
+    for key in ("reserves_down", "reserves_non_spinning"):
+        needs = {zone: rng.choice([0, 5, 12, 30], periods).tolist() for zone in list(document["demand"])[:3]}
+        document[key] = needs | {"A": [8, *needs["A"][1:]]}
+    return document
+
+
+def fleet_case(seed, units, periods, kinds=1):
+    """Units alone, in one zone that needs one kind of reserve or all three."""
     rng = np.random.default_rng(seed)
     thermal = {f"G{index}": random_unit(rng) for index in range(units)}
     series = {"A": [10.0] * periods}
-    return models.parse_case(
-        {"time_periods": periods, "demand": series, "reserves": series, "thermal_generators": thermal}
-    )
+    document = {"time_periods": periods, "demand": series, "reserves": series, "thermal_generators": thermal}
+    return models.parse_case(with_every_reserve(document, seed) if kinds > 1 else document)
 
 
-def random_prices(rng, periods):
+def random_prices(rng, periods, kinds=1):
     energy = np.repeat(rng.integers(-20, 90, periods), rng.integers(1, 4, periods))[:periods]
-    reserve = rng.integers(0, 40, periods) * (rng.random(periods) < rng.choice([0, 0.5, 1]))
-    return energy[None].astype(float), reserve[None].astype(float)
+    reserve = [rng.integers(0, 40, periods) * (rng.random(periods) < rng.choice([0, 0.5, 1])) for _ in range(kinds)]
+    return energy[None].astype(float), np.array(reserve, float)[:, None]
 
 
 def market_document(seed, periods=6, units=9):
