@@ -39,10 +39,11 @@ def solve_primal_dual(
     best = _priced(market, relaxation, cheapest.schedule, cheapest.cost, deadline)
 
     if not best or best.duality_gap - bound > allowed:
-        to_beat = best.duality_gap - allowed if best else math.inf
+        sought = 0.99 * allowed  # leaves room for rounding
+        to_beat = best.duality_gap - sought if best else math.inf
         try:
             search = JointSearch(market, relaxation, grid, cheapest.lower_bound - to_beat, deadline)
-            grid_bound, found = search.run(to_beat, allowed)
+            grid_bound, found = search.run(to_beat, sought)
         except OutOfTime:
             if not best:
                 raise
@@ -52,7 +53,7 @@ def solve_primal_dual(
     if not best:
         raise SolverError("no commitment and prices within the price limits let every running unit cover its costs")
 
-    status = Status.OPTIMAL if best.duality_gap - bound <= 1.001 * allowed else Status.TIME_LIMIT
+    status = Status.OPTIMAL if best.duality_gap - bound <= allowed else Status.TIME_LIMIT
     bound = min(bound, best.duality_gap)
     commitment = Commitment(
         status, best.cost, min(cheapest.lower_bound, best.cost), best.schedule, **market.named(best.prices)

@@ -13,7 +13,7 @@ from models.case import Case, Floats
 from models.market.assets import Assets
 from models.market.steps import Steps
 from models.programs.program import Entries
-from models.reserves import HEADROOM, NON_SPINNING, PRICES, SPINNING, required_mw
+from models.reserves import HEADROOM, NON_SPINNING, PRICES, SPINNING, STANDBY, required_mw
 from models.result import Commitment, Pricing
 
 
@@ -80,6 +80,11 @@ class Market:
     def supply_entries(self, energy_rows: Ints, columns: Ints, output_mw: Floats, reserve_mw: Floats) -> Entries:
         """Matrix entries for output and reserve offered in the zone-periods `energy_rows`."""
         reserve_rows = self.offer_row[:, energy_rows]
+        if len(reserve_rows) > STANDBY:  # HiGHS takes one entry a place, so offers that share a row are added up
+            shared = reserve_rows[HEADROOM] == reserve_rows[STANDBY]
+            reserve_mw = reserve_mw.copy()
+            reserve_mw[HEADROOM] += shared * reserve_mw[STANDBY]
+            reserve_rows[STANDBY, shared] = -1
         return Entries.of((energy_rows, columns, output_mw), (reserve_rows, columns, reserve_mw * (reserve_rows >= 0)))
 
     def imbalance_cost(self, shortage_mw: Floats) -> float:

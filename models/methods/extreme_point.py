@@ -12,7 +12,8 @@ from models.case import Floats
 from models.programs.program import OutOfTime
 from models.search import Search
 
-_FIRST_TIE = 1e-4  # responses whose profits differ by this share of the dual value count as tied at first
+_FIRST_TIE = 0.1  # responses whose profits differ by this share of the dual value count as tied at first
+_REACH = 30  # how far the optimum may lie, in typical prices
 _PROBES = 30  # the most in one line search
 _SPARE = 50  # responses kept beside those that the last direction used
 
@@ -32,12 +33,12 @@ class _Response:
 def extreme_point(search: Search) -> None:
     known: list[_Response] = []
     here = _probe(search, search.best.prices, known)
-    tie, distance = _FIRST_TIE * max(1.0, abs(here.value)), search.price_scale
+    tie, distance, reach = _FIRST_TIE * max(1.0, abs(here.value)), search.price_scale, _REACH * search.price_scale
     with threadpool_limits(1):
         for _ in search.rounds(5000):
             direction = _steepest(search, here, known, tie)
             # Once the near ties leave no direction worth following, only closer ties count.
-            while norm(direction) * search.price_scale < tie and tie > search.tolerance / 2:
+            while norm(direction) * reach < tie and tie > search.tolerance / 2:
                 tie = max(tie / 4, search.tolerance / 2)
                 direction = _steepest(search, here, known, tie)
             if search.converged or not direction.any():
@@ -64,7 +65,8 @@ def _steepest(search: Search, here: _Response, known: list[_Response], tie: floa
     slopes = np.array([response.slope for response in tied]).T
     size_mw = norm(here.slope) or 1.0
     # A price at its limit cannot follow its part of a slope outwards, so that part may be cancelled at no cost.
-    near = 1e-9 * search.price_scale
+    # One that is nearly there counts too, or it would cut every step short.
+    near = min(tie / search.dual.size_mw / market.size, 0.01 * search.price_scale)
     at_floor, at_cap = here.prices <= market.floor + near, here.prices >= market.cap - near
     rows = np.concatenate([np.flatnonzero(at_floor), np.flatnonzero(at_cap)])
     # Least squares with weights from zero up, asked to make their sum one, finds the nearest point up to its scale.
