@@ -1,76 +1,47 @@
-"""`level` beside the LP relaxation, and beside itself with one MILP a unit."""
+"""`level` beside `box-step`, beside the LP relaxation, and beside itself with one MILP a unit."""
 
 from pathlib import Path
 from statistics import geometric_mean
 
-from .markdown import print_table, small
+from .markdown import case_name, print_table, small
 from .trial import Trial, run_trial
 
-
-def _name(path: Path) -> str:
-    return f"{path.parent.name}/{path.stem}"
+_REPEATS = 3  # of a trial that takes about a second; the middle one counts
 
 
-def _seconds(trial: Trial) -> str:
-    return f"{'' if trial.finished else '> '}{trial.seconds:.2f}"
+def _typical(method: str, path: Path) -> Trial:
+    trials = sorted((run_trial(method, path) for _ in range(_REPEATS)), key=lambda trial: trial.seconds)
+    if not all(trial.finished for trial in trials):
+        raise SystemExit(f"{method} did not converge on {path}")
+    return trials[_REPEATS // 2]
 
 
-def _ratio(baseline: Trial, seconds: float) -> str:
-    return f"{'' if baseline.finished else '> '}{baseline.seconds / seconds:.1f}"
+def against_box_step(paths: list[Path]) -> None:
+    rows, ratios = [], []
+    for path in paths:
+        own, box = _typical("level", path), _typical("box-step", path)
+        ratios.append(own.seconds / box.seconds)
+        level = [f"{own.seconds:.2f}", f"{own.process_seconds:.2f}", str(own.iterations), f"{own.peak_mb:.0f}"]
+        rows.append([case_name(path), *level, f"{box.seconds:.2f}", str(box.iterations), f"{ratios[-1]:.2f}"])
+    rows.append(["Geometric mean", *[""] * 6, f"{geometric_mean(ratios):.2f}"])
+    header = ["Case", "Solve (s)", "Whole process (s)", "Steps", "Peak (MB)", "`box-step` (s)", "Steps", "Time ratio"]
+    print_table("`level` and `box-step`", header, rows)
 
 
-def compare(paths: list[Path], lp_seconds: float, milp_seconds: float, every_milp: bool) -> None:
-    levels = {path: run_trial("level", path) for path in paths}
-    rows = [
-        [
-            _name(path),
-            _seconds(own),
-            f"{own.process_seconds:.2f}",
-            small(own.gap),
-            str(own.iterations),
-            f"{own.peak_mb:.0f}",
-        ]
-        for path, own in levels.items()
-    ]
-    print_table("`level`", ["Case", "Solve (s)", "Whole process (s)", "Gap", "Iterations", "Peak (MB)"], rows)
-    _against_relaxation(levels, lp_seconds)
-    # A family is a folder, except that PGLib-UC holds several systems.
-    families = {
-        (path.parent, path.stem.split("-")[0] * (path.parent.name == "pglib")): path for path in reversed(paths)
-    }
-    chosen = {path: levels[path] for path in paths if every_milp or path in families.values()}
-    _against_milp(chosen, milp_seconds)
-
-
-def _against_relaxation(levels: dict[Path, Trial], time_limit: float) -> None:
-    pairs = [(path, own, run_trial("relaxation", path, time_limit)) for path, own in levels.items()]
-    rows = [
-        [
-            _name(path),
-            _seconds(lp),
-            small(1 - lp.value / own.value if lp.value and own.value else None),
-            f"{lp.iterations:,}",
-            f"{lp.peak_mb:.0f}",
-            _ratio(lp, own.seconds),
-            _ratio(lp, own.process_seconds),
-        ]
-        for path, own, lp in pairs
-    ]
-    at_least = "" if all(lp.finished for _, _, lp in pairs) else "> "
-    means = (
-        geometric_mean(lp.seconds / own.seconds for _, own, lp in pairs),
-        geometric_mean(lp.seconds / own.process_seconds for _, own, lp in pairs),
+def against(baseline: str, title: str, paths: list[Path], time_limit: float) -> None:
+    """Only a baseline that ran to its end gets a ratio."""
+    rows, ratios = [], []
+    for path in paths:
+        own, other = _typical("level", path), run_trial(baseline, path, time_limit)
+        if other.finished and other.value and own.value:
+            ratios.append(other.seconds / own.seconds)
+            below = small(1 - other.value / own.value)
+            outcome = [f"{other.seconds:.1f}", below, f"{other.peak_mb:.0f}", f"{ratios[-1]:,.1f}"]
+        else:
+            outcome = [f"not done in {time_limit:g}", "-", "-", "-"]
+        rows.append([case_name(path), f"{own.seconds:.2f}", *outcome])
+    if ratios:
+        rows.append(["Geometric mean", *[""] * 4, f"{geometric_mean(ratios):,.1f}"])
+    print_table(
+        title, ["Case", "`level` (s)", "Baseline (s)", "Value below `level`'s", "Peak (MB)", "Time ratio"], rows
     )
-    rows.append(["Geometric mean", "", "", "", "", *(f"{at_least}{mean:.1f}" for mean in means)])
-    header = ["Case", "Solve (s)", "Below the optimum", "Pivots", "Peak (MB)", "÷ `level` solve", "÷ `level` process"]
-    print_table("HiGHS on the LP relaxation", header, rows)
-
-
-def _against_milp(levels: dict[Path, Trial], time_limit: float) -> None:
-    rows = []
-    for path, own in levels.items():
-        milp = run_trial("milp", path, time_limit)
-        ratio = _ratio(milp, own.seconds)
-        rows.append([_name(path), _seconds(milp), small(milp.gap), str(milp.iterations), f"{milp.peak_mb:.0f}", ratio])
-    header = ["Case", "Solve (s)", "Gap", "Iterations", "Peak (MB)", "÷ `level` solve"]
-    print_table("`level` with one HiGHS MILP a unit", header, rows)

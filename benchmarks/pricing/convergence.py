@@ -6,7 +6,7 @@ from pathlib import Path
 import models
 from pipeline.ingest.files.case_file import read_case
 
-from .markdown import print_table, small
+from .markdown import case_name, print_table, small
 from .reshape import with_periods
 
 _SHORT_PERIODS = 12  # few enough for the extended formulation
@@ -34,7 +34,7 @@ def converge(path: Path, time_limit: float, figure: Path) -> None:
                 else ["refused", "-", "-"]
             )
     header = ["Method", *(column for title in results for column in (f"{title} (s)", "Error", "Proven gap"))]
-    print_table(f"Every method on {path.parent.name}/{path.stem}, for at most {time_limit:g} s", header, rows)
+    print_table(f"Every method on {case_name(path)}, for at most {time_limit:g} s", header, rows)
     _draw(results, figure)
 
 
@@ -43,7 +43,7 @@ def _race(case: models.Case, time_limit: float) -> Runs:
     for name, (method, projection) in _RUNS.items():
         print(f"{name}: {case.periods} periods", file=sys.stderr)
         try:
-            runs[name] = models.price(case, method=method, projection=projection, time_limit=time_limit)
+            runs[name] = models.price(case, method=method, projection=projection, time_limit=time_limit, threads=1)
         except models.CaseError as refusal:
             print(refusal, file=sys.stderr)
     return runs

@@ -7,7 +7,7 @@ from pathlib import Path
 import models
 from pipeline.ingest.files.case_file import read_case
 
-from .markdown import print_table, small
+from .markdown import case_name, print_table, small
 from .reshape import more_units, with_periods
 from .trial import run_trial
 
@@ -22,7 +22,7 @@ def grow(paths: list[Path]) -> None:
                 written.write_text(json.dumps(models.case_document(variant)))
                 trial = run_trial("level", written)
                 base = base or trial
-                size = [f"{path.parent.name}/{path.stem}", f"{len(variant.thermal_units):,}", str(variant.periods)]
+                size = [case_name(path), f"{len(variant.thermal_units):,}", str(variant.periods)]
                 time = [f"{trial.seconds:.2f}", f"{trial.seconds / base.seconds:.1f}"]
                 rows.append(
                     [*size, small(trial.gap), *time, f"{trial.peak_mb:.0f}", f"{trial.peak_mb / base.peak_mb:.1f}"]

@@ -1,5 +1,11 @@
 """Markdown output."""
 
+from pathlib import Path
+
+
+def case_name(path: Path) -> str:
+    return f"{path.parent.name}/{path.stem}"
+
 
 def print_table(title: str, header: list[str], rows: list[list[str]]) -> None:
     print(f"### {title}\n")

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from models import Case, ThermalUnit
+from models import Case, FlowBasedRegion, ThermalUnit
+from models.reserves import REQUIRED, required_mw
 
 
 def more_units(case: Case, factor: int) -> Case:
@@ -14,7 +15,7 @@ def more_units(case: Case, factor: int) -> Case:
     return replace(
         case,
         demand_mw=case.demand_mw * factor,
-        reserve_mw=case.reserve_mw * factor,
+        **REQUIRED.named(required_mw(case) * factor),
         thermal_units=tuple(
             _variant(unit, copy, *rng.uniform(0.95, 1.05, 2)) for copy in range(factor) for unit in case.thermal_units
         ),
@@ -49,11 +50,12 @@ def with_periods(case: Case, periods: int) -> Case:
     if region:
         period, row = np.nonzero(source[:, None] == region.periods)
         names = tuple(region.names[index] for index in row)
-        region = replace(region, names=names, periods=period, ptdf=region.ptdf[row], ram_mw=region.ram_mw[row])
+        intuitive = tuple(np.flatnonzero(np.isin(row, region.intuitive)).tolist())
+        region = FlowBasedRegion(region.zones, names, period, region.ptdf[row], region.ram_mw[row], intuitive)
     return replace(
         case,
         demand_mw=case.demand_mw[:, source] * 0.97**repeat,
-        reserve_mw=case.reserve_mw[:, source],
+        **REQUIRED.named(required_mw(case)[..., source]),
         convex_units=tuple(
             replace(
                 unit,

@@ -1,4 +1,4 @@
-"""One solver on one case file, in a process of its own so that its time and peak memory are its own."""
+"""One solver on one case file, on one thread, in a process of its own so that its time and memory are its own."""
 
 import json
 import resource
@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import models
@@ -37,12 +38,13 @@ def _summary(pricing: models.Pricing) -> Trial:
     return Trial(finished, pricing.seconds, pricing.dual_value, pricing.gap, pricing.iterations)
 
 
-def _level(case: models.Case, time_limit: float) -> Trial:
+def _method(method: str, case: models.Case, time_limit: float) -> Trial:
     from models.kernels import load_kernels
 
     load_kernels()
     began = time.perf_counter()
-    return replace(_summary(models.price(case, time_limit=time_limit)), seconds=time.perf_counter() - began)
+    pricing = models.price(case, method=method, time_limit=time_limit, threads=1)
+    return replace(_summary(pricing), seconds=time.perf_counter() - began)
 
 
 def _milp(case: models.Case, time_limit: float) -> Trial:
@@ -98,6 +100,6 @@ def _peak_mb() -> float:
 
 
 if __name__ == "__main__":
-    solve = {"level": _level, "milp": _milp, "relaxation": _relaxation}[sys.argv[1]]
+    solve = {"milp": _milp, "relaxation": _relaxation}.get(sys.argv[1], partial(_method, sys.argv[1]))
     trial = solve(read_case(sys.argv[2]), float(sys.argv[3]))
     print(json.dumps(asdict(replace(trial, peak_mb=_peak_mb()))))

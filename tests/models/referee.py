@@ -46,8 +46,8 @@ def _cost_from(unit, was_on, last_mw, age, owes, on, output_mw, reserves_mw):
     return cost
 
 
-def dual_value(case, pricing):
-    """The Lagrangian of the Pyomo model, minimised as one MILP."""
+def dual_value(case, pricing, relaxed=False):
+    """The Lagrangian of the Pyomo model, minimised as one MILP or, if `relaxed`, as one LP."""
     model = commitment_model(case)
     lagrangian = model.total_cost.expr
     reserve_prices = np.array(
@@ -61,7 +61,10 @@ def dual_value(case, pricing):
     model.bound = pyo.Constraint(expr=model.constant >= lagrangian)
     model.least = pyo.Objective(expr=model.constant)
     matrix = MatrixModel(model)
-    matrix.solve_integer(0.0, np.inf)
+    if relaxed:
+        matrix.program.solve()
+    else:
+        matrix.solve_integer(0.0, np.inf)
     return matrix.program.objective
 
 

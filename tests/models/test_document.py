@@ -6,18 +6,19 @@ import numpy as np
 import pytest
 
 import models
-from tests.models.random_cases import market_case, market_document
+from tests.models.random_cases import market_case, market_document, with_every_reserve
 from tests.models.textbook import document, unit
 
 
 def test_a_case_survives_the_round_trip_through_json():
-    case = market_case(0, units=40)
+    case = models.parse_case(with_every_reserve(market_document(0, units=40), 0))
     written = models.case_document(case)
     again = models.parse_case(json.loads(json.dumps(written | {"delivery": {"day": "2024-03-31"}})))
     assert models.case_document(again) == written
     assert (again.thermal_units, again.storage_units) == (case.thermal_units, case.storage_units)
     assert np.array_equal(again.flow_based.ptdf, case.flow_based.ptdf)
-    assert np.array_equal(again.reserve_mw, case.reserve_mw)
+    for kind in ("reserve_mw", "reserve_down_mw", "reserve_non_spinning_mw"):
+        assert np.array_equal(getattr(again, kind), getattr(case, kind))
 
 
 def test_defaults_of_a_plain_pglib_file():
@@ -44,6 +45,10 @@ G = "thermal_generators.G"
         ("reserves.X", [0] * 6, "reserves: unknown zone 'X'"),
         ("reserves.A.0", -1, r"reserves.A\[0\]"),
         ("reserves", [0] * 6, "reserves: with several zones"),
+        ("reserves_down", {"A": [-1] * 6}, r"reserves_down.A\[0\]"),
+        ("reserves_non_spinning", {"X": [0] * 6}, "reserves_non_spinning: unknown zone 'X'"),
+        (f"{G}.non_spinning_maximum", -1, "G.non_spinning_maximum"),
+        ("flow_based.constraints.4.intuitive", "yes", r"line 1\).intuitive: expected 0 or 1"),
         ("price_floor", 600, "price_floor: 600 is above price_cap"),
         (f"{G}.zone", "X", "G.zone: unknown zone 'X'"),
         (f"{G}.zone", MISSING, "G.zone: is missing"),

@@ -11,7 +11,7 @@ import pytest
 import models
 from models.market.balance import Balance
 from models.market.market import Market
-from models.methods import box_step
+from models.methods import box_step, warm_up
 from models.programs.simplex import LinearProgram
 from tests.models import referee
 from tests.models.random_cases import market_case
@@ -49,6 +49,29 @@ def test_the_dispatch_balances_and_agrees_with_the_prices(seed, rule):
     assert np.ptp(pricing.prices[:3].T + congestion, axis=1) == pytest.approx(0, abs=1e-5)
     spare_mw = np.array([link.capacity_mw for link in case.links]) - dispatch.link_flow_mw
     assert dispatch.link_shadow_price * spare_mw == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize("share", [0.2, 0.7])
+def test_each_step_reaches_a_level_between_the_bounds(share):
+    pricing = models.price(market_case(3, periods=24, units=30), step=share)
+    steps = [entry for entry in pricing.trace if entry.level is not None]
+    assert pricing.status == "optimal"
+    assert len(steps) > 2
+    for entry in steps:
+        assert entry.dual_value <= entry.level <= entry.model_value <= entry.upper_bound * (1 + 1e-12)
+    shares = [(entry.level - entry.dual_value) / (entry.upper_bound - entry.dual_value or 1.0) for entry in steps]
+    assert max(shares) == pytest.approx(share)
+
+
+def test_the_level_moves_prices_further_than_the_box_alone_would(monkeypatch):
+    # Without a warm-up the box starts at the merit order's 20, and the start cost makes the price 260.
+    monkeypatch.setattr(warm_up, "_STAGES", 0)
+    case = single_zone([50], unit(0, 100, 20, start=24_000))
+    level, box = (models.price(case, method=method, max_iterations=1) for method in ("level", "box-step"))
+    [step] = (entry for entry in level.trace if entry.level is not None)
+    assert box.dual_value < step.level <= step.model_value
+    assert box.prices.item() == pytest.approx(20.2)
+    assert all(entry.level is None for entry in box.trace)
 
 
 def test_prices_are_the_same_on_any_number_of_threads_and_inside_threads():

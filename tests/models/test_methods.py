@@ -70,3 +70,16 @@ def test_a_method_refuses_a_case_past_its_size(method, periods):
 def test_bad_options_are_refused(options):
     with pytest.raises(models.OptionError, match=next(iter(options)).replace("_", " ")):
         models.price(EXAMPLES["block"].case, **options)
+
+
+def test_extreme_point_steps_from_edge_to_edge():
+    # From the merit order's 20 the slope is 50 until the unit earns its start, at 20 + 24,000 / 100.
+    pricing = models.price(single_zone([50], unit(0, 100, 20, start=24_000)), method="extreme-point", max_iterations=1)
+    assert (pricing.prices.item(), pricing.dual_value) == pytest.approx((260, 13_000))
+
+
+def test_extreme_point_s_value_is_the_referee_s():
+    case = market_case(3, periods=3, units=6)
+    pricing = models.price(case, method="extreme-point")
+    assert pricing.status == "optimal"
+    assert pricing.dual_value == pytest.approx(referee.dual_value(case, pricing), rel=1e-7)

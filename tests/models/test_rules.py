@@ -68,7 +68,7 @@ def test_uplift_is_cost_less_dual_value_and_least_under_convex_hull_prices(seed)
     )
     assert [referee.schedule_cost(*row) for row in rows] == pytest.approx(schedule.thermal_cost, abs=1e-4)
 
-    pricings = [models.price(case, rule=rule, commitment=commitment) for rule in models.RULES]
+    pricings = [models.price(case, rule=rule, commitment=commitment) for rule in ("chp", "dispatch", "relaxed", "ip")]
     arbitrary = replace(pricings[0], prices=pricings[0].prices * 0 + 55, reserve_prices=9.0 * (case.reserve_mw > 0))
     pricings.append(replace(arbitrary, dual_value=referee.dual_value(case, arbitrary)))
     uplifts = [models.settle(case, pricing, commitment).total_uplift for pricing in pricings]
@@ -76,7 +76,7 @@ def test_uplift_is_cost_less_dual_value_and_least_under_convex_hull_prices(seed)
     assert uplifts[0] <= min(uplifts) + 1e-7 * commitment.cost
 
 
-@pytest.mark.parametrize("rule", ["relaxed", "ip"])
+@pytest.mark.parametrize("rule", ["relaxed", "ip", "primal-dual"])
 def test_a_rule_with_nothing_to_show_at_its_time_limit_says_so(rule):
     with pytest.raises(models.SolverError, match="time limit"):
         models.price(market_case(0), rule=rule, time_limit=1e-9)

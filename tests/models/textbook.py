@@ -74,3 +74,13 @@ EXAMPLES = {
         [[50], [10]],
     ),
 }
+
+# An export from B, the dearest zone, relieves the line that limits A, the cheapest.
+RELIEF = document(
+    {"A": [0], "B": [5], "C": [100]},
+    *(unit(0, 200, cost, zone=zone) for zone, cost in (("A", 10), ("B", 60), ("C", 50))),
+    flow_based={
+        "zones": ["A", "B", "C"],
+        "constraints": [{"name": "line", "period": 0, "ptdf": {"A": 0.5, "B": -0.5}, "ram": 20}],
+    },
+)
