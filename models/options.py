@@ -41,6 +41,8 @@ class Settings:
                 raise OptionError(f"{name.replace('_', ' ')} must be above 0, not {value}")
         if self.rule != "primal-dual" and self.method in ("level", "proximal-level") and (self.step or 0) >= 1:
             raise OptionError(f"the step of {self.method} is a share of the gap, below 1, not {self.step}")
+        if self.rule == "primal-dual" and not 1e-6 <= (self.step or 1) <= 1e6:
+            raise OptionError(f"the step of primal-dual is its price grid, from 1e-6 to 1e6, not {self.step}")
         if self.intuitive and self.rule == "primal-dual":
             raise OptionError("rule primal-dual cannot be made intuitive: its prices need not fit its flows")
         if self.intuitive and self.rule == "chp" and self.method in FIRST_ORDER:

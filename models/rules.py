@@ -28,7 +28,7 @@ def apply(
         return relaxed(case, settings)
     if settings.rule in ("ip", "primal-dual"):
         pricing = (integer if settings.rule == "ip" else primal_dual)(case, settings, commitment)
-        return pricing, pricing.commitment and pricing.commitment.schedule
+        return pricing, pricing.commitment.schedule if pricing.commitment else None
     pricing = (dispatch if settings.rule == "dispatch" else convex_hull)(case, settings, start)
     if settings.intuitive and pricing.status == Status.OPTIMAL and not pricing.dispatch:
         # Any optimal schedule fits any optimal prices, so `level` can supply one for a method that gives none.

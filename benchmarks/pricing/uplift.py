@@ -30,5 +30,5 @@ def settle_every_rule(path: Path, time_limit: float) -> None:
         rows.append(
             [f"`{rule}`", f"{mean_price:.2f}", f"{settlement.total_uplift:,.0f}", f"{thermal:,.0f}", small(gap)]
         )
-    header = ["Rule", "Mean price", "Total uplift", "Make-whole to thermal units", "Gap of the commitment"]
+    header = ["Rule", "Mean price", "Total uplift", "Make-whole to thermal units", "Gap left"]
     print_table(f"Uplift on {case_name(path)}", header, rows)

@@ -23,7 +23,7 @@ class MilpOracle:
         self.deadline = np.inf
 
     def __call__(self, prices: Floats, reserve_prices: Floats) -> Schedules:
-        found = Schedules.zeros(len(self._matrices), self._periods, len(reserve_prices))
+        found = Schedules.zeros((len(self._matrices), self._periods), len(reserve_prices))
         paid = offer_prices(reserve_prices)
         for row, (unit, matrix) in enumerate(zip(self._table.units, self._matrices, strict=True)):
             zone, block = self._table.limits["zone"][row], matrix.model

@@ -17,7 +17,7 @@ def add_unit(block: Any, unit: ThermalUnit, needed: Bools) -> None:
     `needed` says which kinds of reserve the zone needs in which periods. Period -1 is the state before the horizon.
     """
     periods = range(needed.shape[1])
-    upward = needed[::NON_SPINNING].any(axis=0).tolist()
+    upward = [any(kinds) for kinds in needed[::NON_SPINNING].T.tolist()]  # spinning or non-spinning
     span = unit.maximum_mw - unit.minimum_mw
     block.on = pyo.Var([-1, *periods], within=pyo.Binary)
     block.start = pyo.Var(periods, within=pyo.Binary)

@@ -34,7 +34,10 @@ class Balance:
         self._shortage = program.add_columns(market.cap, 0.0, np.inf, Entries.of((rows, rows, 1.0)))
         self._surplus = program.add_columns(-market.floor, 0.0, np.inf, Entries.of((rows, rows, -1.0)))
         passes = np.arange(market.passes.shape[1])
-        program.add_columns(0.0 * passes, 0.0, np.inf, Entries.of((market.passes, passes, np.array([[-1.0], [1.0]]))))
+        spinning, non_spinning = market.passes  # spare spinning reserve serves as non-spinning, at no cost
+        program.add_columns(
+            np.zeros(len(passes)), 0.0, np.inf, Entries.of((spinning, passes, -1.0), (non_spinning, passes, 1.0))
+        )
         self._low, self._high = market.floor, market.cap
         self.steps = StepPool(steps or market.steps, near, program)
         self.commit(self.steps.held_supply_mw, self.steps.held_cost)

@@ -27,15 +27,16 @@ class Schedules:
     profit: Floats
 
     @classmethod
-    def zeros(cls, units: int, periods: int, kinds: int) -> "Schedules":
-        shape = (units, periods)
-        return cls(np.zeros(shape, bool), np.zeros(shape), np.zeros((kinds, *shape)), np.zeros(shape), np.zeros(units))
+    def zeros(cls, shape: tuple[int, ...], kinds: int) -> "Schedules":
+        return cls(
+            np.zeros(shape, bool), np.zeros(shape), np.zeros((kinds, *shape)), np.zeros(shape), np.zeros(shape[0])
+        )
 
     @classmethod
     def longest_on(cls, answers: Sequence["Schedules"]) -> "Schedules":
         """For each unit, its schedule in the first of the answers that keep it on longest."""
         chosen = np.argmax([answer.on.sum(axis=1) for answer in answers], axis=0)
-        longest = cls.zeros(*answers[0].on.shape, len(answers[0].reserve_mw))
+        longest = cls.zeros(answers[0].on.shape, len(answers[0].reserve_mw))
         for index, answer in enumerate(answers):
             for name in ("on", "output_mw", "reserve_mw", "cost"):
                 np.copyto(getattr(longest, name), getattr(answer, name), where=(chosen == index)[:, None])
@@ -63,7 +64,7 @@ class DynamicOracle:
         self._last: Schedules | None = None
 
     def __call__(self, prices: Floats, reserve_prices: Floats) -> Schedules:
-        found = Schedules.zeros(*self._table.restart_cost.shape, len(reserve_prices))
+        found = Schedules.zeros(self._table.restart_cost.shape, len(reserve_prices))
         paid = offer_prices(reserve_prices)
         known = np.full(len(found.profit), -np.inf)
         if last := self._last:

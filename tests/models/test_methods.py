@@ -65,7 +65,16 @@ def test_a_method_refuses_a_case_past_its_size(method, periods):
 
 @pytest.mark.parametrize(
     "options",
-    [{"method": "newton"}, {"rule": "pay-as-bid"}, {"gap": -1}, {"gap": np.nan}, {"time_limit": 0}, {"step": 2}],
+    [
+        {"method": "newton"},
+        {"rule": "pay-as-bid"},
+        {"gap": -1},
+        {"gap": np.nan},
+        {"time_limit": 0},
+        {"step": 2},
+        {"commitment_gap": -1},
+        {"step": 1e-300, "rule": "primal-dual"},
+    ],
 )
 def test_bad_options_are_refused(options):
     with pytest.raises(models.OptionError, match=next(iter(options)).replace("_", " ")):
