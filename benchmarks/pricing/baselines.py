@@ -1,5 +1,6 @@
 """`level` beside `box-step`, beside the LP relaxation, and beside itself with one MILP a unit."""
 
+from functools import cache
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -9,6 +10,7 @@ from .trial import Trial, run_trial
 _REPEATS = 3  # of a trial that takes about a second; the middle one counts
 
 
+@cache
 def _typical(method: str, path: Path) -> Trial:
     trials = sorted((run_trial(method, path) for _ in range(_REPEATS)), key=lambda trial: trial.seconds)
     if not all(trial.finished for trial in trials):
