@@ -9,22 +9,22 @@ import numpy as np
 from models.arrays import Bools
 from models.case import Case, Floats, FlowBasedRegion
 from models.market.domain import check_domain
-from models.options import Settings
+from models.options import Options
 from models.result import Pricing, Schedule, Status
 
 _SAME_PRICE = 1e-6  # as a share of the period's largest price
 _SOME_MW = 1e-4
 
 # Prices a case, perhaps from a start, and gives the schedule that belongs to the prices.
-Rule = Callable[[Case, Settings, Pricing | None], tuple[Pricing, Schedule | None]]
+Rule = Callable[[Case, Options, Pricing | None], tuple[Pricing, Schedule | None]]
 
 
-def intuitive_prices(case: Case, settings: Settings, start: Pricing | None, rule: Rule) -> Pricing:
+def intuitive_prices(case: Case, options: Options, start: Pricing | None, rule: Rule) -> Pricing:
     """Price the case, replace the constraints that made an exchange run against the prices, and repeat."""
-    began, iterations, limit = time.perf_counter(), 0, settings.time_limit
+    began, iterations, limit = time.perf_counter(), 0, options.time_limit
     while True:
         left = limit and max(limit - (time.perf_counter() - began), 1e-9)
-        pricing, schedule = rule(case, replace(settings, time_limit=left), start)
+        pricing, schedule = rule(case, replace(options, time_limit=left), start)
         iterations += pricing.iterations
         region, found = case.flow_based, []
         if region and schedule and pricing.status == Status.OPTIMAL:

@@ -16,7 +16,7 @@ class OptionError(ValueError):
 
 
 @dataclass(frozen=True)
-class Settings:
+class Options:
     method: str = "level"
     rule: str = "chp"
     gap: float = 1e-7

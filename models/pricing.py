@@ -1,7 +1,7 @@
 """The public functions. They check their input before loading Numba, HiGHS or Pyomo."""
 
 from models.case import Case
-from models.options import COMMITMENT_GAP, OptionError, Settings
+from models.options import COMMITMENT_GAP, OptionError, Options
 from models.reserves import PRICES
 from models.result import Commitment, Pricing, Settlement
 from models.validation import validate
@@ -29,7 +29,7 @@ def price(
     commitment problem. `intuitive` forbids flow-based exchanges from a dearer zone to a cheaper one.
     Raises `CaseError` for a bad case, `OptionError` for a bad option and `SolverError` if there are no prices.
     """
-    settings = Settings(
+    options = Options(
         method, rule, gap, time_limit, threads, max_iterations, step, projection, intuitive, commitment_gap
     )
     validate(case)
@@ -43,17 +43,17 @@ def price(
     from models.intuitive import intuitive_prices
 
     if intuitive:
-        return intuitive_prices(case, settings, start, rules.apply)
-    return rules.apply(case, settings, start, commitment)[0]
+        return intuitive_prices(case, options, start, rules.apply)
+    return rules.apply(case, options, start, commitment)[0]
 
 
 def commit(case: Case, *, gap: float = COMMITMENT_GAP, time_limit: float | None = None) -> Commitment:
     """The cheapest schedule found with every unit on or off. Raises `SolverError` if time runs out before any."""
-    settings = Settings(gap=gap, time_limit=time_limit, threads=1)
+    options = Options(gap=gap, time_limit=time_limit, threads=1)
     validate(case)
     from models import rules
 
-    return rules.commit(case, settings)
+    return rules.commit(case, options)
 
 
 def settle(case: Case, pricing: Pricing, commitment: Commitment) -> Settlement:

@@ -13,7 +13,7 @@ from models.market.dual import DualFunction
 from models.market.market import Market
 from models.methods import FIRST_ORDER, METHODS
 from models.methods.sizes import check_method_size, check_primal_dual_size
-from models.options import Settings
+from models.options import Options
 from models.programs.program import OutOfTime
 from models.result import Commitment, Pricing, Schedule, Status
 from models.search import Search
@@ -21,47 +21,47 @@ from models.units.convexified import convexified
 
 
 def apply(
-    case: Case, settings: Settings, start: Pricing | None, commitment: Commitment | None = None
+    case: Case, options: Options, start: Pricing | None, commitment: Commitment | None = None
 ) -> tuple[Pricing, Schedule | None]:
-    """The prices of `settings.rule`. Intuitive prices also need the schedule that belongs to them."""
-    if settings.rule == "relaxed":
-        return relaxed(case, settings)
-    if settings.rule in ("ip", "primal-dual"):
-        pricing = (integer if settings.rule == "ip" else primal_dual)(case, settings, commitment)
+    """The prices of `options.rule`. Intuitive prices also need the schedule that belongs to them."""
+    if options.rule == "relaxed":
+        return relaxed(case, options)
+    if options.rule in ("ip", "primal-dual"):
+        pricing = (integer if options.rule == "ip" else primal_dual)(case, options, commitment)
         return pricing, pricing.commitment.schedule if pricing.commitment else None
-    pricing = (dispatch if settings.rule == "dispatch" else convex_hull)(case, settings, start)
-    if settings.intuitive and pricing.status == Status.OPTIMAL and not pricing.dispatch:
+    pricing = (dispatch if options.rule == "dispatch" else convex_hull)(case, options, start)
+    if options.intuitive and pricing.status == Status.OPTIMAL and not pricing.dispatch:
         # Any optimal schedule fits any optimal prices, so `level` can supply one for a method that gives none.
-        left = settings.time_limit and max(settings.time_limit - pricing.seconds, 1e-9)
-        other = convex_hull(case, Settings(gap=settings.gap, time_limit=left, threads=settings.threads), pricing)
+        left = options.time_limit and max(options.time_limit - pricing.seconds, 1e-9)
+        other = convex_hull(case, Options(gap=options.gap, time_limit=left, threads=options.threads), pricing)
         return replace(pricing, status=other.status), other.dispatch
     return pricing, pricing.dispatch
 
 
-def convex_hull(case: Case, settings: Settings, start: Pricing | None = None) -> Pricing:
-    with ThreadPoolExecutor(settings.thread_count) as pool:
-        return maximise(DualFunction.of(case, pool, settings.thread_count), settings, start)
+def convex_hull(case: Case, options: Options, start: Pricing | None = None) -> Pricing:
+    with ThreadPoolExecutor(options.thread_count) as pool:
+        return maximise(DualFunction.of(case, pool, options.thread_count), options, start)
 
 
-def maximise(dual: DualFunction, settings: Settings, start: Pricing | None = None) -> Pricing:
+def maximise(dual: DualFunction, options: Options, start: Pricing | None = None) -> Pricing:
     """Run one method on a dual function."""
-    check_method_size(settings.method, dual)
-    module = importlib.import_module(f"models.methods.{METHODS[settings.method]}")
+    check_method_size(options.method, dual)
+    module = importlib.import_module(f"models.methods.{METHODS[options.method]}")
     load_kernels()
-    market, search = dual.market, Search(dual, settings)
+    market, search = dual.market, Search(dual, options)
     status = Status.ITERATION_LIMIT
     try:
         search.begin(market.clip(market.prices_of(start)) if start else None)
-        getattr(module, settings.method.replace("-", "_"))(search)
+        getattr(module, options.method.replace("-", "_"))(search)
     except OutOfTime:
         status = Status.TIME_LIMIT
-    if settings.method not in FIRST_ORDER:
+    if options.method not in FIRST_ORDER:
         search.bound(search.crude_bound, search.dispatch)
     dispatch = search.dispatch(search.best) if search.dispatch else None
     end = search.record()
     return Pricing(
         status=Status.OPTIMAL if search.converged else status,
-        method=settings.method,
+        method=options.method,
         zones=market.case.zones,
         dual_value=end.dual_value,
         upper_bound=end.upper_bound,
@@ -73,11 +73,11 @@ def maximise(dual: DualFunction, settings: Settings, start: Pricing | None = Non
     )
 
 
-def dispatch(case: Case, settings: Settings, start: Pricing | None) -> Pricing:
+def dispatch(case: Case, options: Options, start: Pricing | None) -> Pricing:
     """A convex market's marginal prices are its convex hull prices, so `level` finds them."""
-    with ThreadPoolExecutor(settings.thread_count) as pool:
-        convex, real = (DualFunction.of(each, pool, settings.thread_count) for each in (convexified(case), case))
-        pricing = maximise(convex, replace(settings, method="level", step=None, projection="box"), start)
+    with ThreadPoolExecutor(options.thread_count) as pool:
+        convex, real = (DualFunction.of(each, pool, options.thread_count) for each in (convexified(case), case))
+        pricing = maximise(convex, replace(options, method="level", step=None, projection="box"), start)
         # The two dual functions differ only in the thermal units' profit.
         prices = real.market.unflatten(real.market.prices_of(pricing))
         convex_profit, real_profit = (dot(dual.table.copies, dual.oracle(*prices).profit) for dual in (convex, real))
@@ -85,48 +85,48 @@ def dispatch(case: Case, settings: Settings, start: Pricing | None) -> Pricing:
     return replace(pricing, rule="dispatch", dual_value=value, upper_bound=None, trace=())
 
 
-def relaxed(case: Case, settings: Settings) -> tuple[Pricing, Schedule | None]:
+def relaxed(case: Case, options: Options) -> tuple[Pricing, Schedule | None]:
     from models.formulation.relaxation import solve_relaxation
     from models.formulation.solution import read_prices, read_schedule
 
     began = time.perf_counter()
     try:
-        matrix = solve_relaxation(case, began + (settings.time_limit or math.inf))
+        matrix = solve_relaxation(case, began + (options.time_limit or math.inf))
     except OutOfTime:
         raise SolverError("the time limit passed before the LP relaxation was solved") from None
     pricing = _valued(case, "relaxed", Status.OPTIMAL, Market(case).clip(read_prices(matrix)) + 0.0, began)
-    return pricing, read_schedule(case, matrix) if settings.intuitive else None
+    return pricing, read_schedule(case, matrix) if options.intuitive else None
 
 
-def integer(case: Case, settings: Settings, commitment: Commitment | None) -> Pricing:
+def integer(case: Case, options: Options, commitment: Commitment | None) -> Pricing:
     began = time.perf_counter()
-    commitment = commitment or commit(case, replace(settings, gap=settings.commitment_gap))
+    commitment = commitment or commit(case, replace(options, gap=options.commitment_gap))
     return _of_commitment(case, "ip", commitment, began)
 
 
-def primal_dual(case: Case, settings: Settings, cheapest: Commitment | None) -> Pricing:
+def primal_dual(case: Case, options: Options, cheapest: Commitment | None) -> Pricing:
     check_primal_dual_size(case)
     from models.formulation.primal_dual import solve_primal_dual
 
     load_kernels()
-    began, gap, limit = time.perf_counter(), settings.commitment_gap, settings.time_limit or math.inf
-    cheapest = cheapest or commit(case, replace(settings, gap=gap / 2, time_limit=limit / 2))
+    began, gap, limit = time.perf_counter(), options.commitment_gap, options.time_limit or math.inf
+    cheapest = cheapest or commit(case, replace(options, gap=gap / 2, time_limit=limit / 2))
     try:
-        commitment, outcome = solve_primal_dual(case, cheapest, gap, settings.step, began + limit)
+        commitment, outcome = solve_primal_dual(case, cheapest, gap, options.step, began + limit)
     except OutOfTime:
         raise SolverError("the time limit passed before any primal-dual prices were found; allow more time") from None
     return replace(_of_commitment(case, "primal-dual", commitment, began), primal_dual=outcome)
 
 
-def commit(case: Case, settings: Settings) -> Commitment:
+def commit(case: Case, options: Options) -> Commitment:
     from models.formulation.commitment import solve_commitment
 
     load_kernels()
-    limit = settings.time_limit or math.inf
+    limit = options.time_limit or math.inf
     deadline = time.perf_counter() + limit
-    hull = convex_hull(case, Settings(time_limit=limit / 3, threads=settings.threads))
+    hull = convex_hull(case, Options(time_limit=limit / 3, threads=options.threads))
     try:
-        return solve_commitment(case, hull, settings.gap, deadline)
+        return solve_commitment(case, hull, options.gap, deadline)
     except OutOfTime:
         raise SolverError("the time limit passed before any commitment was found; allow more time") from None
 

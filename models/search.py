@@ -13,7 +13,7 @@ from models.market.balance import Balance
 from models.market.dual import DualFunction, Point
 from models.market.master import Master
 from models.market.merit_order import copper_plate, merit_order
-from models.options import Settings
+from models.options import Options
 from models.programs.program import OutOfTime
 from models.result import Dispatch, Progress
 
@@ -26,10 +26,10 @@ class Search:
     best: Point
     merit: Balance
 
-    def __init__(self, dual: DualFunction, settings: Settings) -> None:
-        self.dual, self.market, self.settings = dual, dual.market, settings
+    def __init__(self, dual: DualFunction, options: Options) -> None:
+        self.dual, self.market, self.options = dual, dual.market, options
         self._began = time.perf_counter()
-        self.deadline = self._began + (settings.time_limit or np.inf)
+        self.deadline = self._began + (options.time_limit or np.inf)
         self.upper_bound = np.inf
         self.crude_bound = np.inf  # for a run that ends before its method has a bound
         self.iterations = 0
@@ -58,7 +58,7 @@ class Search:
 
     def rounds(self, default_limit: int) -> Iterator[int]:
         """Count iterations from 1, up to the iteration limit. Raises `OutOfTime` at the time limit."""
-        while self.iterations < (self.settings.max_iterations or default_limit):
+        while self.iterations < (self.options.max_iterations or default_limit):
             if time.perf_counter() >= self.deadline:
                 raise OutOfTime
             self.iterations += 1
@@ -108,11 +108,11 @@ class Search:
     @property
     def tolerance(self) -> float:
         """The gap asked for, in money."""
-        return max(self.settings.gap, _ROUNDING) * max(1.0, abs(self.best.value))
+        return max(self.options.gap, _ROUNDING) * max(1.0, abs(self.best.value))
 
     @property
     def converged(self) -> bool:
-        allowed = max(self.settings.gap, _ROUNDING) * max(1.0, abs(self.upper_bound))
+        allowed = max(self.options.gap, _ROUNDING) * max(1.0, abs(self.upper_bound))
         return bool(np.isfinite(self.upper_bound) and self.upper_bound - self.best.value <= allowed)
 
     @cached_property

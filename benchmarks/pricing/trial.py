@@ -51,7 +51,7 @@ def _milp(case: models.Case, time_limit: float) -> Trial:
     from models.formulation.milp_oracle import MilpOracle
     from models.kernels import load_kernels
     from models.market.dual import DualFunction
-    from models.options import Settings
+    from models.options import Options
     from models.programs.program import OutOfTime
     from models.rules import maximise
     from models.units.oracle import Schedules
@@ -73,7 +73,7 @@ def _milp(case: models.Case, time_limit: float) -> Trial:
     dual.oracle = respond
     oracle.deadline = time.perf_counter() + time_limit  # the method itself runs as if it had all the time it needs
     try:
-        return _summary(maximise(dual, Settings()))
+        return _summary(maximise(dual, Options()))
     except TimeoutError:
         return Trial(False, time_limit, None, None, 0)
 

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import models
-from pipeline.case_file import read_case
+from pipeline.ingest.files.case_file import read_case
 
 from .markdown import case_name, print_table, small
 

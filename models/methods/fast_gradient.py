@@ -61,7 +61,7 @@ def fast_gradient(search: Search) -> None:
     search.evaluate(market.clip(read_prices(relaxation)))
     target = read_schedule(market.case, relaxation)
     smoothed = _SmoothedDual(search, target.thermal_mw, target.convex_mw.ravel())
-    length = search.settings.step or _STEP * search.price_scale / max(np.abs(market.need_mw).max(), 1.0)
+    length = search.options.step or _STEP * search.price_scale / max(np.abs(market.need_mw).max(), 1.0)
     last = search.best.prices
 
     def step(k: int, point: Point, _: Floats) -> Floats:

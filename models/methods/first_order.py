@@ -52,7 +52,7 @@ def ascend(search: Search, prices: Floats, step: Step) -> None:
 
 def _distance(search: Search, share: float) -> float:
     """The step parameter: the caller's, or the length of a change by `share` in every price."""
-    return search.settings.step or share * search.price_scale * np.sqrt(search.market.size)
+    return search.options.step or share * search.price_scale * np.sqrt(search.market.size)
 
 
 def subgradient(search: Search) -> None:
@@ -61,7 +61,7 @@ def subgradient(search: Search) -> None:
 
 
 def polyak(search: Search) -> None:
-    hope = search.settings.step or 1.5e-3 * search.price_scale * np.abs(search.market.need_mw).sum() or 1.0
+    hope = search.options.step or 1.5e-3 * search.price_scale * np.abs(search.market.need_mw).sum() or 1.0
 
     def step(k: int, point: Point, slope: Floats) -> Floats:
         return point.prices + slope * (search.best.value + hope / k - point.value) / dot(slope, slope)
@@ -70,7 +70,7 @@ def polyak(search: Search) -> None:
 
 
 def last_iterate(search: Search) -> None:
-    radius, planned = _distance(search, 0.1), search.settings.max_iterations or ITERATIONS
+    radius, planned = _distance(search, 0.1), search.options.max_iterations or ITERATIONS
 
     def step(k: int, point: Point, slope: Floats) -> Floats:
         return point.prices + radius * (planned + 1 - k) / (planned + 1) ** 1.5 * slope / norm(slope)

@@ -18,7 +18,7 @@ _GROWTH = (2.0, 4.0)  # the least and the most by which a side of the box grows 
 
 
 def level(search: Search) -> None:
-    if search.settings.projection == "box":
+    if search.options.projection == "box":
         climb(search, _LevelInBox(search))
     else:
         _fixed_levels(search, proximal=False)
@@ -44,7 +44,7 @@ class _LevelInBox:
 
     def __call__(self, master: Master, centre: Floats, radius: Floats) -> Floats:
         search = self._search
-        lower, share = search.best.value, search.settings.step or _SHARE
+        lower, share = search.best.value, search.options.step or _SHARE
         while True:
             master.confine(centre - radius, centre + radius)
             master.solve(search.deadline)
@@ -71,8 +71,8 @@ def _fixed_levels(search: Search, proximal: bool) -> None:
     last = search.try_master(projecting)
     bounding.confine(market.floor, market.cap)
     projector = Projector(projecting, search.deadline)
-    project = projector.euclidean if search.settings.projection == "euclidean" else projector.max_norm
-    share = search.settings.step or _SHARE
+    project = projector.euclidean if search.options.projection == "euclidean" else projector.max_norm
+    share = search.options.step or _SHARE
     height, gap_at_reset = -np.inf, np.inf
     for _ in search.rounds(2000):
         bounding.solve(search.deadline)

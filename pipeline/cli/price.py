@@ -47,7 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     import models
-    from models.options import Settings
+    from models.options import Options
     from pipeline.desk.price_report import as_json, as_text
     from pipeline.ingest.files.case_file import case_name, read_case
 
@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
     commitment_options = {"gap": args.commitment_gap, "time_limit": next(s for s in limits if s is not None)}
     try:
         for given in (options, commitment_options):  # a wrong option should not wait for a solve
-            Settings(**given)
+            Options(**given)
         case = read_case(args.case)
         commitment = models.commit(case, **commitment_options) if args.rule == "ip" else None
         pricing = models.price(case, commitment=commitment, **options)
