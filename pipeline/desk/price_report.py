@@ -1,19 +1,29 @@
 """A priced case as text for the terminal, and as JSON."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 
 from models import Case, Commitment, Pricing, Settlement
+from models.reserves import PRICES, REQUIRED
 from pipeline.common.text import aligned, printable
 
 _SHOWN = 0.005  # the table leaves out units whose amounts all round to nothing
+_RESERVES = ("reserve", "down", "non-spinning")
 
 
-def as_json(pricing: Pricing, commitment: Commitment | None, settlement: Settlement | None) -> str:
+def as_json(pricing: Pricing, commitment: Commitment | None, settlement: Settlement | None, trace: bool) -> str:
     scalars = ("status", "dual_value", "upper_bound", "gap", "method", "rule", "iterations", "seconds")
     document = {name: getattr(pricing, name) for name in scalars}
-    document["prices"] = dict(zip(pricing.zones, pricing.prices.tolist(), strict=True))
-    document["reserve_prices"] = dict(zip(pricing.zones, pricing.reserve_prices.tolist(), strict=True))
+    for name in ("prices", *PRICES):
+        document[name] = dict(zip(pricing.zones, getattr(pricing, name).tolist(), strict=True))
+    if pricing.primal_dual:
+        document["primal_dual"] = asdict(pricing.primal_dual)
+    if region := pricing.flow_based:
+        document["intuitive_constraints"] = [
+            {"name": region.names[row], "period": int(region.periods[row])} for row in region.intuitive
+        ]
+    if trace:
+        document["trace"] = [asdict(entry) for entry in pricing.trace]
     if commitment:
         document["commitment"] = {name: getattr(commitment, name) for name in ("status", "cost", "lower_bound", "gap")}
     if settlement:
@@ -22,10 +32,13 @@ def as_json(pricing: Pricing, commitment: Commitment | None, settlement: Settlem
     return json.dumps(document)
 
 
-def as_text(case: Case, pricing: Pricing, commitment: Commitment | None, settlement: Settlement | None) -> str:
+def as_text(
+    case: Case, pricing: Pricing, commitment: Commitment | None, settlement: Settlement | None, trace: bool
+) -> str:
     columns = list(zip(pricing.zones, pricing.prices, strict=True))
-    reserves = zip(pricing.zones, pricing.reserve_prices, case.reserve_mw, strict=True)
-    columns += [(f"{zone} reserve", prices) for zone, prices, needed_mw in reserves if needed_mw.any()]
+    for kind, *by_zone in zip(_RESERVES, PRICES.read(pricing), REQUIRED.read(case), strict=True):
+        reserves = zip(pricing.zones, *by_zone, strict=True)
+        columns += [(f"{zone} {kind}", prices) for zone, prices, needed_mw in reserves if needed_mw.any()]
     digits = 2 if abs(pricing.prices).max() >= 1 else 5
     rows = [[str(t), *(f"{prices[t]:z.{digits}f}" for _, prices in columns)] for t in range(case.periods)]
     lines = [aligned([["period", *(printable(name) for name, _ in columns)], *rows], indent=""), ""]
@@ -36,8 +49,23 @@ def as_text(case: Case, pricing: Pricing, commitment: Commitment | None, settlem
     bound = "" if pricing.gap is None else f", upper bound {pricing.upper_bound:,.2f}, gap {pricing.gap:.1e}"
     lines.append(f"dual value {pricing.dual_value:,.2f}{bound}")
     if commitment:
-        lines.append(f"commitment cost {commitment.cost:,.2f}, gap {commitment.gap:.1e} ({commitment.status})")
+        gap = (pricing.primal_dual or commitment).gap
+        lines.append(f"commitment cost {commitment.cost:,.2f}, gap {gap:.1e} ({commitment.status})")
+    if found := pricing.primal_dual:
+        bounds = f"{found.duality_gap:,.2f}, lower bound {found.lower_bound:,.2f}"
+        lines.append(f"duality gap {bounds}, price grid {found.price_grid:g}")
+    if pricing.flow_based:
+        lines.append(f"constraints replaced to make the prices intuitive: {len(pricing.flow_based.intuitive)}")
+    if trace:
+        lines += ["", _trace_table(pricing)]
     return "\n".join([*lines, "", *_settlement_report(settlement)] if settlement else lines)
+
+
+def _trace_table(pricing: Pricing) -> str:
+    if not pricing.trace:
+        return f"rule {pricing.rule} has no trace"
+    rows = [["-" if value is None else f"{value:,.2f}" for value in astuple(entry)] for entry in pricing.trace]
+    return aligned([["seconds", "dual value", "upper bound", "level", "model value"], *rows], indent="")
 
 
 def _settlement_report(settlement: Settlement) -> list[str]:

@@ -9,7 +9,7 @@ import pytest
 import models
 from pipeline.cli import main
 from pipeline.ingest.files import case_file
-from tests.models.textbook import EXAMPLES
+from tests.models.textbook import EXAMPLES, RELIEF, document, unit
 
 RAMPING = json.dumps(EXAMPLES["ramping"].document, indent=1)
 
@@ -42,6 +42,39 @@ def test_uplift_under_any_rule(run, rule):
     assert (status, printed["commitment"]["cost"]) == (0, pytest.approx(7340))
     assert printed["uplift"]["total"] == pytest.approx(7340 - printed["dual_value"])
     assert [account["name"] for account in printed["uplift"]["accounts"]] == ["G1", "G2"]
+
+
+def test_the_trace_shows_each_level_between_the_bounds(run):
+    steps = [entry for entry in json.loads(run("--json", "--trace")[1])["trace"] if entry["level"] is not None]
+    assert steps and all(step["dual_value"] <= step["level"] <= step["upper_bound"] + 1e-6 for step in steps)
+    assert f"{steps[0]['level']:,.2f}" in run("--trace")[1].split("model value")[1]
+    assert "trace" not in json.loads(run("--json")[1])
+
+
+def test_every_kind_of_reserve_has_its_prices(run):
+    wind = {"wind": {"power_output_minimum": 0, "power_output_maximum": 100}}
+    gas = unit(10, 100, 20, initial=60, must_run=1)
+    case = json.dumps(document([60], gas, renewable_generators=wind, reserves_down=[15], reserves_non_spinning=[5]))
+    printed = json.loads(run("--json", contents=case)[1])
+    assert printed["reserve_down_prices"]["system"] == pytest.approx([20])
+    assert printed["reserve_non_spinning_prices"]["system"] == pytest.approx([0])
+    header, row = (" ".join(line.split()) for line in run(contents=case)[1].splitlines()[:2])
+    assert (header, row) == ("period system system down system non-spinning", "0 0.00000 20.00000 0.00000")
+
+
+@pytest.mark.parametrize("rule", ["chp", "ip"])
+def test_intuitive_prices_are_settled_on_their_own_network(run, rule):
+    status, out, _ = run("--json", "--intuitive", "--uplift", "--rule", rule, contents=json.dumps(RELIEF))
+    printed = json.loads(out)
+    assert (status, printed["intuitive_constraints"]) == (0, [{"name": "line", "period": 0}])
+    assert (printed["commitment"]["cost"], printed["uplift"]["total"]) == pytest.approx((3700, 0), abs=1e-6)
+
+
+def test_primal_dual_states_its_grid_and_gap(run):
+    loss = json.dumps(EXAMPLES["loss"].document)
+    found = json.loads(run("--json", "--rule", "primal-dual", "--step", "0.5", contents=loss)[1])["primal_dual"]
+    assert (found["price_grid"], found["duality_gap"], found["gap"] <= 1e-4) == (0.5, pytest.approx(100), True)
+    assert "price grid 0.01" in run("--rule", "primal-dual", contents=loss)[1]
 
 
 def test_the_tables_show_prices_and_uplift(run):
