@@ -13,8 +13,10 @@ from typing import Any
 import pandas as pd
 
 import models
+from models.reserves import PRICES
 from pipeline.common.errors import InputError, RunError
 from pipeline.common.market_time import days_between, parse_day
+from pipeline.day.result_tables import RESERVE_PRICE_COLUMNS
 from pipeline.ingest.files.case_file import read_case
 from pipeline.publish import queries
 from pipeline.scoring.scores import scorecard
@@ -82,7 +84,7 @@ def price(case: models.Case | Mapping[str, Any] | str | os.PathLike[str], **opti
     if pricing.status != models.Status.OPTIMAL:
         _warn([f"the prices did not converge ({pricing.status})"])
     index = pd.MultiIndex.from_product([pricing.zones, range(case.periods)], names=["zone", "period"])
-    columns = {"price_eur_mwh": pricing.prices, "reserve_price_eur_mwh": pricing.reserve_prices}
+    columns = {"price_eur_mwh": pricing.prices} | dict(zip(RESERVE_PRICE_COLUMNS, PRICES.read(pricing), strict=True))
     rows = pd.DataFrame({name: grid.ravel() for name, grid in columns.items()}, index).reset_index()
     ending = ("dual_value", "upper_bound", "gap", "method", "rule", "iterations", "seconds")
     rows.attrs = {"status": str(pricing.status)} | {name: getattr(pricing, name) for name in ending}

@@ -65,6 +65,7 @@ class Plant(Section):
     variable_eur_mwh: float
     availability: Share
     must_run_share: Share
+    non_spinning_share: Share = 0.0
 
 
 class Storage(Section):
@@ -89,6 +90,8 @@ class Area(Section):
 class Zone(Area):
     mean_load_mw: PositiveFloat
     reserve_mw: NonNegativeFloat = 0.0
+    reserve_down_mw: NonNegativeFloat = 0.0
+    reserve_non_spinning_mw: NonNegativeFloat = 0.0
     storage: ZoneStorage | None = None
     capacity_mw: dict[str, Dated]
 

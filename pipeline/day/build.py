@@ -6,6 +6,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from models.case import Case, ThermalUnit
+from models.reserves import REQUIRED
 from pipeline.common.market_settings import MarketSettings
 from pipeline.day.convex_supply import convex_supply
 from pipeline.day.day_model import DayModel
@@ -65,10 +66,11 @@ def _assemble(history: History, table: ClockTable) -> DayModel:
         for unit, offer in case_units(group, history)
     ]
     thermal_units = tuple(unit for unit, _ in thermal)
+    reserves_mw = np.array([_reserves_mw(market, zone, thermal_units) for zone in demands_mw])
     case = Case(
         zones=tuple(demands_mw),
         demand_mw=np.array(list(demands_mw.values())).round(1),
-        reserve_mw=np.array([flat * _reserve_mw(market, zone, thermal_units) for zone in demands_mw]),
+        **REQUIRED.named(reserves_mw.T[..., None] * flat),
         thermal_units=thermal_units,
         convex_units=tuple(unit for unit, _ in convex),
         storage_units=tuple(storage),
@@ -92,6 +94,7 @@ def _assemble(history: History, table: ClockTable) -> DayModel:
     )
 
 
-def _reserve_mw(market: MarketSettings, zone: str, units: tuple[ThermalUnit, ...]) -> float:
+def _reserves_mw(market: MarketSettings, zone: str, units: tuple[ThermalUnit, ...]) -> list[float]:
     headroom_mw = sum(unit.maximum_mw - unit.minimum_mw for unit in units if unit.zone == zone)
-    return round(min(market.zones[zone].reserve_mw, _MOST_RESERVE_SHARE * headroom_mw), 1) if headroom_mw else 0.0
+    asked_mw = [getattr(market.zones[zone], kind) if headroom_mw else 0.0 for kind in REQUIRED]
+    return [round(min(mw, _MOST_RESERVE_SHARE * headroom_mw), 1) for mw in asked_mw]

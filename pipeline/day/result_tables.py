@@ -6,18 +6,21 @@ import numpy as np
 import pandas as pd
 
 from models.case import Floats
+from models.reserves import PRICES
 from models.result import Dispatch
 from pipeline.day.day_model import DayModel
 from pipeline.day.solve import DaySolution
 
 BINDING_EUR_MW = 1e-6
+# Runs of release 0.2.0 have only the first.
+RESERVE_PRICE_COLUMNS = ("reserve_price_eur_mwh", "reserve_down_price_eur_mwh", "reserve_non_spinning_price_eur_mwh")
 
 
 def result_tables(model: DayModel, solution: DaySolution) -> dict[str, pd.DataFrame]:
     """
     prices: zone, model (chp or dispatch), price_eur_mwh.
     zones: zone, modelled, price_eur_mwh, reserve_price_eur_mwh, regression_eur_mwh, demand_mw, reserve_mw,
-        export_mw, shortage_mw.
+        export_mw, shortage_mw, reserve_down_price_eur_mwh, reserve_non_spinning_price_eur_mwh.
     offers: unit, zone, kind (thermal or convex), technology, fuel, fuel_eur_mwh, carbon_eur_mwh.
     schedule: unit, power_mw, reserve_mw, commitment, available_mw, marginal_cost_eur_mwh.
     generation: zone, technology, power_mw, available_mw.
@@ -80,7 +83,7 @@ def _zones(model: DayModel, solution: DaySolution, dispatch: Dispatch) -> pd.Dat
         {"zone": case.zones, "modelled": [zone in model.zones for zone in case.zones]},
         {
             "price_eur_mwh": solution.chp.prices,
-            "reserve_price_eur_mwh": solution.chp.reserve_prices,
+            **dict(zip(RESERVE_PRICE_COLUMNS, PRICES.read(solution.chp), strict=True)),
             "regression_eur_mwh": np.array([model.regression_eur_mwh.get(zone, unknown) for zone in case.zones]),
             "demand_mw": case.demand_mw,
             "reserve_mw": case.reserve_mw,

@@ -3,13 +3,17 @@
 import re
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import models
+from models.reserves import PRICES
 from pipeline.common.errors import InputError
 from pipeline.common.market_time import BRUSSELS, day_start
 from pipeline.day.day_model import DayModel
+from pipeline.day.result_tables import RESERVE_PRICE_COLUMNS
 from pipeline.estimate.shared.offer import Offer
 from pipeline.store.home import Home
 from pipeline.store.results.stored_runs import Run, current_run, runs_of
@@ -27,6 +31,18 @@ class StoredDay:
     def times(self) -> pd.DatetimeIndex:
         """The delivery periods, in Brussels time."""
         return self.model.times[self.model.delivery].tz_convert(BRUSSELS)
+
+    def pricing(self) -> models.Pricing:
+        """A run keeps the delivery day's prices only. The hours around it take the nearest of them."""
+        case, delivery, record = self.model.case, self.model.delivery, self.run.solution.record
+        zones, edges = self.run.solution.table("zones"), ((0, 0), (delivery.start, case.periods - delivery.stop))
+        energy, *reserve = (
+            np.pad(zones.pivot(index="zone", columns="time", values=name).loc[list(case.zones)], edges, mode="edge")
+            for name in ("price_eur_mwh", *RESERVE_PRICE_COLUMNS)
+            if name in zones
+        )
+        ending: dict[str, Any] = {"dual_value": record.dual_value, "upper_bound": None, "iterations": 0, "seconds": 0.0}
+        return models.Pricing(record.status, "level", case.zones, energy, **ending, **PRICES.named(np.array(reserve)))
 
     def period_at(self, text: str) -> pd.Timestamp:
         """The start of the period that holds a clock time."""

@@ -49,7 +49,7 @@ CREATE TABLE stored.zones (
     run_id VARCHAR, delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
     minutes INTEGER, zone VARCHAR, modelled BOOLEAN,
     price_eur_mwh DOUBLE, reserve_price_eur_mwh DOUBLE, demand_mw DOUBLE, reserve_mw DOUBLE, export_mw DOUBLE,
-    shortage_mw DOUBLE
+    shortage_mw DOUBLE, reserve_down_price_eur_mwh DOUBLE, reserve_non_spinning_price_eur_mwh DOUBLE
 );
 CREATE TABLE stored.generation (
     run_id VARCHAR, delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),

@@ -82,6 +82,13 @@ def test_a_unit_that_must_run_anyway_recovers_nothing():
     assert margin(period, "A") == {("ccgt", "part_loaded"): {"fuel": 35, "carbon": 12, "other_costs": 3}}
 
 
+@pytest.mark.parametrize(("kind", "bid"), [("reserve_non_spinning_mw", 90), ("reserve_down_mw", 10)])
+def test_a_unit_that_holds_another_kind_of_reserve_does_not_count_as_ramping(kind, bid):
+    units = {"thermal_units": (replace(CCGT, must_run=True),), "convex_units": (offer("A", bid),)}
+    parts = margin(solved({"A": [150]}, **units, **{kind: np.array([[20.0]])}), "A")["ccgt", "holding_reserve"]
+    assert parts["opportunity"] == bid - 50
+
+
 def test_a_unit_that_holds_reserve_gives_up_the_difference_to_the_price():
     units = {"thermal_units": (replace(CCGT, must_run=True),), "convex_units": (offer("A", 90),)}
     assert margin(solved({"A": [150]}, reserve_mw=20, **units), "A") == {

@@ -93,6 +93,7 @@ def _resized_thermal(unit: ThermalUnit, factor: float) -> ThermalUnit:
         cost_curve=tuple((mw * factor, cost * factor) for mw, cost in unit.cost_curve),
         start_costs=tuple((lag, cost * factor) for lag, cost in unit.start_costs),
         shutdown_cost=unit.shutdown_cost * factor,
+        non_spinning_maximum_mw=unit.non_spinning_maximum_mw * factor,
         initial=unit.initial and replace(unit.initial, output_mw=unit.initial.output_mw * factor),
     )
 

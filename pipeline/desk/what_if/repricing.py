@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-import numpy as np
 import pandas as pd
 
 import models
@@ -15,7 +14,7 @@ from pipeline.common.market_time import BRUSSELS
 from pipeline.day import MODEL_VERSION
 from pipeline.day.build import build_day
 from pipeline.day.day_model import DayModel
-from pipeline.day.result_tables import result_tables
+from pipeline.day.result_tables import RESERVE_PRICE_COLUMNS, result_tables
 from pipeline.day.solve import DaySolution
 from pipeline.desk.stored_day import StoredDay, stored_day
 from pipeline.desk.what_if.case_edits import edited
@@ -92,21 +91,10 @@ def _solved(
     if models.case_document(model.case) == models.case_document(stored.model.case):
         # Convex hull prices need not be unique, so solving the same market from another start could move them.
         return {name: base.table(name) for name in ("zones", "generation")}, base.record.status, base.record.gap
-    priced = models.price(model.case, gap=solver.gap, time_limit=solver.time_limit_s, start=_base_prices(stored))
+    priced = models.price(model.case, gap=solver.gap, time_limit=solver.time_limit_s, start=stored.pricing())
     if priced.dispatch is None:
         raise RunError(f"the scenario found no schedule in {solver.time_limit_s:g} s (market.solver.time_limit_s)")
     return result_tables(model, DaySolution(priced, priced)), priced.status, priced.gap
-
-
-def _base_prices(stored: StoredDay) -> models.Pricing:
-    """A run keeps the delivery day's prices only. The hours around it start from the nearest of them."""
-    model, record, zones = stored.model, stored.run.solution.record, stored.run.solution.table("zones")
-    edges = (0, 0), (model.delivery.start, model.case.periods - model.delivery.stop)
-    energy, reserve = (
-        np.pad(zones.pivot(index="zone", columns="time", values=name).loc[list(model.case.zones)], edges, mode="edge")
-        for name in ("price_eur_mwh", "reserve_price_eur_mwh")
-    )
-    return models.Pricing(record.status, "level", model.case.zones, energy, reserve, record.dual_value, None, 0, 0.0)
 
 
 def _prices(stored: StoredDay, zones: pd.DataFrame) -> pd.DataFrame:
@@ -137,7 +125,8 @@ def _warnings(stored: StoredDay, status: models.Status, zones: pd.DataFrame) -> 
     if status is not models.Status.OPTIMAL:
         lines.append(f"the scenario's prices did not converge ({status})")
     cap = stored.model.case.price_cap - 0.01
-    for what, column in (("energy", "price_eur_mwh"), ("reserve", "reserve_price_eur_mwh")):
-        if short := zones.loc[zones["modelled"] & (zones[column] >= cap), "zone"].unique().tolist():
+    goods = ("energy", "reserve", "downward reserve", "non-spinning reserve")
+    for what, column in zip(goods, ("price_eur_mwh", *RESERVE_PRICE_COLUMNS), strict=True):
+        if short := zones.loc[zones["modelled"] & (zones.get(column, 0.0) >= cap), "zone"].unique().tolist():
             lines.append(f"{what} is short in {', '.join(short)}, and priced at the cap")
     return lines

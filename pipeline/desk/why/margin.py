@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from models.case import ThermalUnit
+from pipeline.day.result_tables import RESERVE_PRICE_COLUMNS
 from pipeline.desk.why.period import SAME_EUR_MWH, Period
 
 _SOME_MW = 1e-3
@@ -51,11 +52,10 @@ def _thermal(period: Period) -> Iterator[Marginal]:
             continue
         cost = _running_cost_eur_mwh(unit, power_mw / share)
         rest = period.price(unit.zone) - cost
-        reserve_price = period.zones[unit.zone]["reserve_price_eur_mwh"]
         between = share * unit.minimum_mw + _SOME_MW < power_mw < share * unit.maximum_mw - _SOME_MW
         if abs(rest) <= SAME_EUR_MWH:
             reason, part = "part_loaded", "unexplained"
-        elif between and abs(rest - reserve_price) <= SAME_EUR_MWH:
+        elif between and any(abs(rest - lost) <= SAME_EUR_MWH for lost in _reserve_lost_eur_mwh(period, unit.zone)):
             reason, part = "holding_reserve", "opportunity"
         elif share < 1 - _SOME_COMMITMENT:
             reason, part = "part_committed", "start_and_no_load"
@@ -66,6 +66,13 @@ def _thermal(period: Period) -> Iterator[Marginal]:
         fuel, carbon = offer.fuel_eur_mwh, offer.carbon_eur_mwh
         parts = Parts(fuel, carbon, cost - fuel - carbon, **{part: rest})
         yield Marginal(unit.name, unit.zone, offer.technology, reason, power_mw, parts)
+
+
+def _reserve_lost_eur_mwh(period: Period, zone: str) -> tuple[float, ...]:
+    """What one more MW of output costs in reserve income, for a unit that holds it upward, downward or both."""
+    spinning, down, non_spinning = (period.zones[zone].get(column, 0.0) for column in RESERVE_PRICE_COLUMNS)
+    up = max(spinning, non_spinning)
+    return up, -down, up - down
 
 
 def _running_cost_eur_mwh(unit: ThermalUnit, output_mw: float) -> float:

@@ -48,4 +48,5 @@ def _unit(unit: Unit, window: Window, maximum_mw: float, cost_eur_mwh: float, st
             for mw in dict.fromkeys((minimum_mw, maximum_mw))
         ),
         start_costs=((down_periods, round(start_cost)), (cold_periods, round(start_cost * _COLD_START_FACTOR))),
+        non_spinning_maximum_mw=round(plant.non_spinning_share * maximum_mw, 1),
     )

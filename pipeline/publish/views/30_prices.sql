@@ -58,8 +58,9 @@ JOIN price_comparison AS b
 COMMENT ON VIEW zone_spreads IS 'Price differences between every two modelled zones, in both directions.';
 
 CREATE VIEW reserve_prices AS
-SELECT delivery_day, time, minutes, zone, reserve_price_eur_mwh, reserve_mw, run_id
+SELECT delivery_day, time, minutes, zone, reserve_price_eur_mwh, reserve_mw, run_id,
+    reserve_down_price_eur_mwh, reserve_non_spinning_price_eur_mwh
 FROM stored.zones
 WHERE modelled;
-COMMENT ON VIEW reserve_prices IS 'The model''s price of upward spinning reserve.';
+COMMENT ON VIEW reserve_prices IS 'The model''s prices of upward spinning, downward and non-spinning reserve.';
 COMMENT ON COLUMN reserve_prices.reserve_mw IS 'Upward spinning reserve required in the zone.';
