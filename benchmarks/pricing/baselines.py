@@ -7,21 +7,23 @@ from statistics import geometric_mean
 from .markdown import case_name, print_table, small
 from .trial import Trial, run_trial
 
+_METHODS = ("level", "box-step")
 _REPEATS = 3  # of a trial that takes about a second; the middle one counts
 
 
 @cache
-def _typical(method: str, path: Path) -> Trial:
-    trials = sorted((run_trial(method, path) for _ in range(_REPEATS)), key=lambda trial: trial.seconds)
-    if not all(trial.finished for trial in trials):
-        raise SystemExit(f"{method} did not converge on {path}")
-    return trials[_REPEATS // 2]
+def _typical(path: Path) -> list[Trial]:
+    """The methods take turns, so that a change in the machine's load falls on all alike."""
+    rounds = [[run_trial(method, path) for method in _METHODS] for _ in range(_REPEATS)]
+    if not all(trial.finished for trials in rounds for trial in trials):
+        raise SystemExit(f"{' or '.join(_METHODS)} did not converge on {path}")
+    return [sorted(trials, key=lambda trial: trial.seconds)[_REPEATS // 2] for trials in zip(*rounds, strict=True)]
 
 
 def against_box_step(paths: list[Path]) -> None:
     rows, ratios = [], []
     for path in paths:
-        own, box = _typical("level", path), _typical("box-step", path)
+        own, box = _typical(path)
         ratios.append(own.seconds / box.seconds)
         level = [f"{own.seconds:.2f}", f"{own.process_seconds:.2f}", str(own.iterations), f"{own.peak_mb:.0f}"]
         rows.append([case_name(path), *level, f"{box.seconds:.2f}", str(box.iterations), f"{ratios[-1]:.2f}"])
@@ -34,7 +36,7 @@ def against(baseline: str, title: str, paths: list[Path], time_limit: float) -> 
     """Only a baseline that ran to its end gets a ratio."""
     rows, ratios = [], []
     for path in paths:
-        own, other = _typical("level", path), run_trial(baseline, path, time_limit)
+        own, other = _typical(path)[0], run_trial(baseline, path, time_limit)
         if other.finished and other.value and own.value:
             ratios.append(other.seconds / own.seconds)
             below = small(1 - other.value / own.value)

@@ -1,6 +1,10 @@
-"""One solver on one case file, on one thread, in a process of its own so that its time and memory are its own."""
+"""One solver on one case file, on one thread, in a process of its own so that its time and memory are its own.
+
+Times are processor time, which other work on the machine disturbs less than the clock's. Limits go by the clock.
+"""
 
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -28,23 +32,21 @@ class Trial:
 def run_trial(solver: str, path: Path, time_limit: float = float("inf")) -> Trial:
     print(f"{solver}: {path.name}", file=sys.stderr)
     command = [sys.executable, "-m", __name__, solver, str(path), str(time_limit)]
-    began = time.perf_counter()
-    printed = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
-    return replace(Trial(**json.loads(printed)), process_seconds=time.perf_counter() - began)
+    one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    return Trial(**json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE, env=one_thread).stdout))
 
 
-def _summary(pricing: models.Pricing) -> Trial:
+def _summary(pricing: models.Pricing, began: float) -> Trial:
     finished = pricing.status == models.Status.OPTIMAL
-    return Trial(finished, pricing.seconds, pricing.dual_value, pricing.gap, pricing.iterations)
+    return Trial(finished, time.process_time() - began, pricing.dual_value, pricing.gap, pricing.iterations)
 
 
 def _method(method: str, case: models.Case, time_limit: float) -> Trial:
     from models.kernels import load_kernels
 
     load_kernels()
-    began = time.perf_counter()
-    pricing = models.price(case, method=method, time_limit=time_limit, threads=1)
-    return replace(_summary(pricing), seconds=time.perf_counter() - began)
+    began = time.process_time()
+    return _summary(models.price(case, method=method, time_limit=time_limit, threads=1), began)
 
 
 def _milp(case: models.Case, time_limit: float) -> Trial:
@@ -72,8 +74,9 @@ def _milp(case: models.Case, time_limit: float) -> Trial:
 
     dual.oracle = respond
     oracle.deadline = time.perf_counter() + time_limit  # the method itself runs as if it had all the time it needs
+    began = time.process_time()
     try:
-        return _summary(maximise(dual, Options()))
+        return _summary(maximise(dual, Options()), began)
     except TimeoutError:
         return Trial(False, time_limit, None, None, 0)
 
@@ -84,12 +87,12 @@ def _relaxation(case: models.Case, time_limit: float) -> Trial:
     from models.programs.program import OutOfTime
 
     program = MatrixModel(commitment_model(case)).program
-    began = time.perf_counter()
+    began = time.process_time()
     try:
-        program.solve(began + time_limit)
+        program.solve(time.perf_counter() + time_limit)
     except OutOfTime:
-        return Trial(False, time.perf_counter() - began, None, None, program.pivots)
-    return Trial(True, time.perf_counter() - began, program.objective, None, program.pivots)
+        return Trial(False, time.process_time() - began, None, None, program.pivots)
+    return Trial(True, time.process_time() - began, program.objective, None, program.pivots)
 
 
 def _peak_mb() -> float:
@@ -102,4 +105,4 @@ def _peak_mb() -> float:
 if __name__ == "__main__":
     solve = {"milp": _milp, "relaxation": _relaxation}.get(sys.argv[1], partial(_method, sys.argv[1]))
     trial = solve(read_case(sys.argv[2]), float(sys.argv[3]))
-    print(json.dumps(asdict(replace(trial, peak_mb=_peak_mb()))))
+    print(json.dumps(asdict(replace(trial, peak_mb=_peak_mb(), process_seconds=time.process_time()))))
