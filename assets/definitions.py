@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from assets import alerts, forecast, inputs, jobs, publication, schedules
+from assets import alerts, forecast, inputs, jobs, publication, schedules, second_opinion
 from assets.resources import Store
 
 
@@ -18,11 +18,12 @@ def build_definitions(store: Store) -> dg.Definitions:
             publication.price_comparison,
             publication.tomorrows_forecast,
         ],
-        asset_checks=[publication.on_time],
-        jobs=[jobs.morning_forecast, jobs.deadline_check, jobs.auction_scoring, jobs.backfill],
+        asset_checks=[publication.on_time, second_opinion.oracle_agrees],
+        jobs=[jobs.morning_forecast, jobs.deadline_check, jobs.auction_scoring, jobs.backfill, second_opinion.job],
         schedules=[
             schedules.every_morning,
             schedules.before_the_auction,
+            second_opinion.after_the_auction,
             schedules.every_afternoon,
             schedules.catching_up,
         ],

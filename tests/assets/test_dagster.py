@@ -7,10 +7,11 @@ from types import SimpleNamespace
 import dagster as dg
 import pytest
 
-from assets import alerts, schedules
+from assets import alerts, schedules, second_opinion
 from assets.definitions import build_definitions
 from assets.partitions import DAYS, range_tags
 from assets.resources import Store
+from models.units.oracle import DynamicOracle
 from pipeline.common.errors import MissingInputError, RunError
 from pipeline.common.market_time import BRUSSELS, cut_off
 from pipeline.ingest.fetching.fetch_report import FetchReport
@@ -101,6 +102,7 @@ def test_the_assets_and_schedules_are_the_documented_ones():
     assert {schedule.name: schedule.cron_schedule for schedule in definitions.schedules} == {
         "every_morning": "0-45/5 11 * * *",
         "before_the_auction": "50 11 * * *",
+        "after_the_auction": "10 12 * * *",
         "every_afternoon": "15 13-18 * * *",
         "catching_up": "0 14 * * *",
     }
@@ -167,6 +169,28 @@ def test_a_morning_is_retried_until_it_succeeds_and_each_failure_is_reported(dep
     assert query(deployment.home, "SELECT kind, hour(issued_at) FROM runs WHERE is_current") == [("live", 11)]
     assert deployment.tick(schedules.every_morning, SUNDAY, "11:10") == []
     assert deployment.play(schedules.before_the_auction, SUNDAY, "11:50").success
+
+
+def test_the_second_opinion_follows_publication_and_reports_an_oracle_that_errs(deployment, webhook):
+    add_setting(deployment.home, f'operations.webhook_url = "{webhook.url}"')
+    key = ("tomorrows_forecast", "oracle_agrees")
+    assert deployment.tick(second_opinion.after_the_auction, WEDNESDAY, "12:10") == []
+    assert key not in checks(deployment.play(schedules.every_morning, WEDNESDAY, "11:00"))
+    agreed = checks(deployment.play(second_opinion.after_the_auction, WEDNESDAY, "12:10"))[key]
+    assert agreed.passed and agreed.metadata["units"].value > 0
+
+    exact = DynamicOracle.__call__
+
+    def overlooks_50_eur(*arguments):
+        found = exact(*arguments)
+        found.profit[:] -= 50
+        return found
+
+    deployment.monkeypatch.setattr(DynamicOracle, "__call__", overlooks_50_eur)
+    failed = deployment.play(second_opinion.after_the_auction, WEDNESDAY, "12:10")
+    assert not failed.success and checks(failed)[key].metadata["problems"] == agreed.metadata["units"]
+    deployment.alert(failed)
+    assert "second_opinion failed" in webhook.posts[0]["text"] and "EUR by HiGHS" in webhook.posts[0]["text"]
 
 
 def test_no_attempt_starts_beside_another_or_after_the_auction(deployment):
