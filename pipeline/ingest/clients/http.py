@@ -3,18 +3,18 @@
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from email.utils import parsedate_to_datetime
 from typing import TypeVar
-from urllib.parse import quote_plus, urlencode
+from urllib.parse import urlencode
 
 import requests
 import urllib3
-from pydantic import SecretStr
 
 from pipeline.common import market_time
 from pipeline.common.errors import InputError
 from pipeline.ingest.clients import raw_replies
+from pipeline.ingest.clients.keys import Key
 from pipeline.ingest.clients.pace import FeedError, Pace
 from pipeline.ingest.clients.service_settings import RequestSettings, ServiceSettings
 from pipeline.ingest.parsing.markup import malformed_as_input_error
@@ -28,8 +28,6 @@ _LONGEST_WAIT_S = 660
 _LARGEST_REPLY_BYTES = 2**28
 _FAILURES_IN_A_ROW = 3
 _CONNECTION_ATTEMPTS = 2
-# Blanking out a shorter one wherever a reply echoes it would hit the data too.
-_SHORTEST_REAL_KEY = 8
 _GLANCE_S = 0.25
 
 
@@ -47,18 +45,12 @@ class _PassingError(Exception):
         self.wait_s, self.unreachable = wait_s, unreachable
 
 
-@dataclass(frozen=True)
-class Key:
-    secret: SecretStr
-    header: str | None = None
-    parameter: str | None = None
-
-
 class Service:
     def __init__(self, name: str, home: Home, feeds: RequestSettings, pace: Pace, key: Key | None = None) -> None:
         self.name = name
         self.settings: ServiceSettings = getattr(feeds, name)
         self.down: str | None = None
+        self.keeps_refusals = False
         self._home, self._feeds, self._pace, self._key = home, feeds, pace, key
         self._session = requests.Session()
         self._session.headers["User-Agent"] = "hullcast"
@@ -72,13 +64,21 @@ class Service:
     def close(self) -> None:
         self._session.close()
 
-    def get(self, path: str, query: Mapping[str, object], read: Callable[[bytes], T], queue: str = "") -> T | None:
-        """The reply as `read` makes it out; None if there is nothing. Each `queue` has a rate limit of its own."""
+    def accept(self, media_type: str) -> None:
+        self._session.headers["Accept"] = media_type
+
+    def get(
+        self, path: str, query: Mapping[str, object], read: Callable[[bytes], T], queue: str = "", turns: float = 1
+    ) -> T | None:
+        """The reply as `read` makes it out; None if there is nothing.
+
+        Each `queue` has a rate limit of its own, against which the request counts as `turns` ordinary ones.
+        """
         url = "/".join(filter(None, [self.settings.url.rstrip("/"), path])) + (f"?{urlencode(query)}" if query else "")
         attempt = 0
         while True:
             attempt += 1
-            self._wait_for_turn(queue)
+            self._wait_for_turn(queue, turns)
             try:
                 result = self._attempt(url, read)
             except _PassingError as error:
@@ -91,8 +91,14 @@ class Service:
                 return result
 
     def _attempt(self, url: str, read: Callable[[bytes], T]) -> T | None:
-        status, retry_after, content = self._download(url)
+        key = self._key
+        status, retry_after, content = self._download(url, key)
         self._has_answered = True
+        if status == 401 and key and key.header and key.parameter:
+            self._key = replace(key, header=None)
+            status, retry_after, content = self._download(url, self._key)
+        if status < 300 or self.keeps_refusals:
+            raw_replies.keep(self._home, self.name, url, status, content)
         if status in (401, 403):
             raise self._give_up(f"HTTP {status}, " + ("the key was refused" if self._key else "access was refused"))
         if status in (408, 429) or status >= 500:
@@ -100,7 +106,6 @@ class Service:
             raise _PassingError(f"HTTP {status}", _WAIT_AFTER_429_S if wait_s is None and status == 429 else wait_s)
         if status >= 300:
             raise RefusedError(status, content)
-        raw_replies.keep(self._home, self.name, url, content)
         try:
             with malformed_as_input_error("the reply"):
                 return read(content) if status != 204 else None
@@ -109,17 +114,15 @@ class Service:
         except InputError as error:
             raise _PassingError(str(error)) from None
 
-    def _download(self, url: str) -> tuple[int, str | None, bytes]:
-        secret = self._key.secret.get_secret_value() if self._key else ""
-        headers = {self._key.header: secret} if self._key and self._key.header else {}
-        query = {self._key.parameter: secret} if self._key and self._key.parameter else {}
+    def _download(self, url: str, key: Key | None) -> tuple[int, str | None, bytes]:
+        headers, query = (key.headers(), key.query()) if key else ({}, {})
         limit_s = max(min(self._feeds.timeout_s, self._pace.remaining_s()), 0.01)
         end_s, content = self._pace.clock_s() + 2 * limit_s, bytearray()
         timeout = (min(limit_s, _CONNECT_TIMEOUT_S), limit_s)
         try:
             # A redirect would carry the key to wherever it points.
             with self._session.get(
-                url, params=query, headers=headers, timeout=timeout, stream=True, allow_redirects=not secret
+                url, params=query, headers=headers, timeout=timeout, stream=True, allow_redirects=not key
             ) as reply:
                 while piece := reply.raw.read1(2**16, decode_content=True):
                     content += piece
@@ -137,9 +140,7 @@ class Service:
             raise self._give_up("the key holds characters that no key has") from None
         except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
             raise _PassingError(f"the reply was cut short or garbled ({type(error).__name__})") from None
-        body = bytes(content)
-        for spelling in (secret, quote_plus(secret)) if len(secret) >= _SHORTEST_REAL_KEY else ():
-            body = body.replace(spelling.encode(), b"[key]")
+        body = key.blanked_in(bytes(content)) if key else bytes(content)
         return reply.status_code, reply.headers.get("Retry-After"), body
 
     def _after_failure(self, error: _PassingError, attempt: int) -> None:
@@ -159,13 +160,13 @@ class Service:
         if error.wait_s is None:
             self._pace.wait(self._feeds.retry_wait_s * 2 ** (attempt - 1) * (0.25 if error.unreachable else 1))
 
-    def _wait_for_turn(self, queue: str) -> None:
+    def _wait_for_turn(self, queue: str, turns: float) -> None:
         while not self.down:
             with self._lock:
                 now_s = self._pace.clock_s()
                 wait_s = max(self._next_turn_s.get(queue, now_s), self._barred_until_s) - now_s
                 if wait_s <= 0:
-                    self._next_turn_s[queue] = now_s + 60 / self.settings.requests_per_minute
+                    self._next_turn_s[queue] = now_s + turns * 60 / self.settings.requests_per_minute
             # Until the first answer, another thread may find out at any moment that there is no network.
             self._pace.wait(wait_s if self._has_answered else min(wait_s, _GLANCE_S))
             if wait_s <= 0:

@@ -11,6 +11,8 @@ from pipeline.ingest.parsing.reading import Tables
 
 class Source(ABC):
     title: str
+    # Whether the service allows so few requests that none can be spared for what is not due yet.
+    rationed = False
 
     def __init__(self, service: Service) -> None:
         self.service = service
@@ -23,6 +25,10 @@ class Source(ABC):
     @abstractmethod
     def fetch(self, need: Need, days: list[date]) -> Iterator[Tables | None]:
         """What each reply holds, the newest days first. `days` is sorted and may have gaps."""
+
+    def sample(self, need: Need) -> Tables | None:
+        """One small reply, which shows whether the service works."""
+        return next(self.fetch(need, need.days), None)
 
 
 def stretches(days: list[date], longest: int) -> list[tuple[date, date]]:

@@ -1,6 +1,7 @@
 """Which sources there are, and in what order they are asked."""
 
-from pipeline.ingest.clients.http import Key, Service
+from pipeline.ingest.clients.http import Service
+from pipeline.ingest.clients.keys import Key
 from pipeline.ingest.clients.need import Need
 from pipeline.ingest.clients.pace import Pace
 from pipeline.ingest.clients.source import Source
@@ -27,7 +28,7 @@ class Roster:
         sources: list[Source] = []
         if secret:
             sources.append(
-                Entsoe(service("entsoe", Key(secret, header="SECURITY_TOKEN")), feeds.entsoe_days_per_request)
+                Entsoe(service("entsoe", Key(secret, "SECURITY_TOKEN", "securityToken")), feeds.entsoe_days_per_request)
             )
         sources += [
             Jao(jao),

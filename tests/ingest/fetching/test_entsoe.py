@@ -1,5 +1,6 @@
 """The ENTSO-E client, on invented replies in the platform's shapes."""
 
+import logging
 from datetime import date, timedelta
 
 import pandas as pd
@@ -23,6 +24,7 @@ from tests.ingest.fetching.replies import (
     zipped,
 )
 from tests.ingest.fetching.server import Reply
+from tests.ingest.fetching.world import KEY
 
 MIDNIGHT = "2026-04-09T22:00Z"
 
@@ -117,6 +119,49 @@ def test_a_series_cut_short_is_continued(answer, server):
     )
     rows, outcome = answer("prices", "FR", first="2026-02-01", last="2026-02-28")
     assert len(rows) == 28 * 24 and outcome.open_days == []
+
+
+@pytest.mark.parametrize("period_is_cut_too", [True, False])
+def test_a_series_cut_at_1000_points_in_its_last_day_is_continued(answer, server, period_is_cut_too):
+    def handler(request):
+        quarters = pd.date_range(*span(request), freq="15min", inclusive="left")
+        wind = [int(time.timestamp()) // 900 % 5000 for time in quarters]
+        wind = wind[:1000] + ([] if period_is_cut_too else [None] * (len(wind) - 1000))
+        by_code = {"B19": wind, "B16": [5] + [None] * (len(quarters) - 1)}
+        zone = {"inBiddingZone_Domain.mRID": "AT"}
+        return document("A69", *(series(zone, period(quarters[0], 15, mw), psr=code) for code, mw in by_code.items()))
+
+    server.handlers["entsoe"] = handler
+    rows, outcome = answer("renewable_forecast", "AT", first="2026-02-01", last="2026-02-11")
+    wind = rows[rows["technology"] == "wind_onshore"]
+    assert len(wind) == 11 * 96 and outcome.open_days == [] and len(server.requests) == 2
+    assert wind["power_mw"].tolist() == [int(time.timestamp()) // 900 % 5000 for time in wind["time"]]
+
+
+def test_paging_stops_when_the_offset_is_ignored(answer, server):
+    filings = zipped([outage(f"n{number}", MIDNIGHT, [0], "2026-04-01T08:00:00Z") for number in range(200)])
+    server.handlers["entsoe"] = lambda request: acknowledgement() if "A13" in request.target else filings
+    rows, outcome = answer("outages", "BE")
+    assert len(rows) == 200 and outcome.answered
+    assert [request.query["offset"] for request in server.asked("A80")] == ["0", "200", "0"]
+
+
+def test_a_key_refused_in_the_header_goes_into_the_address_and_into_no_log(answer, server, home, caplog):
+    caplog.set_level(logging.DEBUG)
+    server.handlers["entsoe"] = lambda request: (
+        flat_prices(*span(request)) if request.query.get("securityToken") == KEY else Reply(status=401)
+    )
+    rows, outcome = answer("prices", "FR", first="2026-01-01", last="2026-02-28")
+    assert len(rows) == 59 * 24 and outcome.troubles == []
+    assert ["securityToken" in request.query for request in server.requests] == [False, True, True, True]
+    assert "securityToken=[key]" in caplog.text
+    assert KEY not in caplog.text + "".join(path.read_text() for path in home.downloads.glob("*/*.json"))
+
+
+def test_a_key_refused_both_ways_is_not_tried_again(answer, server):
+    server.handlers["entsoe"] = lambda request: Reply(status=401)
+    _, outcome = answer("prices", "FR", first="2026-01-01", last="2026-02-28")
+    assert outcome.troubles == [("ENTSO-E", "HTTP 401, the key was refused")] and len(server.requests) == 2
 
 
 def test_a_series_that_is_not_published_costs_one_request(answer, server):

@@ -7,11 +7,13 @@ import pandas as pd
 import pytest
 
 from pipeline.ingest.fetching.occasions import fetch_for_forecast
+from pipeline.ingest.files.importer import import_paths
 from pipeline.ingest.sources.jao import client as jao
 from pipeline.known.gate import Known
 from pipeline.settings import load_settings
 from pipeline.store.inputs.snapshot import Snapshot
 from tests.ingest.fetching.replies import domain_row, jao_page
+from tests.ingest.fetching.server import Reply
 
 
 def domain(start, hours, ram_mw=500):
@@ -91,3 +93,43 @@ def test_external_capacities_skip_nulls_and_virtual_hubs(ask, server):
     server.cue("jao/atc", jao_page([{"dateTimeUtc": time.isoformat()} | borders for time in quarters]))
     rows = ask("transfer_capacity", "", "2026-04-15").rows["JAO"]
     assert rows.drop(columns="time").drop_duplicates().to_numpy().tolist() == [[15, "FR", "IT_NORD", 2500]]
+
+
+@pytest.mark.parametrize(("most_hours", "requests"), [(24, 1 + 5 + 4), (1, 2 + 25 + 24)])
+def test_a_day_that_is_refused_whole_comes_in_pieces(ask, server, most_hours, requests):
+    def handler(request):
+        hours = pd.date_range(request.query["FromUtc"], request.query["ToUtc"], freq="h", inclusive="left")
+        refused = Reply(b'{"title": "Invalid date range"}', 400)
+        return refused if len(hours) > most_hours else jao_page(domain(hours[0], len(hours)))
+
+    server.handlers["jao"] = handler
+    outcome = ask("flow_based", "", "2026-10-24", "2026-10-25")
+    assert outcome.rows["JAO"]["time"].nunique() == 24 + 25 and outcome.troubles == []
+    assert len(server.requests) == requests
+
+
+HYBRID = {"ALBE": 10, "ALDE": -10, "DE": 300, "FR": -500, "PL": -450, "DE_DK1_VH": 700, "DE_DK2_BigHub": -250}
+
+
+@pytest.mark.parametrize("route", ["fetched", "saved.json", "download.csv"])
+def test_net_positions_leave_out_the_hybrid_borders(ask, server, home, tmp_path, route):
+    hours = [
+        HYBRID | {"PL_LT_BigHub": 200},
+        HYBRID | {"PL_LT_BigHub": None},
+        HYBRID | {"PL_LT_BigHub": None, "PL": -250},
+        dict.fromkeys(HYBRID) | {"ALBE": 0, "ALDE": 0, "DE": 500, "FR": -400, "PL": -100},
+    ]
+    table = pd.DataFrame(hours).add_prefix("hub_")
+    table["dateTimeUtc"] = [f"2026-08-09T0{hour}:00:00Z" for hour in range(4)]
+    reply = jao_page(json.loads(table.to_json(orient="records")))
+    if route == "fetched":
+        server.cue("netPos", reply)
+        rows = ask("core_net_position", "", "2026-08-09").rows["JAO"]
+    else:
+        (tmp_path / route).write_bytes(reply if route == "saved.json" else table.to_csv(index=False).encode())
+        import_paths(home, [tmp_path / route])
+        rows = Snapshot(home).batches[0].read("core_net_position")
+    by_zone = rows.sort_values("time").groupby("zone", observed=True)["export_mw"].agg(list)
+    assert by_zone["DE_LU"] == [750, 750, 750, 500] and by_zone["FR"] == [-500, -500, -500, -400]
+    # In the second hour 200 MW are unaccounted for, so Poland's position is unknown.
+    assert by_zone["PL"] == [-250, -250, -100]

@@ -49,9 +49,9 @@ def test_trade_and_flows_turn_from_imported_gw_into_exported_mw(ask, server):
     assert [request.path for request in server.requests] == ["cbet", "cbpf"]
 
 
-def test_installed_power_counts_solar_once_and_ignores_plans(ask, server):
+def test_installed_power_at_a_years_end_opens_the_next_with_solar_once_and_no_plans(ask, server):
     types = named(Solar_DC=[90, 100], Solar_AC=[80, 88], Fossil_gas=[30, None], Solar_planned=[1, 200])
-    server.cue("installed_power", json.dumps({"time": ["2026", "2030"], "production_types": types}).encode())
+    server.cue("installed_power", json.dumps({"time": ["2025", "2030"], "production_types": types}).encode())
     rows = ask("installed_capacity", "DE_LU", "2026-04-06").rows["Energy-Charts"]
     assert rows[["year", "technology", "capacity_mw"]].to_numpy().tolist() == [
         [2026, "gas", 30000],

@@ -36,7 +36,7 @@ SERIES = [
     ("energy_charts_public", "load_actual", "DE_LU", "2026-11-08", None, 79, 46131.9, None),
     ("smard_4169", "prices", "DE_LU", "2025-10-20", "2025-10-26", 169, 70.04, None),
 ]
-SOURCES = {"e": ("energy_charts", "Energy-Charts"), "s": ("smard", "SMARD"), "c": ("jao", "JAO")}
+SOURCES = {"e": ("energy_charts", "Energy-Charts"), "s": ("smard", "SMARD"), "c": ("jao", "JAO"), "h": ("jao", "JAO")}
 
 
 @pytest.fixture
@@ -114,3 +114,10 @@ def test_outages(replay, name, filings, cancelled, unit, nominal_mw, start, end)
 def test_external_capacities(replay):
     rows = replay("core_atc", "transfer_capacity", "", "2026-04-21").query("from_zone == 'DE_LU'")
     assert rows["to_zone"].tolist() == ["DK_1"] * 96 and rows["minutes"].eq(15).all()
+
+
+def test_hybrid_net_positions_add_up_within_core(replay):
+    export_mw = replay("hybrid_netPos", "core_net_position", "", "2026-08-09").set_index("zone")["export_mw"]
+    zones = [hub for hub in export_mw.index if len(hub) == 2 or hub == "DE_LU"]
+    assert len(zones) == 12 and export_mw[zones].sum() == pytest.approx(0, abs=0.2)
+    assert export_mw["DE_LU"] == pytest.approx(2749.9)

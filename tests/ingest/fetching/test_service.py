@@ -8,7 +8,8 @@ import pytest
 from pydantic import SecretStr
 
 from pipeline.common.errors import InputError
-from pipeline.ingest.clients.http import Key, Service
+from pipeline.ingest.clients.http import Service
+from pipeline.ingest.clients.keys import Key
 from pipeline.ingest.clients.pace import FeedError, Pace
 from pipeline.settings import load_settings
 from tests.ingest.fetching.server import Reply

@@ -82,8 +82,8 @@ class World:
 
     def entsoe(self, request):
         query = request.query
-        if request.headers.get("SECURITY_TOKEN") != KEY:
-            return Reply(f"<html>Unauthorized: {request.headers.get('SECURITY_TOKEN')}</html>".encode(), 401)
+        if (given := request.headers.get("SECURITY_TOKEN") or query.get("securityToken")) != KEY:
+            return Reply(f"<html>Unauthorized: {given}</html>".encode(), 401)
         kind, process = query["documentType"], query.get("processType", "A01")
         zone = zone_of(query.get("in_Domain") or query.get("outBiddingZone_Domain") or query["BiddingZone_Domain"])
         start, end = replies.utc(query["periodStart"]), replies.utc(query["periodEnd"])
@@ -154,8 +154,11 @@ class World:
         query = request.query
         zone = zone_of(query.get("bzn") or query["country"])
         if request.path == "installed_power":
-            types = [{"name": _TYPES[name][1], "data": [mw / 1000]} for name, mw in self._capacity(zone).items()]
-            return json.dumps({"time": [str(self.day.year)], "production_types": types}).encode()
+            # Each figure is that at the end of its year, so the running year has none.
+            named = {_TYPES[name][1]: [0.9 * mw / 1000, mw / 1000, None] for name, mw in self._capacity(zone).items()}
+            types = [{"name": name, "data": data} for name, data in named.items()]
+            years = [str(self.day.year - back) for back in (2, 1, 0)]
+            return json.dumps({"time": years, "production_types": types}).encode()
         span = pd.Timestamp(query["start"]), pd.Timestamp(query["end"])
         kind = query.get("production_type")
         key = {"price": ("prices", zone), "public_power": ("load_actual", zone)}.get(

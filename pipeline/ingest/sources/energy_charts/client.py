@@ -32,6 +32,7 @@ _LONGEST_RANGE_DAYS = 402
 
 class EnergyCharts(Source):
     title = "Energy-Charts"
+    rationed = True
 
     def __init__(self, service: Service, forecast_zones: Collection[str]) -> None:
         super().__init__(service)

@@ -85,16 +85,23 @@ def net_position(reply: Reply, zone: str) -> Tables:
 
 
 def installed_power(reply: Reply, zone: str) -> Tables:
-    """Both versions of the service. Of monthly figures, a year's first counts."""
+    """Both versions of the service, as the capacity at the start of each year.
+
+    A figure is that at the end of its period. So a yearly one opens the next year, and of monthly ones the
+    year's first is the nearest.
+    """
     if "schema_version" in reply:
-        years = [row["timestamp"][:4] for row in reply["data"]]
+        years = [int(row["timestamp"][:4]) for row in reply["data"]]
+        monthly = reply.get("resolution") == "P1M" or len(set(years)) < len(years)
         named = {
             series["name"]: [row["values"].get(series["id"]) for row in reply["data"]] for series in reply["series"]
         }
     else:
-        years = [str(time)[-4:] for time in reply["time"]]
+        years = [int(str(time)[-4:]) for time in reply["time"]]
+        monthly = any(len(str(time)) > 4 for time in reply["time"])
         named = {series["name"]: series["data"] for series in reply["production_types"]}
-    by_year = pd.DataFrame(named, pd.Index(years, name="year").astype(int), dtype="float64").groupby("year").first()
+    opened = pd.Index(years, name="year", dtype="int64") + (0 if monthly else 1)
+    by_year = pd.DataFrame(named, opened, dtype="float64").groupby("year").first()
     solar = next((name for name in ("Solar", "Solar AC", "Solar DC") if name in by_year), None)
     rows = by_year.melt(var_name="name", value_name="capacity_mw", ignore_index=False).reset_index()
     rows["technology"] = ["solar" if name == solar else technology_of(name) for name in rows["name"]]

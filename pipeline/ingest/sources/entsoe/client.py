@@ -58,6 +58,11 @@ class _Page:
     entries: int
     refusal: str | None = None
 
+    def repeats(self, other: "_Page") -> bool:
+        """By their rows, since each reply has an identity and a time of its own."""
+        pairs = zip(self.parts, other.parts, strict=False)
+        return 0 < len(self.parts) == len(other.parts) and all(ours.equals(theirs) for (_, ours), (_, theirs) in pairs)
+
 
 class Entsoe(Source):
     title = "ENTSO-E"
@@ -103,12 +108,9 @@ class Entsoe(Source):
             yield from self._range(query, first, middle)
             return
         yield tables
-        # The platform has been known to cut long series short without saying so.
-        for name, rows in tables.items():
-            if DATASETS[name].value and name != "reservoir":
-                reached = delivery_day(rows["time"].max())
-                if first < reached < last - _ORDINARY_LAG:
-                    yield from self._range(query, reached, last)
+        cuts = [day for name, rows in tables.items() for day in _days_cut_at(name, rows, last) if day > first]
+        if cuts:
+            yield from self._range(query, min(cuts), last)
 
     def _net_flow(self, need: Need, first: date, last: date) -> Tables:
         sides = []
@@ -128,12 +130,16 @@ class Entsoe(Source):
     def _pages(self, query: Query, first: date, last: date) -> Tables:
         query = query | {"periodStart": f"{day_start(first):%Y%m%d%H%M}", "periodEnd": f"{day_end(last):%Y%m%d%H%M}"}
         size = _PAGE_SIZES.get(query["documentType"])
-        parts = []
+        parts, before = [], _Page([], 0)
         for offset in range(0, _LAST_OFFSET + 1, size) if size else [0]:
             page = self._page(query | ({"offset": str(offset)} if size else {}))
+            if page.repeats(before):
+                self.notices.add("it ignores `offset`, so a reply of more than one page may be incomplete")
+                return stacked(parts)
             parts += page.parts
             if not size or page.entries < size:
                 return stacked(parts)
+            before = page
         raise _TooMuchError("there are more documents than paging reaches")
 
     def _page(self, query: Query) -> _Page:
@@ -145,6 +151,20 @@ class Entsoe(Source):
         if page.refusal and _NO_DATA not in page.refusal.lower():
             raise (_TooMuchError if _TOO_MUCH.search(page.refusal) else FeedError)(page.refusal)
         return page
+
+
+def _days_cut_at(dataset: str, rows: pd.DataFrame, last: date) -> list[date]:
+    """The days on which series seem to have been cut short.
+
+    The last days of a range are often just not published yet, so an end there counts only for a long series.
+    """
+    if not DATASETS[dataset].value or dataset == "reservoir":
+        return []
+    ends = rows["time"] + pd.to_timedelta(rows["minutes"], unit="min")
+    series = ends.groupby([rows[label] for label in DATASETS[dataset].labels]).agg(["max", "size"])
+    long = series.loc[(series["size"] >= xml_structure.POINTS_OF_A_CUT_SERIES) & (series["max"] < day_end(last)), "max"]
+    reached = delivery_day(rows["time"].max())
+    return [*map(delivery_day, long), *([reached] if reached < last - _ORDINARY_LAG else [])]
 
 
 def _query(dataset: str, zones: tuple[str, ...]) -> Query:

@@ -14,6 +14,8 @@ from pipeline.ingest.vocabulary.zones import zone_of
 _RESOLUTION = re.compile(r"PT(\d+)M|PT(\d+)H|P(\d+)D")
 _MOST_POINTS = 1_000_000
 _REPEATS_LEFT_OUT = "A03"
+# The platform has been known to cut series at this many points without saying so.
+POINTS_OF_A_CUT_SERIES = 1000
 
 
 def parse(text: str) -> Element:
@@ -81,6 +83,9 @@ def values(series: Element, tag: str = "quantity") -> pd.DataFrame:
         if count > _MOST_POINTS or min(given) < 0 or max(given) >= count:
             raise ValueError(f"the period from {start:%Y-%m-%d %H:%M} has a point outside it")
         positions = np.array(list(given))
+        if len(given) == POINTS_OF_A_CUT_SERIES:
+            # What follows was cut off, and is no repeat of the last value.
+            count = positions[-1] + 1
         wanted = np.arange(positions[0], count) if optional(series, "curveType") == _REPEATS_LEFT_OUT else positions
         seconds = int(length.total_seconds())
         starts.append(int(start.timestamp()) + wanted * seconds)

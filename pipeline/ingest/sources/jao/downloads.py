@@ -9,6 +9,7 @@ from pipeline.ingest.parsing.publication import publication
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.rows.domain import domain_rows
+from pipeline.ingest.sources.jao.replies import within_core
 from pipeline.ingest.vocabulary.zones import hub_of
 
 _TIME_COLUMNS = ("datetimeutc", "datetime", "timestep", "time", "time_index")
@@ -50,7 +51,7 @@ def _domain(table: Table) -> Tables:
 
 
 def _net_positions(table: Table) -> Tables:
-    rows = _by_hub(table, "hub_").melt(var_name="zone", value_name="export_mw", ignore_index=False)
+    rows = within_core(_by_hub(table, "hub_")).melt(var_name="zone", value_name="export_mw", ignore_index=False)
     return {"core_net_position": rows.dropna().join(_periods(table))}
 
 

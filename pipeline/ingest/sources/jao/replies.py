@@ -13,6 +13,7 @@ from pipeline.store.inputs.datasets import DATASETS
 
 Rows = list[dict[str, Any]]
 _LIMIT = re.compile(r"limit(Up|Down)_(\w+)")
+_ROUNDING_MW = 2
 
 
 def _frame(rows: Rows) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -64,8 +65,25 @@ def net_positions(rows: Rows) -> Tables:
     if not rows:
         return {}
     table, grid = _frame(rows)
-    hubs = _by_hub(table, "hub_").melt(var_name="zone", value_name="export_mw", ignore_index=False)
+    hubs = within_core(_by_hub(table, "hub_")).melt(var_name="zone", value_name="export_mw", ignore_index=False)
     return {"core_net_position": hubs.dropna().join(grid)}
+
+
+def within_core(positions_mw: pd.DataFrame) -> pd.DataFrame:
+    """Net positions, a column for each hub, with each zone's counting only its trade inside Core.
+
+    Since hybrid coupling, JAO's figure for a zone includes its hybrid borders. A hybrid hub is named after that
+    zone and holds the border's flow into Core, so adding it takes the border out again.
+    """
+    zones = {hub: zone_of(hub.split("_")[0]) for hub in positions_mw if "_" in hub and not zone_of(hub)}
+    hybrid_mw = positions_mw[list(zones)]
+    # An empty hub is idle in the days before hybrid coupling, and wherever the other positions add up without it.
+    idle = hybrid_mw.isna().all(axis="columns") | (positions_mw.sum(axis="columns").abs() < _ROUNDING_MW)
+    result = positions_mw.copy()
+    for hub, zone in zones.items():
+        if zone in result:
+            result[zone] = (result[zone] + hybrid_mw[hub].mask(idle & hybrid_mw[hub].isna(), 0)).round(3)
+    return result
 
 
 def allocation_constraints(rows: Rows) -> Tables:
