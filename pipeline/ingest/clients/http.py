@@ -4,7 +4,9 @@ import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from email.utils import parsedate_to_datetime
+from pathlib import Path
 from typing import TypeVar
 from urllib.parse import urlencode
 
@@ -29,6 +31,8 @@ _LARGEST_REPLY_BYTES = 2**28
 _FAILURES_IN_A_ROW = 3
 _CONNECTION_ATTEMPTS = 2
 _GLANCE_S = 0.25
+# By home, service and queue. A fetch that follows another at once must keep to the rate limits too.
+_last_requests: dict[tuple[Path, str, str], datetime] = {}
 
 
 class RefusedError(FeedError):
@@ -85,6 +89,7 @@ class Service:
                 if error.unreachable:
                     # A request that reached nobody counts against no limit.
                     self._next_turn_s.pop(queue, None)
+                    _last_requests.pop((self._home.root, self.name, queue), None)
                 self._after_failure(error, attempt)
             else:
                 self._failures = 0
@@ -161,12 +166,17 @@ class Service:
             self._pace.wait(self._feeds.retry_wait_s * 2 ** (attempt - 1) * (0.25 if error.unreachable else 1))
 
     def _wait_for_turn(self, queue: str, turns: float) -> None:
+        interval_s, line = 60 / self.settings.requests_per_minute, (self._home.root, self.name, queue)
         while not self.down:
             with self._lock:
                 now_s = self._pace.clock_s()
+                if queue not in self._next_turn_s and line in _last_requests:
+                    since_s = abs((market_time.now() - _last_requests[line]).total_seconds())
+                    self._next_turn_s[queue] = now_s + interval_s - since_s
                 wait_s = max(self._next_turn_s.get(queue, now_s), self._barred_until_s) - now_s
                 if wait_s <= 0:
-                    self._next_turn_s[queue] = now_s + turns * 60 / self.settings.requests_per_minute
+                    self._next_turn_s[queue] = now_s + turns * interval_s
+                    _last_requests[line] = market_time.now()
             # Until the first answer, another thread may find out at any moment that there is no network.
             self._pace.wait(wait_s if self._has_answered else min(wait_s, _GLANCE_S))
             if wait_s <= 0:

@@ -14,7 +14,7 @@ from pipeline.store.inputs.resolution import on_quarters
 from pipeline.store.inputs.snapshot import Snapshot
 
 # Markets close for up to four days at Easter, and allowance auctions pause for weeks around New Year.
-_FUEL_GAP = {"gas_eur_mwh": 4, "gas_day_ahead_eur_mwh": 0, "co2_eur_t": 28}
+FUEL_GAP_DAYS = {"gas_eur_mwh": 4, "gas_day_ahead_eur_mwh": 0, "co2_eur_t": 28}
 
 
 def lacking_days(snapshot: Snapshot, need: Need, origins: tuple[str, ...] = ("tso",)) -> list[date]:
@@ -42,6 +42,11 @@ def _held(snapshot: Snapshot, dataset: str, start: datetime, end: datetime) -> t
 
 def lacking_in(rows: pd.DataFrame, need: Need, days: list[date]) -> list[date]:
     """Which of the days these rows leave incomplete."""
+    if need.is_yearly:
+        years = set(rows["year"])
+        return [day for day in days if day.year not in years]
+    if "time" not in rows:
+        return []
     rows = rows[_is_about(rows, need)]
     if "technology" not in rows:
         rows = rows.assign(technology="")
@@ -77,15 +82,13 @@ def _lacking_without_periods(snapshot: Snapshot, need: Need) -> list[date]:
     if need.dataset == "fuel_prices":
         column = need.subject[0]
         held = set(rows.loc[rows[column].notna(), "date"].dt.date)
-        bridged = {day + timedelta(gap) for day in held if day <= need.last for gap in range(_FUEL_GAP[column] + 1)}
+        bridged = {day + timedelta(gap) for day in held if day <= need.last for gap in range(FUEL_GAP_DAYS[column] + 1)}
         newest = max((day for day in held if day <= need.last), default=date.min)
         return [day for day in need.days if day not in bridged or (day > newest and day.weekday() < 5)]
     rows = rows[rows["zone"] == need.subject[0]]
-    if need.dataset == "installed_capacity":
-        years = set(rows["year"])
+    if need.is_yearly:
+        years = set((rows[rows["source"] == "entsoe"] if need.dataset == "units" else rows)["year"].dropna())
         return [day for day in need.days if day.year not in years]
-    if need.dataset == "units":
-        return [] if (rows["source"] == "entsoe").any() else need.days
     # Outages have no gaps to see: a zone's are taken as held up to its newest filing.
     newest = rows["published_at"].max()
     return [day for day in need.days if pd.isna(newest) or day_end(day) > newest]

@@ -6,9 +6,12 @@ from pipeline.common.market_settings import MarketSettings
 from pipeline.common.section import Section
 from pipeline.ingest.clients.service_settings import RequestSettings
 from pipeline.ingest.sources.eex.settings import EexSettings
+from pipeline.ingest.sources.elia.settings import EliaSettings
 from pipeline.ingest.sources.energy_charts.settings import EnergyChartsSettings
 from pipeline.ingest.sources.entsoe.settings import EntsoeSettings
 from pipeline.ingest.sources.jao.settings import JaoSettings
+from pipeline.ingest.sources.ned.settings import NedSettings
+from pipeline.ingest.sources.nord_pool.settings import NordPoolSettings
 from pipeline.ingest.sources.open_meteo.settings import OpenMeteoSettings
 from pipeline.ingest.sources.smard.settings import SmardSettings
 from pipeline.ingest.sources.yahoo.settings import YahooSettings
@@ -20,6 +23,9 @@ class FeedSettings(
     JaoSettings,
     SmardSettings,
     EnergyChartsSettings,
+    EliaSettings,
+    NedSettings,
+    NordPoolSettings,
     OpenMeteoSettings,
     EexSettings,
     YahooSettings,
@@ -27,6 +33,7 @@ class FeedSettings(
     enabled: bool = True
     history_days: int = Field(120, ge=14, le=400)
     time_limit_s: PositiveFloat = 1500
+    last_look_limit_s: PositiveFloat = 240
 
 
 class FetchSettings(Section):

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 
 import pandas as pd
 
@@ -17,8 +17,8 @@ from pipeline.ingest.clients.pace import FeedError, Pace
 from pipeline.ingest.clients.source import Source
 from pipeline.ingest.fetching.coverage import lacking_in
 from pipeline.ingest.fetching.roster import Roster
+from pipeline.ingest.fetching.sifting import Sieve, suspect_lines
 from pipeline.ingest.rows.soundness import sound_rows
-from pipeline.store.inputs.datasets import DATASETS
 from pipeline.store.inputs.precedence import merged
 
 _FAILURES_TO_GO_LAST = 2
@@ -37,29 +37,44 @@ class Gathered:
     troubles: list[tuple[str, str]] = field(default_factory=list)
     failed_sources: list[str] = field(default_factory=list)
     answered: bool = False
+    # Days that a source had, but with implausible values.
+    doubted_days: set[date] = field(default_factory=set)
+    # When the last of its rows came.
+    arrived_at: datetime | None = None
 
 
-def gather(need: Need, days: list[date], sources: list[Source]) -> Gathered:
-    outcome = Gathered(need, days)
-    timed = DATASETS[need.dataset].known_through is not None
+def gather(need: Need, days: list[date], sources: list[Source], sieve: Sieve | None = None) -> Gathered:
+    outcome = Gathered(need, days, answered=not sources)
     for source in sources:
         parts, finished = _ask(source, outcome)
         outcome.answered |= finished
         if not finished:
             outcome.failed_sources.append(source.title)
         if parts:
-            outcome.rows[source.title] = merged(need.dataset, parts)
-            outcome.open_days = lacking_in(outcome.rows[source.title], need, outcome.open_days) if timed else []
+            _take(merged(need.dataset, parts), source.title, outcome, sieve)
         if not outcome.open_days or (finished and not _is_worth_another_source(outcome)):
             break
     return outcome
 
 
-def _is_worth_another_source(outcome: Gathered) -> bool:
-    """All sources copy the same TSOs: they share old holes, and tomorrow's wind and solar are owed only by 18:00."""
+def _take(rows: pd.DataFrame, title: str, outcome: Gathered, sieve: Sieve | None) -> None:
     need = outcome.need
-    due = market_time.delivery_day(market_time.now()) if need.dataset == "renewable_forecast" else need.last
-    return any(need.recent.first <= day <= due for day in outcome.open_days)
+    rows, suspects = sieve.sift(need, rows, list(outcome.rows.values())) if sieve else (rows, [])
+    # An old bad day is met again on every morning, and is no news.
+    suspects = [suspect for suspect in suspects if suspect.day >= need.recent.first]
+    outcome.troubles += [(title, line) for line in suspect_lines(suspects)]
+    doubted = {suspect.day for suspect in suspects}
+    outcome.doubted_days |= doubted
+    if len(rows):
+        outcome.rows[title], outcome.arrived_at = rows, market_time.now()
+        outcome.open_days = sorted({*lacking_in(rows, need, outcome.open_days), *doubted})
+
+
+def _is_worth_another_source(outcome: Gathered) -> bool:
+    """All sources copy the same TSOs, so they share old holes and what is not due yet. Only the domain has a draft."""
+    need = outcome.need
+    due = outcome.open_days if need.dataset == "flow_based" else need.due_among(outcome.open_days)
+    return any(day >= need.recent.first for day in due) or bool(outcome.doubted_days & set(outcome.open_days))
 
 
 def _ask(source: Source, outcome: Gathered) -> tuple[list[pd.DataFrame], bool]:
@@ -83,7 +98,7 @@ def _ask(source: Source, outcome: Gathered) -> tuple[list[pd.DataFrame], bool]:
 
 def _asked_for(rows: pd.DataFrame, need: Need, days: list[date]) -> pd.DataFrame:
     """Services send whole weeks and years. What was not asked for must not replace what is held."""
-    if need.dataset == "installed_capacity":
+    if need.is_yearly:
         return rows[rows["year"].isin({day.year for day in days})]
     if need.dataset == "fuel_prices":
         return rows[rows["date"] <= pd.Timestamp(need.last)]
@@ -94,7 +109,21 @@ def _asked_for(rows: pd.DataFrame, need: Need, days: list[date]) -> pd.DataFrame
     return rows[delivery_days(rows["time"]).isin(pd.to_datetime(days))]
 
 
-def gather_all(wanted: Wanted, roster: Roster, pace: Pace, advance: Callable[[], object]) -> list[Gathered]:
+def _retried(outcome: Gathered, roster: Roster, sieve: Sieve) -> Gathered:
+    again = (
+        gather(outcome.need, outcome.open_days, roster.serving(outcome.need), sieve) if outcome.open_days else outcome
+    )
+    if not again.answered:
+        return outcome
+    for title, rows in outcome.rows.items():
+        again.rows[title] = merged(again.need.dataset, [rows, again.rows[title]]) if title in again.rows else rows
+    again.arrived_at = again.arrived_at or outcome.arrived_at
+    return again
+
+
+def gather_all(
+    wanted: Wanted, roster: Roster, sieve: Sieve, pace: Pace, advance: Callable[[], object]
+) -> list[Gathered]:
     """Each dataset has a thread, so that a slow or rationed service holds up only what it alone can give."""
     lanes: dict[str, Wanted] = {}
     for need, days in wanted:
@@ -106,10 +135,11 @@ def gather_all(wanted: Wanted, roster: Roster, pace: Pace, advance: Callable[[],
         for need, days in lane:
             # A source that keeps failing on this dataset must not use up the time before the others are asked.
             sources = sorted(roster.serving(need), key=lambda source: failures[source.title] >= _FAILURES_TO_GO_LAST)
-            outcomes.append(gather(need, days, sources))
+            outcomes.append(gather(need, days, sources, sieve))
             failures.update(outcomes[-1].failed_sources)
             advance()
-        return outcomes
+        # A passing fault may be over by the end of the lane. A service that was given up on refuses at once.
+        return [outcome if outcome.answered else _retried(outcome, roster, sieve) for outcome in outcomes]
 
     with ThreadPoolExecutor(max(len(lanes), 1)) as pool:
         try:

@@ -1,38 +1,47 @@
 """What there is to fetch: for a forecast, for an auction's result, or for a range of days."""
 
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 
 from pipeline.common import market_time
 from pipeline.ingest.clients.need import YEARLY, Need
 from pipeline.ingest.fetching.feed_settings import FetchSettings
+from pipeline.ingest.vocabulary.markets import EXAA_ZONES
 from pipeline.store.inputs.datasets import DATASETS, FUEL_LAG_DAYS, HISTORY_DAYS, OUTAGE_HISTORY_DAYS
 
 _ACTUALS_DAYS = 35
-_REVISED_DAYS = 2
+# How many days before the newest are fetched again. For the forecasts, that adds today's last version to the history.
+_REVISED_DAYS = {"generation": 2, "outages": 2, "load_forecast": 1, "renewable_forecast": 1}
+_NEVER_REVISED = ("prices", "early_prices", "net_position", "core_net_position", "fuel_prices")
+_EARLY_AUCTION_ZONES = (*EXAA_ZONES, "GB")
+# The first of them, EXAA's, closes then on the day before delivery.
+_FIRST_EARLY_AUCTION = time(10, 15)
 _FETCHED_FUELS = ("gas_eur_mwh", "gas_day_ahead_eur_mwh", "co2_eur_t")
 _OF_CORE = ("flow_based", "transfer_capacity", "long_term_allocation", "allocation_constraint", "core_net_position")
 
 
 def forecast_needs(settings: FetchSettings, day: date) -> list[Need]:
-    return _possible(needs_of_day(settings, day))
+    """For a day further ahead: what tomorrow needs, and as much of the days in between as can exist."""
+    nearest = min(day, market_time.delivery_day(market_time.now()) + timedelta(1))
+    return _possible([replace(need, last=need.last + (day - nearest)) for need in needs_of_day(settings, nearest)])
 
 
 def needs_of_day(settings: FetchSettings, day: date) -> list[Need]:
     """Modelled zones come before neighbours, so that a deadline cuts what matters least."""
     history = settings.feeds.history_days
-    days_back = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), history)
+    days_back = dict.fromkeys(("prices", "early_prices", "load_forecast", "renewable_forecast"), history)
     days_back |= dict.fromkeys(("generation", "net_position", "core_net_position"), _ACTUALS_DAYS)
     days_back |= {"outages": OUTAGE_HISTORY_DAYS, "fuel_prices": HISTORY_DAYS}
+    # Last year's capacities stand in until this year's are out.
+    days_back |= dict.fromkeys(YEARLY, 365)
     needs = []
     for dataset, subject in _subjects(settings):
         last = day + timedelta(-FUEL_LAG_DAYS if dataset == "fuel_prices" else DATASETS[dataset].known_through or 0)
         first = day - timedelta(days_back.get(dataset, 0))
-        stale_from = last - timedelta(_REVISED_DAYS) if dataset in ("generation", "outages") else last
+        stale_from = None if dataset in _NEVER_REVISED else last - timedelta(_REVISED_DAYS.get(dataset, 0))
         modelled = not subject or subject[0] in settings.market.zones
         urgent = modelled and dataset in ("prices", "load_forecast", "flow_based")
-        settled = dataset in ("prices", "net_position", "core_net_position", "fuel_prices", *YEARLY)
-        needs.append(Need(dataset, subject, first, last, None if settled else stale_from, urgent))
+        needs.append(Need(dataset, subject, first, last, stale_from, urgent))
     return needs
 
 
@@ -53,7 +62,9 @@ def range_needs(settings: FetchSettings, first: date, last: date) -> list[Need]:
     more += [("physical_flow", (a, b)) for a, b in metered if a in market.zones and (a < b or b not in market.zones)]
     return _possible(
         [
-            Need(dataset, subject, first, last, first, dataset == "prices" and subject[0] in market.zones)
+            Need(
+                dataset, subject, first, last, urgent=dataset == "prices" and subject[0] in market.zones, outright=True
+            )
             for dataset, subject in [*_subjects(settings), *more]
         ]
     )
@@ -64,6 +75,7 @@ def _subjects(settings: FetchSettings) -> list[tuple[str, tuple[str, ...]]]:
     core = set(market.flow_based.zones)
     by_zone = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), tuple(market.areas))
     by_zone |= dict.fromkeys(("generation", "net_position", "outages", *YEARLY), tuple(market.zones))
+    by_zone["early_prices"] = tuple(zone for zone in _EARLY_AUCTION_ZONES if zone in market.areas)
     subjects: list[tuple[str, tuple[str, ...]]] = [(name, (zone,)) for name, zones in by_zone.items() for zone in zones]
     # Inside Core the domain takes the place of transfer capacities.
     subjects += [("transfer_capacity", pair) for pair in market.border_pairs() if not set(pair) <= core]
@@ -73,15 +85,20 @@ def _subjects(settings: FetchSettings) -> list[tuple[str, tuple[str, ...]]]:
 
 def _possible(needs: list[Need]) -> list[Need]:
     """The needs cut back to the days about which anything can have been published by now."""
-    today = market_time.delivery_day(market_time.now())
+    now = market_time.now()
+    today = market_time.delivery_day(now)
+    auction_closed = now >= market_time.auction_time(today + timedelta(1))
     possible = []
     for need in needs:
         through = DATASETS[need.dataset].known_through
         if need.dataset == "fuel_prices" or through == -2:
             # Today's fuel prices and output are still moving.
             need = replace(need, last=min(need.last, today - timedelta(1)))
+        elif need.dataset == "early_prices":
+            closed = now.astimezone(market_time.BRUSSELS).time() >= _FIRST_EARLY_AUCTION
+            need = replace(need, last=min(need.last, today + timedelta(closed)))
         elif through is not None:
-            need = replace(need, last=min(need.last, today + timedelta(1)))
+            need = replace(need, last=min(need.last, today + timedelta(through == 0 or auction_closed)))
         if need.first <= need.last:
             possible.append(need)
     return possible

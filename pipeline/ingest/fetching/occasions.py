@@ -1,95 +1,150 @@
 """The three occasions for fetching. A source that fails is a warning in the report, never an exception."""
 
 import sys
+from collections.abc import Collection
 from contextlib import closing
-from datetime import date, datetime
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, timedelta
 
 from filelock import FileLock, Timeout
 from tqdm import tqdm
 
 from pipeline.common import market_time
+from pipeline.common.market_time import auction_time, days_between
 from pipeline.ingest.clients.need import Need
 from pipeline.ingest.clients.pace import Pace
-from pipeline.ingest.fetching.coverage import lacking_days
+from pipeline.ingest.fetching.advice import advice, zones_without
 from pipeline.ingest.fetching.feed_settings import FetchSettings
 from pipeline.ingest.fetching.fetch_report import FetchReport
-from pipeline.ingest.fetching.gathering import Wanted, gather_all
+from pipeline.ingest.fetching.from_weather.archived import add_archived_forecasts
+from pipeline.ingest.fetching.from_weather.live import add_weather_forecasts
+from pipeline.ingest.fetching.gathering import Gathered, gather, gather_all
+from pipeline.ingest.fetching.keeping.dating import FORECASTS
+from pipeline.ingest.fetching.keeping.storing import store_outcomes
 from pipeline.ingest.fetching.ledger import Ledger
 from pipeline.ingest.fetching.needs import auction_needs, forecast_needs, range_needs
-from pipeline.ingest.fetching.own_forecasts import add_weather_forecasts
+from pipeline.ingest.fetching.planning import record_answers, wanted_days
 from pipeline.ingest.fetching.roster import Roster
-from pipeline.ingest.fetching.storing import store_outcomes
+from pipeline.ingest.fetching.sifting import Sieve
+from pipeline.ingest.weather.power_curves import FIT_DAYS
 from pipeline.store.home import Home
+from pipeline.store.inputs.datasets import DATASETS
 from pipeline.store.inputs.snapshot import Snapshot
 
 # Without wind and solar there is no forecast, so slow services must leave the weather some time.
 _WEATHER_SHARE_OF_TIME = 0.15
 _LEAST_TIME_S = 1.0
+_WEATHER_DAYS_AHEAD = 7
+# This near to the auction, a fetch that only adds to a whole set of forecasts is kept short.
+_LAST_STRETCH = timedelta(minutes=40)
 
 
-def fetch_days(home: Home, settings: FetchSettings, first: date, last: date) -> FetchReport:
+@dataclass(frozen=True)
+class _Order:
+    needs: list[Need]
+    datasets: Collection[str]
+    limit_s: float | None
+    weather_days: list[date] = field(default_factory=list)
+    archived_days: list[date] = field(default_factory=list)
+
+
+def fetch_days(
+    home: Home,
+    settings: FetchSettings,
+    first: date,
+    last: date,
+    archived_weather: bool = False,
+    datasets: Collection[str] = DATASETS,
+) -> FetchReport:
     """All that is published about these days, held or not, however long it takes. It ignores `feeds.enabled`."""
-    today = market_time.delivery_day(market_time.now())
-    coming = [day for day in market_time.days_between(first, last) if day > today]
-    return _fetch(home, settings, range_needs(settings, first, last), coming, None, only_lacking=False)
+    days, needs = days_between(first, last), range_needs(settings, first, last)
+    archived_weather &= any(name in datasets for name in FORECASTS)
+    if archived_weather and last >= settings.feeds.weather_archive_start:
+        # The first morning needs a history to fit to.
+        since = first - timedelta(min(FIT_DAYS, settings.feeds.history_days))
+        needs = [replace(need, first=since) if need.dataset in FORECASTS else need for need in needs]
+    coming = [day for day in _coming_days(last) if day >= first]
+    return _fetch(home, settings, _Order(needs, datasets, None, coming, days if archived_weather else []))
 
 
-def fetch_for_forecast(home: Home, settings: FetchSettings, day: date, deadline: datetime | None = None) -> FetchReport:
-    """What the forecast for a day lacks or may hold stale, its history included."""
+def fetch_for_forecast(
+    home: Home,
+    settings: FetchSettings,
+    day: date,
+    deadline: datetime | None = None,
+    datasets: Collection[str] = DATASETS,
+) -> FetchReport:
+    """What the forecasts up to a day lack or may hold stale, their history included."""
     if not settings.feeds.enabled:
         return FetchReport()
     now, limit_s = market_time.now(), settings.feeds.time_limit_s
     if deadline:
         limit_s = max(min(limit_s, (deadline - now).total_seconds()), _LEAST_TIME_S)
     # The weather of a past day is no forecast.
-    coming = [day] if day >= market_time.delivery_day(now) else []
-    return _fetch(home, settings, forecast_needs(settings, day), coming, limit_s)
+    coming = [day] if day == market_time.delivery_day(now) else _coming_days(day)
+    if coming and _is_a_last_look(home, settings, coming[0]):
+        limit_s = min(limit_s, settings.feeds.last_look_limit_s)
+    report = _fetch(home, settings, _Order(forecast_needs(settings, day), datasets, limit_s, coming))
+    return report + advice(Snapshot(home), settings, coming[0], datasets) if coming else report
 
 
 def fetch_auction(home: Home, settings: FetchSettings, day: date) -> FetchReport:
     """The day's auction prices, where they are not held yet."""
     if not settings.feeds.enabled:
         return FetchReport()
-    return _fetch(home, settings, auction_needs(settings, day), [], settings.feeds.time_limit_s)
+    return _fetch(home, settings, _Order(auction_needs(settings, day), DATASETS, settings.feeds.time_limit_s))
 
 
-def _fetch(
-    home: Home,
-    settings: FetchSettings,
-    needs: list[Need],
-    weather_days: list[date],
-    limit_s: float | None,
-    only_lacking: bool = True,
-) -> FetchReport:
-    report, whole = FetchReport(), Pace(limit_s)
-    pace = Pace(limit_s * (1 - _WEATHER_SHARE_OF_TIME) if limit_s and weather_days else limit_s)
+def _coming_days(last: date) -> list[date]:
+    """From tomorrow on, as far as the weather is worth asking for."""
+    today = market_time.delivery_day(market_time.now())
+    return [today + timedelta(ahead) for ahead in range(1, min((last - today).days, _WEATHER_DAYS_AHEAD) + 1)]
+
+
+def _is_a_last_look(home: Home, settings: FetchSettings, day: date) -> bool:
+    near = timedelta(0) < auction_time(day) - market_time.now() <= _LAST_STRETCH
+    return near and not any(zones_without(Snapshot(home), settings, name, day) for name in FORECASTS)
+
+
+def _fetch(home: Home, settings: FetchSettings, order: _Order) -> FetchReport:
+    limit_s, whole = order.limit_s, Pace(order.limit_s)
+    pace = Pace(limit_s * (1 - _WEATHER_SHARE_OF_TIME) if limit_s and order.weather_days else limit_s)
+    needs = [need for need in order.needs if need.dataset in order.datasets]
     home.downloads.mkdir(exist_ok=True)
     try:
         # Two fetches at once would break the rate limits, and the second usually finds its work done.
         lock = FileLock(home.downloads / ".lock").acquire(timeout=pace.remaining_s() if limit_s else -1)
     except Timeout:
-        return FetchReport(warnings=["another fetch is still running, so nothing was fetched"], failed=True)
+        cause = "another fetch is still running, so nothing was fetched"
+        names = dict.fromkeys(need.dataset for need in needs)
+        return FetchReport(warnings=[cause], failures=[(name, cause) for name in names])
     with lock, closing(Roster(home, settings, pace, whole)) as roster:
         ledger = Ledger(home, keyed=settings.feeds.entsoe_secret() is not None)
-        needs = [need for need in needs if roster.serving(need)]
-        wanted = _wanted_days(needs, Snapshot(home), ledger) if only_lacking else [(n, n.days) for n in needs]
+        sieve = Sieve(Snapshot(home), settings.market.zones)
+        wanted = wanted_days([need for need in needs if roster.serving(need)], sieve, ledger)
         with tqdm(total=len(wanted), desc="fetching", unit="series", file=sys.stderr, disable=None, leave=False) as bar:
-            outcomes = gather_all(wanted, roster, pace, bar.update)
-        store_outcomes(home, outcomes, ledger, report)
+            outcomes = gather_all(wanted, roster, sieve, pace, bar.update)
+        report = store_outcomes(home, outcomes)
+        record_answers(outcomes, ledger)
+        report += store_outcomes(home, _early_forecasts(outcomes, roster, Sieve(Snapshot(home), settings.market.zones)))
         report.warnings += roster.notices()
-        for day in weather_days if roster.weather.settings.enabled else []:
-            add_weather_forecasts(home, settings, day, roster.weather, ledger, report)
+        weather = roster.weather
+        if order.weather_days and weather.forecasts.settings.enabled:
+            report += add_weather_forecasts(home, settings.market, order.weather_days, order.datasets, weather, ledger)
+        if order.archived_days and weather.archive.settings.enabled:
+            report += add_archived_forecasts(home, settings, order.archived_days, order.datasets, weather)
     return report
 
 
-def _wanted_days(needs: list[Need], snapshot: Snapshot, ledger: Ledger) -> Wanted:
-    """The days of each need that are lacking or may be stale."""
-    wanted = []
-    for need in needs:
-        fresh = ledger.is_fresh(need)
-        days = set(lacking_days(snapshot, need)) if need.urgent or not fresh else set()
-        if need.stale_from and not fresh:
-            days |= {day for day in need.days if day >= need.stale_from}
-        if days:
-            wanted.append((need, sorted(days)))
-    return wanted
+def _early_forecasts(outcomes: list[Gathered], roster: Roster, sieve: Sieve) -> list[Gathered]:
+    """Wind and solar from the TSOs' own services, for a day that their usual series does not owe yet.
+
+    They are asked once the usual series is stored, since one of them must be scaled to it.
+    """
+    found = []
+    for outcome in outcomes:
+        day = outcome.need.last
+        need = Need(outcome.need.dataset, outcome.need.subject, day, day, optional=True)
+        if day in outcome.open_days and not need.due_among([day]) and (sources := roster.serving_early(need)):
+            found.append(gather(need, [day], sources, sieve))
+    return found

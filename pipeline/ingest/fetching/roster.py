@@ -1,5 +1,7 @@
 """Which sources there are, and in what order they are asked."""
 
+import math
+
 from pipeline.ingest.clients.http import Service
 from pipeline.ingest.clients.keys import Key
 from pipeline.ingest.clients.need import Need
@@ -7,48 +9,63 @@ from pipeline.ingest.clients.pace import Pace
 from pipeline.ingest.clients.source import Source
 from pipeline.ingest.fetching.feed_settings import FetchSettings
 from pipeline.ingest.sources.eex.client import AllowanceAuctions, GasIndex
+from pipeline.ingest.sources.elia.client import Elia
 from pipeline.ingest.sources.energy_charts.client import EnergyCharts
 from pipeline.ingest.sources.entsoe.client import Entsoe
 from pipeline.ingest.sources.jao.client import Jao, JaoPreFinal
+from pipeline.ingest.sources.ned.client import Ned
+from pipeline.ingest.sources.nord_pool.client import NordPool
 from pipeline.ingest.sources.smard.client import Smard
 from pipeline.ingest.sources.yahoo.client import GasFuture
+from pipeline.ingest.weather.supply import WeatherSupply
 from pipeline.store.home import Home
 
 
 class Roster:
-    def __init__(self, home: Home, settings: FetchSettings, pace: Pace, weather_pace: Pace) -> None:
-        feeds, market = settings.feeds, settings.market
-        secret = feeds.entsoe_secret()
-        forecast_zones = list(market.areas if feeds.keyless_neighbour_forecasts else market.zones)
+    def __init__(self, home: Home, settings: FetchSettings, pace: Pace, late_pace: Pace) -> None:
+        """`late_pace` is for what is asked last: the early forecasts and the weather."""
+        feeds = settings.feeds.model_copy(update={"open_meteo_archive": settings.feeds.archive_service()})
+        forecast_zones = list(settings.market.areas if feeds.keyless_neighbour_forecasts else settings.market.zones)
+        self.services: list[Service] = []
 
-        def service(name: str, key: Key | None = None) -> Service:
-            return Service(name, home, feeds, pace, key)
+        # Against a deadline, one of the last services that hangs must leave time for the others.
+        brisk = {"attempts": min(feeds.attempts, 2), "timeout_s": feeds.timeout_s / 2}
+        late_feeds = feeds.model_copy(update=brisk) if math.isfinite(late_pace.remaining_s()) else feeds
+
+        def service(name: str, key: Key | None = None, late: bool = False) -> Service:
+            self.services.append(Service(name, home, late_feeds if late else feeds, late_pace if late else pace, key))
+            return self.services[-1]
 
         jao = service("jao")
         sources: list[Source] = []
-        if secret:
-            sources.append(
-                Entsoe(service("entsoe", Key(secret, "SECURITY_TOKEN", "securityToken")), feeds.entsoe_days_per_request)
-            )
-        sources += [
-            Jao(jao),
-            JaoPreFinal(jao),
-            Smard(service("smard")),
-            EnergyCharts(service("energy_charts"), forecast_zones),
-        ]
+        if secret := feeds.entsoe_secret():
+            key = Key(secret, header="SECURITY_TOKEN", parameter="securityToken")
+            sources.append(Entsoe(service("entsoe", key), feeds.entsoe_days_per_request))
+        sources += [Jao(jao), JaoPreFinal(jao), Smard(service("smard"))]
+        sources += [EnergyCharts(service("energy_charts"), forecast_zones), NordPool(service("nord_pool"))]
         sources += [GasFuture(service("yahoo")), GasIndex(service("eex_gas")), AllowanceAuctions(service("eex_carbon"))]
-        self._sources = [source for source in sources if source.service.settings.enabled]
+        early: list[Source] = [Elia(service("elia", late=True))]
+        if feeds.ned_key:
+            early.append(Ned(service("ned", Key(feeds.ned_key, header="X-AUTH-TOKEN"), late=True), home))
+        self._usual, self._early = (
+            [source for source in group if source.service.settings.enabled] for group in (sources, early)
+        )
+        self.sources = self._usual + self._early
         weather_key = Key(feeds.open_meteo_key, parameter="apikey") if feeds.open_meteo_key else None
-        self.weather = Service("open_meteo", home, feeds, weather_pace, weather_key)
+        hosts = (service(name, weather_key, late=True) for name in ("open_meteo", "open_meteo_archive"))
+        self.weather = WeatherSupply(home, feeds, *hosts)
 
     def serving(self, need: Need) -> list[Source]:
-        sources = [source for source in self._sources if source.serves(need)]
+        sources = [source for source in self._usual if source.serves(need) and not (need.sparing and source.rationed)]
         # SMARD is quick, but it lumps oil and hydro in with other plant, so for output it comes last.
         return sorted(sources, key=lambda source: need.dataset == "generation" and isinstance(source, Smard))
 
+    def serving_early(self, need: Need) -> list[Source]:
+        return [source for source in self._early if source.serves(need)]
+
     def notices(self) -> list[str]:
-        return [f"{source.title}: {notice}" for source in self._sources for notice in sorted(source.notices)]
+        return [f"{source.title}: {notice}" for source in self.sources for notice in sorted(source.notices)]
 
     def close(self) -> None:
-        for service in (self.weather, *(source.service for source in self._sources)):
+        for service in self.services:
             service.close()

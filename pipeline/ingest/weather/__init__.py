@@ -1,1 +1,1 @@
-"""Wind and solar forecasts of our own, for the mornings on which the TSOs have not yet published theirs."""
+"""Wind, solar and load forecasts of our own, for the days on which the TSOs have not yet published theirs."""

@@ -9,8 +9,8 @@ from scipy.optimize import nnls
 from models.case import Floats
 from pipeline.ingest.sources.open_meteo.client import Weather
 
-LEAST_HOURS = 7 * 24
-_HALF_LIFE_DAYS = 14
+FIT_DAYS, LEAST_HOURS = 90, 7 * 24
+_HALF_LIFE_DAYS = 10
 # The wind speeds at which fleets of different turbines give half their power, and how gradually they get there.
 _HALF_POWER_M_S = (4.5, 6.5, 8.5, 10.5, 12.5)
 _CURVE_WIDTH_M_S = 1.5
@@ -51,7 +51,7 @@ def fitted_forecast(
 
 def _curves(weather: Weather, technology: str, times: pd.DatetimeIndex) -> Floats:
     if technology == "solar":
-        sun = _at(weather.sun_w_m2, times) / 1000
+        sun = at_times(weather.sun_w_m2, times) / 1000
         mean = sun.mean(axis=1, keepdims=True)
         turn = 2 * np.pi * (times.hour + times.minute / 60).to_numpy()[:, None] / 24
         # Tilted panels gain when the sun is low or to one side, and inverters clip the peak.
@@ -64,13 +64,13 @@ def _curves(weather: Weather, technology: str, times: pd.DatetimeIndex) -> Float
         return np.hstack([sun, *shapes, mean**2])
     land, sea = weather.land_wind_m_s, weather.sea_wind_m_s
     chosen = {"wind_onshore": [land], "wind_offshore": [sea if sea.shape[1] else land]}.get(technology, [land, sea])
-    speed = np.hstack([_at(sites, times) for sites in chosen if sites.shape[1]])
+    speed = np.hstack([at_times(sites, times) for sites in chosen if sites.shape[1]])
     running = 1 / (1 + np.exp(speed - _STORM_SHUTDOWN_M_S))
     curves = [running / (1 + np.exp((half - speed) / _CURVE_WIDTH_M_S)) for half in _HALF_POWER_M_S]
     return np.hstack([*curves, np.full((len(times), 1), 0.1)])
 
 
-def _at(sites: pd.DataFrame, times: pd.DatetimeIndex) -> Floats:
+def at_times(sites: pd.DataFrame, times: pd.DatetimeIndex) -> Floats:
     """Linear between the hours; NaN outside them and beside a gap."""
     known, wanted = (index.as_unit("s").asi8 for index in (sites.index, times))
     return np.column_stack([np.interp(wanted, known, sites[site].to_numpy(), np.nan, np.nan) for site in sites])

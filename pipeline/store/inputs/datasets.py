@@ -46,7 +46,9 @@ class Dataset:
         columns = self.columns | ({"published_at": TIME} if "published_at" in rows else {})
         if self.name == "flow_based":
             columns |= {name: "float64" for name in rows.columns if name.startswith("ptdf_")}
-        return rows[list(columns)].astype(columns).reset_index(drop=True)
+        # Casting is slow even where it changes nothing.
+        casts = {name: kind for name, kind in columns.items() if str(rows[name].dtype) != kind}
+        return (rows[list(columns)].astype(casts) if casts else rows[list(columns)]).reset_index(drop=True)
 
     def empty(self) -> pd.DataFrame:
         return with_publication_time(pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in self.columns.items()}))

@@ -8,17 +8,14 @@ import pytest
 from pipeline.common import market_time
 from pipeline.ingest.clients.need import Need
 from pipeline.ingest.clients.pace import Pace
-from pipeline.ingest.clients.service_settings import ServiceSettings
-from pipeline.ingest.fetching.feed_settings import FeedSettings
 from pipeline.ingest.fetching.gathering import gather
 from pipeline.ingest.fetching.roster import Roster
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from tests.ingest.fetching.server import Server
-from tests.ingest.fetching.world import KEY, World
+from tests.ingest.fetching.world import KEY, SERVICES, World
 
 DAY = date(2026, 4, 15)
-SERVICES = [name for name, value in FeedSettings() if isinstance(value, ServiceSettings)]
 
 
 class Clock:
@@ -77,12 +74,21 @@ def keyed(configure):
     configure(feeds__entsoe_key=KEY)
 
 
-@pytest.fixture
-def belgium_only(home):
+def keep_zones(home, *kept):
     market = load_settings(home).market
     with home.settings_file.open("a") as file:
         for group, areas in (("zones", market.zones), ("neighbours", market.neighbours)):
-            file.writelines(f"market.{group}.{name}.enabled = false\n" for name in areas if name != "BE")
+            file.writelines(f"market.{group}.{name}.enabled = false\n" for name in areas if name not in kept)
+
+
+@pytest.fixture
+def belgium_only(home):
+    keep_zones(home, "BE")
+
+
+@pytest.fixture
+def germany_only(home):
+    keep_zones(home, "DE_LU")
 
 
 @pytest.fixture(scope="session")

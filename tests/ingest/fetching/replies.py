@@ -9,6 +9,7 @@ import pandas as pd
 
 from pipeline.ingest.vocabulary.zones import EIC
 
+SEQUENCE = "classificationSequence_AttributeInstanceComponent.position"
 HUBS = ("ALBE", "ALDE", "AT", "BE", "CH", "CZ", "DE", "FR", "HR", "HU", "NL", "PL", "RO", "SI", "SK")
 
 
@@ -52,7 +53,7 @@ def document(kind, *all_series, process="A01", root="GL_MarketDocument", head=""
 def price_series(zone, start, minutes, values, sequence=None, curve="A03"):
     fields = {"in_Domain.mRID": zone, "out_Domain.mRID": zone, "currency_Unit.name": "EUR"}
     if sequence:
-        fields["classificationSequence_AttributeInstanceComponent.position"] = sequence
+        fields[SEQUENCE] = sequence
     return series(fields, period(start, minutes, values, "price.amount"), curve=curve)
 
 

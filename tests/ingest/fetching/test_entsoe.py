@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pandas as pd
 import pytest
 
-from pipeline.ingest.fetching.novelty import new_rows
+from pipeline.ingest.fetching.keeping.novelty import new_rows
 from pipeline.ingest.fetching.occasions import fetch_auction
 from pipeline.known.gate import Known
 from pipeline.settings import load_settings
@@ -253,9 +253,7 @@ def test_capacity_units_and_reservoirs(answer):
     listed = (("Old", 2025), ("Both", 2025), ("Both", 2026), ("New", 2026))
     units = [yearly("NL", "B04", year, year - 1600, mRID=name.upper(), name=name) for name, year in listed]
     rows = answer("units", "NL", document("A71", *units, process="A33"))[0].set_index("name")
-    assert rows["capacity_mw"].to_dict() == {"Old": 425, "Both": 426, "New": 426}
-    assert rows["retired"].dropna().to_dict() == {"Old": pd.Timestamp("2026-01-01")}
-    assert rows["commissioned"].dropna().to_dict() == {"New": pd.Timestamp("2026-01-01")}
+    assert rows["capacity_mw"].to_dict() == {"Both": 426, "New": 426} and set(rows["year"]) == {2026}
 
     week = series(
         {"inBiddingZone_Domain.mRID": "AT"}, period("2026-04-05T22:00Z", 10080, [1500000]).replace("PT10080M", "P7D")

@@ -78,7 +78,7 @@ def test_the_pre_final_domain_stands_in_until_the_final_one_is_whole(home, serve
     server.handlers["jao"] = lambda request: jao_page(published.get(request.path, []))
 
     def fetched():
-        report = fetch_for_forecast(home, load_settings(home), date(2026, 4, 15))
+        report = fetch_for_forecast(home, load_settings(home), date(2026, 4, 15), datasets=["flow_based"])
         margins = Known(Snapshot(home), date(2026, 4, 15)).flow_based_domain()["ram_mw"]
         return set(margins), any("pre-final" in warning for warning in report.warnings)
 

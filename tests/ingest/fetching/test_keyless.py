@@ -98,7 +98,7 @@ def windy():
     midway = speed[0].rolling(2).mean().shift(-1)
     power_mw = 1000 * ((midway - 3) / 9).clip(0, 1) ** 2
     quarters = pd.date_range("2026-03-31", periods=96, freq="15min", tz="UTC")
-    return Weather(speed, speed.iloc[:, :0], speed * 0), power_mw, quarters
+    return Weather(speed, speed.iloc[:, :0], speed * 0, speed * 0), power_mw, quarters
 
 
 def test_the_fit_finds_the_site_that_matters(windy):

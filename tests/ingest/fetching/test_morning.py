@@ -8,26 +8,21 @@ import pandas as pd
 import pytest
 
 from pipeline.cli import main
-from pipeline.common.market_time import day_end, day_start
-from pipeline.ingest.fetching.occasions import fetch_auction, fetch_for_forecast
+from pipeline.common.market_time import cut_off, day_end, day_start
+from pipeline.ingest.fetching.occasions import fetch_auction
 from pipeline.known.gate import Known
 from pipeline.publish.connection import read_database
 from pipeline.publish.database import publish
 from pipeline.settings import load_settings
 from pipeline.store.inputs.batches import add_batch
+from pipeline.store.inputs.precedence import Sight
 from pipeline.store.inputs.snapshot import Snapshot
+from tests.ingest.fetching.mornings import FORECASTS, fetch, of_the_day
+from tests.ingest.fetching.replies import acknowledgement
 from tests.ingest.fetching.server import Reply
 from tests.ingest.fetching.world import KEY
 
 WRONG_KEY = "a-wrong-key-4567"
-
-
-def fetch(home, day, **options):
-    return fetch_for_forecast(home, load_settings(home), day, **options)
-
-
-def of_the_day(home, dataset, day, minutes=60):
-    return Snapshot(home).series(dataset, day_start(day), day_end(day), minutes)
 
 
 def everything_stored(home):
@@ -77,6 +72,7 @@ def test_from_an_empty_home_to_a_scored_forecast_through_every_kind_of_failure(
 def test_without_a_key_a_full_history_fits_the_rate_limits(home, server, world, clock, configure):
     configure(feeds__history_days=400, feeds__smard__enabled="false", feeds__open_meteo__enabled="false")
     server.handlers["energy_charts"] = lambda request: Reply(status=404)
+    server.handlers["jao"] = lambda request: Reply(status=403)
 
     fetch(home, world.day)
 
@@ -88,6 +84,7 @@ def test_without_a_key_a_full_history_fits_the_rate_limits(home, server, world, 
 
 
 def test_with_a_key_every_input_arrives_and_the_weather_reproduces_the_tso(home, server, world, keyed, belgium_only):
+    server.handlers["elia"] = lambda request: b"[]"
     report = fetch(home, world.day)
 
     assert report.warnings == []
@@ -119,33 +116,36 @@ def test_with_a_key_every_input_arrives_and_the_weather_reproduces_the_tso(home,
 def test_a_rerun_asks_only_for_what_is_open_and_the_next_day_only_for_new_days(
     home, server, world, clock, keyed, belgium_only
 ):
+    datasets = (*FORECASTS, "prices", "installed_capacity", "flow_based", "outages", "fuel_prices")
     clock.set(world.day - timedelta(2), 11)
-    fetch(home, world.day - timedelta(1))
+    fetch(home, world.day - timedelta(1), *datasets)
     batches, server.requests = Snapshot(home).last_batch, []
 
-    assert fetch(home, world.day - timedelta(1)).loaded == []
+    assert fetch(home, world.day - timedelta(1), *datasets).loaded == []
     assert server.requests == [] and Snapshot(home).last_batch == batches
 
     clock.set(world.day - timedelta(1), 11)
-    fetch(home, world.day)
+    fetch(home, world.day, *datasets)
     (prices,) = server.asked("A44")
     assert (prices.query["periodStart"], prices.query["periodEnd"]) == ("202604132200", "202604142200")
     assert not server.asked("A68")
 
 
-def test_a_late_load_forecast_is_asked_for_again_at_once(home, world, clock, keyed, belgium_only):
-    clock.set(world.day - timedelta(1), 9, 55)
-    assert "load_forecast: BE still incomplete on 2026-04-15" in fetch(home, world.day).warnings
-    clock.set(world.day - timedelta(1), 10, 5)
-    assert fetch(home, world.day).warnings == []
-    assert of_the_day(home, "load_forecast", world.day).notna().all(axis=None)
+def test_a_late_load_forecast_is_asked_for_again_at_once(home, server, world, clock, keyed, belgium_only):
+    server.cue("A65", acknowledgement())
+    server.cue("energy_charts", Reply(status=404))
+    assert "load_forecast: BE still incomplete on 15 days" in fetch(home, world.day, "load_forecast").warnings[0]
+    clock.set(world.day - timedelta(1), 11, 5)
+    assert fetch(home, world.day, "load_forecast").warnings == []
+    assert of_the_day(home, "load_forecast", world.day)["BE", "tso"].notna().all()
 
 
 def test_the_tso_and_the_user_come_before_the_weather(home, server, world, clock, keyed, belgium_only):
     hours = pd.date_range(day_start(world.day), periods=24, freq="h")
     own = pd.DataFrame({"time": hours, "minutes": 60, "zone": "BE", "technology": "wind_total", "power_mw": 900.0})
     add_batch(home, {"renewable_forecast": own.assign(origin="own")}, "test")
-    fetch(home, world.day)
+    clock.set(world.day - timedelta(1), 10, 45)
+    fetch(home, world.day, *FORECASTS)
     assert list(of_the_day(home, "renewable_forecast", world.day)) == [
         ("BE", "solar", "weather"),
         ("BE", "wind_total", "own"),
@@ -153,7 +153,7 @@ def test_the_tso_and_the_user_come_before_the_weather(home, server, world, clock
 
     clock.set(world.day - timedelta(1), 19)
     server.requests = []
-    fetch(home, world.day)
+    fetch(home, world.day, *FORECASTS)
     assert ("BE", "solar", "tso") in of_the_day(home, "renewable_forecast", world.day)
     assert not server.asked("open_meteo")
 
@@ -164,9 +164,9 @@ def test_the_weather_is_fitted_to_the_tsos_series_else_to_actual_output(home, se
     past = output[output["time"] < day_start(world.day - timedelta(1))]
     solar = past.query("technology == 'solar'")
     add_batch(home, {"renewable_forecast": solar.assign(power_mw=solar["power_mw"] / 2)}, "test")
-    fetch(home, world.day)
+    fetch(home, world.day, *FORECASTS)
     add_batch(home, {"generation": past}, "test")
-    fetch(home, world.day)
+    fetch(home, world.day, *FORECASTS)
 
     made = of_the_day(home, "renewable_forecast", world.day)
     for technology, share in (("solar", 0.5), ("wind_onshore", 1)):
@@ -177,16 +177,18 @@ def test_the_weather_is_fitted_to_the_tsos_series_else_to_actual_output(home, se
 def test_later_revisions_leave_what_was_known_and_the_raw_downloads_alone(
     home, server, world, clock, keyed, belgium_only
 ):
-    fetch(home, world.day)
+    fetch(home, world.day, *FORECASTS)
     morning = Snapshot(home)
-    before = Known(morning, world.day).fingerprint()
+    before = of_the_day(home, "renewable_forecast", world.day)
     records = {path: path.read_bytes() for path in home.downloads.glob("*/*")}
 
     clock.set(world.day - timedelta(1), 19)
-    fetch(home, world.day)
+    fetch(home, world.day, *FORECASTS)
 
-    assert Known(Snapshot(home), world.day).fingerprint() != before
-    assert Known(Snapshot(home, through=morning.last_batch), world.day).fingerprint() == before
+    assert not of_the_day(home, "renewable_forecast", world.day).equals(before)
+    span = "renewable_forecast", day_start(world.day), day_end(world.day), 60
+    assert Snapshot(home, through=morning.last_batch).series(*span).equals(before)
+    assert Snapshot(home).series(*span, Sight(cut_off(world.day), replay=True)).equals(before)
     assert all(path.read_bytes() == content for path, content in records.items())
     described = [json.loads(content) for path, content in records.items() if path.suffix == ".json"]
     assert {record["fetched_at"] for record in described} == {"2026-04-14T09:00:00+00:00"}
@@ -196,13 +198,14 @@ def test_later_revisions_leave_what_was_known_and_the_raw_downloads_alone(
 def test_a_fuel_price_of_the_users_is_not_replaced(home, world, belgium_only):
     own = pd.DataFrame({"date": [pd.Timestamp("2026-04-10")], "gas_eur_mwh": [77.0]})
     add_batch(home, {"fuel_prices": own}, "test")
-    fetch(home, world.day)
+    fetch(home, world.day, "fuel_prices")
     row = Snapshot(home).table("fuel_prices").set_index("date").loc["2026-04-10"]
     assert row["gas_eur_mwh"] == 77 and row["co2_eur_t"] > 0
 
 
 def test_a_deadline_cuts_the_queue_but_leaves_time_for_the_weather(home, server, world, clock, belgium_only):
-    report = fetch(home, world.day, deadline=clock.now + timedelta(seconds=50))
+    clock.set(world.day - timedelta(1), 10, 45)
+    report = fetch(home, world.day, *FORECASTS, "generation", deadline=clock.now + timedelta(seconds=50))
     assert any("the time for fetching ran out" in warning for warning in report.warnings)
     assert len(server.asked("public_power_forecast")) < 4
     assert len(of_the_day(home, "renewable_forecast", world.day).columns) == 3

@@ -2,7 +2,8 @@
 
 import io
 import json
-from datetime import timedelta
+import re
+from datetime import date, timedelta
 from functools import cache
 
 import numpy as np
@@ -11,18 +12,20 @@ import pandas as pd
 from pipeline.common import market_time
 from pipeline.demo.generated_grid import flow_based_domain
 from pipeline.demo.generated_inputs import generate_inputs
-from pipeline.demo.generated_weather import GeneratedWeather
 from pipeline.demo.generated_zones import generated_zone
-from pipeline.ingest.sources.open_meteo.client import sites
+from pipeline.ingest.clients.service_settings import ServiceSettings
+from pipeline.ingest.fetching.feed_settings import FeedSettings
 from pipeline.ingest.sources.smard.replies import FILTERS
 from pipeline.ingest.vocabulary.zones import zone_of
 from pipeline.store.inputs.datasets import DATASETS
-from tests.ingest.fetching import replies
+from tests.ingest.fetching import replies, weather_service
 from tests.ingest.fetching.server import Reply
 
+SERVICES = [name for name, value in FeedSettings() if isinstance(value, ServiceSettings)]
 KEY = "the-right-key-0123"
 # Hours after the start of the delivery day before, at which a day's figures come out.
 _PUBLISHED_AT = {"load_forecast": 10, "prices": 13, "net_position": 13, "renewable_forecast": 18}
+_PUBLISHED_AT |= {"exaa": 10.5, "n2ex": 11, "elia": 11, "ned": 0}
 _TYPES = {
     "nuclear": ("B14", "Nuclear"),
     "lignite": ("B02", "Fossil brown coal / lignite"),
@@ -66,9 +69,18 @@ class World:
                     values = part.set_index("time")[DATASETS[name].value]
                     # Hourly where the tests do not look closely, which keeps the replies small.
                     self.series[name, *labels] = values if name == "prices" else values.resample("h").mean().round(1)
+        for zone in ("DE_LU", "AT"):
+            self.series["exaa", zone] = self.series["prices", zone] + 3
+        self.series["n2ex", "GB"] = self.series["prices", "FR"].resample("h").mean().round(2) + 10
+        for technology in ("wind_onshore", "wind_offshore", "solar"):
+            for service, zone, scale in (("elia", "BE", 1.02), ("ned", "NL", 3)):
+                power_mw = scale * self.series["renewable_forecast", zone, technology]
+                self.series[service, technology] = power_mw.repeat(4).set_axis(
+                    pd.date_range(power_mw.index[0], periods=4 * len(power_mw), freq="15min")
+                )
 
     def attach(self, server):
-        for name in ("entsoe", "jao", "smard", "energy_charts", "open_meteo", "eex_gas", "eex_carbon", "yahoo"):
+        for name in SERVICES:
             server.handlers[name] = getattr(self, name)
 
     def published(self, key, start, end):
@@ -98,7 +110,9 @@ class World:
 
         parts = []
         if kind == "A44":
-            parts = found(("prices", zone), {"in_Domain.mRID": zone}, amount="price.amount")
+            for auction, sequence in (("exaa", 2), ("prices", 1)):
+                tag = {replies.SEQUENCE: sequence} if ("exaa", zone) in self.series else {}
+                parts += found((auction, zone), {"in_Domain.mRID": zone} | tag, amount="price.amount")
         elif kind == "A65":
             parts = found(
                 ("load_forecast" if process == "A01" else "load_actual", zone), {"outBiddingZone_Domain.mRID": zone}
@@ -112,6 +126,8 @@ class World:
                 parts += found(("net_position", zone), {"out_Domain.mRID": ends[0], "in_Domain.mRID": ends[1]}, sign)
         elif kind == "A68":
             parts = [replies.yearly(zone, _TYPES[name][0], end.year, mw) for name, mw in self._capacity(zone).items()]
+        elif kind == "A71":
+            parts = [replies.yearly(zone, "B04", end.year, 400, mRID="U1", name=f"Riverside of {end.year}")]
         elif kind in ("A61", "A11"):
             ends = {"out_Domain.mRID": query["out_Domain"], "in_Domain.mRID": zone}
             hours = (end - start) // pd.Timedelta(hours=1)
@@ -131,7 +147,12 @@ class World:
             "allocationConstraint": {"limitUp_PL": 1500, "limitDown_PL": 500, "limitUp_BE": None},
             "netPos": {"hub_ALBE": 100, "hub_ALDE": -100, "hub_DE": 50, "hub_FR": -50},
         }
-        if request.path in fixed:
+        out_h = 8 if request.path == "preFinalComputation" else 10.5
+        if market_time.now() < market_time.day_start(market_time.delivery_day(hours[0]) - timedelta(1)) + timedelta(
+            hours=out_h
+        ):
+            rows = []
+        elif request.path in fixed:
             rows = [{"dateTimeUtc": f"{hour:%Y-%m-%dT%H:%M:%SZ}"} | fixed[request.path] for hour in hours]
         else:
             rows = _domain(request.query["FromUtc"], request.query["ToUtc"])
@@ -187,28 +208,63 @@ class World:
         return json.dumps(reply).encode()
 
     def open_meteo(self, request):
-        """GeneratedWeather from which the generated output follows, by other curves than those that are fitted."""
+        return weather_service.reply(request.query, has_previous_runs=False)
+
+    def open_meteo_archive(self, request):
+        return weather_service.reply(request.query, has_previous_runs=True)
+
+    def elia(self, request):
+        """Wind comes in five parts. Solar has the regions beside the whole country, unless they are filtered out."""
+        where = request.query["where"]
+        start, end = map(pd.Timestamp, re.findall(r"datetime [<>=]+ date'(.*?)'", where))
+        parts = [("solar", 1, {"region": "Belgium"})]
+        parts += [] if "region = 'Belgium'" in where else [("solar", 0.7, {"region": "Flanders"})]
+        if request.path == "ods086/exports/json":
+            parts = [("wind_offshore", 1, {"offshoreonshore": "Offshore", "region": "Federal"})]
+            parts += [
+                ("wind_onshore", 0.25, {"offshoreonshore": "Onshore", "region": region, "gridconnectiontype": grid})
+                for region in ("Flanders", "Wallonia")
+                for grid in ("Dso", "Elia")
+            ]
+        times, records = pd.date_range(start, end, freq="15min", inclusive="left"), []
+        for technology, share, fields in parts:
+            power_mw = self.published(("elia", technology), start, end)
+            records += [
+                {"datetime": time.isoformat(), "dayahead11hforecast": share * power_mw[time] if len(power_mw) else None}
+                | fields
+                for time in times
+            ]
+        return json.dumps(records).encode()
+
+    def ned(self, request):
         query = request.query
-        first = [float(query[name].split(",")[0]) for name in ("latitude", "longitude")]
-        name = next(name for name, places in sites().items() if places["land"][0] == first)
-        zone = generated_zone(name)
-        hours = pd.date_range(query["start_date"], f"{query['end_date']} 23:00", freq="h", tz="UTC")
-        shares = [
+        if request.headers.get("X-AUTH-TOKEN") != KEY:
+            return Reply(status=401)
+        technology = {"1": "wind_onshore", "17": "wind_offshore", "2": "solar"}[query["type"]]
+        span = (replies.utc(query[f"validfrom[{side}]"]) for side in ("after", "strictly_before"))
+        step = {"4": "15min", "5": "h"}[query["granularity"]]
+        power_mw = self.published(("ned", technology), *span).resample(step).mean()
+        end = int(query["page"]) * (size := min(int(query["itemsPerPage"]), 200))
+        rows = [{"validfrom": time.isoformat(), "capacity": round(1000 * mw)} for time, mw in power_mw.items()]
+        view = {"hydra:next": "/v1/utilizations?page=next"} if end < len(rows) else {}
+        return json.dumps({"hydra:member": rows[end - size : end], "hydra:view": view}).encode()
+
+    def nord_pool(self, request):
+        query, day = request.query, date.fromisoformat(request.query["date"])
+        prices = self.published(("n2ex", "GB"), market_time.day_start(day), market_time.day_end(day))
+        if prices.empty or (query["market"], query["deliveryArea"]) != ("N2EX_DayAhead", "UK"):
+            return Reply(status=204)
+        entries = [
             {
-                technology: mw / zone.capacity_mw[technology]
-                for technology, mw in GeneratedWeather(at, 0).renewables_mw(zone).items()
+                "deliveryStart": f"{time:%Y-%m-%dT%H:%M:%SZ}",
+                "deliveryEnd": f"{time + timedelta(hours=1):%Y-%m-%dT%H:%M:%SZ}",
+                "entryPerArea": {"UK": price},
             }
-            for at in (hours - pd.Timedelta(minutes=7), hours - pd.Timedelta(minutes=37))
+            for time, price in prices.items()
         ]
-        places = []
-        for number in range(query["latitude"].count(",") + 1):
-            technology = "wind_onshore" if number < len(sites()[name]["land"]) else "wind_offshore"
-            wind = 2 + 11 * np.sqrt(shares[0].get(technology, np.zeros(len(hours))))
-            sun = 1100 * shares[1].get("solar", np.zeros(len(hours)))
-            hourly = {"wind_speed_120m": wind.round(1).tolist(), "shortwave_radiation": sun.round().tolist()}
-            hourly["time"] = hours.as_unit("s").asi8.tolist()
-            places.append({"hourly_units": {"wind_speed_120m": "m/s"}, "hourly": hourly})
-        return json.dumps(places).encode()
+        return json.dumps(
+            {"market": query["market"], "currency": query["currency"], "multiAreaEntries": entries}
+        ).encode()
 
     def eex_gas(self, request):
         lines = [f"TTF Neutral Gas Price;{row.date:%d/%m/%Y};{row.gas_eur_mwh - 1:.3f}" for row in self._fuels()]

@@ -40,14 +40,7 @@ def installed_capacity(root: Element) -> Rows:
 def units(root: Element) -> Rows:
     if optional(root, "process.processType") != "A33":
         raise UnusedError("a forecast of total generation is not used")
-    rows = _yearly(root).sort_values("year")
+    rows = _yearly(root)
     rows = rows[(rows["capacity_mw"] > 0) & ~rows["technology"].isin(WEATHER_DRIVEN)]
-    years = rows.groupby("eic")["year"]
-    first, last = years.transform("min"), years.transform("max")
-    rows = rows.assign(
-        source="entsoe",
-        name=rows["name"].fillna(rows["eic"]),
-        commissioned=pd.to_datetime(first.astype(str), format="%Y").where(first > rows["year"].min()),
-        retired=pd.to_datetime((last + 1).astype(str), format="%Y").where(last < rows["year"].max()),
-    )
-    return "units", rows.drop_duplicates("eic", keep="last")
+    # Each year's list stands by itself.
+    return "units", rows.assign(source="entsoe", name=rows["name"].fillna(rows["eic"]))

@@ -22,8 +22,11 @@ from pipeline.store.inputs.datasets import DATASETS
 from pipeline.store.inputs.resolution import summed
 
 # {0} is the zone, or the zone that a border leaves; {1} is the zone that it enters.
+_PRICES = "documentType=A44 in_Domain={0} out_Domain={0} contract_MarketAgreement.type=A01"
 _QUERIES = {
-    "prices": "documentType=A44 in_Domain={0} out_Domain={0} contract_MarketAgreement.type=A01",
+    "prices": _PRICES,
+    # The reply holds both auctions. Asking for the second alone would miss it where it carries no tag.
+    "early_prices": _PRICES,
     "load_forecast": "documentType=A65 processType=A01 outBiddingZone_Domain={0}",
     "load_actual": "documentType=A65 processType=A16 outBiddingZone_Domain={0}",
     "renewable_forecast": "documentType=A69 processType=A01 in_Domain={0}",
@@ -78,46 +81,44 @@ class Entsoe(Source):
 
     def fetch(self, need: Need, days: list[date]) -> Iterator[Tables | None]:
         query = _query(need.dataset, need.subject)
-        if need.dataset in ("installed_capacity", "units"):
-            years = sorted({day.year for day in days})
-            for year in years[-1:] if need.dataset == "units" else years:
+        if need.is_yearly:
+            for year in sorted({day.year for day in days}):
                 yield self._pages(query, date(year, 1, 1), date(year, 12, 31))
             return
         for first, last in stretches(days, self._days_per_request):
             if need.dataset == "outages":
                 for variant in _OUTAGE_QUERIES:
-                    yield from self._range(query | variant, first, last)
+                    yield from self._range(need.dataset, query | variant, first, last)
             elif need.dataset == "physical_flow":
                 yield self._net_flow(need, first, last)
             else:
                 found = False
-                for tables in self._range(query, first, last):
+                for tables in self._range(need.dataset, query, first, last):
                     found |= bool(tables)
                     yield tables
-                if not found and need.stale_from != need.first and (last - first).days >= _EMPTY_DAYS_THAT_END_A_SERIES:
+                if not found and not need.outright and (last - first).days >= _EMPTY_DAYS_THAT_END_A_SERIES:
                     return
 
-    def _range(self, query: Query, first: date, last: date) -> Iterator[Tables]:
+    def _range(self, dataset: str, query: Query, first: date, last: date) -> Iterator[Tables]:
         try:
-            tables = self._pages(query, first, last)
+            tables = {name: rows for name, rows in self._pages(query, first, last).items() if name == dataset}
         except _TooMuchError:
             if first == last:
                 raise
             middle = first + (last - first) // 2
-            yield from self._range(query, middle + timedelta(1), last)
-            yield from self._range(query, first, middle)
+            yield from self._range(dataset, query, middle + timedelta(1), last)
+            yield from self._range(dataset, query, first, middle)
             return
         yield tables
         cuts = [day for name, rows in tables.items() for day in _days_cut_at(name, rows, last) if day > first]
         if cuts:
-            yield from self._range(query, min(cuts), last)
+            yield from self._range(dataset, query, min(cuts), last)
 
     def _net_flow(self, need: Need, first: date, last: date) -> Tables:
         sides = []
         for ends, sign in ((need.subject, 1), (need.subject[::-1], -1)):
-            found = [
-                tables["physical_flow"] for tables in self._range(_query(need.dataset, ends), first, last) if tables
-            ]
+            replies = self._range(need.dataset, _query(need.dataset, ends), first, last)
+            found = [tables["physical_flow"] for tables in replies if tables]
             if not found:
                 return {}
             rows = pd.concat(found).drop_duplicates("time")
@@ -130,7 +131,8 @@ class Entsoe(Source):
     def _pages(self, query: Query, first: date, last: date) -> Tables:
         query = query | {"periodStart": f"{day_start(first):%Y%m%d%H%M}", "periodEnd": f"{day_end(last):%Y%m%d%H%M}"}
         size = _PAGE_SIZES.get(query["documentType"])
-        parts, before = [], _Page([], 0)
+        parts: list[tuple[str, pd.DataFrame]] = []
+        before = _Page([], 0)
         for offset in range(0, _LAST_OFFSET + 1, size) if size else [0]:
             page = self._page(query | ({"offset": str(offset)} if size else {}))
             if page.repeats(before):

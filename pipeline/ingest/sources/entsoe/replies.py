@@ -24,6 +24,8 @@ def read_market_document(root: Element) -> Reading:
     if reason := refusal(root):
         raise UnusedError(f"ENTSO-E sent no data: {reason}")
     kind = required(root, "type")
+    if kind == "A44":
+        return Reading("ENTSO-E A44", series_documents.auctions(root))
     if kind not in _READERS:
         raise UnusedError(f"ENTSO-E documents of type {kind} are not used")
     name, rows = _READERS[kind](root)

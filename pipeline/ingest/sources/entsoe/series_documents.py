@@ -8,6 +8,7 @@ import pandas as pd
 from pipeline.common.market_time import FIRST_QUARTER_HOUR_DAY, day_start
 from pipeline.ingest.parsing.reading import UnusedError
 from pipeline.ingest.sources.entsoe.xml_structure import optional, required, values, zone
+from pipeline.ingest.vocabulary.markets import EXAA_ZONES
 from pipeline.ingest.vocabulary.technologies import technology_of
 from pipeline.ingest.vocabulary.zones import zone_of
 from pipeline.store.inputs.datasets import DATASETS
@@ -17,7 +18,6 @@ from pipeline.store.inputs.resolution import summed
 Rows = tuple[str, pd.DataFrame]
 DAY_AHEAD, _REALISED, _PUMPED_STORAGE = "A01", "A16", "B10"
 _SEQUENCE = "classificationSequence_AttributeInstanceComponent.position"
-_TWO_AUCTIONS = ("DE_LU", "AT")
 
 
 def _day_ahead(root: Element) -> list[Element]:
@@ -38,21 +38,30 @@ def _joined(name: str, parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return latest_periods(dataset, rows)
 
 
-def _prices(root: Element) -> Rows:
-    parts = []
+def auctions(root: Element) -> dict[str, pd.DataFrame]:
+    """The coupled auction's prices, and EXAA's where the document has them too."""
+    coupled, exaa, untagged = [], [], []
     for series in _day_ahead(root):
         if (currency := optional(series, "currency_Unit.name")) not in ("EUR", None):
             raise UnusedError(f"its prices are in {currency}")
         area, sequence = zone(series, "in_Domain.mRID"), optional(series, _SEQUENCE)
         rows = values(series, "price.amount").assign(zone=area)
-        if sequence is None and area in _TWO_AUCTIONS:
-            # Untagged, the quarter-hours of the hourly era are EXAA's.
-            rows = rows[(rows["minutes"] == 60) | (rows["time"] >= day_start(FIRST_QUARTER_HOUR_DAY))]
-        if sequence in (None, "1") and len(rows):
-            parts.append(rows)
-    if not parts and root.find("TimeSeries") is not None:
-        raise UnusedError("it holds only the second auction, not the coupled price")
-    return "prices", _joined("prices", parts)
+        if sequence is None and area in EXAA_ZONES:
+            # Untagged, the quarter-hours of the hourly era are not the coupled auction's.
+            apart = (rows["minutes"] != 60) & (rows["time"] < day_start(FIRST_QUARTER_HOUR_DAY))
+            untagged.append(rows[apart])
+            rows = rows[~apart]
+        if sequence in (None, "1"):
+            coupled.append(rows)
+        elif sequence == "2" and area in EXAA_ZONES:
+            exaa.append(rows)
+    prices = _joined("prices", coupled)
+    # Only beside the hourly series are they surely EXAA's: alone, they could be hourly prices given four times.
+    exaa += [rows[rows["time"].dt.floor("h").isin(prices["time"])] for rows in untagged]
+    early = _joined("early_prices", (rows.assign(auction="exaa") for rows in exaa))
+    if prices.empty and early.empty and root.find("TimeSeries") is not None:
+        raise UnusedError("it holds only a second auction that cannot be told to be EXAA's, not the coupled price")
+    return {"prices": prices, "early_prices": early}
 
 
 def _load(root: Element) -> Rows:
@@ -117,7 +126,6 @@ def _reservoir(root: Element) -> Rows:
 
 
 READERS: dict[str, Callable[[Element], Rows]] = {
-    "A44": _prices,
     "A65": _load,
     "A69": _wind_and_solar,
     "A75": lambda root: _by_type("generation", root),

@@ -1,17 +1,29 @@
-"""Hourly wind speed and sunshine at a zone's sites, from Open-Meteo."""
+"""Hourly wind, sunshine and temperature at a zone's sites, from Open-Meteo, as the mean of several weather models."""
 
 import json
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date
 from functools import cache
 from importlib import resources
+from typing import Any, Self
 
 import pandas as pd
 
 from pipeline.ingest.clients.http import Service
+from pipeline.ingest.clients.pace import FeedError
 
-_WIND, _SUN = "wind_speed_120m", "shortwave_radiation"
+TITLE, ARCHIVE_TITLE = "Open-Meteo", "Open-Meteo archive"
+# Our name, the service's name and its unit. The default models all give wind at this height.
+_VARIABLES = (
+    ("wind", "wind_speed_100m", "m/s"),
+    ("sun", "shortwave_radiation", "W/m²"),
+    ("temperature", "temperature_2m", "°C"),
+)
+# The service counts ten variables over two weeks at one site as one call, and allows 600 calls a minute.
+# At the default of 30 requests a minute, this makes 540.
+_VALUES_PER_CALL, _CALLS_PER_TURN = 10 * 14, 18
 
 
 @dataclass(frozen=True)
@@ -21,6 +33,16 @@ class Weather:
     land_wind_m_s: pd.DataFrame
     sea_wind_m_s: pd.DataFrame
     sun_w_m2: pd.DataFrame
+    temperature_c: pd.DataFrame
+
+    @classmethod
+    def of(cls, zone: str, table: pd.DataFrame) -> Self:
+        """From what `download` gives."""
+        on_land = len(sites()[zone]["land"])
+        wind, sun, temperature = (table.filter(regex=f"^{name} ") for name, _, _ in _VARIABLES)
+        # Radiation is the mean of the hour before its stamp. The last value also serves up to the last stamp.
+        sun = pd.concat([sun.shift(freq="-30min"), sun.iloc[-1:]])
+        return cls(wind.iloc[:, :on_land], wind.iloc[:, on_land:], sun.iloc[:, :on_land], temperature.iloc[:, :on_land])
 
 
 @cache
@@ -28,35 +50,58 @@ def sites() -> dict[str, dict[str, list[list[float]]]]:
     return tomllib.loads(resources.files(__package__).joinpath("sites.toml").read_text(encoding="utf-8"))
 
 
-def download(service: Service, zone: str, start: datetime, end: datetime) -> Weather | None:
-    land = sites()[zone]["land"]
-    places = land + sites()[zone].get("sea", [])
+def download(
+    service: Service, zone: str, first: date, last: date, models: Sequence[str], age_days: int = 0
+) -> pd.DataFrame:
+    """A column for each variable and site, over these UTC days.
+
+    With an age, which only the archive takes, each hour is as it was forecast that many days before.
+    """
+    places = sites()[zone]["land"] + sites()[zone].get("sea", [])
+    age = f"_previous_day{age_days}" if age_days else ""
     query = {
         "latitude": ",".join(str(place[0]) for place in places),
         "longitude": ",".join(str(place[1]) for place in places),
-        "hourly": f"{_WIND},{_SUN}",
+        "hourly": ",".join(name + age for _, name, _ in _VARIABLES),
+        "models": ",".join(models),
         "wind_speed_unit": "ms",
         "timeformat": "unixtime",
         # The default would move a site at sea to the nearest land.
         "cell_selection": "nearest",
-        "start_date": start.date(),
-        "end_date": (end + timedelta(hours=1)).date(),
+        "start_date": first,
+        "end_date": last,
     }
-    return service.get("", query, lambda content: _read(content, len(land), len(places)))
+    # The reply names the model only when there are several.
+    suffixes = [f"{age}_{model}" for model in models] if len(models) > 1 else [age]
+    calls = len(places) * max(len(_VARIABLES) * len(models) * ((last - first).days + 1) / _VALUES_PER_CALL, 1)
+    table = service.get(
+        "", query, lambda content: _read(content, len(places), suffixes), turns=max(calls / _CALLS_PER_TURN, 1)
+    )
+    if table is None:
+        raise FeedError("it sent no weather")
+    return table
 
 
-def _read(content: bytes, on_land: int, count: int) -> Weather:
+def _read(content: bytes, count: int, suffixes: list[str]) -> pd.DataFrame:
     reply = json.loads(content)
     places = reply if isinstance(reply, list) else [reply]
-    if len(places) != count or any(place["hourly_units"][_WIND] != "m/s" for place in places):
-        raise ValueError(f"it is not {count} sites with wind in m/s")
+    if len(places) != count:
+        raise ValueError(f"it is not {count} sites")
     times = pd.to_datetime(places[0]["hourly"]["time"], unit="s", utc=True).as_unit("us")
     if times.empty or not times.is_monotonic_increasing:
         raise ValueError("its hours are missing or out of order")
-    wind, sun = (
-        pd.DataFrame({site: place["hourly"][name] for site, place in enumerate(places)}, times, dtype="float64")
-        for name in (_WIND, _SUN)
-    )
-    # Radiation is the mean of the hour before its stamp.
-    sun.index = times - pd.Timedelta(minutes=30)
-    return Weather(wind.iloc[:, :on_land], wind.iloc[:, on_land:], sun.iloc[:, :on_land])
+    columns = {
+        f"{ours} {site}": _mean(place, [theirs + suffix for suffix in suffixes], unit)
+        for ours, theirs, unit in _VARIABLES
+        for site, place in enumerate(places)
+    }
+    return pd.DataFrame(columns).set_axis(times)
+
+
+def _mean(place: dict[str, Any], fields: list[str], unit: str) -> pd.Series:
+    """Over the models that have a value: one may end early, or be missing from part of the archive."""
+    values = pd.DataFrame({field: place["hourly"][field] for field in fields}, dtype="float64")
+    for field in values.dropna(axis="columns", how="all"):
+        if place["hourly_units"][field] != unit:
+            raise ValueError(f"{field} is not in {unit}")
+    return values.mean(axis="columns")

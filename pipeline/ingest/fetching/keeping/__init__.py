@@ -1,0 +1,1 @@
+"""From fetched rows to stored batches: which are dated, which are new, and what the report says."""

@@ -1,0 +1,1 @@
+"""NED, the Dutch grid operators' energy dashboard."""

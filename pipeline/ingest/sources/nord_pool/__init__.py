@@ -1,0 +1,1 @@
+"""Nord Pool, which runs Britain's N2EX auction."""

@@ -1,0 +1,146 @@
+"""Wind, solar and load before the TSOs have published them."""
+
+import json
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pipeline.cli import main
+from pipeline.common.market_time import BRUSSELS, cut_off, day_start
+from pipeline.common.periods import period_starts
+from pipeline.common.working_days import rest_on
+from pipeline.ingest.fetching.occasions import fetch_days
+from pipeline.ingest.sources.open_meteo import client
+from pipeline.ingest.weather.load_regression import load_forecast
+from pipeline.settings import load_settings
+from pipeline.store.inputs.precedence import Sight
+from pipeline.store.results.stored_runs import runs_of
+from pipeline.workflows.when_to_fetch import fetch_inputs
+from tests.ingest.fetching.conftest import keep_zones
+from tests.ingest.fetching.mornings import FORECASTS, fetch, of_the_day, relative_miss, versions
+from tests.ingest.fetching.server import Reply
+from tests.ingest.fetching.world import KEY
+
+
+def ages_asked(server):
+    return [request.query["hourly"][-1] for request in server.asked("open_meteo_archive")]
+
+
+def test_each_day_of_the_week_ahead_is_fitted_on_weather_of_its_own_age(
+    home, server, world, clock, keyed, belgium_only
+):
+    today = world.day - timedelta(7)
+    clock.set(today, 8)
+    assert not fetch(home, world.day + timedelta(1), *FORECASTS).failed
+
+    assert ages_asked(server) == list("1234567") and len(server.asked("open_meteo?")) == 1
+    assert versions(home, "load_forecast", world.day) == ["weather 08:00"]
+    assert versions(home, "load_forecast", world.day + timedelta(1)) == []
+    load_mw = of_the_day(home, "load_forecast", world.day)["BE", "weather"]
+    assert relative_miss(load_mw, world.series["load_forecast", "BE"]) < 0.05
+    wind_mw = of_the_day(home, "renewable_forecast", world.day)["BE", "wind_offshore", "weather"]
+    assert relative_miss(wind_mw, world.series["renewable_forecast", "BE", "wind_offshore"]) < 0.1
+
+    clock.set(today + timedelta(1), 8)
+    server.requests = []
+    fetch(home, today + timedelta(2), "load_forecast")
+    [request] = server.asked("open_meteo_archive")
+    assert request.query["start_date"] == request.query["end_date"] == str(today + timedelta(1))
+
+
+def test_the_weather_is_the_mean_of_the_models_that_have_a_value():
+    hourly = {"time": [0, 3600]}
+    units = {}
+    for _, name, unit in client._VARIABLES:
+        hourly |= {f"{name}_a": [4, 4], f"{name}_b": [8, None], f"{name}_c": [None, None]}
+        units |= {f"{name}_a": unit, f"{name}_b": unit, f"{name}_c": "undefined"}
+    reply = json.dumps({"hourly": hourly, "hourly_units": units})
+    assert client._read(reply.encode(), 1, ["_a", "_b", "_c"])["wind 0"].tolist() == [6, 4]
+    with pytest.raises(ValueError, match="not in m/s"):
+        client._read(reply.replace("m/s", "km/h").encode(), 1, ["_a", "_b"])
+
+
+def test_ned_is_scaled_to_the_tsos_series(home, server, world, keyed, configure):
+    keep_zones(home, "NL")
+    configure(feeds__ned_key=KEY)
+    assert fetch(home, world.day, "renewable_forecast").warnings == []
+    held = of_the_day(home, "renewable_forecast", world.day)
+    assert len(held.columns) == 3 and not server.asked("open_meteo")
+    for (zone, technology, _), power_mw in held.items():
+        assert relative_miss(power_mw, world.series["renewable_forecast", zone, technology]) < 0.001
+
+
+def test_past_mornings_are_made_from_the_archive_once(home, server, world, clock, keyed, germany_only):
+    day = world.day - timedelta(3)
+    report = fetch_inputs(home, load_settings(home), [day], FORECASTS, past_days=True)
+
+    assert report.warnings == [] and ages_asked(server) == ["2"]
+    assert versions(home, "renewable_forecast", day) == ["tso undated", "weather 07:30"]
+    assert versions(home, "load_forecast", day) == ["tso undated", "tso 10:00", "weather 07:30"]
+    for hours_before, origins in ((3, ["weather"]), (0, ["tso", "weather"])):
+        dated = Sight(cut_off(day) - timedelta(hours=hours_before), day_start(day), replay=True)
+        assert list(of_the_day(home, "load_forecast", day, sight=dated)["DE_LU"]) == origins
+    made_mw = of_the_day(home, "renewable_forecast", day)["DE_LU", "wind_onshore", "weather"]
+    assert relative_miss(made_mw, world.series["renewable_forecast", "DE_LU", "wind_onshore"]) < 0.1
+    assert fetch_days(home, load_settings(home), day, day, True, ["load_forecast"]).loaded == []
+
+
+def test_a_past_morning_knows_nothing_of_its_own_day(home, world, keyed, germany_only, monkeypatch):
+    day, key = world.day - timedelta(3), ("load_forecast", "DE_LU")
+    true_mw = world.series[key]
+    monkeypatch.setitem(world.series, key, true_mw.mask(true_mw.index >= day_start(day), 1.3 * true_mw))
+    fetch_days(home, load_settings(home), day, day + timedelta(1), True, ["load_forecast"])
+    assert relative_miss(of_the_day(home, "load_forecast", day)["DE_LU", "weather"], true_mw) < 0.1
+
+
+def test_the_archive_must_be_on_for_the_flag(home, configure, capsys):
+    configure(feeds__open_meteo__enabled="false")
+    assert main(["--home", str(home.root), "fetch", "2026-04-10", "--archived-weather"]) == 2
+    assert "feeds.open_meteo" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("lost", "hour", "advice"),
+    [
+        ("smard", 10, None),
+        ("elia", 11, None),
+        ("open_meteo", 10, None),
+        ("open_meteo_archive", 10, None),
+        ("open_meteo open_meteo_archive", 10, "Run again once `hullcast doctor` shows that Open-Meteo answers"),
+        ("energy_charts", 10, "shows that Energy-Charts answers, or set ENTSOE_API_KEY"),
+    ],
+)
+def test_a_keyless_first_morning_survives_a_lost_service_or_says_what_to_do(
+    home, server, world, clock, belgium_only, lost, hour, advice
+):
+    clock.set(world.day - timedelta(1), hour)
+    server.handlers |= dict.fromkeys(lost.split(), lambda request: Reply(status=503))
+    report = fetch(home, world.day, *FORECASTS, *(["prices"] if lost == "smard" else []))
+
+    assert "HTTP 503" in report.warnings[0] and report.failed == bool(advice)
+    if advice:
+        assert advice in report.warnings[-1] and "hullcast import FILE --as renewable_forecast" in report.warnings[-1]
+    else:
+        held = pd.concat([of_the_day(home, name, world.day) for name in FORECASTS], axis="columns")
+        assert held.shape == (24, 4) and held.notna().all(axis=None)
+
+
+@pytest.mark.parametrize("lost", ["jao yahoo eex_carbon", "jao eex_gas"])
+def test_a_first_forecast_is_made_without_jao_or_a_fuel_service(home, server, world, belgium_only, caplog, lost):
+    server.handlers |= dict.fromkeys(lost.split(), lambda request: Reply(status=503))
+    main(["--home", str(home.root), "forecast"])
+    assert len(runs_of(home, world.day)) == 1 and "JAO: HTTP 503" in caplog.text
+
+
+@pytest.mark.parametrize(("day", "rest"), [(date(2026, 3, 29), 1), (date(2026, 4, 6), 1), (date(2026, 4, 8), 0)])
+def test_load_follows_the_cold_and_the_calendar_through_a_clock_change_and_easter(day, rest):
+    hours = period_starts(day - timedelta(60), day + timedelta(1), 60)
+    air_c = pd.DataFrame({0: 5 + 6 * np.sin(np.arange(len(hours)) / 50)}, hours)
+    local = hours.tz_convert(BRUSSELS)
+    working_day_mw = 9000 + 1500 * (local.hour.to_numpy() >= 7) - 100 * air_c[0]
+    history_mw = working_day_mw * (1 - 0.2 * np.array([rest_on("BE", each) for each in local.date]))
+    weather, quarters = client.Weather(air_c, air_c, 0 * air_c, air_c), period_starts(day, day, 15)
+    fit = load_forecast(weather, "BE", history_mw[hours < day_start(day)], quarters)
+    assert relative_miss(fit.power_mw.resample("h").mean(), working_day_mw * (1 - 0.2 * rest)) < 0.02
