@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import dagster as dg
 
 from assets import jobs
-from assets.inputs import DownloadConfig
+from assets.ingestion import DownloadConfig
 from assets.partitions import range_tags
 from assets.resources import Store
 from pipeline.common import market_time

@@ -97,7 +97,7 @@ def test_the_assets_and_schedules_are_the_documented_ones():
     assert {spec.key.path[0] for spec in definitions.resolve_all_asset_specs()} == {
         *("downloads", "demand_forecasts", "renewable_forecasts", "generation_history", "fleet", "observed_prices"),
         *("fuel_and_carbon_prices", "flow_based_domain", "transfer_capacity", "day_case", "convex_hull_prices"),
-        *("final_forecast", "database", "auction_result", "price_comparison", "tomorrows_forecast"),
+        *("early_prices", "final_forecast", "database", "auction_result", "price_comparison", "tomorrows_forecast"),
     }
     assert {schedule.name: schedule.cron_schedule for schedule in definitions.schedules} == {
         "every_morning": "0-45/5 11 * * *",
@@ -221,7 +221,7 @@ def test_each_schedule_fetches_its_own_days_and_a_backfill_none(deployment):
     calls = []
 
     def recorder(name):
-        def record(home, settings, *days, deadline=None):
+        def record(home, settings, *days, deadline=None, **options):
             calls.append((name, *days, deadline and deadline.astimezone(BRUSSELS).strftime("%H:%M")))
             return FetchReport()
 
