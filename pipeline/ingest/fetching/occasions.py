@@ -58,7 +58,7 @@ def fetch_days(
 ) -> FetchReport:
     """All that is published about these days, held or not, however long it takes. It ignores `feeds.enabled`."""
     days, needs = days_between(first, last), range_needs(settings, first, last)
-    archived_weather &= any(name in datasets for name in FORECASTS)
+    archived_weather &= settings.feeds.archive_service().enabled and any(name in datasets for name in FORECASTS)
     if archived_weather and last >= settings.feeds.weather_archive_start:
         # The first morning needs a history to fit to.
         since = first - timedelta(min(FIT_DAYS, settings.feeds.history_days))
@@ -131,7 +131,7 @@ def _fetch(home: Home, settings: FetchSettings, order: _Order) -> FetchReport:
         weather = roster.weather
         if order.weather_days and weather.forecasts.settings.enabled:
             report += add_weather_forecasts(home, settings.market, order.weather_days, order.datasets, weather, ledger)
-        if order.archived_days and weather.archive.settings.enabled:
+        if order.archived_days:
             report += add_archived_forecasts(home, settings, order.archived_days, order.datasets, weather)
     return report
 

@@ -1,6 +1,7 @@
 """Which sources there are, and in what order they are asked."""
 
 import math
+from itertools import takewhile
 
 from pipeline.ingest.clients.http import Service
 from pipeline.ingest.clients.keys import Key
@@ -56,9 +57,11 @@ class Roster:
         self.weather = WeatherSupply(home, feeds, *hosts)
 
     def serving(self, need: Need) -> list[Source]:
-        sources = [source for source in self._usual if source.serves(need) and not (need.sparing and source.rationed)]
+        sources = [source for source in self._usual if source.serves(need)]
         # SMARD is quick, but it lumps oil and hydro in with other plant, so for output it comes last.
-        return sorted(sources, key=lambda source: need.dataset == "generation" and isinstance(source, Smard))
+        sources.sort(key=lambda source: need.dataset == "generation" and isinstance(source, Smard))
+        # A worse source must not overwrite what the spared one gave.
+        return list(takewhile(lambda source: not (need.sparing and source.rationed), sources))
 
     def serving_early(self, need: Need) -> list[Source]:
         return [source for source in self._early if source.serves(need)]

@@ -14,7 +14,7 @@ _HEATING_BELOW_C, _COOLING_ABOVE_C = 15, 20
 # Buildings take time to cool down.
 _WARMTH_HALF_LIFE_HOURS = 24
 # Keeps a cause that hardly varied in the history, such as heat in spring, from getting a wild weight.
-_RIDGE = 0.3
+_RIDGE = 0.1
 # What the regression missed on the last days, a school holiday say, lasts for a while.
 _MISS_HALF_LIFE_DAYS, _MISS_KEPT_PER_DAY = 0.5, 0.9
 

@@ -31,6 +31,14 @@ def test_each_run_of_a_keyless_morning_asks_for_what_has_come_due(home, server, 
         assert (elias_mw - world.series["elia", technology]).abs().max() < 0.01
 
 
+def test_a_later_run_leaves_yesterdays_output_as_the_better_source_gave_it(home, server, world, clock, germany_only):
+    for hour in (8, 11):
+        clock.set(world.day - timedelta(1), hour)
+        fetch(home, world.day, "generation")
+    assert [request.service for request in server.requests] == ["energy_charts"]
+    assert [versions(home, "generation", world.day - timedelta(back)) for back in (2, 3)] == [["08:00"], ["undated"]]
+
+
 def test_history_is_stored_again_only_if_its_download_came_too_late_for_a_replay(
     home, world, clock, keyed, belgium_only
 ):
