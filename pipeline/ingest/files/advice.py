@@ -3,22 +3,31 @@
 import shlex
 from collections.abc import Sequence
 
+from pipeline.ingest.files.series.timing import NOT_A_START
 from pipeline.ingest.parsing.headers import UNNAMED_TIME, is_number
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.reading import Hints, UnrecognisedError
 from pipeline.ingest.parsing.stamps import looks_like_time
-from pipeline.ingest.vocabulary.markets import tense_of
-from pipeline.ingest.vocabulary.spelling import key
+from pipeline.ingest.vocabulary.markets import LATER_MARKETS, early_auction_in, tense_of
+from pipeline.ingest.vocabulary.spelling import key, words_of
 from pipeline.ingest.vocabulary.units import is_money, split_unit
 from pipeline.ingest.vocabulary.zones import zone_in_name, zone_of
 
 # Parts of words, in the languages of the region.
 _CLUES = {
     "prices": ("pric", "prei", "pris", "prix", "prijs", "prezz", "prec", "cena", "eur", "spot"),
+    "net_position": ("net_pos",),
+    "physical_flow": ("flow",),
+    "scheduled_exchange": ("schedul",),
+    "transfer_capacity": ("ntc", "transfer"),
     "load": ("load", "last", "demand", "conso", "consum", "verbr"),
     "solar": ("sol", "pv"),
+    "wind_offshore": ("offshore",),
+    "wind_onshore": ("onshore",),
     "wind": ("wind", "eol"),
+    "TECHNOLOGY": ("generat", "aggregated", "produ", "erzeug"),
 }
+_BORDERS = ("physical_flow", "scheduled_exchange", "transfer_capacity")
 
 
 def advice(error: UnrecognisedError, path: str, hints: Hints, layouts: Sequence[Layout]) -> str:
@@ -45,26 +54,38 @@ def _kind_in(text: str) -> str | None:
 
 
 def _likely_call(sample: dict[str, str], path: str, hints: Hints) -> str | None:
-    timed = [name for name, cell in sample.items() if name and looks_like_time(cell)]
+    timed = [
+        name for name, cell in sample.items() if name and looks_like_time(cell) and not NOT_A_START.search(key(name))
+    ]
     values = [name for name, cell in sample.items() if name and is_number(cell)]
+    file_name = path.rsplit("/", 1)[-1]
+    values = [name for name in values if not LATER_MARKETS & set(words_of(f"{name} {file_name}"))]
     if not timed or not values:
         return None
     time = max(timed, key=lambda name: (":" in sample[name], "utc" in key(name)))
     value = max(values, key=lambda name: (bool(_kind_in(name)), "eur" in key(name), "." in sample[name]))
-    file_name, unit = path.rsplit("/", 1)[-1], split_unit(key(value))[1]
+    unit = split_unit("_".join(words_of(value)))[1]
     kind = _kind_in(value) or _kind_in(file_name) or ("load" if unit and not is_money(unit) else "prices")
-    forecast = tense_of(key(f"{value} {file_name}").split("_")) == "forecast"
-    by_kind = {"prices": "prices", "load": "load_forecast" if forecast else "load_actual"}
+    forecast = tense_of(words_of(f"{value} {file_name}")) == "forecast"
+    by_kind = {name: name for name in ("prices", "net_position", *_BORDERS)}
+    by_kind["load"] = "load_forecast" if forecast else "load_actual"
     dataset = hints.dataset or by_kind.get(kind, "renewable_forecast" if forecast else "generation")
     zone_column = next((name for name, cell in sample.items() if name and zone_of(cell)), None)
+    zone = None if zone_column or zone_of(value) else hints.zone or zone_in_name(f"{value} {file_name}") or "ZONE"
+    auction = hints.auction or early_auction_in(words_of(f"{value} {file_name}"))
+    dataset = "early_prices" if auction and dataset == "prices" else dataset
     options = {
         "--time-column": time if time != UNNAMED_TIME else None,
-        "--value-column": value,
         "--zone-column": zone_column,
-        "--zone": None if zone_column else hints.zone or zone_of(value) or zone_in_name(file_name) or "ZONE",
+        "--zone": zone,
+        "--to-zone": hints.to_zone or "ZONE" if dataset in _BORDERS else None,
+        "--timezone": hints.timezone,
         "--as": dataset,
+        "--auction": auction if dataset == "early_prices" else None,
         "--technology": None if kind in by_kind else kind,
         "--unit": None if unit and unit != "eur" else "EUR/MWh" if dataset.endswith("prices") else "MW",
     }
     words = [word for flag, given in options.items() if given for word in (flag, given)]
-    return shlex.join(["hullcast", "import", path, *words, "--dry-run"])
+    columns = [name for name in values if zone_of(name)] if zone_of(value) else [value]
+    chosen = [word for name in columns for word in ("--value-column", name)]
+    return shlex.join(["hullcast", "import", path, *chosen, *words, "--dry-run"])

@@ -9,8 +9,10 @@ from pipeline.ingest.files.layouts import fuel_tables, outage_tables, reference,
 from pipeline.ingest.files.plant_lists import hydro, jrc, kraftwerksliste, powerplantmatching
 from pipeline.ingest.files.series import reader as series
 from pipeline.ingest.parsing.layout import Layout
-from pipeline.ingest.parsing.reading import Hints, Reading, UnrecognisedError
+from pipeline.ingest.parsing.publication import publication
+from pipeline.ingest.parsing.reading import Hints, Reading, Tables, UnrecognisedError
 from pipeline.ingest.parsing.sheets import find_tables
+from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.rows.soundness import checked
 from pipeline.ingest.sources.eex import downloads as eex
 from pipeline.ingest.sources.elia import downloads as elia
@@ -48,10 +50,17 @@ def read_content(content: bytes, place: str, name: str, hints: Hints, path: str)
     try:
         for table in find_tables(content, place, name, hints, layouts):
             layout = next(layout for layout in layouts if layout.claims(list(table.headers)))
-            tables = layout.read(table) if len(table.cells) else {}
+            tables = _with_publication(table, layout.read(table)) if len(table.cells) else {}
             yield _checked(Reading(layout.kind, tables, table.notes, table.read_as), table.at)
     except UnrecognisedError as error:
         raise UnrecognisedError(f"{error}{advice(error, path, hints, layouts)}") from None
+
+
+def _with_publication(table: Table, tables: Tables) -> Tables:
+    """Any table may say when its rows were published. A reader heeds that itself only where it tells versions apart."""
+    if all("published_at" in rows for rows in tables.values()) or not (published := publication(table)):
+        return tables
+    return {name: rows.assign(**published) for name, rows in tables.items()}
 
 
 def _checked(reading: Reading, locate: Callable[[object], str]) -> Reading:

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from pipeline.ingest.parsing.stamps import looks_like_time
 from pipeline.ingest.vocabulary.spelling import key
+from pipeline.ingest.vocabulary.zones import zone_of
 
 IsHeader = Callable[[list[str]], bool]
 # The name given to a first column of times that has none, as pandas saves its index.
 UNNAMED_TIME = "time (index)"
-_PANDAS_FILLER = re.compile(r"^Unnamed: \d+(_level_\d+)?$")
+_PANDAS_FILLER = re.compile(r"^Unnamed: \d+(_level_\d+|\.\d+)?$")
+_LEVELS_OF_CREDIT = ("source", "web")
 _NUMBER = re.compile(r"[-+\u2212€ ]*\d[\d.,' ]*(e[-+]?\d+)?[ €]*", re.IGNORECASE)
 
 
@@ -39,11 +41,13 @@ def candidates(rows: list[list[str]]) -> Iterator[Header]:
         if first < unnamed_until:
             continue
         body = next((at for at in range(first + 1, len(rows)) if _holds_values(rows[at])), None)
-        left = next(at for at, cell in enumerate(rows[body]) if cell) if body else 0
-        if body and looks_like_time(rows[body][left]) and any(row[left + 1 :]) and not looks_like_time(row[left]):
+        left = next((at for at, cell in enumerate(rows[body]) if looks_like_time(cell)), None) if body else None
+        if body and left is not None and any(row[left + 1 :]) and not looks_like_time(row[left]):
             names = _stacked(rows[first:body], left)
-            if names[left] in ("", "index"):
+            if names[left] in ("", "index", "level_1"):
                 names[left], unnamed_until = UNNAMED_TIME, body
+                if left and names[left - 1] in ("", "level_0") and zone_of(rows[body][left - 1]):
+                    names[left - 1] = "zone"
             yield Header(names, first, body)
         if sum(map(bool, row)) > 1:
             yield Header(row, first, first + 1)
@@ -55,6 +59,10 @@ def _holds_values(row: Sequence[str]) -> bool:
 
 def _stacked(levels: list[list[str]], left: int) -> list[str]:
     """One name a column. An empty cell above a filled one belongs to the merged cell on its left."""
+    if len(levels) > 1 and all(level[left] for level in levels) and not any(levels[-1][left + 1 :]):
+        # pandas puts the name of each level on its left, and that of the times on a row of their own.
+        upper = [level for level in levels[:-1] if level[left] not in _LEVELS_OF_CREDIT]
+        levels = [[*level[:left], "", *level[left + 1 :]] for level in upper] + levels[-1:]
     names: list[str] = []
     before: list[str] = []
     for at in range(max(map(len, levels))):

@@ -3,13 +3,17 @@
 import pandas as pd
 
 from pipeline.ingest.parsing import times
+from pipeline.ingest.parsing.stamps import looks_like_time
 from pipeline.ingest.parsing.table import Table
 
-_NAMES = ("published_at", "published", "publication_time", "publish_time", "issued_at", "issued", "issue_time")
+_OTHER_NAMES = ("published", "publication_time", "publish_time", "issued_at", "issued", "issue_time")
 
 
 def publication_column(table: Table) -> str | None:
-    return next((column for name in _NAMES for column in table.headers if times.without_zone(column) == name), None)
+    columns = {times.without_zone(column): column for column in table.headers}
+    # A column `published` might as well say yes or no.
+    others = (columns[name] for name in _OTHER_NAMES if name in columns and looks_like_time(table.first(columns[name])))
+    return columns.get("published_at") or next(others, None)
 
 
 def publication(table: Table, assumed_zone: str | None = times.LOCAL) -> dict[str, pd.Series]:

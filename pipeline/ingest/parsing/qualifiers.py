@@ -3,6 +3,8 @@
 A reader either heeds such a column or the file is refused. It is told by its header, or else by its cells.
 """
 
+import re
+import shlex
 from collections.abc import Callable, Iterable
 from functools import cache
 from zoneinfo import available_timezones
@@ -10,42 +12,52 @@ from zoneinfo import available_timezones
 import pandas as pd
 
 from pipeline.ingest.parsing import times
-from pipeline.ingest.parsing.table import Table
+from pipeline.ingest.parsing.publication import publication_column
+from pipeline.ingest.parsing.table import FLAGS, Table
 from pipeline.ingest.vocabulary.markets import EARLY_AUCTIONS, LATER_MARKETS, tense_of
-from pipeline.ingest.vocabulary.spelling import NO_VALUE, key
+from pipeline.ingest.vocabulary.spelling import NO_VALUE, key, squeezed
 from pipeline.ingest.vocabulary.units import unit_of
+from pipeline.ingest.vocabulary.zones import zone_of
 
-_BY_LAST_WORD = {
-    "unit": ("unit", "units", "uom", "currency", "ccy", "einheit", "wahrung", "unite", "devise"),
-    "timezone": ("timezone", "tz"),
-    "market": ("auction",),
-    "sequence": ("sequence",),
-    "scale": ("scale", "multiplier"),
-    "variant": ("variable", "metric", "indicator", "scenario", "quantile", "percentile", "member", "horizon", "region"),
-}
 _MOST_DISTINCT = 20
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+]?\d\d?)(?::?00|\.0)?")
 _zone_names = cache(available_timezones)
 
 
 def timezone_of(text: str) -> str | None:
     if "/" in text and text in _zone_names():
         return text
+    if (offset := _OFFSET.fullmatch(text)) and abs(int(offset[1])) <= 12:
+        return f"Etc/GMT{-int(offset[1]):+}"  # the sign of these names is the other way round
     return times.zone_in(key(text)) if not times.without_zone(key(text)) else None
+
+
+def _flags(cells: list[str]) -> set[bool | None]:
+    return {FLAGS.get(squeezed(cell)) for cell in cells}
 
 
 def _names_market(text: str) -> bool:
     return bool(set(key(text).split("_")) & (LATER_MARKETS | set(EARLY_AUCTIONS)))
 
 
-def _names_tense(text: str) -> bool:
-    return bool(tense_of(key(text).split("_")[-1:]))
-
-
-_BY_CELLS: dict[str, tuple[Callable[[Iterable[object]], bool], Callable[[str], object]]] = {
-    "unit": (all, unit_of),
-    "timezone": (all, timezone_of),
-    "market": (any, _names_market),
-    "tense": (all, _names_tense),
+# A role, a pattern for the header, and a test of the column's distinct cells. The first that fits counts.
+_ROLES: tuple[tuple[str, str, Callable[[list[str]], bool]], ...] = (
+    ("unit", r"((price|value|load|power|measure|gas|coal|oil|co2)_)*(units?|uom|einheit|unite)(_name|_of_.*)?", bool),
+    ("unit", r"(.*_)?(currency|ccy|wa(e?)hrung|devise|valuta|waluta)(_(code|name|unit.*))?", bool),
+    ("timezone", r"(.*_)?(time_?zone|tz)|(utc|gmt|tz)_offset(_h.*)?", bool),
+    ("market", r"(.*_)?auction|(market|contract)(_?type)?", lambda cells: not all(map(zone_of, cells))),
+    # A column that merely counts the rows has the same name.
+    ("sequence", r"(.*_)?sequence", lambda cells: len(cells) <= 3),
+    ("forecast flag", r"(is_)?(forecast(ed)?|predicted)", lambda cells: None not in _flags(cells)),
+    ("tax", r"(.*_)?(vat|tax|taxes)(_.*)?", lambda cells: _flags(cells) in ({True}, {True, False})),
+    ("scale", r"scale(_factor)?|(unit_)?multiplier", lambda cells: not set(cells) <= {"1", "1.0"}),
+    ("variant", r"variable|metric|indicator|scenario|quantile|percentile|member|region", lambda cells: len(cells) > 1),
+)
+_ROLES_BY_CELLS: dict[str, Callable[[list[str]], bool]] = {
+    "unit": lambda cells: any(map(unit_of, cells)),
+    "timezone": lambda cells: all(re.search("[A-Za-z]|^[-+].*:", cell) and timezone_of(cell) for cell in cells),
+    "market": lambda cells: any(map(_names_market, cells)),
+    "tense": lambda cells: all(tense_of(key(cell).split("_")[-1:]) for cell in cells),
 }
 
 
@@ -56,26 +68,18 @@ def qualifiers(table: Table, read: Iterable[str | None]) -> dict[str, str]:
 
 
 def _role(table: Table, column: str) -> str | None:
-    word = "timezone" if column == "time_zone" else column.rsplit("_", 1)[-1]
-    named = next((role for role, words in _BY_LAST_WORD.items() if word in words), None)
+    named = [(role, test) for role, pattern, test in _ROLES if re.fullmatch(pattern, column)]
     if not named and (pd.api.types.is_numeric_dtype(table.cells[column]) or times.is_datetime(table, column)):
         return None
-    cells = [
-        text for cell in table.cells[column].dropna().unique() if (text := str(cell).strip()).lower() not in NO_VALUE
-    ]
-    if not cells or (named == "scale" and set(cells) <= {"1", "1.0"}):
-        return None
-    # One scenario or one region throughout does not part the rows.
-    if named and (named != "variant" or len(cells) > 1):
-        return named
-    if len(cells) > _MOST_DISTINCT:
-        return None
-    return next((role for role, (enough, test) in _BY_CELLS.items() if enough(map(test, cells))), None)
+    distinct = table.cells[column].dropna().unique()
+    cells = [text for cell in distinct if (text := str(cell).strip()).lower() not in NO_VALUE]
+    tests = named + (list(_ROLES_BY_CELLS.items()) if len(cells) <= _MOST_DISTINCT else [])
+    return next((role for role, test in tests if cells and test(cells)), None)
 
 
 def pass_over(table: Table, read: Iterable[str | None], harmless: Iterable[str] = ()) -> None:
     """Note the columns that were not read, and refuse one that matters. `harmless` are roles that do not here."""
-    read = list(read)
+    read = [*read, publication_column(table)]
     for column, role in qualifiers(table, read).items():
         if role not in harmless:
             refuse_qualifier(table, column)
@@ -83,8 +87,9 @@ def pass_over(table: Table, read: Iterable[str | None], harmless: Iterable[str] 
 
 
 def refuse_qualifier(table: Table, column: str) -> None:
-    header = table.headers[column]
-    table.refuse(
-        f"column {header!r} holds {table.first(column)!r}, which could change what the values mean; "
-        f"if it does not, pass --ignore-column {header!r}"
-    )
+    cause = f"holds {table.first(column)!r}, which could change what the values mean"
+    table.refuse(f"column {table.headers[column]!r} {cause}; {way_round(table, column)}")
+
+
+def way_round(table: Table, column: str) -> str:
+    return f"to read the table without it, pass --ignore-column {shlex.quote(table.headers[column])}"

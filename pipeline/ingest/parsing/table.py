@@ -8,10 +8,10 @@ import pandas as pd
 
 from pipeline.common.errors import InputError
 from pipeline.ingest.parsing.reading import Hints
-from pipeline.ingest.vocabulary.spelling import NO_VALUE, key, squeezed
-from pipeline.ingest.vocabulary.zones import zone_of
+from pipeline.ingest.vocabulary.spelling import NO_VALUE, key, squeezed, words_of
+from pipeline.ingest.vocabulary.zones import zone_in_name, zone_of
 
-_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "10", "ja", "wahr", "oui", "vrai", "x"), True) | dict.fromkeys(
+FLAGS = dict.fromkeys(("true", "yes", "y", "1", "10", "ja", "wahr", "oui", "vrai", "x"), True) | dict.fromkeys(
     ("false", "no", "n", "0", "00", "nein", "falsch", "non", "faux"), False
 )
 _MOST_NAMED, _MOST_COLUMNS_NAMED = 6, 30
@@ -62,7 +62,7 @@ class Table:
 
     @property
     def name_words(self) -> set[str]:
-        return set(key(self.file_name).split("_"))
+        return set(words_of(self.file_name))
 
     def at(self, row: object) -> str:
         return f"{self.place}, {'line' if self.separator else 'row'} {row}"
@@ -114,11 +114,13 @@ class Table:
         if column:
             return self.choice(column, translate, "a bidding zone (write it like DE_LU, DE-LU or its EIC code)")
         if not self.hints.zone:
-            self.refuse("it names no zone; add a column `zone` or pass --zone")
+            self.refuse(
+                f"it names no zone; add a column `zone` or pass --zone {zone_in_name(self.file_name) or 'ZONE'}"
+            )
         return pd.Series(self.hints.zone, self.cells.index)
 
     def flags(self, column: str) -> pd.Series:
-        flags = self.translated(column, lambda word: _FLAGS.get(squeezed(word)), "boolean")
+        flags = self.translated(column, lambda word: FLAGS.get(squeezed(word)), "boolean")
         self.refuse_any(flags.isna() & ~self.blank(column), column, "is not yes or no")
         return flags
 

@@ -30,13 +30,16 @@ _OFFSET_IN_HEADER = re.compile(r"(?:^|_)(?:utc|gmt)_0?[1-9](?:_?00)?(?=_|$)")
 
 
 def zone_in(header_key: str) -> str | None:
-    words = _OFFSET_IN_HEADER.sub("", header_key).split("_")
-    return next((_ZONES_IN_HEADERS[word] for word in words if word in _ZONES_IN_HEADERS), None)
+    return next((_ZONES_IN_HEADERS[word] for word in _words(header_key) if word in _ZONES_IN_HEADERS), None)
 
 
 def without_zone(header_key: str) -> str:
-    words = _OFFSET_IN_HEADER.sub("", header_key).split("_")
-    return "_".join(word for word in words if word not in _ZONES_IN_HEADERS and word != "local")
+    return "_".join(word for word in _words(header_key) if word not in _ZONES_IN_HEADERS and word != "local")
+
+
+def _words(header_key: str) -> list[str]:
+    """`HourUTC` is two words."""
+    return re.sub("(?<=[a-z])utc$", "_utc", _OFFSET_IN_HEADER.sub("", header_key)).split("_")
 
 
 def is_datetime(table: Table, column: str) -> bool:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.numbers import numbers
+from pipeline.ingest.parsing.publication import publication
 from pipeline.ingest.parsing.reading import Tables, stacked
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.rows.stored_units import in_stored_unit
@@ -66,19 +67,26 @@ def without_wind_totals(measures: list[Measure]) -> list[Measure]:
     return measures
 
 
-def series_tables(table: Table, periods: pd.DataFrame, measures: Iterable[Measure], stretch: bool = True) -> Tables:
+def series_tables(
+    table: Table, periods: pd.DataFrame, measures: Iterable[Measure], stretch: bool = True, note_gaps: bool = False
+) -> Tables:
     """`periods` has `time`, `minutes` and the labels that all measures share. `stretch` looks for longer steps."""
     parts = []
+    if "published_at" not in periods:
+        periods = periods.assign(**publication(table))
     for measure in measures:
         dataset, values = DATASETS[measure.dataset], measure.values.reindex(periods.index)
         rows = periods.assign(**measure.labels)
         held = values.notna() & rows[[label for label in dataset.labels if label in rows]].notna().all(axis="columns")
-        if not held.any():
-            continue
-        if not held.all():
+        if gaps := (~held).sum():
             rows, values = rows[held], values[held]
-            if stretch:
-                rows = rows.assign(minutes=_own_minutes(table, measure.column, rows))
+            if stretch and len(rows):
+                minutes = _own_minutes(table, measure.column, rows)
+                gaps, rows = gaps - (minutes // rows["minutes"] - 1).sum(), rows.assign(minutes=minutes)
+        if note_gaps and gaps > 0:
+            table.notes.append(f"{gaps:.0f} rows have no value for {table.headers[measure.column]!r} and stay missing")
+        if not len(rows):
+            continue
         values = in_stored_unit(table, measure.column, values, measure.unit, dataset.name, rows["minutes"])
         if isinstance(kind := measure.labels.get("technology"), str) and kind == "pumped_storage_consumption":
             # Some publishers count what the pumps draw as negative output.

@@ -7,21 +7,10 @@ EARLY_AUCTIONS = {"exaa": None, "n2ex": "GB"}
 EXAA_ZONES = ("DE_LU", "AT")
 COUPLED_AUCTION = {"sdac", "coupled", "coupling", "euphemia"}
 # These mean the coupled auction unless something else says that the prices are early ones.
-DAY_AHEAD = {"ahead", "dayahead", "da", "dam", "spot", "epex", "nordpool", "nord", "omie"}
-LATER_MARKETS = {
-    "intraday",
-    "ida",
-    "ida1",
-    "ida2",
-    "ida3",
-    "id1",
-    "id3",
-    "imbalance",
-    "balancing",
-    "afrr",
-    "mfrr",
-    "fcr",
-}
+DAY_AHEAD = {"ahead", "dayahead", "da", "dam", "a01", "spot", "elspot", "wholesale", "electricity", "power"}
+DAY_AHEAD |= {"epex", "eex", "apx", "belpex", "nordpool", "nord", "omie", "gme", "mgp", "ote", "okte", "tge", "hupx"}
+LATER_MARKETS = {"intraday", "continuous", "ida", "ida1", "ida2", "ida3", "id1", "id3"}
+LATER_MARKETS |= {"imbalance", "balancing", "afrr", "mfrr", "fcr"}
 FORECAST_WORDS = {"forecast", "forecasts", "forecasted", "fcst", "prognose"}
 ACTUAL_WORDS = {"actual", "actuals", "observed", "realised", "realized"}
 

@@ -13,6 +13,11 @@ def key(text: object) -> str:
     return "_".join(re.findall(r"[a-z0-9]+", plain.encode("ascii", "ignore").decode()))
 
 
+def words_of(text: str) -> list[str]:
+    """The words of the key, also where only a capital parts them, as in `DayAheadPrices`."""
+    return key(re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", text)).split("_")
+
+
 def squeezed(text: object) -> str:
     """The key without its word breaks."""
     return key(text).replace("_", "")

@@ -5,7 +5,7 @@ from pipeline.ingest.vocabulary.spelling import lookup, squeezed
 _SPELLINGS = lookup(
     {
         "nuclear": "B14|Kernenergie|Kernkraft|uranium",
-        "lignite": "B02|brown coal|Fossil Brown coal/Lignite|Braunkohle",
+        "lignite": "B02|brown coal|Fossil Brown coal|Fossil Brown coal/Lignite|Braunkohle",
         "hard_coal": "B05|coal|Fossil Hard coal|Steinkohle",
         "gas": "B04|natural gas|Fossil Gas|Erdgas|ccgt|ocgt",
         "oil": "B06|fuel oil|Fossil Oil|Mineraloelprodukte|Mineralöl|Öl",

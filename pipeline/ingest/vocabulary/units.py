@@ -5,11 +5,12 @@ import re
 from pipeline.ingest.vocabulary.spelling import key
 
 _SYNONYMS = {"euro": "eur", "cent": "ct", "cents": "ct", "eurocent": "ct", "maw": "mw"}
-_CURRENCY = "euro?|ct|cents?|eurocent|usd|gbp|chf|pln|czk|huf|ron|bgn|dkk|nok|sek|uah|ore"
+_CURRENCY = "euro?|ct|cents?|eurocent|usd|gbp|chf|pln|czk|huf|ron|bgn|dkk|nok|sek|rsd|mkd|bam|hrk|uah|ore"
 _AT_END = re.compile(
     rf"(?:^|_)(?:in_)?(?:(?:(?P<currency>{_CURRENCY})(?:_per)?_?)?(?P<amount>[kmg]wh?|maw)(?:_?el?)?"
     rf"|(?P<alone>{_CURRENCY}))$"
 )
+_SHOWN = {"ct": "ct", "p": "p", "kw": "kW", "kwh": "kWh", "mw": "MW", "mwh": "MWh", "gwh": "GWh"}
 # What turns a value into MW, MWh or EUR/MWh.
 FACTORS = {"kw": 0.001, "mw": 1.0, "gw": 1000.0, "kwh": 0.001, "mwh": 1.0, "gwh": 1000.0}
 PRICE_FACTORS = {"eur_mwh": 1.0, "eur_kwh": 1000.0, "ct_kwh": 10.0}
@@ -33,12 +34,6 @@ def is_money(unit: str) -> bool:
 
 def shown(unit: str) -> str:
     """`eur_mwh` gives `EUR/MWh`."""
-    return (
-        unit.upper()
-        .replace("_", "/")
-        .replace("WH", "Wh")
-        .replace("KW", "kW")
-        .replace("CT/", "ct/")
-        .replace("/T", "/t")
-        .replace("BBL", "bbl")
-    )
+    first, *others = unit.split("_")
+    parts = [_SHOWN.get(first, first.upper()), *(_SHOWN.get(part, part) for part in others)]
+    return " ".join(["/".join(parts[:2]), *parts[2:]])

@@ -66,7 +66,7 @@ _HUB_SPELLINGS = lookup(dict.fromkeys(["ALBE", "ALDE", *_HYBRID_HUBS.split()], "
 
 def zone_of(text: object) -> str | None:
     """Our code for any spelling of a zone, with or without ENTSO-E's `BZN|` in front."""
-    name = squeezed(re.sub(r"^\s*(BZN|CTY|MBA)[|_ ]", "", str(text), flags=re.IGNORECASE))
+    name = squeezed(re.sub(r"^\s*(BZN|CTY|CTA|MBA)[|_ ]", "", str(text), flags=re.IGNORECASE))
     zone = _SPELLINGS.get(name[-2:])
     # ENTSO-E writes a country like `Germany (DE)`.
     return _SPELLINGS.get(name) or (zone if len(name) > 5 and _SPELLINGS.get(name[:-2]) == zone else None)

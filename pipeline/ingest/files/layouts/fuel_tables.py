@@ -7,7 +7,7 @@ import pandas as pd
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.numbers import numbers
-from pipeline.ingest.parsing.publication import publication, publication_column
+from pipeline.ingest.parsing.publication import publication
 from pipeline.ingest.parsing.qualifiers import pass_over, qualifiers
 from pipeline.ingest.parsing.reading import Hints, Tables
 from pipeline.ingest.parsing.table import Table
@@ -25,6 +25,8 @@ _FUELS = {
     "co2_eur_t": r"co2|carbon|eua|co2_eua",
 }
 _UNIT = r"(?:_price)?(?:_(?P<unit>(?:eur|usd|gbp|p|ct|chf|pln|czk)(?:_[a-z0-9_]+)?))?"
+# A megawatt-hour of gas is a thermal one, whether or not its unit says so.
+_UNIT_FRILLS = re.compile("_per|onne|on$|_?co2e?|_?(th|thermal|hhv|gcv)$|(?<=eur)o")
 
 
 def _fuel_of(column: str) -> tuple[str, str | None] | None:
@@ -36,11 +38,13 @@ def _fuel_of(column: str) -> tuple[str, str | None] | None:
 
 def _check_units(table: Table, label: str, name: str, units: list[str | None]) -> None:
     stored_unit = name[name.index("eur") :]
-    wanted = stored_unit.replace("eur_", "EUR/").replace("mwh", "MWh")
+    wanted = shown(stored_unit)
     stated = [unit for unit in units if unit] or list(filter(None, [table.hints.unit]))
     for unit in stated:
-        # A megawatt-hour of gas is a thermal one, whether or not its unit says so.
-        if re.sub("_per|onne|on$|_?co2e?|_?th$|(?<=eur)o", "", unit) not in (stored_unit, *stored_unit.split("_")):
+        if _UNIT_FRILLS.sub("", unit) not in (
+            stored_unit,
+            *stored_unit.split("_"),
+        ):
             table.refuse(f"{label!r} is not in {wanted} but in {shown(unit)}; convert it first")
     if not stated:
         table.notes.append(f"{label!r} names no unit and was read as {wanted}")
@@ -48,9 +52,9 @@ def _check_units(table: Table, label: str, name: str, units: list[str | None]) -
 
 def _unit_columns(table: Table, *read: str | None) -> list[str]:
     """The columns that state a unit or a currency. Any other that qualifies the prices is refused."""
-    known = [*read, publication_column(table)]
-    units = [column for column, role in qualifiers(table, known).items() if role == "unit"]
-    pass_over(table, known + list(units))
+    units = [column for column, role in qualifiers(table, read).items() if role == "unit"]
+    # The fuel's own name says which market is meant.
+    pass_over(table, [*read, *units], harmless=["market"])
     return units
 
 

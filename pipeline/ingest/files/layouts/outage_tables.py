@@ -1,5 +1,7 @@
 """Tables of outages, the standard one and users' own."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from pipeline.ingest.files.layouts.unit_tables import (
@@ -18,7 +20,7 @@ from pipeline.ingest.vocabulary.spelling import lookup, squeezed
 from pipeline.ingest.vocabulary.technologies import technology_of
 from pipeline.ingest.vocabulary.zones import ZONE_COLUMNS, plant_zone_of
 
-_KINDS = lookup({"planned": "maintenance|A53", "forced": "unplanned|A54"})
+_KINDS = lookup({"planned": "maintenance|planned maintenance|A53", "forced": "unplanned|unplanned outage|A54"})
 _STATUSES = lookup(
     {
         "active": "A05|inactive|ended|finished|planned|ongoing|confirmed",
@@ -32,6 +34,19 @@ _TIMES = {
 }
 _AVAILABLE = ("available_mw", "available_capacity_mw")
 _UNAVAILABLE = ("unavailable_mw", "unavailable_capacity_mw")
+
+# The columns that entsoe-py gives outages, and ours for them.
+_ENTSOE_PY = {
+    "mrid": "outage_id",
+    "created_doc_time": "published_at",
+    "docstatus": "status",
+    "businesstype": "kind",
+    "biddingzone_domain": "zone",
+    "plant_type": "technology",
+    "production_resource_name": "unit_name",
+    "nominal_power": "nominal_mw",
+    "avail_qty": "available_mw",
+}
 
 
 def _time_columns(header: list[str]) -> dict[str, str]:
@@ -87,4 +102,16 @@ def _read(table: Table) -> Tables:
     return {"outages": rows}
 
 
-LAYOUTS = [Layout("outages", _claims, _read)]
+def _read_entsoe_py(table: Table) -> Tables:
+    if (block := table.find("production_resource_psr_name")) is not None:
+        # The filing is of one block of the site, where it names one.
+        site = "production_resource_name"
+        table = table.with_column(site, table.text(block).fillna(table.text(site)))
+    headers = {_ENTSOE_PY.get(column, column): header for column, header in table.headers.items() if column != block}
+    return _read(replace(table, cells=table.cells.rename(columns=_ENTSOE_PY), headers=headers))
+
+
+LAYOUTS = [
+    Layout("outages", _claims, _read),
+    Layout("entsoe-py's outages", Has("start", "end", "production_resource_name", "avail_qty"), _read_entsoe_py),
+]

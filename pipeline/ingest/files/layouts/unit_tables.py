@@ -2,10 +2,11 @@
 
 import pandas as pd
 
+from pipeline.ingest.files.plant_lists.listing import list_years
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Has, Layout
-from pipeline.ingest.parsing.numbers import numbers, shares, whole_numbers
-from pipeline.ingest.parsing.publication import publication, publication_column
+from pipeline.ingest.parsing.numbers import numbers, shares
+from pipeline.ingest.parsing.publication import publication
 from pipeline.ingest.parsing.qualifiers import pass_over
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
@@ -14,7 +15,7 @@ from pipeline.ingest.vocabulary.technologies import technology_of
 from pipeline.ingest.vocabulary.zones import ZONE_COLUMNS, plant_zone_of
 
 NAME_COLUMNS = ("unit_name", "name", "unit", "plant", "plant_name")
-TECHNOLOGY_COLUMNS = ("fuel", "technology", "fuel_type", "type")
+TECHNOLOGY_COLUMNS = ("fuel", "technology", "fuel_type", "type", "production_type")
 CAPACITY_COLUMNS = ("capacity_mw", "nominal_mw", "net_capacity_mw", "installed_capacity_mw", "pmax_mw", "mw")
 _DESIGNS = lookup({"ccgt": "combined cycle", "ocgt": "open cycle|gas turbine|engine", "steam": "steam turbine"})
 _SHARES = {
@@ -33,7 +34,7 @@ _DATES = {"commissioned": ("commissioned", "commissioning_date"), "retired": ("r
 _CLOSED = ("retired", "decommissioned", "closed", "shut_down", "shutdown", "mothballed", "reserve")
 _UNBUILT = ("planned", "construction", "under_construction", "cancelled")
 # A plant may well have a region, a currency and a market, and "unit" is its own name.
-HARMLESS_BESIDE_UNITS = ("unit", "market", "tense", "variant", "sequence")
+HARMLESS_BESIDE_UNITS = ("unit", "market", "tense", "forecast flag", "tax", "variant", "sequence")
 
 
 def _read(table: Table) -> Tables:
@@ -58,9 +59,7 @@ def _read(table: Table) -> Tables:
         }
     )
     table.refuse_any(rows["capacity_mw"] <= 0, capacity, "is not above zero")
-    if column := column_of("year"):
-        rows["year"] = whole_numbers(table.only(~table.blank(column)), column)
-    rows = rows.assign(**publication(table))
+    rows = rows.assign(**list_years(table), **publication(table))
     twice = rows.duplicated([column for column in ("zone", "name", "year", "published_at") if column in rows])
     table.refuse_any(twice, str(table.find(*NAME_COLUMNS)), "is listed twice in its zone")
     if column := column_of("design"):
@@ -86,7 +85,7 @@ def _read(table: Table) -> Tables:
         status, dated = table.keys(column), rows.reindex(columns=list(_DATES)).notna()
         out = (status.isin(_CLOSED) & ~dated["retired"]) | (status.isin(_UNBUILT) & ~dated["commissioned"])
         rows = rows.loc[table.leaving_out(out, column, "not in the market").cells.index]
-    pass_over(table, [*read, publication_column(table)], HARMLESS_BESIDE_UNITS)
+    pass_over(table, [*read, "year"], HARMLESS_BESIDE_UNITS)
     return {"units": rows}
 
 

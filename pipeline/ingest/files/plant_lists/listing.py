@@ -2,11 +2,14 @@
 
 import pandas as pd
 
-from pipeline.ingest.parsing.numbers import numbers
+from pipeline.ingest.parsing.numbers import numbers, whole_numbers
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.technologies import WEATHER_DRIVEN
 from pipeline.store.inputs.datasets import DATE
+
+# No market data is older, so an earlier year is hardly that of a list.
+_FIRST_LIST_YEAR = 2015
 
 
 def figures(table: Table, column: str) -> pd.Series:
@@ -18,6 +21,19 @@ def figures(table: Table, column: str) -> pd.Series:
 def day_in_year(years: pd.Series, month: int) -> pd.Series:
     years = years.where(years.between(1800, 2200))
     return pd.to_datetime(pd.DataFrame({"year": years, "month": month, "day": 1}), errors="coerce").astype(DATE)
+
+
+def list_years(table: Table) -> dict[str, pd.Series]:
+    """`year` by name, to assign to rows, if the table has such a column and it dates the list and not the plant."""
+    if "year" not in table:
+        return {}
+    years = whole_numbers(table.only(table.text("year").str.fullmatch(r"\d{4}([.,]0)?").fillna(False)), "year")
+    if years.min() < _FIRST_LIST_YEAR:
+        table.notes.append("the column `year` seems to say when plant was built and was not read; see `commissioned`")
+        return {}
+    table.refuse_any(~table.blank("year") & ~table.cells.index.isin(years.index), "year", "is not a year")
+    table.notes.append("the column `year` was read as the year that each list describes")
+    return {"year": years}
 
 
 def market_units(table: Table, source: str, rows: pd.DataFrame, in_market: pd.Series | bool = True) -> Tables:
@@ -34,7 +50,7 @@ def market_units(table: Table, source: str, rows: pd.DataFrame, in_market: pd.Se
         keep &= ~out
     if counts:
         table.notes.append(f"rows left out: {'; '.join(counts)}")
-    rows = rows[keep].assign(source=source)
+    rows = rows.assign(source=source, **list_years(table))[keep]
     rows["name"] = rows["name"].fillna("unnamed")
     if "retired" in rows:
         rows["commissioned"] = rows["commissioned"].mask(rows["commissioned"] > rows["retired"])

@@ -8,7 +8,7 @@ from pipeline.ingest.files.series.quantities import OUTPUT, PRICES, Quantity, da
 from pipeline.ingest.parsing.reading import UnrecognisedError
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.markets import tense_of
-from pipeline.ingest.vocabulary.spelling import key
+from pipeline.ingest.vocabulary.spelling import words_of
 from pipeline.ingest.vocabulary.technologies import WEATHER_DRIVEN
 from pipeline.ingest.vocabulary.units import is_money
 
@@ -57,7 +57,7 @@ def _for_unnamed(
         return OUTPUT if "technology" in labels else (str(given),)
     if units and any(map(is_money, units)) and not table.name_words & _OTHER_THINGS:
         return PRICES
-    words = key(table.file_name).split("_")
+    words = words_of(table.file_name)
     phrases = [*words, *map("_".join, pairwise(words))]
     named = {datasets_named(phrase) for phrase in phrases} - {None, OUTPUT}
     # Imports, exports and flows come one way or net, with either sign, and a name does not say which.

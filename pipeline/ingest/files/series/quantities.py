@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from pipeline.ingest.vocabulary.markets import ACTUAL_WORDS, EARLY_AUCTIONS, FORECAST_WORDS, early_auction_in, tense_of
-from pipeline.ingest.vocabulary.spelling import key
+from pipeline.ingest.vocabulary.spelling import words_of
 from pipeline.ingest.vocabulary.technologies import WEATHER_DRIVEN, technology_of
 from pipeline.ingest.vocabulary.units import is_money, split_unit
 from pipeline.ingest.vocabulary.zones import zone_of
@@ -22,11 +22,6 @@ _NAMES = {
 }
 # Headers that say nothing. `0` is what pandas calls a series without a name.
 _BLANK = ("", "value", "0")
-# The names that entsoe-py gives, all of them in MW. Anyone might choose the plainer ones too.
-_ENTSOE_ONLY = re.compile(
-    r"(forecasted|actual)_load|fossil_.+|hydro_(pumped_storage|water_reservoir|run_of_river_and).*|.+_actual_aggregated"
-)
-_ENTSOE_PLAIN = {"Solar", "Wind Onshore", "Wind Offshore"}
 
 
 @dataclass(frozen=True)
@@ -72,6 +67,12 @@ def quantity_of(column: str) -> Quantity | None:
     return None
 
 
+def vague_quantity(header: str) -> Quantity:
+    """What can still be told from a header that is not understood as a whole."""
+    words = words_of(header)
+    return Quantity(None, split_unit("_".join(words))[1], tense_of(words), auction=early_auction_in(words))
+
+
 def datasets_named(name: str) -> tuple[str, ...] | None:
     return next((datasets for pattern, datasets in _NAMES.items() if re.fullmatch(pattern, name)), None)
 
@@ -82,8 +83,3 @@ def narrowed(datasets: tuple[str, ...], tense: str | None) -> tuple[str, ...]:
     if not any("forecast" in name for name in datasets):
         return datasets if tense == "actual" else ()
     return tuple(name for name in datasets if ("forecast" in name) == (tense == "forecast"))
-
-
-def has_entsoe_names(headers: list[str]) -> bool:
-    particular = any(_ENTSOE_ONLY.fullmatch(key(header)) for header in headers)
-    return particular or (set(headers) <= _ENTSOE_PLAIN)

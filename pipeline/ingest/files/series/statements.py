@@ -3,15 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from pipeline.ingest.parsing.qualifiers import refuse_qualifier, timezone_of
+from pipeline.ingest.files.series.early_auctions import COUPLED, LATER, market_of, sequence_of
+from pipeline.ingest.files.series.quantities import quantity_of
+from pipeline.ingest.parsing.qualifiers import refuse_qualifier, timezone_of, way_round
 from pipeline.ingest.parsing.reading import UnusedError
-from pipeline.ingest.parsing.table import Table
+from pipeline.ingest.parsing.table import FLAGS, Table
 from pipeline.ingest.vocabulary import markets
-from pipeline.ingest.vocabulary.spelling import key
+from pipeline.ingest.vocabulary.spelling import key, squeezed
 from pipeline.ingest.vocabulary.units import is_money, shown, unit_of
-
-COUPLED = "coupled"
-_LATER = "later"
 
 
 @dataclass(frozen=True)
@@ -20,6 +19,8 @@ class Stated:
     tense: str | None = None
     # An early auction's name, or COUPLED.
     auction: str | None = None
+    # What the values are, as a header would say it.
+    quantity: str | None = None
 
 
 def stated_parts(table: Table, roles: dict[str, str]) -> Iterator[tuple[Table, Stated]]:
@@ -31,56 +32,31 @@ def stated_parts(table: Table, roles: dict[str, str]) -> Iterator[tuple[Table, S
         "unit": (unit_of, "a known unit or currency, such as MW, MWh or EUR/MWh"),
         "timezone": (timezone_of, "a time zone, such as UTC or Europe/Brussels"),
         "tense": (lambda text: markets.tense_of(key(text).split("_")), "forecast or actual"),
-        "market": (lambda text: _market_of(table, text), "a known auction; for an early one pass --as early_prices"),
+        "market": (lambda text: market_of(table, text), "a known auction (for an early one pass --as early_prices)"),
+        "sequence": (sequence_of, "sequence 1 or 2"),
+        "forecast flag": (lambda text: "forecast" if FLAGS[squeezed(text)] else "actual", "yes or no"),
+        "quantity": (lambda text: key(text) if quantity_of(key(text)) else None, "a known quantity, such as price"),
     }
+    said = table.cells[[]].copy()
     for column, role in roles.items():
         if role not in readers:
             refuse_qualifier(table, column)
-    said = table.cells[[]].assign(
-        **{column: table.choice(column, *readers[role], required=role == "market") for column, role in roles.items()}
-    )
+        translate, what = readers[role]
+        required = role == "quantity" or column == "auction"
+        filled = table if required else table.only(~table.blank(column))
+        said[column] = filled.choice(column, translate, f"{what}; {way_round(table, column)}")
     for column in (column for column, role in roles.items() if role == "market"):
-        table = table.leaving_out(said[column][table.cells.index] == _LATER, column, "not of a day-ahead auction")
+        table = table.leaving_out(said[column][table.cells.index] == LATER, column, "not of a day-ahead auction")
     if not len(table.cells):
         raise UnusedError("it holds no day-ahead values")
     for values, rows in said.loc[table.cells.index].fillna("").groupby(list(roles), sort=False):
         by_role = [(role, value) for role, value in zip(roles.values(), values, strict=True) if value]
         one, units = dict(by_role), tuple(value for role, value in by_role if role == "unit")
         part = table if len(rows) == len(table.cells) else replace(table, cells=table.cells.loc[rows.index])
-        yield replace(part, clock=one.get("timezone")), Stated(units, one.get("tense"), one.get("market"))
-
-
-def _market_of(table: Table, text: str) -> str | None:
-    words = set(key(text).split("_"))
-    if words & markets.LATER_MARKETS:
-        return _LATER
-    if early := markets.early_auction_in(words):
-        return early
-    if words & markets.COUPLED_AUCTION or (words & markets.DAY_AHEAD and not _is_declared_early(table)):
-        return COUPLED
-    return key(text) if _is_declared_early(table) else None
-
-
-def _is_declared_early(table: Table) -> bool:
-    return table.hints.dataset == "early_prices" or ("early" in table.name_words and table.hints.dataset != "prices")
-
-
-def auction_of(table: Table, header: str, stated: str | None) -> str | None:
-    """The early auction that a column of prices is from; None for the coupled one."""
-    if auction := stated or table.hints.auction:
-        return None if auction == COUPLED else auction
-    words = table.name_words if table.hints.dataset != "prices" else set()
-    early = markets.early_auction_in(words)
-    doubt = words & markets.LATER_MARKETS or (early and words & (markets.COUPLED_AUCTION | {"epex", "vs"}))
-    if doubt:
-        table.refuse(
-            f"its name suggests that {header!r} is not the coupled day-ahead price; if it is, pass --as prices"
-        )
-    if early:
-        table.notes.append(f"the auction {early} is taken from the file's name")
-    elif _is_declared_early(table):
-        table.refuse("it does not say which early auction it holds; add a column `auction` or pass --auction")
-    return early
+        tense, auction = one.get("tense") or one.get("forecast flag"), one.get("market")
+        if auction in (None, COUPLED):
+            auction = one.get("sequence") or auction
+        yield replace(part, clock=one.get("timezone")), Stated(units, tense, auction, one.get("quantity"))
 
 
 def agreed_unit(table: Table, header: str, in_header: str | None, stated: Stated, of_prices: bool) -> str | None:
@@ -96,5 +72,8 @@ def agreed_unit(table: Table, header: str, in_header: str | None, stated: Stated
         units = [unit for unit in map(unit_of, phrases) if unit and is_money(unit) == of_prices]
     fullest = max(units, key=len, default=None)
     if other := next((unit for unit in units if unit not in (fullest, str(fullest).split("_")[0])), None):
-        table.refuse(f"column {header!r} is said to be both in {shown(str(fullest))} and in {shown(other)}")
+        table.refuse(
+            f"column {header!r} is said to be both in {shown(str(fullest))} and in {shown(other)}; "
+            "if another column does not speak of this one, name it with --ignore-column"
+        )
     return fullest

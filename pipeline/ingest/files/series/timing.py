@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Self
 
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from pipeline.ingest.parsing import periods, times
 from pipeline.ingest.parsing.numbers import whole_numbers
 from pipeline.ingest.parsing.publication import publication, publication_column
+from pipeline.ingest.parsing.stamps import looks_like_time, parse_stamp
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.spelling import key
 from pipeline.store.inputs.datasets import DATASETS
@@ -16,11 +18,17 @@ from pipeline.store.inputs.datasets import DATASETS
 _DAYS = ("date", "datum", "day", "delivery_date", "delivery_day")
 _STARTS = (
     *("time", "timestamp", "datetime", "date_time", "start", "start_time", "delivery_start", "period_start"),
-    *("interval_start", "mtu", "time_index", "uhrzeit", "zeit", *_DAYS),
+    *("interval_start", "mtu", "time_index", "ts", "uhrzeit", "zeit", *_DAYS),
 )
 _ENDS = ("end", "end_time", "delivery_end", "period_end", "interval_end")
-_LENGTHS = ("minutes", "resolution", "resolution_code", "resolutioncode")
-_OFFSET = re.compile(r"\d:\d\d(:\d\d(\.\d+)?)? ?(Z|UTC|[-+]\d\d(:?\d\d)?)$")
+_LENGTHS = (
+    *("minutes", "resolution", "resolution_code", "resolutioncode"),
+    *(f"{word}_minutes" for word in ("resolution", "duration", "period", "interval")),
+)
+NOT_A_START = re.compile(r"(^|_)(end|ende|ending|to|until|stop|bis)(_|$)|publish|issue|creat|updat")
+# Europe's clocks are this far ahead of UTC.
+_LOCAL_OFFSETS = {timedelta(hours=hours) for hours in range(4)}
+_OFFSET = re.compile(r"\d:\d\d(:\d\d(\.\d+)?)? ?(Z|UTC|[-+]\d\d(:?\d\d)?)$|^1\d{9}(000)?$")
 # In a title, UTC after a time of day only says when the file was made.
 _UTC_IN_TITLE = re.compile(r"(?<!:\d\d )\bUTC\b(?! ?[-+])")
 
@@ -49,12 +57,16 @@ class Timing:
         header = list(table.headers)
         starts, ends, days = (columns_named(header, names) for names in (_STARTS, _ENDS, _DAYS))
         start = key(table.hints.time_column or "") or max(starts, key=lambda column: _certainty(table, column))
-        day = next((column for column in days if column != start), None)
+        if not table.hints.time_column:
+            start = _twin_in_utc(table, start) or start
+        if table.hints.time_column:
+            days += [column for column in header if looks_like_time(table.first(column))]
+        day = next((column for column in days if column != start and not periods.is_clock_only(table, column)), None)
         end = next(
             (column for column in ends if times.zone_in(column) == times.zone_in(start) and column != start), None
         )
         length = table.find(*_LENGTHS)
-        return cls(start, day, end, length, [start, *starts, *ends, length, publication_column(table)])
+        return cls(start, day, end, length, [start, day, *starts, *ends, length, publication_column(table)])
 
     def periods(self, table: Table, labels: pd.DataFrame, local: bool) -> pd.DataFrame:
         """`time`, `minutes` and perhaps `published_at`. `local` says whether all the zones keep Brussels time."""
@@ -68,7 +80,9 @@ class Timing:
         if self.day and periods.is_clock_only(table, start):
             table = replace(table, clock=times.zone_in(self.day) or table.clock)
             table = periods.on_days(table, start, times.days(table, self.day))
-        if "local" in start.split("_") and not (local or table.hints.timezone or table.clock or _is_utc(table, start)):
+        if "local" in start.split("_") and not (
+            local or table.hints.timezone or table.clock or is_in_utc(table, start)
+        ):
             table.refuse(f"column {table.headers[start]!r} is in a local time other than Brussels; pass --timezone")
         series = None
         if not (self.length and isinstance(table.cells[start].dtype, pd.DatetimeTZDtype)):
@@ -84,7 +98,8 @@ class Timing:
             cause = "is not part of a series in steps of 15, 30 or 60 minutes; mend the times or add a column `minutes`"
             if minutes.min() >= 23 * 60:
                 cause += "; for daily prices of a fuel, name it in the header or pass --fuel"
-            table.refuse_any(~minutes.isin(times.STEPS), start, cause)
+            weekly = table.hints.dataset == "reservoir" and minutes.notna()
+            table.refuse_any(~(minutes.isin(times.STEPS) | weekly), start, cause)
         return pd.DataFrame({"time": time, "minutes": minutes, **published})
 
 
@@ -96,7 +111,20 @@ def _versions(series: pd.Series | None, published: pd.Series | None) -> pd.Serie
     return versions if versions.duplicated().any() else series
 
 
-def _is_utc(table: Table, column: str) -> bool:
+def _twin_in_utc(table: Table, start: str) -> str | None:
+    """A column, whatever its name, that gives the same times as bare `start` and leaves no doubt about their zone."""
+    if is_in_utc(table, start) or not (local := parse_stamp(table.first(start), "day-first")):
+        return None
+    for column in table.headers:
+        twin = parse_stamp(table.first(column), "day-first") if is_in_utc(table, column) else None
+        same_time = twin and local.clock - (twin.clock - (twin.offset or timedelta(0))) in _LOCAL_OFFSETS
+        if same_time and not NOT_A_START.search(column) and column != publication_column(table):
+            return column if table.cells[column].nunique() >= table.cells[start].nunique() else None
+    return None
+
+
+def is_in_utc(table: Table, column: str) -> bool:
+    """Whether its header says so, or its first cell has an offset or counts seconds since 1970."""
     return times.zone_in(column) == "UTC" or bool(_OFFSET.search(table.first(column)))
 
 
@@ -104,7 +132,7 @@ def _certainty(table: Table, column: str) -> tuple[bool, bool, bool]:
     """Of several columns of times, the one that leaves least open is read."""
     timed = ":" in table.first(column) and not (times.without_zone(column) in _DAYS and _only_midnights(table, column))
     named = times.without_zone(column) not in _DAYS
-    return timed or named, _is_utc(table, column), bool(times.zone_in(column))
+    return timed or named, is_in_utc(table, column), bool(times.zone_in(column))
 
 
 def _only_midnights(table: Table, column: str) -> bool:

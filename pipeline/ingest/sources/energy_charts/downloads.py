@@ -14,7 +14,7 @@ from pipeline.ingest.vocabulary.zones import zone_in_name, zone_of
 
 _TIME = re.compile(r"dat(e|um)_((gmt|utc)(_\d)?|mez|mesz|cet|cest)")
 _POWER = "_(power|leistung)_(?P<unit>[mg]w)"
-_PRICE = "(_(price|preis))?(_eur_mwh(_eur_tco2)?)?"
+_PRICE = "(_(price|preis))?(_(?P<unit>[a-z]+_[km]wh)(_eur_tco2)?)?"
 _COLUMNS = {
     f"day_ahead_au[ck]tion(_(?P<auction>exaa))?(_(?P<area>.+?))??{_PRICE}": "prices",
     f"(load|last)(_incl_self_consumption|_inkl_eigenverbrauch)?{_POWER}": "load_actual",

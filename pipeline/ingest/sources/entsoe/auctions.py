@@ -8,16 +8,16 @@ from pipeline.ingest.rows.measures import Measure
 from pipeline.ingest.vocabulary.markets import EXAA_ZONES
 
 
-def sequences(table: Table) -> pd.Series:
+def sequences(table: Table, in_header: str = "0") -> pd.Series:
     """The number in the column `Sequence`, or 0 where there is none."""
     if "sequence" not in table:
-        return pd.Series(0, table.cells.index)
+        return pd.Series(int(in_header), table.cells.index)
     return table.text("sequence").str.extract(r"(\d)")[0].fillna("0").astype(int)
 
 
-def tell_auctions(table: Table, periods: pd.DataFrame, prices: Measure) -> None:
+def tell_auctions(table: Table, periods: pd.DataFrame, prices: Measure, sequence: pd.Series) -> None:
     """Label EXAA's prices as such, and drop those of any other auction but the coupled one."""
-    rows, sequence = periods.assign(**prices.labels), sequences(table)
+    rows = periods.assign(**prices.labels)
     # Without a number, the quarter-hours of the time when the coupled auction traded hours are EXAA's.
     unnumbered = (sequence == 0) & (rows["minutes"] == 15) & (rows["time"] < day_start(FIRST_QUARTER_HOUR_DAY))
     if "sequence" in table:

@@ -9,29 +9,30 @@ from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Layout
 from pipeline.ingest.parsing.numbers import numbers
 from pipeline.ingest.parsing.periods import download_periods, minutes_until, on_days, split_interval
-from pipeline.ingest.parsing.publication import publication, publication_column
 from pipeline.ingest.parsing.qualifiers import pass_over
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.rows.measures import Measure, matching, series_numbers, series_tables
-from pipeline.ingest.sources.entsoe.auctions import tell_auctions
+from pipeline.ingest.sources.entsoe.auctions import sequences, tell_auctions
 from pipeline.ingest.vocabulary.spelling import key
 from pipeline.ingest.vocabulary.technologies import WEATHER_DRIVEN, technology_of
 from pipeline.ingest.vocabulary.zones import zone_of
 
 _NAMES = {
-    r"day_ahead_price(_(?P<unit>[a-z]+_mwh))?": "prices",
+    r"(sequence_(?P<sequence>\d)_|without_sequence_)?day_ahead(_price|(?=_[a-z]+_mwh))"
+    r"(_(?P<unit>[a-z]+_mwh))?": "prices",
     r"day_ahead_total_load_forecast_mw": "load_forecast",
     r"actual_total_load_mw": "load_actual",
     r"(?P<type>.+)_actual_aggregated_mw|generation_mw|actual_mw": "generation",
     r"hydro_pumped_storage_actual_consumption_mw": "generation pumped_storage_consumption",
-    r"(generation_)?(?P<type>solar|wind_o[a-z]+)_(mw_day_ahead|day_ahead_mw)|day_ahead_mw": "renewable_forecast",
+    r"(generation_(forecast_)?)?(?P<type>solar|wind_o[a-z]+)_(mw_day_ahead|day_ahead_mw)": "renewable_forecast",
+    r"day_ahead_mw": "renewable_forecast",
 }
 # A CSV file names the area after the quantity, and a workbook in a row above it.
 _COLUMNS = {f"({name})(_(?P<area>.+))?": meaning for name, meaning in _NAMES.items()}
 _AREA_IN_TEXT = re.compile(r"(?:BZN|CTY|CTA|MBA)\|\S+|[A-Z][a-z]+(?: [A-Z][a-z]+)? \([A-Z]{2}\)")
 _AREA_FIRST = re.compile(
-    r"(?P<area>.+?)_(?P<rest>(?:day|actual|generation|currency|solar|wind|"
+    r"(?P<area>.+?)_(?P<rest>(?:day|actual|generation|currency|solar|wind|sequence|without|"
     r"biomass|fossil|geothermal|hydro|marine|nuclear|other|waste).*)"
 )
 _AREA_KINDS = ("bzn_", "cty_", "cta_", "mba_")
@@ -63,8 +64,9 @@ def _read(table: Table) -> Tables:
     currencies = [column for column in table.headers if column.endswith("currency")]
     labels = [column for column in ("area", "production_type", "sequence") if column in table]
     # The old site ends its header with the area, above an empty column.
-    read = [when, *currencies, *labels, *(column for column, _, _ in meanings), publication_column(table)]
+    read = [when, *currencies, *labels, *(column for column, _, _ in meanings)]
     pass_over(table, read + [column for column in table.headers if zone_of(column)])
+    table = replace(table, clock=times.zone_in(when) or times.zone_in(key(" ".join(table.title))))
     table, end = split_interval(_with_days(table, when), when)
     if not (clock := table.clock or table.hints.timezone):
         table.refuse(f"column {table.headers[when]!r} names no time zone; pass --timezone")
@@ -75,9 +77,7 @@ def _read(table: Table) -> Tables:
     skipped = times.is_skipped_hour(times.clock_times(table, when, "day-first"), clock)
     table = table.only(~(skipped & values.isna().all(axis="columns")))
     minutes = minutes_until(table, when, end, "day-first")
-    periods = download_periods(table, when, minutes, series_numbers(table.cells[labels])).assign(
-        **publication(table, None)
-    )
+    periods = download_periods(table, when, minutes, series_numbers(table.cells[labels]))
     measures = []
     for column, dataset, found in meanings:
         unit = found.get("unit", "eur_mwh" if currencies else None) if dataset == "prices" else "mw"
@@ -85,7 +85,7 @@ def _read(table: Table) -> Tables:
             column, dataset, unit, values[column][periods.index], {"zone": _zones(table, found.get("area"))}
         )
         if dataset == "prices":
-            tell_auctions(table, periods, measure)
+            tell_auctions(table, periods, measure, sequences(table, found.get("sequence", "0")))
         elif not dataset.startswith("load"):
             measure.labels |= _technology(table, found)
         measures.append(measure)
@@ -93,15 +93,13 @@ def _read(table: Table) -> Tables:
 
 
 def _with_days(table: Table, when: str) -> Table:
-    """A workbook of the old site gives each day a row of its own, and the first day and the time zone in its title."""
+    """A workbook of the old site gives each day a row of its own, and the first day in its title."""
     cells = table.text(when).fillna("")
     of_day = cells.str.fullmatch(_CLOCK_INTERVAL)
     if not of_day.any():
         return table
-    title = " ".join(table.title)
     first_days = re.findall(r"^\d\d\.\d\d\.\d{4}", "\n".join(table.title), re.MULTILINE)
     day = cells.where(cells.str.match(r"\d[\d./-]{7}")).ffill().fillna(first_days[-1] if first_days else "")
-    table = replace(table, clock=times.zone_in(when) or times.zone_in(key(title)))
     days = times.days(table.with_column(when, day).only(of_day), when, order="day-first")
     stray = ~of_day & table.cells.drop(columns=when).apply(pd.to_numeric, errors="coerce").notna().any(axis="columns")
     table.refuse_any(stray, when, "is not an interval like 00:00 - 01:00")

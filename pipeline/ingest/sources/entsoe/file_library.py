@@ -5,12 +5,12 @@ from dataclasses import replace
 import pandas as pd
 
 from pipeline.ingest.parsing import times
-from pipeline.ingest.parsing.layout import Has, Layout
-from pipeline.ingest.parsing.periods import stated_minutes
+from pipeline.ingest.parsing.layout import Layout
+from pipeline.ingest.parsing.periods import download_periods, stated_minutes
 from pipeline.ingest.parsing.qualifiers import pass_over
 from pipeline.ingest.parsing.reading import Tables, UnusedError
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.measures import Measure, described, series_tables
+from pipeline.ingest.rows.measures import Measure, described, series_numbers, series_tables
 from pipeline.ingest.sources.entsoe.auctions import sequences, tell_auctions
 from pipeline.ingest.vocabulary.markets import LATER_MARKETS
 from pipeline.ingest.vocabulary.spelling import squeezed
@@ -38,17 +38,14 @@ def _read(table: Table) -> Tables:
     table = _day_ahead_zones(replace(table, clock="UTC"))
     if not len(table.cells):
         return {}
-    rows = pd.DataFrame(
-        {
-            "time": times.instants(table, str(table.find(*_TIME)), None),
-            "minutes": stated_minutes(table, "resolutioncode"),
-            "zone": table.zones(table.find(*_AREA)),
-        }
-    )
+    rows = table.zones(table.find(*_AREA)).to_frame("zone")
     if "productiontype" in table:
-        rows = rows.assign(
-            type=table.keys("productiontype"), technology=table.translated("productiontype", technology_of)
+        rows["type"], rows["technology"] = (
+            table.keys("productiontype"),
+            table.translated("productiontype", technology_of),
         )
+    minutes = stated_minutes(table, "resolutioncode") if "resolutioncode" in table else None
+    rows = rows.join(download_periods(table, str(table.find(*_TIME)), minutes, series_numbers(rows)))
     measures = described(table, _COLUMNS, "mw", "point")
     pass_over(table, [*_KNOWN, *(measure.column for measure in measures)])
     for measure in measures:
@@ -60,7 +57,8 @@ def _read(table: Table) -> Tables:
 def _day_ahead_zones(table: Table) -> Table:
     """An area is listed as a bidding zone, a country and a control area. The first of these that is there counts."""
     area = str(table.find(*_AREA))
-    zones, kinds = table.translated(area, zone_of), table.text("areatypecode").fillna("")
+    zones = table.translated(area, zone_of)
+    kinds = table.text("areatypecode").fillna("") if "areatypecode" in table else pd.Series("BZN", zones.index)
     rank = kinds.str.contains("BZN") * 2 + kinds.str.contains("CTY")
     unknown = zones.isna() & (rank >= min(2, rank.max()))
     table = table.leaving_out(unknown, str(table.find(*_AREA[1:], area)), "of no known bidding zone")
@@ -81,7 +79,7 @@ def _settle(table: Table, rows: pd.DataFrame, measure: Measure) -> None:
         if any(market in name for market in LATER_MARKETS if len(market) > 3):
             raise UnusedError("it holds no day-ahead prices")
         measure.unit = "eur_mwh"
-        tell_auctions(table, rows, measure)
+        tell_auctions(table, rows, measure, sequences(table))
     elif measure.dataset == "load_actual":
         named = "load_forecast" if "dayahead" in name else "load_actual" if "actual" in name else given
         if named not in ("load_forecast", "load_actual"):
@@ -113,5 +111,11 @@ def _is_final(table: Table, rows: pd.DataFrame) -> pd.Series:
     return final
 
 
-_HEADER = Has("|".join(_TIME), "resolutioncode", "areatypecode|outareatypecode", "|".join([*_AREA, "outareacode"]))
-LAYOUTS = [Layout("ENTSO-E File Library", _HEADER, _read)]
+def _claims(header: list[str]) -> bool:
+    """People often drop some of the columns, and the times are no less UTC for that."""
+    columns = {column.removeprefix("out") for column in header}
+    marks = columns & {"resolutioncode", "areatypecode", *_AREA}
+    return bool(columns & set(_TIME) and columns & set(_AREA)) and len(marks - {"areaname"}) > 1
+
+
+LAYOUTS = [Layout("ENTSO-E File Library", _claims, _read)]

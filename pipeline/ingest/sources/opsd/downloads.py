@@ -1,4 +1,4 @@
-"""The time series of Open Power System Data, with one header row."""
+"""The time series of Open Power System Data, with one header row or several."""
 
 from pipeline.ingest.parsing.layout import Layout
 from pipeline.ingest.parsing.numbers import numbers
@@ -10,20 +10,23 @@ from pipeline.ingest.rows.measures import Measure, matching, series_tables, with
 from pipeline.ingest.vocabulary.zones import zone_of
 
 _OUTPUT = "(?P<area>.+?)_(?P<type>solar|wind|wind_onshore|wind_offshore)_generation"
-_COLUMNS = {
+_NAMES = {
     "(?P<area>.+)_price_day_ahead": "prices",
     "(?P<area>.+)_load_forecast_entsoe_transparency": "load_forecast",
     "(?P<area>.+?)_load(_actual)?_entsoe_transparency": "load_actual",
     f"{_OUTPUT}(_actual)?": "generation",
     f"{_OUTPUT}_forecast": "renewable_forecast",
 }
+# A header of several rows ends with the unit.
+_COLUMNS = {f"{name}(_mw|_eur(_mwh)?)?": meaning for name, meaning in _NAMES.items()}
+_TIMES = ("utc_timestamp", "cet_cest_timestamp", "time_index")
 # ENTSO-E published these zones' prices in their own currencies, and the files do not say which is meant.
 _NOT_IN_EUROS = ("BG", "GB", "PL", "RO")
 
 
 def _read(table: Table) -> Tables:
     measures: dict[tuple[str, ...], Measure] = {}
-    read = ["utc_timestamp", "cet_cest_timestamp"]
+    read = list(_TIMES)
     # A bidding zone's own column, such as DE_LU, comes before its country's, which only fills its gaps.
     for column, dataset, found in sorted(matching(table.headers, _COLUMNS), key=lambda match: -len(match[2]["area"])):
         zone = zone_of(found.pop("area").removesuffix("_gbn"))
@@ -36,12 +39,15 @@ def _read(table: Table) -> Tables:
             measure.values = measure.values.fillna(values)
             read.append(column)
     pass_over(table, read)
-    return series_tables(table, download_periods(table, "utc_timestamp"), without_wind_totals(list(measures.values())))
+    periods = download_periods(table, str(table.find(*_TIMES)))
+    return series_tables(table, periods, without_wind_totals(list(measures.values())))
 
 
 def _claims(header: list[str]) -> bool:
-    found = [column for column, _, _ in matching(header, _COLUMNS)] if "utc_timestamp" in header else []
-    marked = "cet_cest_timestamp" in header or any(column.endswith(("transparency", "day_ahead")) for column in found)
+    found = [column for column, _, _ in matching(header, _COLUMNS)] if set(_TIMES) & set(header) else []
+    marked = "cet_cest_timestamp" in header or any(
+        "entsoe_transparency" in column or ("day_ahead" in column and "utc_timestamp" in header) for column in found
+    )
     return bool(found) and marked
 
 
