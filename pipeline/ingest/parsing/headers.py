@@ -42,7 +42,7 @@ def candidates(rows: list[list[str]]) -> Iterator[Header]:
             continue
         body = next((at for at in range(first + 1, len(rows)) if _holds_values(rows[at])), None)
         left = next((at for at, cell in enumerate(rows[body]) if looks_like_time(cell)), None) if body else None
-        if body and left is not None and any(row[left + 1 :]) and not looks_like_time(row[left]):
+        if body and left is not None and _opens_header(row, rows[body - 1], left):
             names = _stacked(rows[first:body], left)
             if names[left] in ("", "index", "level_1"):
                 names[left], unnamed_until = UNNAMED_TIME, body
@@ -51,6 +51,13 @@ def candidates(rows: list[list[str]]) -> Iterator[Header]:
             yield Header(names, first, body)
         if sum(map(bool, row)) > 1:
             yield Header(row, first, first + 1)
+
+
+def _opens_header(row: list[str], last: list[str], left: int) -> bool:
+    """A lone text above a row that names every column itself is a title, unless it is the zone of them all."""
+    filled = [cell for cell in row if cell]
+    is_title = row is not last and len(filled) == 1 and not zone_of(filled[0]) and last[left] and any(last[left + 1 :])
+    return any(row[left + 1 :]) and not looks_like_time(row[left]) and not is_title
 
 
 def _holds_values(row: Sequence[str]) -> bool:

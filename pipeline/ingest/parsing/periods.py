@@ -66,10 +66,10 @@ def minutes_until(table: Table, start: str, end: str, order: str | None) -> pd.S
 
 def stated_minutes(table: Table, column: str) -> pd.Series:
     """From lengths like `PT15M`, `15 min` or `1h`."""
-    return table.choice(column, _minutes_of, "a period's length, such as PT15M or 60").astype("int64")
+    return table.choice(column, minutes_of, "a period's length, such as PT15M or 60").astype("int64")
 
 
-def _minutes_of(text: str) -> str | None:
+def minutes_of(text: str) -> str | None:
     named = {"hourly": "60", "hour": "60", "h": "60", "halfhourly": "30", "quarterhourly": "15", "quarterhour": "15"}
     found = re.fullmatch(r"(?:pt)?(\d+)(?:(h)(?:our)?|m|t|min(?:ute)?s?)?", squeezed(text.removesuffix(".0")))
     return str(int(found[1]) * (60 if found[2] else 1)) if found else named.get(squeezed(text))

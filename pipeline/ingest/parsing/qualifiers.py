@@ -45,7 +45,7 @@ _ROLES: tuple[tuple[str, str, Callable[[list[str]], bool]], ...] = (
     ("unit", r"((price|value|load|power|measure|gas|coal|oil|co2)_)*(units?|uom|einheit|unite)(_name|_of_.*)?", bool),
     ("unit", r"(.*_)?(currency|ccy|wa(e?)hrung|devise|valuta|waluta)(_(code|name|unit.*))?", bool),
     ("timezone", r"(.*_)?(time_?zone|tz)|(utc|gmt|tz)_offset(_h.*)?", bool),
-    ("market", r"(.*_)?auction|(market|contract)(_?type)?", lambda cells: not all(map(zone_of, cells))),
+    ("market", r"(.*_)?auction|market(_?type)?|contract_?type", lambda cells: not all(map(zone_of, cells))),
     # A column that merely counts the rows has the same name.
     ("sequence", r"(.*_)?sequence", lambda cells: len(cells) <= 3),
     ("forecast flag", r"(is_)?(forecast(ed)?|predicted)", lambda cells: None not in _flags(cells)),

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from pipeline.ingest.parsing import times
@@ -135,4 +136,4 @@ def _added_up(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     if (types.min() < types.max()).any():
         table.notes.append("some types that add up to one technology have gaps; there the sum is of the others")
     total = total.join(parts.drop_duplicates("series").set_index("series")[labels], on="series")
-    return pd.concat([rows[~several], total.set_axis(parts.index.repeat(4)[: len(total)])])
+    return pd.concat([rows[~several], total.set_axis(np.resize(parts.index, len(total)))])

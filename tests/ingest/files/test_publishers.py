@@ -44,7 +44,7 @@ FILES = {
         {"generation AT other": ("10:00", 60, 3), "generation AT pumped_storage_consumption": ("10:00", 60, 4)},
     ),
     "library_with_columns_dropped.csv": (
-        timed("DateTime,AreaTypeCode,MapCode,Price", "BZN,NL,5", form=BARE),
+        timed("date_time,area_type_code,map_code,price", "BZN,NL,5", form=BARE),
         {"prices NL": ("10:00", 60, 5)},
     ),
     "smard_with_hours_among_quarters.csv": (

@@ -28,6 +28,7 @@ def test_a_gap_does_not_stretch_the_value_before_it(load):
     [
         ("load_actual,unit", ["12,GW"], {"load_actual NL": 12_000}),
         ("price,currency_unit_name,price_measure_unit_name", ["5,EUR,MWH"], {"prices NL": 5}),
+        ("price_eur_mwh,unit,resolution,horizon", ["5,MWh,0.25deg,1"], {"prices NL": 5}),
         ("price,market", ["5,Day-ahead", "6,intraday"], {"prices NL": 5}),
         ("load_mw,type", ["500,forecast", "600,actual"], {"load_forecast NL own": 500, "load_actual NL": 600}),
         ("load_mw,is_forecast", ["500,yes", "600,no"], {"load_forecast NL own": 500, "load_actual NL": 600}),
@@ -49,6 +50,7 @@ def test_a_column_that_is_heeded(load, columns, rows, expected):
         ("price,currency_code", ["5,XYZ"], "'XYZ' is not a known unit or currency"),
         ("price_eur_mwh,currency", ["5,PLN"], "both in EUR/MWh and in PLN"),
         ("price,unit", ["5,ct/kWh"], "pass --unit ct/kWh"),
+        ("price,unit", ["5,kWh"], "is in EUR/kWh"),
         ("price,unit", ["5,MW"], "does not fit prices"),
         ("price,market", ["5,real-time"], "'real-time' is not a known auction"),
         ("price,incl_vat", ["5,true"], "--ignore-column incl_vat"),
@@ -94,6 +96,19 @@ def test_utc_or_a_stated_zone_beats_brussels_time(load, header, cells):
 def test_other_times_in_utc_are_not_taken_for_the_start(load):
     text = "time,price_BE,end_utc\n2024-06-03 10:00,5,2024-06-03 09:00\n2024-06-03 11:00,6,2024-06-03 10:00"
     assert firsts(load(text)) == {"prices BE": ("08:00", 60, 5)}
+
+
+def test_an_end_with_another_offset_gives_the_length(load):
+    assert firsts(load("start,end,price_BE\n2024-06-03T12:00+02:00,2024-06-03T10:30Z,5")) == {
+        "prices BE": ("10:00", 30, 5)
+    }
+
+
+def test_a_title_above_one_column_is_no_part_of_its_name(load):
+    assert first_values(load(",,Our export\n" + timed("time,price_BE,price_NL", "4,5"))) == {
+        "prices BE": 4,
+        "prices NL": 5,
+    }
 
 
 def test_bare_times_that_may_be_utc(refusal):

@@ -102,7 +102,7 @@ def _read_part(
         if dataset == "prices" and not quantity.auction:
             check_coupled(table, measure, rows)
         measures += without_netting(measure) if may_be_net else [measure]
-    kinds = {measure.dataset == "prices" for measure in measures}
-    if stated.units and kinds.isdisjoint(map(is_money, stated.units)):
+    of_prices = {measure.dataset == "prices" for measure in measures}
+    if stated.units and not any(is_money(unit) in of_prices or unit in ("mwh", "kwh") for unit in stated.units):
         table.refuse(f"its values are in {shown(stated.units[0])}, which does not fit {measures[0].dataset}")
     return series_tables(table, rows, measures, stretch=len(measures) > 1 or not timing.length, note_gaps=True)

@@ -62,11 +62,11 @@ def stated_parts(table: Table, roles: dict[str, str]) -> Iterator[tuple[Table, S
 def agreed_unit(table: Table, header: str, in_header: str | None, stated: Stated, of_prices: bool) -> str | None:
     """The one unit that a column's header, the unit and currency columns and the title give it."""
     units = [unit for unit in stated.units if is_money(unit) == of_prices]
-    if of_prices and len(units) == 1 and "_" not in units[0]:
-        # A currency may stand in one column and MWh in another.
-        amount = next((unit for unit in stated.units if not is_money(unit) and unit.endswith("h")), None)
-        units = [f"{units[0]}_{amount}"] if amount else units
     units += [in_header] if in_header else []
+    # A price's currency may stand in one place and its MWh in another.
+    amount = next((unit for unit in stated.units if not is_money(unit) and unit.endswith("h")), None)
+    if of_prices and amount:
+        units = [unit if "_" in unit else f"{unit}_{amount}" for unit in units or ["eur"]]
     if not units:
         phrases = (word.strip("()[],.:") for line in table.title for word in line.split())
         units = [unit for unit in map(unit_of, phrases) if unit and is_money(unit) == of_prices]

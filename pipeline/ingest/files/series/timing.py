@@ -62,10 +62,11 @@ class Timing:
         if table.hints.time_column:
             days += [column for column in header if looks_like_time(table.first(column))]
         day = next((column for column in days if column != start and not periods.is_clock_only(table, column)), None)
-        end = next(
-            (column for column in ends if times.zone_in(column) == times.zone_in(start) and column != start), None
-        )
-        length = table.find(*_LENGTHS)
+        ends = [column for column in ends if column != start and looks_like_time(table.first(column))]
+        end = next((column for column in ends if times.zone_in(column) == times.zone_in(start)), None)
+        # A weather model has a resolution too.
+        lengths = (column for column in _LENGTHS if column in table)
+        length = next((name for name in lengths if name == "minutes" or periods.minutes_of(table.first(name))), None)
         return cls(start, day, end, length, [start, day, *starts, *ends, length, publication_column(table)])
 
     def periods(self, table: Table, labels: pd.DataFrame, local: bool) -> pd.DataFrame:
@@ -91,6 +92,8 @@ class Timing:
         time = times.instants(table, start, assumed, _versions(series, version))
         if self.length:
             minutes = (whole_numbers if self.length == "minutes" else periods.stated_minutes)(table, self.length)
+        elif end and _OFFSET.search(table.first(end)):
+            minutes = (times.instants(table, end, None) - time).dt.ceil("15min") // pd.Timedelta(minutes=1)
         elif end:
             minutes = periods.minutes_until(table, start, end, None)
         else:

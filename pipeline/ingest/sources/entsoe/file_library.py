@@ -7,10 +7,11 @@ import pandas as pd
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Layout
 from pipeline.ingest.parsing.periods import download_periods, stated_minutes
+from pipeline.ingest.parsing.publication import publication_column
 from pipeline.ingest.parsing.qualifiers import pass_over
 from pipeline.ingest.parsing.reading import Tables, UnusedError
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.measures import Measure, described, series_numbers, series_tables
+from pipeline.ingest.rows.measures import Measure, described, matching, series_numbers, series_tables
 from pipeline.ingest.sources.entsoe.auctions import sequences, tell_auctions
 from pipeline.ingest.vocabulary.markets import LATER_MARKETS
 from pipeline.ingest.vocabulary.spelling import squeezed
@@ -18,13 +19,13 @@ from pipeline.ingest.vocabulary.technologies import technology_of
 from pipeline.ingest.vocabulary.zones import zone_of
 
 _COLUMNS = {
-    "price(_currency_mwh)?": "prices",
-    "totalload(value|_mw)": "load_actual",
-    "actualgenerationoutput(_mw)?": "generation",
-    "actualconsumption(_mw)?": "generation pumped_storage_consumption",
-    "aggregatedgenerationforecast|dayaheadgenerationforecast_mw": "renewable_forecast",
+    "price(currencymwh)?": "prices",
+    "totalload(value|mw)": "load_actual",
+    "actualgenerationoutput(mw)?": "generation",
+    "actualconsumption(mw)?": "generation pumped_storage_consumption",
+    "aggregatedgenerationforecast|dayaheadgenerationforecastmw": "renewable_forecast",
 }
-_TIME, _UPDATE = ("datetime_utc", "datetime"), ("updatetime_utc", "updatetime", "submissionts")
+_TIME, _UPDATE = ("datetimeutc", "datetime"), ("updatetimeutc", "updatetime", "submissionts")
 _AREA = ("areacode", "mapcode", "areamapcode", "areadisplayname", "areaname")
 _KNOWN = {*_TIME, *_UPDATE, *_AREA, "resolutioncode", "areatypecode", "productiontype", "instancecode"}
 _KNOWN |= {"currency", "contracttype", "sequence"}
@@ -33,7 +34,13 @@ _OF_OTHER_TABLES = ("generationunit", "powersystemresource", "reserve", "directi
 
 
 def _read(table: Table) -> Tables:
-    if any(column.startswith(_OF_OTHER_TABLES) for column in table.headers) or not described(table, _COLUMNS, None):
+    # Tools that tidy headers turn `AreaCode` into `area_code`.
+    names = {column: squeezed(column) for column in table.headers if column != publication_column(table)}
+    headers = {names.get(column, column): header for column, header in table.headers.items()}
+    table = replace(table, cells=table.cells.rename(columns=names), headers=headers)
+    if "datetimeutc" not in table:
+        table.notes.append("times without an offset were read as UTC, as the File Library writes them")
+    if any(column.startswith(_OF_OTHER_TABLES) for column in headers) or not any(matching(headers, _COLUMNS)):
         raise UnusedError("of the File Library, only prices, load, generation by type, and wind and solar are read")
     table = _day_ahead_zones(replace(table, clock="UTC"))
     if not len(table.cells):
@@ -58,8 +65,8 @@ def _day_ahead_zones(table: Table) -> Table:
     """An area is listed as a bidding zone, a country and a control area. The first of these that is there counts."""
     area = str(table.find(*_AREA))
     zones = table.translated(area, zone_of)
-    kinds = table.text("areatypecode").fillna("") if "areatypecode" in table else pd.Series("BZN", zones.index)
-    rank = kinds.str.contains("BZN") * 2 + kinds.str.contains("CTY")
+    kinds = table.keys("areatypecode").fillna("") if "areatypecode" in table else pd.Series("bzn", zones.index)
+    rank = kinds.str.contains("bzn") * 2 + kinds.str.contains("cty")
     unknown = zones.isna() & (rank >= min(2, rank.max()))
     table = table.leaving_out(unknown, str(table.find(*_AREA[1:], area)), "of no known bidding zone")
     table = table.only((rank == rank.groupby(zones).transform("max"))[table.cells.index])
@@ -113,9 +120,10 @@ def _is_final(table: Table, rows: pd.DataFrame) -> pd.Series:
 
 def _claims(header: list[str]) -> bool:
     """People often drop some of the columns, and the times are no less UTC for that."""
-    columns = {column.removeprefix("out") for column in header}
-    marks = columns & {"resolutioncode", "areatypecode", *_AREA}
-    return bool(columns & set(_TIME) and columns & set(_AREA)) and len(marks - {"areaname"}) > 1
+    columns = {squeezed(column).removeprefix("out") for column in header}
+    marks = columns & {"resolutioncode", "areatypecode", *_AREA} - {"areaname"}
+    enough = 2 if any(matching(columns, _COLUMNS)) else 4
+    return bool(columns & set(_TIME) and columns & set(_AREA)) and len(marks) >= enough
 
 
 LAYOUTS = [Layout("ENTSO-E File Library", _claims, _read)]

@@ -44,7 +44,8 @@ def _read(table: Table) -> Tables:
 
 
 def _claims(header: list[str]) -> bool:
-    found = [column for column, _, _ in matching(header, _COLUMNS)] if set(_TIMES) & set(header) else []
+    matches = matching(header, _COLUMNS) if set(_TIMES) & set(header) else []
+    found = [column for column, _, groups in matches if zone_of(groups["area"].removesuffix("_gbn"))]
     marked = "cet_cest_timestamp" in header or any(
         "entsoe_transparency" in column or ("day_ahead" in column and "utc_timestamp" in header) for column in found
     )

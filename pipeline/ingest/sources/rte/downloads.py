@@ -37,7 +37,7 @@ def _read(table: Table) -> Tables:
     table = table.only(~(table.blank("date") & table.blank(clock)))
     if (table.keys("perimetre") != "france").any():
         raise UnusedError("only the figures for the whole of France are read")
-    table = replace(on_days(table, clock, times.days(table, "date", order="day-first")), clock=times.LOCAL)
+    table = replace(on_days(table, clock, times.days(table, "date")), clock=times.LOCAL)
     # Every day has 96 rows, so in spring an hour is made up, and in autumn one stands for two.
     wall = times.clock_times(table, clock, None)
     unclear = wall.dt.tz_localize(times.LOCAL, ambiguous="NaT", nonexistent="NaT").isna()
