@@ -18,7 +18,6 @@ def main() -> None:
     parser.add_argument("cases", type=Path, help="a folder of case files, one subfolder a family")
     parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS, help="the parts to run (default: all)")
     parser.add_argument("--match", nargs="+", default=[""], help="compare only on cases whose path holds such a text")
-    parser.add_argument("--milp-match", nargs="+", default=[""], help="the same, for the MILP baseline alone")
     parser.add_argument("--lp-seconds", type=float, default=600, help="the LP relaxation's limit (default: 600)")
     parser.add_argument("--milp-seconds", type=float, default=600, help="the MILP baseline's limit (default: 600)")
     parser.add_argument("--method-seconds", type=float, default=8, help="each method's limit (default: 8)")
@@ -40,8 +39,7 @@ def main() -> None:
     if "relaxation" in args.only:
         against("relaxation", "HiGHS on the LP relaxation", paths, args.lp_seconds)
     if "milp" in args.only:
-        chosen = [path for path in paths if any(text in str(path) for text in args.milp_match)]
-        against("milp", "`level` with one HiGHS MILP a unit", chosen, args.milp_seconds)
+        against("milp", "`level` with one HiGHS MILP a unit", paths, args.milp_seconds)
     if "growth" in args.only:
         grow([args.cases / name for name in args.growth_cases])
     if "methods" in args.only:
