@@ -2,14 +2,14 @@
 
 import dagster as dg
 
-from assets.publication import auction_result, database, on_time, price_comparison
+from assets.publication import MORNING_JOB, auction_result, database, on_time, price_comparison
 
 _FORECAST = dg.AssetSelection.assets(database).upstream()
 # Ahead of any queued backfill, and ended if it hangs.
 _URGENT = {"dagster/priority": "10", "dagster/max_runtime": "3600"}
 
 morning_forecast = dg.define_asset_job(
-    "morning_forecast", _FORECAST, run_tags=_URGENT, description="Fetch, forecast and publish one day."
+    MORNING_JOB, _FORECAST, run_tags=_URGENT, description="Fetch, forecast and publish one day."
 )
 deadline_check = dg.define_asset_job(
     "deadline_check", dg.AssetSelection.checks(on_time), run_tags=_URGENT, description="Fail if the forecast is late."

@@ -4,30 +4,47 @@ from datetime import timedelta
 
 import dagster as dg
 
+from assets import mornings
 from assets.checks import verdict
-from assets.forecast import final_forecast
+from assets.forecast import final_forecast, is_live
 from assets.partitions import DAYS, WHOLE_RANGE, days_of
 from assets.resources import Store
 from pipeline.common import market_time
+from pipeline.common.fallbacks import Quality
 from pipeline.publish import queries
 from pipeline.publish.database import publish
+from pipeline.store.results.stored_runs import runs_of
+from pipeline.workflows.run_report import why_poor
 from pipeline.workflows.when_to_fetch import fetch_result
 
+MORNING_JOB = "morning_forecast"
 _ALL_DAYS = dg.AssetCheckSpec("holds_every_day", asset="database", description="Readers find a run for each day.")
+_NOT_POOR = dg.AssetCheckSpec("not_poor", asset="database", blocking=True, description="No run is graded poor.")
 _OBSERVED = dg.AssetCheckSpec("auction_known", asset="price_comparison", description="Each period has its real price.")
 
 
 @dg.asset(
-    deps=[final_forecast], check_specs=[_ALL_DAYS], partitions_def=DAYS, backfill_policy=WHOLE_RANGE, group_name="desk"
+    deps=[final_forecast],
+    check_specs=[_ALL_DAYS, _NOT_POOR],
+    partitions_def=DAYS,
+    backfill_policy=WHOLE_RANGE,
+    group_name="desk",
 )
 def database(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeResult:
     """hullcast.duckdb, brought up to date with every stored input and run."""
     home, days = store.home(), days_of(context)
     publish(home)
     missing = sorted(set(days) - queries.published_days(home, days[0], days[-1]))
+    newest = [runs[-1] for day in days if (runs := runs_of(home, day))]
+    poor = [why_poor(run) for run in newest if run.quality is Quality.POOR]
+    # A poor morning fails, so that it is reported and tried again. A poor day in a backfill must not stop the rest.
+    is_morning = context.job_name == MORNING_JOB or is_live(context)
     return dg.MaterializeResult(
         metadata={"path": dg.MetadataValue.path(home.database), "bytes": home.database.stat().st_size},
-        check_results=[verdict(_ALL_DAYS, [f"{day} has no run" for day in missing])],
+        check_results=[
+            verdict(_ALL_DAYS, [f"{day} has no run" for day in missing]),
+            verdict(_NOT_POOR, poor, warning=not is_morning),
+        ],
     )
 
 
@@ -67,8 +84,9 @@ tomorrows_forecast = dg.AssetSpec(
 
 
 @dg.asset_check(asset=tomorrows_forecast.key, blocking=True)
-def on_time(store: Store) -> dg.AssetCheckResult:
-    """A converged forecast for tomorrow was published between 11:00 and the auction."""
-    tomorrow = market_time.delivery_day(market_time.now()) + timedelta(1)
-    problem = queries.morning_forecast_problem(store.home(), tomorrow)
+def on_time(context: dg.AssetCheckExecutionContext, store: Store) -> dg.AssetCheckResult:
+    """Tomorrow's forecast is published, is not poor, and knows what there was at the last run time up to 11:00."""
+    tomorrow, times = market_time.delivery_day(market_time.now()) + timedelta(1), mornings.run_times(store)
+    main = max((it for it in times if it <= market_time.CUT_OFF_TIME), default=times[0])
+    problem = mornings.problem(context.instance, store, tomorrow, main)
     return dg.AssetCheckResult(passed=problem is None, description=problem)

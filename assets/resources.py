@@ -4,7 +4,7 @@ import dagster as dg
 
 from pipeline.settings import Settings, load_settings
 from pipeline.store.home import Home
-from pipeline.workflows.stages import Basis
+from pipeline.workflows.basis import Basis
 
 
 class Store(dg.ConfigurableResource):
@@ -18,5 +18,5 @@ class Store(dg.ConfigurableResource):
     def settings(self) -> Settings:
         return load_settings(self.home())
 
-    def basis(self) -> Basis:
-        return Basis.latest(self.home(), self.settings().market)
+    def basis(self, live: bool = False) -> Basis:
+        return (Basis.live if live else Basis.latest)(self.home(), self.settings().market)

@@ -4,13 +4,15 @@ from datetime import date, timedelta
 
 import dagster as dg
 
-from assets import jobs
+from assets import jobs, mornings
 from assets.ingestion import DownloadConfig
 from assets.partitions import range_tags
 from assets.resources import Store
 from pipeline.common import market_time
 from pipeline.common.market_time import auction_time
+from pipeline.common.moment import Moment
 from pipeline.publish import queries
+from pipeline.settings.operations import ATTEMPT_MINUTES, LAST_ATTEMPT_TIME
 
 _ZONE = market_time.BRUSSELS.key
 _ON = dg.DefaultScheduleStatus.RUNNING
@@ -24,20 +26,28 @@ _UNFINISHED = [
 _PATIENCE = timedelta(minutes=34)
 
 
-@dg.schedule(job=jobs.morning_forecast, cron_schedule="0-45/5 11 * * *", execution_timezone=_ZONE, default_status=_ON)
+@dg.schedule(
+    job=jobs.morning_forecast,
+    cron_schedule=f"*/{ATTEMPT_MINUTES} 0-11 * * *",
+    execution_timezone=_ZONE,
+    default_status=_ON,
+)
 def every_morning(context: dg.ScheduleEvaluationContext, store: Store) -> dg.RunRequest | dg.SkipReason:
-    """Forecast tomorrow at 11:00, and again every five minutes until 11:45 while that has not succeeded."""
-    day = _tomorrow(context)
+    """Forecast tomorrow at each of operations.run_times, and again every five minutes while that has not succeeded."""
+    day, clock = _tomorrow(context), Moment(context.scheduled_execution_time).clock
     if market_time.now() >= auction_time(day):
         return dg.SkipReason(f"the auction for {day} has closed; catching up will backfill the day")
-    if queries.morning_forecast_problem(store.home(), day) is None:
-        return dg.SkipReason(f"the forecast for {day} is published")
+    run_time = max((it for it in mornings.run_times(store) if it <= clock <= LAST_ATTEMPT_TIME), default=None)
+    if run_time is None:
+        return dg.SkipReason("no run is due")
+    if mornings.problem(context.instance, store, day, run_time) is None:
+        return dg.SkipReason(f"the forecast for {day} is published, and nothing newer is known")
     attempts = dg.RunsFilter(
         job_name=jobs.morning_forecast.name, statuses=_UNFINISHED, created_after=market_time.now() - _PATIENCE
     )
     if context.instance.get_runs_count(attempts):
         return dg.SkipReason("the last attempt is still running")
-    return dg.RunRequest(partition_key=str(day))
+    return dg.RunRequest(partition_key=str(day), tags=mornings.run_time_tags(day, run_time))
 
 
 before_the_auction = dg.ScheduleDefinition(

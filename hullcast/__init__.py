@@ -1,13 +1,13 @@
 """Hullcast from Python: forecasts, scores and the pricer as DataFrames. docs/python.md has examples.
 
 A day is a `date` or text like "2025-10-26" or "tomorrow". `home` is the folder that holds all state; without it,
-that is $HULLCAST_HOME, else ./hullcast-home.
+that is $HULLCAST_HOME, else ./hullcast-home. `at` and `lead` name a moment, as --at and --lead do.
 """
 
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, time
 from typing import Any
 
 import pandas as pd
@@ -15,7 +15,9 @@ import pandas as pd
 import models
 from models.reserves import PRICES
 from pipeline.common.errors import InputError, RunError
+from pipeline.common.fallbacks import Quality
 from pipeline.common.market_time import days_between, parse_day
+from pipeline.common.moment import Timing
 from pipeline.day.result_tables import RESERVE_PRICE_COLUMNS
 from pipeline.ingest.files.case_file import read_case
 from pipeline.publish import queries
@@ -24,11 +26,12 @@ from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.workflows import single_day
 from pipeline.workflows.backfill import day_range
-from pipeline.workflows.run_report import warnings_of
+from pipeline.workflows.run_report import warnings_of, why_poor
 
 __all__ = ["ForecastWarning", "InputError", "RunError", "backfill", "forecast", "price", "prices", "scores"]
 
 Day = date | str
+Clock = time | str | None
 Folder = str | os.PathLike[str] | None
 
 
@@ -36,12 +39,15 @@ class ForecastWarning(UserWarning):
     """The result stands, but something about it should be known before it is trusted."""
 
 
-def forecast(day: Day = "tomorrow", home: Folder = None) -> pd.DataFrame:
+def forecast(
+    day: Day = "tomorrow", home: Folder = None, *, at: Clock = None, lead: int | None = None, days: int = 1
+) -> pd.DataFrame:
     """Make and publish a day's forecast, and return it with the columns of the view `price_quantiles`."""
     store = Home.open(home)
-    run = single_day.forecast(store, load_settings(store), parse_day(day))
-    _warn(warnings_of(run))
-    return queries.run_quantiles(store, [run.run_id])
+    runs = list(single_day.forecast(store, load_settings(store), parse_day(day), Timing.parse(at, lead), days))
+    poor = [why_poor(run) for run in runs if run.quality is Quality.POOR]
+    _warn([*poor, *dict.fromkeys(line for run in runs for line in warnings_of(run))])
+    return queries.run_quantiles(store, [run.run_id for run in runs])
 
 
 def prices(
@@ -52,16 +58,26 @@ def prices(
     return queries.current_quantiles(Home.open(home), *_span(first, last), zones)
 
 
-def scores(first: Day, last: Day | None = None, home: Folder = None) -> pd.DataFrame:
+def scores(
+    first: Day, last: Day | None = None, home: Folder = None, *, at: Clock = None, lead: int | None = None
+) -> pd.DataFrame:
     """The errors against the auction: a row for each zone, model and slice, with the columns of the view `scores`."""
-    return scorecard(Home.open(home), *_span(first, last)).prices
+    return scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead)).prices
 
 
-def backfill(first: Day, last: Day | None = None, home: Folder = None, *, jobs: int | None = None) -> pd.DataFrame:
+def backfill(
+    first: Day,
+    last: Day | None = None,
+    home: Folder = None,
+    *,
+    jobs: int | None = None,
+    at: Clock = None,
+    lead: int | None = None,
+) -> pd.DataFrame:
     """Forecast past days from stored inputs and publish them. Returns what happened to each day."""
     store, days = Home.open(home), days_between(*_span(first, last))
-    report = day_range.backfill(store, load_settings(store), days, jobs)
-    _warn(report.problems)
+    report = day_range.backfill(store, load_settings(store), days, jobs, timing=Timing.parse(at, lead))
+    _warn([*report.poor.values(), *report.problems])
     outcomes = {name: getattr(report, name) for name in ("solved", "corrected", "up_to_date", "failed")}
     rows = [
         (pd.Timestamp(day), name, name != "failed" and day not in report.unconverged, report.failed.get(day))

@@ -3,6 +3,8 @@
 import argparse
 import sys
 
+from pipeline.cli._moment import add_moment_options
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("first", metavar="FIRST", help="first delivery day")
@@ -10,23 +12,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, metavar="N", help="worker processes on this machine (default: one a core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler, like tcp://host:8786")
+    add_moment_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from pipeline.common.market_time import days_between, parse_day
+    from pipeline.common.moment import Timing
 
     days = days_between(parse_day(args.first), parse_day(args.last))
+    timing = Timing.parse(args.at, args.lead)
 
     from pipeline.settings import load_settings
     from pipeline.store.home import Home
     from pipeline.workflows.backfill.day_range import backfill
 
     home = Home.open(args.home)
-    report = backfill(home, load_settings(home), days, args.jobs, args.scheduler)
-    for problem in report.problems:
+    report = backfill(home, load_settings(home), days, args.jobs, args.scheduler, timing)
+    for problem in [*report.poor.values(), *report.problems]:
         print(problem, file=sys.stderr)
     print(
         f"{days[0]} to {days[-1]}: {len(report.solved)} solved, {len(report.corrected)} corrected anew, "
         f"{len(report.up_to_date)} up to date, {len(report.failed)} failed"
+        + (f", {len(report.poor)} poor" if report.poor else "")
     )
     return 1 if report.problems else 0

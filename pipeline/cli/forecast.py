@@ -1,29 +1,38 @@
-"""Forecast one day, publish it and print its prices."""
+"""Forecast a day, or several, publish them and print their prices."""
 
 import argparse
 import sys
 
+from pipeline.cli._moment import add_moment_options
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("day", nargs="?", default="tomorrow", metavar="DAY", help="delivery day (default: tomorrow)")
+    parser.add_argument("--days", type=int, default=1, metavar="N", help="this many days in all, up to 7 days ahead")
+    add_moment_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from pipeline.common.market_time import parse_day
+    from pipeline.common.moment import Timing
 
-    day = parse_day(args.day)
+    day, timing = parse_day(args.day), Timing.parse(args.at, args.lead)
 
+    from pipeline.common.fallbacks import Quality
     from pipeline.settings import load_settings
     from pipeline.store.home import Home
     from pipeline.store.results.stored_runs import current_run, runs_of
-    from pipeline.workflows.run_report import price_table, warnings_of
+    from pipeline.workflows.run_report import notes_of, price_table, warnings_of, why_poor
     from pipeline.workflows.single_day import forecast
 
-    home = Home.open(args.home)
-    issued = forecast(home, load_settings(home), day)
-    print(price_table(issued))
-    for warning in warnings_of(issued):
-        print(f"warning: {warning}", file=sys.stderr)
-    if (current := current_run(runs_of(home, day))) and current != issued:
-        print(f"run {current.run_id} stays the day's forecast; this one is in forecast_history", file=sys.stderr)
-    return 0 if issued.solution.record.converged else 1
+    home, status = Home.open(args.home), 0
+    for issued in forecast(home, load_settings(home), day, timing, args.days):
+        print(price_table(issued), flush=True)
+        lines = [f"note: {note}" for note in notes_of(issued)] + [f"warning: {it}" for it in warnings_of(issued)]
+        if (current := current_run(runs_of(home, issued.record.delivery_day))) and current != issued:
+            lines.append(f"run {current.run_id} stays the day's forecast; this one is in forecast_history")
+        if issued.quality is Quality.POOR:
+            lines.append(f"hullcast: {why_poor(issued)}")
+            status = 1
+        sys.stderr.writelines(f"{line}\n" for line in lines)
+    return status

@@ -8,8 +8,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.publish.connection import read_database
     from pipeline.publish.database import publish
+    from pipeline.publish.reading import read_database
     from pipeline.store.home import Home
 
     home = Home.open(args.home)

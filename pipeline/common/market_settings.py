@@ -2,6 +2,7 @@
 
 import tomllib
 from datetime import date
+from functools import cache
 from importlib import resources
 from typing import Annotated, Any, Literal, Self
 
@@ -23,8 +24,37 @@ def on_day(value: Dated, day: date) -> float:
     return value[max((first for first in value if first <= day), default=min(value))]
 
 
+@cache
+def _defaults() -> dict[str, Any]:
+    return tomllib.loads(resources.files(__package__).joinpath("market.toml").read_text(encoding="utf-8"))
+
+
+def default_capacity_steps(zone: str, name: str) -> dict[date, float]:
+    """The dated steps of a default capacity. One on 1 January is a new yearly statistic, not an event of that day."""
+    steps = _defaults()["zones"].get(zone, {}).get("capacity_mw", {}).get(name)
+    return {date.fromisoformat(first): mw for first, mw in steps.items()} if isinstance(steps, dict) else {}
+
+
+def is_new_year(day: date) -> bool:
+    return (day.month, day.day) == (1, 1)
+
+
 def _is_disabled(area: object) -> bool:
     return isinstance(area, dict) and str(area.get("enabled")).lower() in ("false", "0", "no", "off")
+
+
+def _is_optional(neighbour: object) -> bool:
+    return isinstance(neighbour, dict) and neighbour.get("optional") is True
+
+
+def _kept_borders(borders: dict[str, Any], dropped: set[str]) -> dict[str, Any]:
+    """A default border gives way to the same one written the other way round."""
+    return {
+        name: mw
+        for name, mw in borders.items()
+        if not dropped & set(ends := name.split("-"))
+        and not (name in _defaults()["borders"] and "-".join(reversed(ends)) in borders)
+    }
 
 
 class Solver(Section):
@@ -98,12 +128,16 @@ class Zone(Area):
 
 class Neighbour(Area):
     slope_mw_per_eur: PositiveFloat
+    optional: bool = False  # it goes by itself when it has no border left, or is modelled as a zone
 
 
 class FlowBased(Section):
     zones: tuple[str, ...]
     cables: dict[str, tuple[str, str]]
     hybrid_hubs: dict[str, str]
+    hybrid_from: date = date(2026, 6, 10)
+    # Zones whose allocation constraint also covers their cables out of the region.
+    constrained_on_all_borders: tuple[str, ...] = ("PL",)
 
 
 class MarketSettings(Section):
@@ -134,16 +168,19 @@ class MarketSettings(Section):
         """Keys that are not given take their defaults, and areas that are not enabled go, with their borders."""
         if not isinstance(values, dict):
             return values
-        defaults = tomllib.loads(resources.files(__package__).joinpath("market.toml").read_text(encoding="utf-8"))
-        values = defaults | values
+        values = _defaults() | values
         dropped = set()
         for group in ("zones", "neighbours"):
             if isinstance(areas := values[group], dict):
                 values[group] = {name: area for name, area in areas.items() if not _is_disabled(area)}
                 dropped |= areas.keys() - values[group].keys()
-        if dropped and isinstance(borders := values["borders"], dict):
+        if all(isinstance(values[group], dict) for group in ("zones", "neighbours", "borders")):
             dropped -= {*values["zones"], *values["neighbours"]}
-            values["borders"] = {name: mw for name, mw in borders.items() if not dropped & set(name.split("-"))}
+            values["borders"] = _kept_borders(values["borders"], dropped)
+            bordering = {end for border in values["borders"] for end in border.split("-")} - values["zones"].keys()
+            values["neighbours"] = {
+                name: area for name, area in values["neighbours"].items() if name in bordering or not _is_optional(area)
+            }
         return values
 
     @model_validator(mode="after")
@@ -167,6 +204,11 @@ class MarketSettings(Section):
     def areas(self) -> dict[str, Area]:
         """The modelled zones, then their neighbours."""
         return {**self.zones, **self.neighbours}
+
+    @property
+    def mean_load_mw(self) -> float:
+        """Of all the modelled zones."""
+        return sum(zone.mean_load_mw for zone in self.zones.values())
 
     def border_capacities_mw(self) -> dict[tuple[str, str], float | None]:
         """Each border one way, then the other. None stands for the imported reference capacity."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from models.case import Floats
 from pipeline.correction.panel import Panel
-from pipeline.correction.predictors import first_guess, matrix, past_prices, recent
-from pipeline.known.lags import daily_mean, lagged
+from pipeline.correction.predictors import first_guess, matrix, past_prices
+from pipeline.known.lags import daily_mean
 
 QUANTILES = {"q05": 0.05, "q10": 0.1, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q90": 0.9, "q95": 0.95}
 
@@ -22,7 +22,7 @@ _WIDTH_RIDGE = 300.0
 # The width may bend at these prices, given as multiples of the price scale.
 _PRICE_KNOTS = (-0.4, 0, 0.4, 0.8, 1.2, 1.6)
 _HALF_LIFE_DAYS = 60
-_LEAST_HOURS = 7 * 24
+_LEAST_HOURS, _ENOUGH_LIKE_DAYS = 7 * 24, 21
 _LEVELS = (np.arange(200) + 0.5) / 200
 
 
@@ -52,21 +52,22 @@ def likely_errors(panel: Panel, zone: np.ndarray, hour: np.ndarray, extra_error:
     error = _stretched(panel.observed) - _stretched(first_guess(panel))
     width = _expected_width(panel, error)
     today = np.hypot(width[zone, -1, hour] * _FINAL_ERROR_SHARE, extra_error)
-    return today[:, None] * _spreads(error / width)[zone]
+    return today[:, None] * _spreads(error / width, panel.likeness(_ENOUGH_LIKE_DAYS))[zone]
 
 
 def rough_errors(panel: Panel) -> Floats:
-    """A row for each zone, without earlier runs: a share of the recent changes from one day to the next."""
-    change = np.diff(_stretched(panel.observed[:, -_ROUGH_DAYS:]), axis=1)
-    return _ROUGH_ERROR_SHARE * _spreads(change)
+    """A row for each zone, without earlier runs: a share of the recent changes from the last known day."""
+    prices = _stretched(panel.observed)
+    change = (prices - panel.table.lags.last(prices))[:, 1 - _ROUGH_DAYS :]
+    return _ROUGH_ERROR_SHARE * _spreads(change, 1.0)
 
 
 def _expected_width(panel: Panel, error: Floats) -> Floats:
     """The mean absolute error to expect, by a gamma regression with a logarithmic link."""
     guess, scale, size = first_guess(panel), panel.scale, np.abs(error)
-    typical = np.nanmean(size) + 1e-6
+    typical, recent = np.nanmean(size) + 1e-6, panel.table.lags.recent
     disagreement = np.abs(_stretched(panel.runs["chp_eur_mwh"]) - _stretched(panel.runs["regression_eur_mwh"]))
-    change = np.abs(guess - lagged(past_prices(panel), 1))
+    change = np.abs(guess - panel.table.lags.last(past_prices(panel)))
     sizes = {
         "chp_from_regression": disagreement,
         "chp_from_regression_daily": daily_mean(disagreement),
@@ -93,13 +94,13 @@ def _expected_width(panel: Panel, error: Floats) -> Floats:
     return typical * np.exp(sum(weight * column for weight, column in zip(coefficients, columns.values(), strict=True)))
 
 
-def _spreads(errors: Floats) -> Floats:
+def _spreads(errors: Floats, weight: Floats | float) -> Floats:
     """For each zone, evenly spaced quantiles of its errors about their median; of all zones' if it has too few."""
     spreads = np.full((len(errors), len(_LEVELS)), np.nan)
-    recency = 0.5 ** (np.arange(errors.shape[1])[::-1, None] / _HALF_LIFE_DAYS)
+    recency = weight * 0.5 ** (np.arange(errors.shape[1])[::-1, None] / _HALF_LIFE_DAYS)
     for spread, own in zip(spreads, errors, strict=True):
-        used = own if np.isfinite(own).sum() >= _LEAST_HOURS else errors
-        if (seen := np.isfinite(used)).any():
+        used = own if (np.isfinite(own) & (recency > 0)).sum() >= _LEAST_HOURS else errors
+        if (seen := np.isfinite(used) & (recency > 0)).any():
             weights = np.broadcast_to(recency, used.shape)[seen]
             found = np.quantile(used[seen], _LEVELS, weights=weights, method="inverted_cdf")
             spread[:] = found - np.median(found)

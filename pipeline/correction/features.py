@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from pipeline.day.drivers import FOSSIL
+
 _KEYS = ["time", "minutes", "zone"]
-_FOSSIL = ("lignite", "hard_coal", "gas", "oil")
 
 
 def run_features(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -24,7 +25,7 @@ def run_features(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
             "regression_eur_mwh": zones["regression_eur_mwh"].reindex(rows.index).fillna(rows["chp"]),
             "reserve_eur_mwh": zones["reserve_price_eur_mwh"].reindex(rows.index),
             "export_mw": zones["export_mw"].reindex(rows.index),
-            "margin_mw": total("spare_mw", *_FOSSIL),
+            "margin_mw": total("spare_mw", *FOSSIL),
             "gas_mw": total("power_mw", "gas"),
             "coal_mw": total("power_mw", "lignite", "hard_coal"),
             "held_back_mw": total("spare_mw", "wind", "solar", "nuclear"),

@@ -10,19 +10,20 @@ from threadpoolctl import threadpool_limits
 from models.case import Floats
 from pipeline.common.digest import table_digest, text_digest
 from pipeline.common.errors import MissingInputError
-from pipeline.common.fallbacks import Fallback
+from pipeline.common.fallbacks import Fallback, Notes
 from pipeline.common.market_settings import MarketSettings, on_day
 from pipeline.common.market_time import period_minutes
 from pipeline.correction.bands import bands, likely_errors, rough_errors
 from pipeline.correction.learners import Learners, fit_learners
-from pipeline.correction.panel import FeaturesOf, Panel, earlier_runs, read_panel
-from pipeline.correction.quarter_hours import within_hour
+from pipeline.correction.panel import RUN_DAYS, EarlierRuns, Panel, read_panel
+from pipeline.correction.quarter_hours import hourly_mean, within_hour
 from pipeline.known.cleaning import CleanInputs, clean_inputs
 from pipeline.known.gate import Known
 
 LEAST_SCORED_DAYS = 7
 
-# The last weekly fit, under a digest of everything it was made from.
+# The last weekly fits, each under a digest of everything it was made from. There is one for each origin of wind.
+_FITS_KEPT = 3
 _fitted: dict[str, Learners] = {}
 
 
@@ -30,38 +31,33 @@ _fitted: dict[str, Learners] = {}
 class FinalForecast:
     table: pd.DataFrame
     fallbacks: tuple[Fallback, ...]
+    like_days: int  # the earlier days on which a run like this one met the auction
 
 
-def final_forecast(inputs: CleanInputs, features_of: FeaturesOf) -> FinalForecast:
-    """`features_of` gives the features of a day's run, or None. It is asked for this day and earlier ones only."""
-    known, market = inputs.known, inputs.market
-    today = features_of(known.day)
-    if today is None:
-        raise ValueError(f"{known.day} has not been solved")
+def final_forecast(inputs: CleanInputs, today: pd.DataFrame, earlier: EarlierRuns) -> FinalForecast:
+    """`today` holds the features of the day's own solution."""
+    known, market, notes = inputs.known, inputs.market, Notes()
     # One thread, so that sums are taken in the same order on every run.
     with threadpool_limits(limits=1):
-        panel = read_panel(inputs, [*earlier_runs(known.day, features_of), today])
+        panel = read_panel(inputs, [*earlier.before(known.day), today], earlier.unlike)
         if panel.scored_days >= LEAST_SCORED_DAYS:
-            return _corrected(known, market, panel, today, _weekly_learners(known, market, features_of, panel))
-        price = today["chp_eur_mwh"].to_numpy()
-        table = _table(known, market, today, price, rough_errors(panel)[panel.positions(today)[0]])
-    detail = (
-        f"{panel.scored_days} earlier days to learn from, {LEAST_SCORED_DAYS} needed; final is chp, with rough bands"
-    )
-    return FinalForecast(table, (Fallback("earlier_runs", None, detail),))
+            price, errors = _corrected(inputs, panel, today, _weekly_learners(known, market, earlier, panel))
+        else:
+            price, errors = today["chp_eur_mwh"].to_numpy(), rough_errors(panel)[panel.positions(today)[0]]
+            held = f"{panel.scored_days} earlier days to learn from, {LEAST_SCORED_DAYS} needed"
+            notes.warn("earlier_runs", None, f"{held}; final is chp, with rough bands")
+        return FinalForecast(_table(known, market, today, price, errors), tuple(notes.fallbacks), panel.like_days)
 
 
-def _corrected(
-    known: Known, market: MarketSettings, panel: Panel, today: pd.DataFrame, learners: Learners
-) -> FinalForecast:
+def _corrected(inputs: CleanInputs, panel: Panel, today: pd.DataFrame, learners: Learners) -> tuple[Floats, Floats]:
     zone, _, hour = panel.positions(today)
-    price, extra_error = learners.predict(panel, market)[zone, hour], np.zeros(len(today))
-    if period_minutes(known.day) == 15:
-        shape, extra_error = within_hour(known, market, panel, today)
+    price, extra_error = learners.predict(panel, inputs.market)[zone, hour], np.zeros(len(today))
+    # The learners see autumn's two 02:00 hours as one. The model tells them apart.
+    price = price + hourly_mean(today, today["chp_eur_mwh"]) - panel.runs["chp_eur_mwh"][zone, -1, hour]
+    if period_minutes(inputs.known.day) == 15:
+        shape, extra_error = within_hour(inputs.known, inputs.market, panel, today)
         price = price + shape
-    return FinalForecast(
-        _table(known, market, today, price.round(2), likely_errors(panel, zone, hour, extra_error)), ()
-    )
+    return price.round(2), likely_errors(panel, zone, hour, extra_error)
 
 
 def _table(known: Known, market: MarketSettings, today: pd.DataFrame, price: Floats, errors: Floats) -> pd.DataFrame:
@@ -75,18 +71,27 @@ def _table(known: Known, market: MarketSettings, today: pd.DataFrame, price: Flo
     )
 
 
-def _weekly_learners(known: Known, market: MarketSettings, features_of: FeaturesOf, panel: Panel) -> Learners:
+def _weekly_learners(known: Known, market: MarketSettings, earlier: EarlierRuns, panel: Panel) -> Learners:
     """Fitted on what was known for the week's Monday, so that any day of the week finds the same fit."""
     monday = known.earlier(known.day - timedelta(known.day.weekday()))
-    runs = earlier_runs(monday.day, features_of)
+    runs = earlier.before(monday.day)
     if len(runs) < LEAST_SCORED_DAYS:
         return fit_learners(panel, market)
-    key = text_digest(monday.day, monday.fingerprint(), market.model_dump_json(), table_digest(pd.concat(runs)))
+    unlike = sorted(day for day in earlier.unlike if monday.day - timedelta(RUN_DAYS) <= day < monday.day)
+    key = text_digest(
+        monday.day,
+        monday.lead_days,
+        monday.fingerprint,
+        market.model_dump_json(),
+        table_digest(pd.concat(runs)),
+        unlike,
+    )
     if (learners := _fitted.get(key)) is None:
         try:
-            learners = fit_learners(read_panel(clean_inputs(monday, market), runs), market)
+            learners = fit_learners(read_panel(clean_inputs(monday, market), runs, unlike), market)
         except MissingInputError:
             return fit_learners(panel, market)
-        _fitted.clear()
+        if len(_fitted) >= _FITS_KEPT:
+            del _fitted[next(iter(_fitted))]
         _fitted[key] = learners
     return learners

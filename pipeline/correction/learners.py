@@ -16,8 +16,8 @@ from pipeline.correction.predictors import (
     past_prices,
     run_predictors,
 )
-from pipeline.known.lags import persistence
 
+ENOUGH_LIKE_DAYS = 120
 _HALF_LIFE_DAYS = 180
 _STATISTICAL_ROUNDS, _MOST_CORRECTING_ROUNDS = 250, 70
 # The statistical model's share of the forecast grows from nothing to the most over this range of days with prices.
@@ -57,27 +57,30 @@ def fit_learners(panel: Panel, market: MarketSettings) -> Learners:
     share = float(np.interp(priced_days, _STATISTICAL_DAYS, (0, _MOST_STATISTICAL_SHARE)))
     # A short history would be overfitted by many trees, so there is at most one for each day of it.
     rounds = min(_MOST_CORRECTING_ROUNDS, panel.scored_days)
-    correcting = _boost(panel, run_predictors(panel), first_guess(panel), rounds, num_leaves=15, min_data_in_leaf=200)
+    columns, likeness = run_predictors(panel), panel.likeness(ENOUGH_LIKE_DAYS)
+    correcting = _boost(panel, columns, first_guess(panel), likeness, rounds, num_leaves=15, min_data_in_leaf=200)
     return Learners(correcting, fit_statistical(panel, market) if share else None, share)
 
 
 def fit_statistical(panel: Panel, market: MarketSettings) -> lightgbm.Booster | None:
-    columns, start = input_predictors(panel, market), persistence(past_prices(panel))
-    return _boost(panel, columns, start, _STATISTICAL_ROUNDS, num_leaves=31, min_data_in_leaf=60)
+    columns, start = input_predictors(panel, market), panel.table.lags.persistence(past_prices(panel))
+    return _boost(panel, columns, start, 1.0, _STATISTICAL_ROUNDS, num_leaves=31, min_data_in_leaf=60)
 
 
 def predict_statistical(booster: lightgbm.Booster | None, panel: Panel, market: MarketSettings) -> Floats:
-    return _predict(booster, panel, input_predictors(panel, market), persistence(past_prices(panel)))
+    return _predict(booster, panel, input_predictors(panel, market), panel.table.lags.persistence(past_prices(panel)))
 
 
-def _boost(panel: Panel, columns: Predictors, start: Floats, rounds: int, **tree: int) -> lightgbm.Booster | None:
+def _boost(
+    panel: Panel, columns: Predictors, start: Floats, weight: Floats | float, rounds: int, **tree: int
+) -> lightgbm.Booster | None:
     """Learns what to add to `start`. None if there is nothing to learn from."""
     target = (panel.observed - start) / panel.scale
-    chosen = np.isfinite(target) & panel.table.published
+    chosen = np.isfinite(target) & panel.table.published & (weight > 0)
     if chosen.sum() < 2 * tree["min_data_in_leaf"]:
         return None
     age_days = np.arange(len(panel.table.dates))[::-1, None]
-    weights = np.broadcast_to(0.5 ** (age_days / _HALF_LIFE_DAYS), chosen.shape)[chosen]
+    weights = np.broadcast_to(weight * 0.5 ** (age_days / _HALF_LIFE_DAYS), chosen.shape)[chosen]
     rows = lightgbm.Dataset(matrix(columns, chosen), target[chosen], weight=weights, feature_name=list(columns))
     return lightgbm.train(_SHARED | tree, rows, rounds)
 

@@ -1,6 +1,7 @@
 """The named predictors that the learners see. Each is an array that broadcasts to zones by days by hours.
 
 Prices are divided by the day's price scale, a gas plant's cost, so that years of cheap and dear fuel can be compared.
+For a forecast made further ahead, "yesterday" is the last day whose auction it knew.
 """
 
 import numpy as np
@@ -9,7 +10,7 @@ from models.case import Floats
 from pipeline.common.market_settings import MarketSettings
 from pipeline.correction.panel import Panel
 from pipeline.known.forecasts import KINDS
-from pipeline.known.lags import daily_mean, gapless, lagged, persistence, usual
+from pipeline.known.lags import daily_mean, gapless, lagged
 
 Predictors = dict[str, np.ndarray]
 
@@ -29,7 +30,7 @@ def _place(panel: Panel) -> Predictors:
         "zone": np.arange(len(panel.zones))[:, None, None],
         "hour": np.arange(24),
         "rest_day": rest,
-        "rest_day_change": rest - lagged(rest),
+        "rest_day_change": rest - panel.table.lags.last(rest),
     }
 
 
@@ -39,11 +40,11 @@ def _scaled(panel: Panel, in_euro: Predictors) -> Predictors:
 
 def input_predictors(panel: Panel, market: MarketSettings) -> Predictors:
     """What a desk has without a fundamental model."""
-    table, prices = panel.table, past_prices(panel)
-    yesterday = lagged(prices)
+    table, prices, usual = panel.table, past_prices(panel), panel.table.lags.usual
+    yesterday = table.lags.last(prices)
     in_euro = {
         "price_yesterday": yesterday,
-        "price_two_days_ago": lagged(prices, 2),
+        "price_two_days_ago": lagged(yesterday),
         "price_last_week": lagged(prices, 7),
         "usual_price": usual(prices),
         "usual_baseload": usual(daily_mean(prices)),
@@ -62,7 +63,7 @@ def input_predictors(panel: Panel, market: MarketSettings) -> Predictors:
 
 def _forecast_predictors(panel: Panel, market: MarketSettings) -> Predictors:
     """Load, wind and solar as shares of mean load. Residual load is load less wind and solar."""
-    table = panel.table
+    table, usual = panel.table, panel.table.lags.usual
     columns: Predictors = {}
     loads_mw = np.array([market.zones[zone].mean_load_mw for zone in panel.zones])[:, None, None]
     own_mw = np.array([table.residual_mw[zone] for zone in panel.zones])
@@ -74,7 +75,7 @@ def _forecast_predictors(panel: Panel, market: MarketSettings) -> Predictors:
         "all_areas": sum(table.residual_mw.values()) / loads_mw.sum(),
     }
     for place, share in residuals.items():
-        unusual, change = share - usual(share), share - lagged(share)
+        unusual, change = share - usual(share), share - table.lags.last(share)
         columns |= {
             f"{place}_residual": share,
             f"{place}_residual_less_usual": unusual,
@@ -101,17 +102,10 @@ def first_guess(panel: Panel) -> Floats:
     return chp + _REGRESSION_SHARE * (panel.runs["regression_eur_mwh"] - chp)
 
 
-def recent(values: Floats, half_life_days: float) -> Floats:
-    """For each day, the weighted mean over those earlier days that have a value."""
-    held = np.isfinite(values)
-    weight = usual(held.astype(float), half_life_days)
-    return usual(np.where(held, values, 0), half_life_days) / np.where(weight > 1e-6, weight, np.nan)
-
-
 def run_predictors(panel: Panel) -> Predictors:
     """What the fundamental model knows: its price, margins, marginal fuel, congestion and recent errors."""
     runs, chp, prices = panel.runs, panel.runs["chp_eur_mwh"], past_prices(panel)
-    error = panel.observed - first_guess(panel)
+    error, lags = panel.observed - first_guess(panel), panel.table.lags
     gap = chp - runs["regression_eur_mwh"]
     padded = np.pad(chp, ((0, 0), (0, 0), (1, 1)), mode="edge")
     in_euro = {
@@ -126,16 +120,16 @@ def run_predictors(panel: Panel) -> Predictors:
         "chp_less_lowest": chp - chp.min(axis=-1, keepdims=True),
         "chp_less_hour_before": chp - padded[..., :-2],
         "chp_less_hour_after": chp - padded[..., 2:],
-        "chp_less_yesterday": chp - lagged(prices),
-        "chp_less_persistence": chp - persistence(prices),
-        "chp_less_persistence_daily": daily_mean(chp - persistence(prices)),
-        "chp_less_last_night": chp - lagged(prices)[..., -1:],
+        "chp_less_yesterday": chp - lags.last(prices),
+        "chp_less_persistence": chp - lags.persistence(prices),
+        "chp_less_persistence_daily": daily_mean(chp - lags.persistence(prices)),
+        "chp_less_last_night": chp - lags.last(prices)[..., -1:],
         "reserve_price": runs["reserve_eur_mwh"],
-        "error_yesterday": lagged(error),
-        "error_yesterday_daily": lagged(daily_mean(error)),
-        "error_last_night": lagged(error)[..., -1:],
-        "recent_error": recent(error, 7),
-        "recent_error_daily": recent(daily_mean(error), 7),
+        "error_yesterday": lags.last(error),
+        "error_yesterday_daily": lags.last(daily_mean(error)),
+        "error_last_night": lags.last(error)[..., -1:],
+        "recent_error": lags.recent(error, 7),
+        "recent_error_daily": lags.recent(daily_mean(error), 7),
     }
     columns = _scaled(panel, in_euro) | _place(panel)
     for name in ("margin_mw", "gas_mw", "coal_mw", "held_back_mw", "storage_mw", "export_mw"):

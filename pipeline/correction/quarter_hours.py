@@ -33,15 +33,23 @@ def within_hour(known: Known, market: MarketSettings, panel: Panel, today: pd.Da
     rows, targets = terms[seen], observed[seen]
     pull = _PRIOR_WEIGHT * np.eye(len(_PRIOR))
     coefficients = np.linalg.solve(rows.T @ rows + pull, rows.T @ targets + pull @ _PRIOR)
-    shape = np.nan_to_num(terms[:, -1]) @ coefficients
+    zone, _, hour = panel.positions(today)
+    own = np.nan_to_num(terms[zone, -1, hour, today["time"].dt.minute // 15])
+    # Each of autumn's two 02:00 hours has a shape of its own in the model.
+    own[:, 0] = today["chp_eur_mwh"] - hourly_mean(today, today["chp_eur_mwh"])
+    shape = own @ coefficients
     error = np.abs(rows @ coefficients - targets).mean() if seen.any() else np.abs(shape).mean()
 
-    zone, _, hour = panel.positions(today)
     # An auction outside the coupling may still trade hours.
     quarterly = np.array([market.zones[name].coupled for name in panel.zones]) | np.isfinite(observed).any(
         axis=(1, 2, 3)
     )
-    return (shape[zone, hour, today["time"].dt.minute // 15] * quarterly[zone], error * quarterly[zone])
+    return shape * quarterly[zone], error * quarterly[zone]
+
+
+def hourly_mean(today: pd.DataFrame, values: pd.Series) -> Floats:
+    """For each of the day's rows, the mean over its zone and hour."""
+    return values.groupby([today["zone"], today["time"].dt.floor("h")]).transform("mean").to_numpy()
 
 
 def _shapes(panel: Panel, rows: pd.DataFrame, column: str) -> Floats:

@@ -14,7 +14,7 @@ from pipeline.dashboard import formats
 from pipeline.dashboard.page_queries import holds_generated_data
 from pipeline.dashboard.pages import day, forecast, record, runs
 from pipeline.dashboard.selection import NothingToShowError
-from pipeline.publish.connection import read_database
+from pipeline.publish.reading import read_database
 from pipeline.store.home import Home
 
 Content = Callable[[DuckDBPyConnection, Mapping[str, str]], dict[str, Any]]
@@ -58,8 +58,7 @@ def _page(home: Home, name: str, content: Content) -> tuple[str, int]:
     except RunError as error:
         return render_template("problem.html", problem=error), 500
     except (duckdb.CatalogException, duckdb.BinderException):
-        problem = f"{home.database} was published by another release: run hullcast rebuild"
-        return render_template("problem.html", problem=problem), 500
+        return render_template("problem.html", problem=f"{home.database} has been altered: run hullcast rebuild"), 500
 
 
 def _plotly() -> Response:

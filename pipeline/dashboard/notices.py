@@ -18,7 +18,7 @@ _DAY_INPUTS = [name for name, dataset in DATASETS.items() if dataset.known_throu
 
 @dataclass(frozen=True)
 class Notice:
-    level: str  # alarm, warning or note
+    level: str  # alarm, warning or note; "alarm poor" is a banner
     text: str
     details: tuple[str, ...] = ()
 
@@ -27,16 +27,22 @@ def day_notices(connection: DuckDBPyConnection, chosen: ChosenDay, run: dict[str
     notices = []
     if chosen.is_default and not holds_generated_data(connection):
         notices += staleness(chosen.day)
+    warnings = fallbacks(connection, [run["run_id"]], routine=False).get(run["run_id"], ())
     if run["status"] != "optimal":
-        notices.append(
-            Notice("alarm", f"These prices did not converge ({words(run['status'])}). Treat them with care.")
-        )
+        text = f"POOR FORECAST. These prices did not converge ({words(run['status'])}). Treat them with care."
+        notices.insert(0, Notice("alarm poor", text, warnings))
+    elif run["quality"] == "poor":
+        text = "POOR FORECAST. It rests on stand-ins that may be far off, or on a solve that ran out of time."
+        notices.insert(0, Notice("alarm poor", text, warnings))
+    elif warnings:
+        query = "SELECT DISTINCT input FROM run_fallbacks WHERE run_id = ? AND NOT routine ORDER BY 1"
+        inputs = ", ".join(map(words, rows(connection, query, run["run_id"])["input"]))
+        notices.append(Notice("warning", f"Fallbacks stood in for what was missing or stale: {inputs}.", warnings))
+    if run["hindsight"]:
+        text = f"Hindsight: this replay from {run['lead_days']} days ahead knew the day-ahead forecasts."
+        notices.append(Notice("warning", text))
     if chosen.day > market_time.delivery_day(market_time.now()):
         notices += _newer_inputs(connection, chosen.day, run["last_batch"])
-    if details := fallbacks(connection, [run["run_id"]]).get(run["run_id"]):
-        inputs = rows(connection, "SELECT DISTINCT input FROM run_fallbacks WHERE run_id = ? ORDER BY 1", run["run_id"])
-        text = f"Fallbacks stood in for what was missing or stale: {', '.join(map(words, inputs['input']))}."
-        notices.append(Notice("warning", text, details))
     return notices
 
 
@@ -49,7 +55,7 @@ def staleness(latest: date) -> list[Notice]:
         text = f"Stale: there is no forecast for {long_day(due)}. The latest is for {long_day(latest)}."
         return [Notice("alarm", text, (f"To make it, run hullcast forecast {due}",))]
     if latest < tomorrow:
-        return [Notice("note", "The latest forecast is today's. Tomorrow's is made at 11:00.")]
+        return [Notice("note", "The latest forecast is today's. Tomorrow's is due by 11:00.")]
     return []
 
 

@@ -22,8 +22,10 @@ def current_run(connection: DuckDBPyConnection, day: date) -> dict[str, Any]:
     return rows(connection, "FROM runs WHERE is_current AND delivery_day = ?", day).to_dict("records")[0]
 
 
-def fallbacks(connection: DuckDBPyConnection, run_ids: list[str]) -> dict[str, tuple[str, ...]]:
-    found = rows(connection, "FROM run_fallbacks WHERE run_id IN (SELECT unnest(?)) ORDER BY input, zone", run_ids)
+def fallbacks(connection: DuckDBPyConnection, run_ids: list[str], routine: bool = True) -> dict[str, tuple[str, ...]]:
+    """The gravest first. `routine` includes the gaps that are always there."""
+    query = "FROM run_fallbacks WHERE run_id IN (SELECT unnest(?)) AND (? OR NOT routine)"
+    found = rows(connection, f"{query} ORDER BY doubt DESC, routine, input, zone", run_ids, routine)
     lines: dict[str, tuple[str, ...]] = {}
     for row in found.itertuples():
         place = "" if pd.isna(row.zone) else f" in {row.zone}"

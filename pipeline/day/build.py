@@ -1,4 +1,4 @@
-"""Assembling a day's case from what is known at the cut-off."""
+"""Assembling a day's case from what is known at its moment."""
 
 from dataclasses import replace
 
@@ -38,7 +38,7 @@ def build_day(inputs: CleanInputs) -> DayModel:
 
 def _assemble(history: History, table: ClockTable) -> DayModel:
     known, market, window = history.known, history.market, history.window
-    groups = fuel_groups(thermal_fleet(known, market), history)
+    groups = fuel_groups(thermal_fleet(history), history)
     curves = convex_supply(history) + [group.must_run for group in groups]
     storage = storage_units(history)
     borders = read_borders(history)

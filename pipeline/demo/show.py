@@ -9,8 +9,8 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from pipeline.common.market_time import BRUSSELS
-from pipeline.publish.connection import read_database
 from pipeline.publish.queries import errors_by_zone
+from pipeline.publish.reading import read_database
 from pipeline.store.home import Home
 
 _BARS = np.array(list("▁▂▃▄▅▆▇█"))

@@ -11,6 +11,7 @@ from pipeline.known.clock_table import ClockTable, clock_table
 from pipeline.known.forecasts import Forecasts, read_forecasts
 from pipeline.known.fuels import fuel_costs
 from pipeline.known.gate import Known
+from pipeline.known.screened import Screened
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +24,10 @@ class CleanInputs:
 
 
 def clean_inputs(known: Known, market: MarketSettings, changes: Changes = NO_CHANGES) -> CleanInputs:
-    notes = Notes()
+    notes, known = Notes(), Screened(known, market)
     # One thread, so that sums are taken in the same order on every run.
     with threadpool_limits(limits=1):
+        known.report(notes)
         forecasts = read_forecasts(known, market, changes, notes)
         table = clock_table(known, market, forecasts, fuel_costs(known, market, changes, notes))
     return CleanInputs(known, market, forecasts, table, tuple(notes.fallbacks))

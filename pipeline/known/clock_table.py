@@ -8,9 +8,11 @@ import pandas as pd
 from models.case import Floats
 from pipeline.common.market_settings import MarketSettings
 from pipeline.common.market_time import BRUSSELS
+from pipeline.common.periods import clock_positions
 from pipeline.known.forecasts import KINDS, Forecasts
 from pipeline.known.fuels import FuelCosts
 from pipeline.known.gate import Known
+from pipeline.known.lags import Lags
 from pipeline.known.rest_days import rest_share
 from pipeline.store.inputs.datasets import HISTORY_DAYS
 
@@ -28,6 +30,7 @@ class ClockTable:
     published: np.ndarray  # where most forecasts are real and not filled in
     rest: Floats  # days by one
     fuels: FuelCosts
+    lags: Lags
 
     @property
     def scale_eur_mwh(self) -> Floats:
@@ -43,11 +46,8 @@ def clock_cells(times: pd.DatetimeIndex, first_date: pd.Timestamp) -> tuple[np.n
 
 def clock_table(known: Known, market: MarketSettings, forecasts: Forecasts, fuels: FuelCosts) -> ClockTable:
     prices = known.series("prices", HISTORY_DAYS)
-    dates = pd.date_range(end=known.day, periods=HISTORY_DAYS + 1)
-    day, hour = clock_cells(prices.index, dates[0])
-    # The hour that spring skips takes the next one's values; the one that autumn repeats, its first.
-    position = np.searchsorted(day * 24 + hour, np.arange(len(dates) * 24)).reshape(-1, 24)
-    recent = prices[day >= HISTORY_DAYS - market.calibration.days].count()
+    dates, position = clock_positions(prices.index)
+    recent = prices.iloc[position[HISTORY_DAYS - market.calibration.days, 0] :].count()
     grids = {
         area: prices[area].to_numpy()[position] for area in market.areas if recent.get(area, 0) >= LEAST_PRICE_HOURS
     }
@@ -58,4 +58,5 @@ def clock_table(known: Known, market: MarketSettings, forecasts: Forecasts, fuel
         if ("load", area) in forecasts_mw
     }
     published = forecasts.published.to_numpy()[position]
-    return ClockTable(dates, grids, forecasts_mw, residual_mw, published, rest_share(market, dates)[:, None], fuels)
+    rest = rest_share(market, dates)[:, None]
+    return ClockTable(dates, grids, forecasts_mw, residual_mw, published, rest, fuels, Lags(known.lead_days))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from models.case import Floats
 from pipeline.common.errors import MissingInputError
-from pipeline.common.fallbacks import Notes
+from pipeline.common.fallbacks import Notes, power_doubt
 from pipeline.common.market_settings import MarketSettings
 from pipeline.common.market_time import day_start, period_minutes
 from pipeline.known.changes import Changes
@@ -20,6 +20,8 @@ _WINDS = ("wind_onshore", "wind_offshore", "wind_total")
 _FILLED = len(ORIGINS)  # the rank of a value that nobody published
 # A zone with more than this share of the load sets the price: nothing can stand in for its forecasts.
 _ESSENTIAL_SHARE = 0.25
+# A neighbour's series that has been missing this long is no longer news.
+_HABIT_HOURS = 3 * 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,7 @@ class Forecasts:
     hourly_mw: pd.DataFrame  # a column for each (kind, zone) that is published, over the gate's whole history
     published: pd.Series  # the hours in which most of it was really published
     renewable_origins: dict[str, str]
+    undated: bool  # whether any value used for the day has no publication time
     quarter_shapes: dict[Key, pd.Series]  # real quarter-hours over their hour's mean, around the day
 
 
@@ -35,7 +38,7 @@ def read_forecasts(known: Known, market: MarketSettings, changes: Changes, notes
     today = values.index >= day_start(known.day)
     active = values.iloc[-RECENT_HOURS:].notna().any()
     values, ranks = values.loc[:, active], ranks.loc[:, active]
-    _refuse_blind(known, market, values[today])
+    _refuse_blind(known, market, values[today], notes)
     published = values.notna().mean(axis="columns") > 0.5
 
     filled = {}
@@ -45,7 +48,12 @@ def read_forecasts(known: Known, market: MarketSettings, changes: Changes, notes
         missing = int(np.isnan(series[today]).sum())
         if missing and not (technology in _WINDS and _other_wind_held(values[today], technology, zone)):
             dataset = "load_forecast" if technology == "load" else "renewable_forecast"
-            notes.add(dataset, zone, f"{missing} hours of {technology} missing; used {how}")
+            error_mw = how.error_share * filled[technology, zone][today & np.isnan(series)].sum() / today.sum()
+            detail = f"{missing} hours of {technology} missing; used {how.description}"
+            if zone not in market.zones and (known.lead_days > 1 or np.isnan(series[~today][-_HABIT_HOURS:]).all()):
+                notes.note(dataset, zone, detail)
+            else:
+                notes.warn(dataset, zone, detail, power_doubt(market, zone, error_mw))
     columns, used_ranks = _by_kind(pd.DataFrame(filled, values.index), ranks)
     _supply_unpublished(known, market, columns, notes)
     for key, factor in changes.forecast_factors.items():
@@ -58,8 +66,17 @@ def read_forecasts(known: Known, market: MarketSettings, changes: Changes, notes
         if real := [rank for rank in used if rank < _FILLED]:
             origins[zone] = ORIGINS[max(real)]
             if origins[zone] == "weather":
-                notes.add("renewable_forecast", zone, "not published yet; used our own forecast from the weather")
-    return Forecasts(pd.DataFrame(columns), published, origins, _quarter_shapes(known, market))
+                notes.note("renewable_forecast", zone, "not published yet; used our own forecast from the weather")
+    undated = _uses_undated(known, ranks[today])
+    return Forecasts(pd.DataFrame(columns), published, origins, undated, _quarter_shapes(known, market))
+
+
+def _uses_undated(known: Known, ranks: pd.DataFrame) -> bool:
+    labels = [(zone, "load", origin) for zone, origin in known.undated("load_forecast")]
+    return any(
+        (technology, zone) in ranks and (ranks[technology, zone] == ORIGINS.index(origin)).any()
+        for zone, technology, origin in [*labels, *known.undated("renewable_forecast")]
+    )
 
 
 def _best_origin(known: Known, market: MarketSettings, days: int, minutes: int) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -77,14 +94,17 @@ def _best_origin(known: Known, market: MarketSettings, days: int, minutes: int) 
     return pd.DataFrame(values, load.index), pd.DataFrame(ranks, load.index)
 
 
-def _refuse_blind(known: Known, market: MarketSettings, today: pd.DataFrame) -> None:
+def _refuse_blind(known: Known, market: MarketSettings, today: pd.DataFrame, notes: Notes) -> None:
+    faults = [found for found in notes.fallbacks if found.input == "renewable_forecast" and not found.routine]
+    left_out = f" (in {faults[0].zone}, {faults[0].detail})" if faults else ""
     if not any(technology == "load" and zone in market.zones for technology, zone in today):
         raise MissingInputError(f"load_forecast: none for {known.day} or the five weeks before it; import or fetch it")
     for name, technologies in (("wind", _WINDS), ("solar", ("solar",))):
         series = [today[key] for key in today if key[0] in technologies and key[1] in market.zones]
         if not any(values.notna().mean() >= 0.5 for values in series):
             raise MissingInputError(
-                f"renewable_forecast: no {name} forecast for {known.day} in any modelled zone; import or fetch it"
+                f"renewable_forecast: no {name} forecast for {known.day} in any modelled zone{left_out}; "
+                "import or fetch it"
             )
 
 
@@ -101,7 +121,8 @@ def _by_kind(values: pd.DataFrame, ranks: pd.DataFrame) -> tuple[dict[Key, pd.Se
         parts = [(technology, zone) for technology in _WINDS[:2] if (technology, zone) in values]
         total = [("wind_total", zone)] if ("wind_total", zone) in values else parts
         (first, first_rank), (second, second_rank) = (
-            (values[keys].sum(axis="columns", skipna=False), ranks[keys[0]]) for keys in (parts or total, total)
+            (sum((values[key] for key in keys[1:]), values[keys[0]]), ranks[keys[0]])
+            for keys in (parts or total, total)
         )
         columns["wind", zone] = first.where(first_rank <= second_rank, second)
         used["wind", zone] = np.minimum(first_rank, second_rank)
@@ -110,21 +131,20 @@ def _by_kind(values: pd.DataFrame, ranks: pd.DataFrame) -> tuple[dict[Key, pd.Se
 
 def _supply_unpublished(known: Known, market: MarketSettings, columns: dict[Key, pd.Series], notes: Notes) -> None:
     total_mw = sum(columns["load", zone] for zone in market.zones if ("load", zone) in columns)
-    region_mw = sum(zone.mean_load_mw for zone in market.zones.values())
     typical_mw = sum(zone.mean_load_mw for name, zone in market.zones.items() if ("load", name) in columns)
     for name, zone in market.zones.items():
         for kind in KINDS:
-            if (kind, name) not in columns and zone.mean_load_mw > _ESSENTIAL_SHARE * region_mw:
+            if (kind, name) not in columns and zone.mean_load_mw > _ESSENTIAL_SHARE * market.mean_load_mw:
                 what = "load_forecast: none" if kind == "load" else f"renewable_forecast: no {kind} forecast"
                 raise MissingInputError(
                     f"{what} for {name} on {known.day} or in the five weeks before; import or fetch it"
                 )
         if ("load", name) not in columns:
             columns["load", name] = total_mw * zone.mean_load_mw / typical_mw
-            notes.add("load_forecast", name, "none held; used its mean load with the other zones' shape")
+            notes.note("load_forecast", name, "none held; used its mean load with the other zones' shape")
         for kind in KINDS[1:]:
             if (kind, name) not in columns:
-                notes.add("renewable_forecast", name, f"no {kind} forecast held; left to the demand calibration")
+                notes.note("renewable_forecast", name, f"no {kind} forecast held; left to the demand calibration")
 
 
 def _quarter_shapes(known: Known, market: MarketSettings) -> dict[Key, pd.Series]:

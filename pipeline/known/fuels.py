@@ -3,19 +3,22 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
+import numpy as np
 import pandas as pd
 
 from models.case import Floats
 from pipeline.common.errors import MissingInputError
-from pipeline.common.fallbacks import Notes
+from pipeline.common.fallbacks import POOR_PRICE_SHARE, Notes
 from pipeline.common.market_settings import Fuel, MarketSettings
 from pipeline.known.changes import Changes
 from pipeline.known.gate import Known
-from pipeline.store.inputs.datasets import FUEL_LAG_DAYS, HISTORY_DAYS
+from pipeline.store.inputs.datasets import FUEL_LAG_DAYS, FUEL_PRICE_COLUMNS, HISTORY_DAYS
 
 STALE_FUEL_DAYS = 7
 _GAS_USELESS_DAYS = 90
 _REFERENCE_EFFICIENCY = 0.5
+# How far a day's change in each price typically moves the power price, as a share of it. Coal and oil hardly do.
+_DRIFT = {"gas_eur_mwh": 0.025, "co2_eur_t": 0.004}
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,8 @@ class FuelCosts:
 
     fuel_eur_mwh: dict[Fuel, Floats]
     carbon_eur_mwh: dict[Fuel, Floats]
+    quotes: dict[str, float]  # the delivery day's, as the markets quote them
+    guessed: frozenset[Fuel]  # priced by a default or a stale quote
 
     def heat_eur_mwh(self, fuel: Fuel) -> Floats:
         return self.fuel_eur_mwh[fuel] + self.carbon_eur_mwh[fuel]
@@ -36,26 +41,32 @@ class FuelCosts:
 
 def fuel_costs(known: Known, market: MarketSettings, changes: Changes, notes: Notes) -> FuelCosts:
     quotes = known.fuel_prices()
-    last = pd.Timestamp(known.day - timedelta(FUEL_LAG_DAYS))
+    last = pd.Timestamp(known.moment.day - timedelta(FUEL_LAG_DAYS - 1))
+    # Every day of the history takes the quote that was as old for it as the default rule makes today's.
     dates = pd.date_range(end=last, periods=HISTORY_DAYS + 1, unit="us")
     # Plants pay the day-ahead gas price; the front month stands in where that is not held.
     spot = quotes["gas_day_ahead_eur_mwh"].reindex(quotes.index.union(dates)).ffill(limit=3)
     quotes = quotes.reindex(spot.index).assign(gas_eur_mwh=lambda rows: spot.fillna(rows["gas_eur_mwh"]))
-    prices = {}
+    prices, guessed = {}, set()
     for column in dict.fromkeys([fuel.price for fuel in market.fuels.values() if fuel.price] + ["co2_eur_t"]):
-        prices[column] = _daily(quotes[column].dropna(), dates, market, notes).to_numpy(copy=True)
+        prices[column], fresh = _daily(quotes[column].dropna(), dates, market, notes)
         prices[column][-1] *= changes.fuel_price_factors.get(column, 1.0)
+        guessed |= {name for name, fuel in market.fuels.items() if fuel.price == column and not fresh}
     free = 0 * prices["co2_eur_t"]
-    return FuelCosts(
-        {
-            name: (prices[fuel.price] / fuel.mwh_per_unit if fuel.price else free) + fuel.surcharge_eur_mwh
-            for name, fuel in market.fuels.items()
-        },
-        {name: prices["co2_eur_t"] * fuel.co2_t_mwh for name, fuel in market.fuels.items()},
-    )
+    fuel_eur_mwh = {
+        name: (prices[fuel.price] / fuel.mwh_per_unit if fuel.price else free) + fuel.surcharge_eur_mwh
+        for name, fuel in market.fuels.items()
+    }
+    if "oil" in guessed:
+        # An old oil price beside a new gas price would make every plant that can burn oil switch to it.
+        fuel_eur_mwh["oil"] = np.maximum(fuel_eur_mwh["oil"], fuel_eur_mwh["gas"])
+    carbon_eur_mwh = {name: prices["co2_eur_t"] * fuel.co2_t_mwh for name, fuel in market.fuels.items()}
+    used = dict.fromkeys(FUEL_PRICE_COLUMNS, np.nan) | {column: float(daily[-1]) for column, daily in prices.items()}
+    return FuelCosts(fuel_eur_mwh, carbon_eur_mwh, used, frozenset(guessed))
 
 
-def _daily(quotes: pd.Series, dates: pd.DatetimeIndex, market: MarketSettings, notes: Notes) -> pd.Series:
+def _daily(quotes: pd.Series, dates: pd.DatetimeIndex, market: MarketSettings, notes: Notes) -> tuple[Floats, bool]:
+    """A price for each date, and whether the last rests on a fresh quote."""
     column = quotes.name
     default = market.default_fuel_prices.get(column)
     age_days = (dates[-1] - quotes.index[-1]).days if len(quotes) else None
@@ -64,8 +75,19 @@ def _daily(quotes: pd.Series, dates: pd.DatetimeIndex, market: MarketSettings, n
             raise MissingInputError(
                 f"fuel_prices: no {column} in the {_GAS_USELESS_DAYS} days to {dates[-1]:%Y-%m-%d}; import or fetch it"
             )
-        notes.add("fuel_prices", None, f"no {column} held; used the default, {default:g}")
-        return pd.Series(default, dates, dtype=float)
+        detail = f"no {column} held; used the default, {default:g}"
+        if column == "gas_eur_mwh":
+            notes.warn("fuel_prices", None, detail, doubt=1)
+        else:
+            notes.note("fuel_prices", None, detail)
+        return np.full(len(dates), float(default)), False
     if age_days > STALE_FUEL_DAYS:
-        notes.add("fuel_prices", None, f"{column} is stale; used {quotes.iloc[-1]:g} from {quotes.index[-1]:%Y-%m-%d}")
-    return quotes.reindex(dates, method="ffill").fillna(quotes.iloc[0])
+        detail = f"{column} is stale; used {quotes.iloc[-1]:g} from {quotes.index[-1]:%Y-%m-%d}"
+        if column in _DRIFT:
+            notes.warn("fuel_prices", None, detail, _DRIFT[column] * np.sqrt(age_days) / POOR_PRICE_SHARE)
+        else:
+            notes.note("fuel_prices", None, detail)
+    prices = quotes.reindex(dates, method="ffill").fillna(quotes.iloc[0]).to_numpy(copy=True)
+    # A quote with a publication time may be newer than the default rule allows.
+    prices[-1] = quotes.iloc[-1]
+    return prices, age_days <= STALE_FUEL_DAYS

@@ -1,97 +1,134 @@
-"""The one gate between stored inputs and a forecast. It releases only what is known at 11:00 the day before."""
+"""The one gate between stored inputs and a forecast. It releases only what was known at the forecast's moment.
+
+A row with a publication time is known from then on. For a row without one, the default rule of its dataset decides.
+"""
 
 from datetime import date, datetime, timedelta
+from functools import cached_property
 
 import pandas as pd
 
 from pipeline.common.digest import table_digest, text_digest
-from pipeline.common.market_time import cut_off, day_end, day_start
-from pipeline.common.periods import period_starts
+from pipeline.common.market_time import day_end, day_start
+from pipeline.common.moment import Moment
+from pipeline.common.periods import delivery_days, period_starts
+from pipeline.known.filings import known_filings
 from pipeline.store.inputs.datasets import DATASETS, FUEL_LAG_DAYS, HISTORY_DAYS, OUTAGE_HISTORY_DAYS
+from pipeline.store.inputs.grid import Grid
+from pipeline.store.inputs.precedence import Sight
 from pipeline.store.inputs.snapshot import Snapshot
 
 _MOST_CALIBRATION_DAYS = 42
-_EARLIER_DAYS = 7
+_EARLIER_DAYS, _USUAL_DAYS = 7, 3
 # No part of a forecast reads these, so a change in them makes no run stale.
 _UNREAD = ("reservoir", "scheduled_exchange", "load_actual", "physical_flow")
+_FORECASTS = ("load_forecast", "renewable_forecast")
 # Only these are read further back than a calibration may look.
-_LONG = ("prices", "load_forecast", "renewable_forecast")
+_LONG = ("prices", "early_prices", *_FORECASTS)
 
 
 class Known:
-    """What the forecast for one delivery day may know."""
+    """What the forecast for one delivery day may know. Without a moment, it is a replay of 11:00 the day before."""
 
-    def __init__(self, snapshot: Snapshot, day: date) -> None:
-        self._snapshot = snapshot
+    def __init__(self, snapshot: Snapshot, day: date, moment: Moment | None = None) -> None:
+        self.snapshot = snapshot
+        self._coming: dict[str, Grid] = {}
         self.day = day
+        self.moment = moment or Moment.before(day)
+        self.lead_days = self.moment.lead_days(day)
         self.last_batch = snapshot.last_batch
+
+    def earlier(self, day: date) -> "Known":
+        """What was known for a day of the week before, as long before it."""
+        if not 0 <= (days := (self.day - day).days) <= _EARLIER_DAYS:
+            raise ValueError(f"the forecast for {self.day} cannot stand at {day}")
+        return Known(self.snapshot, day, self.moment.earlier(days))
 
     def series(self, dataset: str, history_days: int, minutes: int = 60) -> pd.DataFrame:
         """One column a series, from `history_days` before the day to its end, NaN wherever it is not yet known."""
         start, end = self._window(dataset, history_days)
-        index = period_starts(self.day - timedelta(history_days), self.day, minutes)
-        return self._snapshot.series(dataset, start, max(start, end), minutes).reindex(index)
-
-    def earlier(self, day: date) -> "Known":
-        """What was known for a day of the week before."""
-        if not 0 <= (self.day - day).days <= _EARLIER_DAYS:
-            raise ValueError(f"the forecast for {self.day} cannot stand at {day}")
-        return Known(self._snapshot, day)
+        settled_end = self._tomorrow if dataset in _FORECASTS else end
+        table = self.snapshot.series(dataset, start, max(start, settled_end), minutes, self._sight(dataset))
+        if dataset in _FORECASTS:
+            coming = self._coming_forecasts(dataset)
+            table = pd.concat([table, coming.hours if minutes == 60 else coming.quarters]).loc[start:]
+            table = table.dropna(axis="columns", how="all").sort_index(axis="columns")
+        return table.reindex(period_starts(self.day - timedelta(history_days), self.day, minutes))
 
     def flow_based_domain(self) -> pd.DataFrame:
-        return self._snapshot.rows("flow_based", *self._window("flow_based", 0))
+        rows = self.snapshot.rows("flow_based", *self._window("flow_based", 0), self._sight("flow_based"))
+        return rows.drop(columns="published_at")
+
+    def held_lately(self, dataset: str) -> bool:
+        """Whether several days of the last week have it, so that its absence now is news."""
+        rows = self.snapshot.rows(
+            dataset, self._tomorrow - timedelta(_EARLIER_DAYS), self._tomorrow, self._sight(dataset)
+        )
+        return bool(delivery_days(rows["time"]).nunique() >= _USUAL_DAYS)
+
+    def is_due(self, dataset: str) -> bool:
+        """Whether the default rule expects the day's own values by now."""
+        return self.last_due_day(dataset) >= self.day
+
+    def last_due_day(self, dataset: str) -> date:
+        """The last delivery day that is known by the default rule."""
+        kind = DATASETS[dataset]
+        return self.moment.day + timedelta((kind.known_through or 0) + (self.moment.clock >= kind.known_from))
 
     def fuel_prices(self) -> pd.DataFrame:
-        rows = self._snapshot.table("fuel_prices")
-        return rows[rows["date"] <= pd.Timestamp(self.day - timedelta(FUEL_LAG_DAYS))].set_index("date")
+        """A closing price is known from the next day."""
+        undated_until = datetime.combine(self.moment.day + timedelta(2 - FUEL_LAG_DAYS), datetime.min.time())
+        rows = self._table("fuel_prices", undated_until)
+        return rows[rows["date"] <= pd.Timestamp(self.day)].set_index("date")
 
     def installed_capacity(self) -> pd.DataFrame:
-        rows = self._snapshot.table("installed_capacity")
+        rows = self._table("installed_capacity")
         return rows[rows["year"] <= self.day.year]
 
     def reference_ntc(self) -> pd.DataFrame:
-        return self._snapshot.table("reference_ntc")
+        return self._table("reference_ntc")
 
     def units(self) -> pd.DataFrame:
-        return self._snapshot.table("units")
+        """Of a yearly series of lists: the day's year, else the last before it, else the first after it."""
+        rows = self._table("units")
+        if rows["year"].isna().all():
+            return rows
+        # A list without a year ranks below any with one.
+        years_early = (self.day.year - rows["year"]).astype(float)
+        distance = years_early.where(years_early >= 0, 1000 - years_early).fillna(2000)
+        return rows[distance == distance.groupby([rows["source"], rows["zone"]]).transform("min")]
 
     def unit_performance(self) -> pd.DataFrame:
-        return self._snapshot.table("unit_performance")
+        return self._table("unit_performance")
 
     def outages(self) -> pd.DataFrame:
-        """The latest known revision of each filing that touches the day or the weeks before it."""
-        rows = self._snapshot.table("outages")
-        deadline, earliest = cut_off(self.day), day_start(self.day - timedelta(OUTAGE_HISTORY_DAYS))
+        """The known revision of each filing that touches the day or the weeks before it."""
+        start, end = day_start(self.day - timedelta(OUTAGE_HISTORY_DAYS)), day_end(self.day)
+        rows = known_filings(self.snapshot.outages(start, end), self.moment.as_of)
+        return rows[(rows["end"] > start) & (rows["start"] < end)]
 
-        def in_reach(filed: pd.DataFrame) -> pd.DataFrame:
-            return filed[(filed["end"] > earliest) & (filed["start"] < day_end(self.day))]
-
-        # Years of filings pile up, and few of them matter.
-        rows = rows[rows["outage_id"].isin(in_reach(rows)["outage_id"].unique())]
-        foreseeable = (rows["kind"] == "planned") | (rows["start"] <= deadline)
-        rows = rows[(rows["published_at"] <= deadline) | (rows["published_at"].isna() & foreseeable)]
-        rows = rows[(rows["revision"] == rows.groupby("outage_id")["revision"].transform("max")) & ~rows["cancelled"]]
-        return in_reach(rows)
+    def undated(self, dataset: str) -> pd.Index:
+        """The series of a forecast that have a value without a publication time on the delivery day."""
+        grid = self._coming_forecasts(dataset)
+        return grid.quarters.columns[(grid.quarters.notna() & ~grid.dated).loc[day_start(self.day) :].any()]
 
     def sources(self) -> dict[str, list[str]]:
         """For each dataset, the imports and downloads that cover its last known days."""
         found = {}
         for name, dataset in DATASETS.items():
             if dataset.known_through is None:
-                batches = self._snapshot.having(name)[-3:]
+                batches = self.snapshot.having(name)[-3:]
             else:
-                batches = self._snapshot.holding(name, *self._window(name, -dataset.known_through))
+                last_day = min(self.last_due_day(name), self.day)
+                batches = self.snapshot.holding(name, day_start(last_day), self._window(name, 0)[1])
             if batches and name not in _UNREAD:
                 found[name] = list(dict.fromkeys(batch.source for batch in batches))
         return found
 
+    @cached_property
     def fingerprint(self) -> str:
-        """Equal for two stores exactly when this gate releases the same data from both."""
-        digests = [
-            self._snapshot.digest(name, *self._window(name, _reach_days(name)))
-            for name, dataset in DATASETS.items()
-            if dataset.value and name not in _UNREAD
-        ]
+        """Equal for two gates exactly when they release the same data to the first stage."""
+        series = [name for name, it in DATASETS.items() if it.value and name not in (*_UNREAD, "early_prices")]
         tables = (
             self.flow_based_domain(),
             self.fuel_prices().reset_index(),
@@ -99,17 +136,71 @@ class Known:
             self.reference_ntc(),
             self.units(),
             self.unit_performance(),
-            self.outages(),
+            self.outages().drop(columns="published_at"),
         )
-        return text_digest(digests + [table_digest(table) for table in tables])
+        return text_digest([*map(self._digest, series), *map(table_digest, tables)])
+
+    @cached_property
+    def early_fingerprint(self) -> int:
+        """Of the early auctions, which only the second stage reads. Zero unless one is out for the day."""
+        return self._digest("early_prices") if self.series("early_prices", 0).shape[1] else 0
+
+    @property
+    def _tomorrow(self) -> datetime:
+        return day_end(self.moment.day)
+
+    def _sight(self, dataset: str) -> Sight:
+        # Further ahead, an undated forecast stands in for the one that there was. A replay says that it is hindsight.
+        last_day = self.day if dataset in _FORECASTS else self.last_due_day(dataset)
+        return Sight(self.moment.as_of, day_end(last_day), replay=not self.moment.live)
+
+    def _table(self, dataset: str, undated_until: datetime | None = None) -> pd.DataFrame:
+        sight = Sight(self.moment.as_of, undated_until, replay=not self.moment.live)
+        return self.snapshot.table(dataset, sight).drop(columns="published_at")
+
+    def _coming_forecasts(self, dataset: str) -> Grid:
+        """From the day after the moment to the delivery day."""
+        if dataset not in self._coming:
+            grid = self.snapshot.grid(dataset, self._tomorrow, day_end(self.day), self._sight(dataset))
+            self._coming[dataset] = grid if self.moment.live else _without_latecomers(grid)
+        return self._coming[dataset]
+
+    def _digest(self, dataset: str) -> int:
+        start, end = self._window(dataset, reach_days(dataset))
+        if dataset not in _FORECASTS:
+            return self.snapshot.digest(dataset, start, end, self._sight(dataset))
+        settled = self.snapshot.digest(dataset, start, self._tomorrow, self._sight(dataset))
+        return (settled + int(self._coming_forecasts(dataset).hashes.sum())) % 2**64
 
     def _window(self, dataset: str, history_days: int) -> tuple[datetime, datetime]:
+        """Whatever their publication time says, a day's own results are never released for it."""
         known_through = DATASETS[dataset].known_through
-        if known_through is None or history_days > _reach_days(dataset):
+        if known_through is None or history_days > reach_days(dataset):
             raise ValueError(f"the gate cannot release {history_days} days of {dataset}")
-        return day_start(self.day - timedelta(history_days)), day_end(self.day + timedelta(known_through))
+        return day_start(self.day - timedelta(history_days)), day_end(self.day - timedelta(known_through < 0))
 
 
-def _reach_days(dataset: str) -> int:
+def reach_days(dataset: str) -> int:
     """How far back a forecast may read, its weekly fit included."""
     return HISTORY_DAYS + _EARLIER_DAYS if dataset in _LONG else _MOST_CALIBRATION_DAYS
+
+
+def _without_latecomers(grid: Grid) -> Grid:
+    """For a replay: a dated forecast shows what the morning had, so an undated one of the same thing came later.
+
+    That holds within one origin, and for the TSO's forecast where we had to make our own from the weather.
+    """
+    quarters, columns = grid.quarters.copy(), grid.quarters.columns
+    for zone, *technology, origin in columns[grid.dated.any()]:
+        shown = grid.dated[zone, *technology, origin]
+        for other in columns[columns.get_level_values("zone") == zone]:
+            rival = other[-1] == origin or (origin, other[-1]) == ("weather", "tso")
+            if rival and (not technology or _overlap(technology[0], other[1])):
+                quarters[other] = quarters[other].mask(shown & ~grid.dated[other])
+    return Grid(quarters, grid.dated)
+
+
+def _overlap(first: str, second: str) -> bool:
+    return first == second or (
+        "wind_total" in (first, second) and first.startswith("wind") and second.startswith("wind")
+    )

@@ -1,6 +1,5 @@
 """Publication. The next database is built aside and renamed into place, so no reader blocks it or sees half of it."""
 
-import hashlib
 import logging
 import shutil
 from collections.abc import Iterator
@@ -18,7 +17,7 @@ from pipeline.publish.load import insert
 from pipeline.publish.market_calendar import calendar_rows
 from pipeline.publish.observed import update_observed
 from pipeline.publish.results import update_results
-from pipeline.publish.schema import recreate_views, tables_sql
+from pipeline.publish.schema import recreate_views, schema_digest, tables_sql
 from pipeline.settings import Settings, load_settings
 from pipeline.store.durable import flush, move_into_place, remove_abandoned
 from pipeline.store.home import Home
@@ -55,7 +54,7 @@ def publish(home: Home, rebuild: bool = False) -> None:
 
 
 def _build(home: Home, settings: Settings, workshop: Path, rebuild: bool) -> Path:
-    layout = hashlib.sha256(repr((tables_sql(), sorted(settings.market.zones))).encode()).hexdigest()
+    layout = " ".join([schema_digest(), *sorted(settings.market.zones)])
     draft = _fresh_path(workshop, home)
     # After years, copying the file and listing the store both take a while, and only the first waits for the disk.
     with ThreadPoolExecutor(1) as background:

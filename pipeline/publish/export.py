@@ -11,7 +11,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.utils import get_column_letter
 
 from pipeline.common.errors import InputError, RunError
-from pipeline.publish.connection import read_database
+from pipeline.publish.reading import read_database
 from pipeline.publish.schema import quoted, view_names
 from pipeline.store.durable import staged_file
 from pipeline.store.home import Home

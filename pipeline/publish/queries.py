@@ -2,27 +2,25 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 import pandas as pd
 
-from pipeline.common import market_time
 from pipeline.common.errors import InputError
-from pipeline.publish.connection import read_database
+from pipeline.publish.reading import read_database
 from pipeline.store.home import Home
 
 
-def morning_forecast_problem(home: Home, day: date) -> str | None:
-    """Why the desk does not have the day's scheduled forecast, or None if it has."""
-    rows = _ask(home, "SELECT status, issued_at FROM runs WHERE delivery_day = ? AND is_current AND kind = 'live'", day)
-    if rows.empty or rows["issued_at"][0] < market_time.cut_off(day):
-        return f"no forecast for {day} has been published between 11:00 and the auction"
-    if (status := rows["status"][0]) != "optimal":
-        return f"the forecast for {day} did not converge ({status})"
-    return None
+def live_forecast(home: Home, day: date) -> dict[str, Any] | None:
+    """The row in `runs` of the day's current run, if that was issued live on the day before."""
+    rows = _ask(home, "FROM runs WHERE delivery_day = ? AND is_current AND kind = 'live' AND lead_days = 1", day)
+    return next(iter(rows.to_dict("records")), None)
 
 
 def published_days(home: Home, first: date, last: date) -> set[date]:
-    rows = _ask(home, "SELECT DISTINCT delivery_day FROM runs WHERE delivery_day BETWEEN ? AND ?", first, last)
+    """Those with a run from the day before. One made further ahead does not make up for a missed morning."""
+    query = "SELECT DISTINCT delivery_day FROM runs WHERE lead_days <= 1 AND delivery_day BETWEEN ? AND ?"
+    rows = _ask(home, query, first, last)
     return {day.date() for day in rows.get("delivery_day", ())}
 
 

@@ -23,7 +23,7 @@ def update_results(connection: DuckDBPyConnection, held: Mapping[date, list[Run]
         for day in held.keys() | published.keys()
         if {run.run_id for run in held.get(day, ())} != set(published.get(day, ()))
     }
-    delete_days(connection, (*_RECORD_TABLES, "prices", "final", *_DAY_TABLES), changed & published.keys())
+    delete_days(connection, (*_RECORD_TABLES, "prices", "final", "drivers", *_DAY_TABLES), changed & published.keys())
     for runs, current in _in_portions(held, changed & held.keys()):
         _insert_runs(connection, runs, current)
         _insert_solutions(connection, _DAY_TABLES, current)
@@ -45,13 +45,19 @@ def _in_portions(held: Mapping[date, list[Run]], days: set[date]) -> Iterator[tu
 
 
 def _insert_runs(connection: DuckDBPyConnection, runs: Sequence[Run], current: Sequence[Run]) -> None:
-    labels = {run: _labels(run) | {"is_current": run in current} for run in runs}
+    labels = {
+        run: _labels(run)
+        | {"is_current": run in current, "hindsight": run.record.hindsight, "lead_days": run.record.lead_days}
+        for run in runs
+    }
     described = {run: _described(run) for run in runs}
     for table in _RECORD_TABLES:
         rows = [labels[run] | row for run in runs for row in described[run][table]]
         insert(connection, table, pa.Table.from_pylist(rows))
     _insert_labelled(connection, "prices", [(run.solution.arrow("prices"), labels[run]) for run in runs])
     _insert_labelled(connection, "final", [(run.arrow("final"), labels[run]) for run in runs])
+    if drivers := [(found, labels[run]) for run in runs if (found := run.drivers())]:
+        _insert_labelled(connection, "drivers", drivers)
 
 
 def _insert_solutions(connection: DuckDBPyConnection, tables: Sequence[str], runs: Sequence[Run]) -> None:
@@ -69,6 +75,7 @@ def _described(run: Run) -> dict[str, list[dict[str, object]]]:
         "runs": [
             solved.model_dump(include={"status", "dual_value", "gap", "iterations", "seconds", "minutes", "network"})
             | record.model_dump(include={"issued_at", "kind", "version", "model_version", "last_batch"})
+            | {"as_of": record.moment.as_of, "quality": str(run.quality)}
         ],
         "sources": [{"dataset": name, "source": source} for name, found in record.sources.items() for source in found],
         "renewable_origins": [{"zone": zone, "origin": origin} for zone, origin in solved.renewable_origins.items()],

@@ -4,7 +4,9 @@ Every file in views/ runs, in order of name, at each publication. Write them in 
 A column takes its comment from columns.toml unless the view's file gives it one.
 """
 
+import hashlib
 import tomllib
+from functools import cache
 from pathlib import Path
 from string import Template
 
@@ -18,6 +20,13 @@ _PUBLIC = "database_name = current_database() AND schema_name = 'main' AND NOT i
 
 def tables_sql() -> str:
     return (_FOLDER / "tables.sql").read_text(encoding="utf-8")
+
+
+@cache
+def schema_digest() -> str:
+    """Changes with any table or view."""
+    files = [_FOLDER / "tables.sql", *sorted(_FOLDER.glob("views/*.sql"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
 
 
 def view_names(connection: DuckDBPyConnection) -> list[str]:

@@ -1,4 +1,4 @@
--- The tables behind the views. They are no interface: a change here rebuilds the database at the next publication.
+-- The tables behind the views. They are no interface: a change to either rebuilds the database when it is next used.
 -- The long ones count quarter-hours since 1970 and derive `time`: that takes one byte a row, and a timestamp five.
 CREATE SCHEMA stored;
 
@@ -29,19 +29,27 @@ CREATE TABLE stored.observed_net_positions (
 CREATE TABLE stored.runs (
     run_id VARCHAR, delivery_day DATE, issued_at TIMESTAMPTZ, kind VARCHAR, is_current BOOLEAN, status VARCHAR,
     dual_value DOUBLE, gap DOUBLE, iterations INTEGER, seconds DOUBLE, version VARCHAR, model_version VARCHAR,
-    minutes INTEGER, network VARCHAR, last_batch INTEGER
+    minutes INTEGER, network VARCHAR, last_batch INTEGER, as_of TIMESTAMPTZ, lead_days INTEGER, quality VARCHAR,
+    hindsight BOOLEAN
 );
 CREATE TABLE stored.sources (run_id VARCHAR, delivery_day DATE, dataset VARCHAR, source VARCHAR);
 CREATE TABLE stored.renewable_origins (run_id VARCHAR, delivery_day DATE, zone VARCHAR, origin VARCHAR);
-CREATE TABLE stored.fallbacks (run_id VARCHAR, delivery_day DATE, input VARCHAR, zone VARCHAR, detail VARCHAR);
+CREATE TABLE stored.fallbacks (
+    run_id VARCHAR, delivery_day DATE, input VARCHAR, zone VARCHAR, detail VARCHAR, doubt DOUBLE, routine BOOLEAN
+);
+CREATE TABLE stored.drivers (
+    run_id VARCHAR, delivery_day DATE, zone VARCHAR, load_mw DOUBLE, wind_mw DOUBLE, solar_mw DOUBLE,
+    nuclear_mw DOUBLE, fossil_mw DOUBLE, margin_mw DOUBLE, gas_eur_mwh DOUBLE, co2_eur_t DOUBLE,
+    early_auction_eur_mwh DOUBLE
+);
 CREATE TABLE stored.prices (
     run_id VARCHAR, delivery_day DATE, is_current BOOLEAN, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR,
-    model VARCHAR, price_eur_mwh DOUBLE
+    model VARCHAR, price_eur_mwh DOUBLE, hindsight BOOLEAN
 );
 CREATE TABLE stored.final (
     run_id VARCHAR, delivery_day DATE, is_current BOOLEAN, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR,
     price_eur_mwh DOUBLE, q05 DOUBLE, q10 DOUBLE, q25 DOUBLE, q50 DOUBLE, q75 DOUBLE, q90 DOUBLE, q95 DOUBLE,
-    negative_probability DOUBLE
+    negative_probability DOUBLE, hindsight BOOLEAN, lead_days INTEGER
 );
 
 -- The current run of each day.

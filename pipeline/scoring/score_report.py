@@ -47,6 +47,8 @@ def as_text(card: Scorecard, detail: bool) -> str:
     heading = (
         f"{card.first} to {card.last}: {days.forecast} of {days.requested} days forecast "
         f"({days.live} live, {days.forecast - days.live} backfilled)"
+        + ("" if card.timing.is_default else f", seen from {card.timing}")
+        + (f". HINDSIGHT on {days.hindsight} days" if days.hindsight else "")
     )
     baseload = card.prices[card.prices["slice"] == "baseload"]
     sections = [heading, f"Mean absolute error, EUR/MWh\n{_by_zone(baseload, 'model', MODELS)}"]
@@ -63,6 +65,10 @@ def warnings_of(card: Scorecard) -> list[str]:
         lines.append(f"up to {unscored} forecast days of a zone have no auction price and are left out")
     if days.not_converged:
         lines.append(f"the prices of {days.not_converged} days did not converge; they are scored as published")
+    if days.poor > days.not_converged:
+        lines.append(f"{days.poor} days are poor; they are scored as published")
+    if days.hindsight:
+        lines.append(f"{days.hindsight} days are hindsight: they knew day-ahead forecasts, so this is no live error")
     return lines
 
 

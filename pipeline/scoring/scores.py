@@ -12,7 +12,9 @@ from duckdb import DuckDBPyConnection
 
 from pipeline.common.errors import InputError, RunError
 from pipeline.common.market_time import days_between
-from pipeline.publish.connection import read_database
+from pipeline.common.moment import DEFAULT_TIMING, Timing
+from pipeline.publish.reading import read_database
+from pipeline.scoring.chosen_runs import choose_runs
 from pipeline.store.home import Home
 
 MODELS = ("final", "chp", "dispatch", "yesterday", "last_week")
@@ -24,13 +26,16 @@ _TESTS = f"FROM score_tests_between($1, $2) ORDER BY zone, {_MODEL_ORDER}, list_
 _QUANTITIES = """
     SELECT {keys}, count(*) AS hours, avg({modelled}) AS modelled_mw, avg(observed_mw) AS observed_mw,
            avg(abs(error_mw)) AS mae_mw, avg(error_mw) AS bias_mw
-    FROM {view} WHERE delivery_day BETWEEN $1 AND $2 GROUP BY ALL ORDER BY {keys}
+    FROM {view}
+    WHERE delivery_day BETWEEN $1 AND $2 AND delivery_day IN (SELECT delivery_day FROM scored_runs WHERE is_current)
+    GROUP BY ALL ORDER BY {keys}
 """
 _GENERATION = _QUANTITIES.format(keys="zone, technology", modelled="power_mw", view="generation_comparison")
 _NET_POSITIONS = _QUANTITIES.format(keys="zone", modelled="export_mw", view="net_position_comparison")
 _DAYS = """
-    SELECT count(*), count(*) FILTER (kind = 'live'), count(*) FILTER (status <> 'optimal')
-    FROM runs WHERE is_current AND delivery_day BETWEEN $1 AND $2
+    SELECT count(*), count(*) FILTER (kind = 'live'), count(*) FILTER (status <> 'optimal'),
+           count(*) FILTER (quality = 'poor'), count(*) FILTER (hindsight)
+    FROM {runs} AND delivery_day BETWEEN $1 AND $2
 """
 
 
@@ -40,12 +45,15 @@ class DayCounts:
     forecast: int
     live: int
     not_converged: int
+    poor: int
+    hindsight: int
 
 
 @dataclass(frozen=True, eq=False)
 class Scorecard:
     first: date
     last: date
+    timing: Timing
     days: DayCounts
     prices: pd.DataFrame
     tests: pd.DataFrame
@@ -55,29 +63,37 @@ class Scorecard:
 
 def price_scores(home: Home | str | os.PathLike[str], first: date, last: date) -> pd.DataFrame:
     """One row for each zone, model and slice, with the columns of the view `scores`. `baseload` is every period."""
-    with _scoring(home if isinstance(home, Home) else Home.open(home)) as connection:
+    with _scoring(home if isinstance(home, Home) else Home.open(home), DEFAULT_TIMING) as connection:
         return connection.execute(_PRICES, [first, last]).df()
 
 
-def scorecard(home: Home, first: date, last: date) -> Scorecard:
-    with _scoring(home) as connection:
-        days = day_counts(connection, first, last)
+def scorecard(home: Home, first: date, last: date, timing: Timing = DEFAULT_TIMING) -> Scorecard:
+    with _scoring(home, timing) as connection:
+        days = day_counts(connection, first, last, "scored_runs WHERE true")
         if not days.forecast:
-            raise InputError(f"no day from {first} to {last} has a forecast: run hullcast backfill {first} {last}")
+            moment = "" if timing.is_default else f" {timing}"
+            raise InputError(
+                f"no day from {first} to {last} has a forecast{moment}: run hullcast backfill {first} {last}{moment}"
+            )
         tables = [connection.execute(sql, [first, last]).df() for sql in (_PRICES, _TESTS, _GENERATION, _NET_POSITIONS)]
     if tables[0].empty:
         raise InputError(f"no forecast from {first} to {last} has an auction price yet: import or fetch the prices")
-    return Scorecard(first, last, days, *tables)
+    return Scorecard(first, last, timing, days, *tables)
 
 
-def day_counts(connection: DuckDBPyConnection, first: date, last: date) -> DayCounts:
-    return DayCounts(len(days_between(first, last)), *connection.execute(_DAYS, [first, last]).fetchall()[0])
+def day_counts(
+    connection: DuckDBPyConnection, first: date, last: date, runs: str = "runs WHERE is_current"
+) -> DayCounts:
+    return DayCounts(
+        len(days_between(first, last)), *connection.execute(_DAYS.format(runs=runs), [first, last]).fetchall()[0]
+    )
 
 
 @contextmanager
-def _scoring(home: Home) -> Iterator[DuckDBPyConnection]:
+def _scoring(home: Home, timing: Timing) -> Iterator[DuckDBPyConnection]:
     with read_database(home) as connection:
         try:
+            choose_runs(connection, timing)
             yield connection
         except duckdb.CatalogException as error:
-            raise RunError(f"{home.database} was published without scores: run hullcast rebuild") from error
+            raise RunError(f"{home.database} has been altered: run hullcast rebuild") from error

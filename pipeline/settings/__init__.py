@@ -3,11 +3,13 @@
 import logging
 import os
 import tomllib
+from datetime import date
 from typing import Any
 
 from pydantic import ValidationError
 
 from pipeline.common.errors import InputError
+from pipeline.common.market_settings import is_new_year
 from pipeline.ingest.fetching.feed_settings import FetchSettings
 from pipeline.settings.operations import OperationSettings
 from pipeline.store.home import Home
@@ -40,7 +42,10 @@ def load_settings(home: Home) -> Settings:
     return _validated(values, "default settings")
 
 
-def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+def _merged(base: dict[Any, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    if changes and all(isinstance(key, date) for key in base):
+        # A user's dated figures are not undone by the yearly statistics that come after them.
+        base = {first: value for first, value in base.items() if str(first) < min(changes) or not is_new_year(first)}
     return base | {
         key: _merged(base[key], value) if isinstance(value, dict) and isinstance(base.get(key), dict) else value
         for key, value in changes.items()

@@ -6,6 +6,7 @@ from pydantic import ValidationError
 
 from pipeline.common.errors import RunError
 from pipeline.common.market_settings import MarketSettings
+from pipeline.common.moment import Moment
 from pipeline.correction.features import run_features
 from pipeline.day import MODEL_VERSION
 from pipeline.day.build import build_day
@@ -14,7 +15,8 @@ from pipeline.day.solve import solve_day
 from pipeline.store.home import Home
 from pipeline.store.inputs.snapshot import Snapshot
 from pipeline.store.results.stored_runs import Run
-from pipeline.workflows.stages import Basis, corrected
+from pipeline.workflows.basis import Basis
+from pipeline.workflows.stages import corrected
 
 
 def basis_of(home: Home, run: Run) -> Basis:
@@ -23,7 +25,9 @@ def basis_of(home: Home, run: Run) -> Basis:
         market = MarketSettings.model_validate(run.solution.market_settings())
     except ValidationError as error:
         raise RunError(f"run {run.run_id} has the settings of hullcast {run.record.version}; install that") from error
-    return Basis(home, Snapshot(home, through=run.record.last_batch), market)
+    # Format 1 had one gate for every run, live or not.
+    moment = run.record.moment if run.record.as_of else Moment.before(run.record.delivery_day)
+    return Basis(home, Snapshot(home, through=run.record.last_batch), market, moment)
 
 
 def reproduce(home: Home, run: Run) -> dict[str, float]:

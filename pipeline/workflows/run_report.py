@@ -2,9 +2,12 @@
 
 import pandas as pd
 
+from models.result import Status
 from pipeline.common.fallbacks import Fallback
 from pipeline.common.market_time import BRUSSELS
 from pipeline.store.results.stored_runs import Run
+
+_CAUSES_SHOWN = 4
 
 
 def price_table(run: Run) -> str:
@@ -18,10 +21,11 @@ def price_table(run: Run) -> str:
     gap = "unknown" if solved.gap is None else f"{solved.gap:.1e}"
     return "\n".join(
         [
-            f"Forecast for {solved.delivery_day}, EUR/MWh",
+            f"Forecast for {solved.delivery_day}, EUR/MWh" + (" (HINDSIGHT)" if run.record.hindsight else ""),
             table.to_string(float_format="{:.2f}".format, col_space=8),
             f"Run {run.run_id} ({run.record.kind}): {solved.status}, gap {gap}, "
             f"{solved.iterations} iterations, {solved.seconds:.1f} s, network {solved.network}",
+            f"As of {run.record.moment.as_of.astimezone(BRUSSELS):%Y-%m-%d %H:%M %Z}, quality {run.quality}",
         ]
     )
 
@@ -32,7 +36,22 @@ def fallback_line(fallback: Fallback) -> str:
 
 
 def warnings_of(run: Run) -> list[str]:
-    lines = [fallback_line(fallback) for fallback in run.fallbacks]
-    if not (solved := run.solution.record).converged:
-        lines.append(f"the prices did not converge ({solved.status}); they are published, marked so in the view runs")
+    """The gravest first. Gaps that are always there are left to `notes_of`."""
+    gravest = sorted((found for found in run.fallbacks if not found.routine), key=lambda found: -found.doubt)
+    lines, solved = [fallback_line(fallback) for fallback in gravest], run.solution.record
+    if not solved.converged:
+        which, status = (
+            ("the dispatch prices", solved.dispatch_status)
+            if solved.status is Status.OPTIMAL
+            else ("the prices", solved.status)
+        )
+        lines.insert(0, f"{which} did not converge ({status}); they are published, marked so in the view runs")
     return lines
+
+
+def notes_of(run: Run) -> list[str]:
+    return [fallback_line(fallback) for fallback in run.fallbacks if fallback.routine]
+
+
+def why_poor(run: Run) -> str:
+    return f"the forecast for {run.record.delivery_day} is POOR: {'; '.join(warnings_of(run)[:_CAUSES_SHOWN])}"

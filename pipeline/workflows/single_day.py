@@ -1,22 +1,66 @@
-"""One day, from fetching to publication."""
+"""A forecast from one moment, from fetching to publication."""
 
 import logging
-from datetime import date
+from collections.abc import Iterator
+from datetime import date, timedelta
 
+from pipeline.common import market_time
+from pipeline.common.errors import InputError, RunError
+from pipeline.common.fallbacks import Quality
+from pipeline.common.moment import DEFAULT_TIMING, MOST_LEAD_DAYS, Timing
 from pipeline.publish.database import publish
 from pipeline.settings import Settings
 from pipeline.store.home import Home
 from pipeline.store.results.stored_runs import Run
 from pipeline.workflows import stages
+from pipeline.workflows.basis import Basis
+from pipeline.workflows.run_report import why_poor
+from pipeline.workflows.webhook import send_alert
 from pipeline.workflows.when_to_fetch import fetch_if_current
 
 _log = logging.getLogger(__name__)
 
 
-def forecast(home: Home, settings: Settings, day: date) -> Run:
-    for warning in fetch_if_current(home, settings, day):
+def forecast(
+    home: Home, settings: Settings, day: date, timing: Timing = DEFAULT_TIMING, days: int = 1
+) -> Iterator[Run]:
+    """The day's run, then those of the following days. The first is published before the others are begun."""
+    live = timing.is_default and stands_now(settings, day)
+    lead_days = (day - market_time.delivery_day(market_time.now())).days if live else timing.lead_days or 1
+    if not 1 <= days <= (most := MOST_LEAD_DAYS + 1 - lead_days):
+        raise InputError(
+            f"--days must be from 1 to {most} here, not {days}: a forecast reaches {MOST_LEAD_DAYS} days ahead"
+        )
+    for warning in (
+        fetch_if_current(home, settings, day + timedelta(days - 1) if live else day) if timing.is_default else ()
+    ):
         _log.warning("%s", warning)
-    basis = stages.Basis.latest(home, settings.market)
-    run = stages.issue(basis, day, stages.solve(basis, day))
+    basis = Basis.live(home, settings.market) if live else Basis.latest(home, settings.market, timing.moment(day))
+    first = stages.issue(basis, day, stages.solve(basis, day))
     publish(home)
-    return run
+    if first.quality is Quality.POOR:
+        _alert(settings, first)
+    yield first
+    if days > 1:
+        try:
+            for later in market_time.days_between(day + timedelta(1), day + timedelta(days - 1)):
+                yield stages.issue(basis, later, stages.solve(basis, later))
+        finally:
+            publish(home)
+
+
+def stands_now(settings: Settings, day: date) -> bool:
+    """Whether a forecast that names no moment is seen from now, rather than replayed from 11:00 the day before.
+
+    After tomorrow's auction that holds only with feeds, whose downloads arrive too late for a replay to see them.
+    """
+    now = market_time.now()
+    ahead = 1 <= (day - market_time.delivery_day(now)).days <= MOST_LEAD_DAYS
+    return ahead and (now < market_time.auction_time(day) or bool(settings.feeds.enabled))
+
+
+def _alert(settings: Settings, run: Run) -> None:
+    try:
+        send_alert(settings.operations, f"Hullcast: {why_poor(run)}")
+    except RunError as error:
+        _log.warning("%s", error)

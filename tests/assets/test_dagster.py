@@ -1,5 +1,6 @@
 import json
 import threading
+from dataclasses import replace
 from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
@@ -7,6 +8,7 @@ from types import SimpleNamespace
 import dagster as dg
 import pytest
 
+import models
 from assets import alerts, schedules, second_opinion
 from assets.definitions import build_definitions
 from assets.partitions import DAYS, range_tags
@@ -19,7 +21,18 @@ from pipeline.settings.operations import OperationSettings
 from pipeline.workflows import stages
 from pipeline.workflows.backfill.engines import InProcess
 from pipeline.workflows.webhook import send_alert
-from tests.support.commands import MONDAY, SUNDAY, TUESDAY, WEDNESDAY, add_setting, hullcast, prices, query, set_clock
+from tests.support.commands import (
+    MONDAY,
+    SUNDAY,
+    TUESDAY,
+    WEDNESDAY,
+    add_setting,
+    hullcast,
+    prices,
+    query,
+    revise,
+    set_clock,
+)
 
 
 class Deployment:
@@ -100,7 +113,7 @@ def test_the_assets_and_schedules_are_the_documented_ones():
         *("early_prices", "final_forecast", "database", "auction_result", "price_comparison", "tomorrows_forecast"),
     }
     assert {schedule.name: schedule.cron_schedule for schedule in definitions.schedules} == {
-        "every_morning": "0-45/5 11 * * *",
+        "every_morning": "*/5 0-11 * * *",
         "before_the_auction": "50 11 * * *",
         "after_the_auction": "10 12 * * *",
         "every_afternoon": "15 13-18 * * *",
@@ -151,6 +164,7 @@ def test_a_morning_is_retried_until_it_succeeds_and_each_failure_is_reported(dep
     add_setting(deployment.home, f'operations.webhook_url = "{webhook.url}"')
     set_clock(deployment.monkeypatch, SUNDAY, "09:00")
     hullcast(deployment.home, "forecast")
+    revise(deployment.home, "load_forecast", SUNDAY, "load_mw", 1.02)
 
     def refuse(*_):
         raise MissingInputError("no wind forecast for NL")
@@ -169,6 +183,58 @@ def test_a_morning_is_retried_until_it_succeeds_and_each_failure_is_reported(dep
     assert query(deployment.home, "SELECT kind, hour(issued_at) FROM runs WHERE is_current") == [("live", 11)]
     assert deployment.tick(schedules.every_morning, SUNDAY, "11:10") == []
     assert deployment.play(schedules.before_the_auction, SUNDAY, "11:50").success
+
+
+def test_the_morning_has_three_runs_and_one_is_skipped_when_nothing_new_arrived(deployment):
+    def requested(*clocks):
+        return [clock for clock in clocks if deployment.tick(schedules.every_morning, WEDNESDAY, clock)]
+
+    assert requested("07:55") == [] and deployment.play(schedules.every_morning, WEDNESDAY, "08:00").success
+    assert requested("08:05", "10:55") == [] and deployment.play(schedules.every_morning, WEDNESDAY, "11:00").success
+    assert requested("11:05", "11:30") == []
+    assert deployment.play(schedules.before_the_auction, WEDNESDAY, "11:50").success
+
+    # With feeds, only the run itself can find out that nothing has arrived.
+    deployment.monkeypatch.setenv("HULLCAST_FEEDS__ENABLED", "true")
+    [request] = deployment.tick(schedules.every_morning, WEDNESDAY, "11:30")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("HULLCAST_FEEDS__ENABLED")
+        assert deployment.run("morning_forecast", request.tags).success
+    assert requested("11:35") == []
+    assert query(deployment.home, "SELECT hour(as_of), network FROM runs ORDER BY 1") == [
+        (8, "atc"),
+        (11, "flow_based"),
+    ]
+    deployment.monkeypatch.setenv("HULLCAST_OPERATIONS__RUN_TIMES", "11:40")
+    assert requested("11:35", "11:40", "11:50") == ["11:40"]
+
+
+def test_a_poor_morning_is_published_reported_once_and_retried_until_it_is_mended(deployment, webhook):
+    add_setting(deployment.home, f'operations.webhook_url = "{webhook.url}"')
+    revise(deployment.home, "load_forecast", TUESDAY, "load_mw", 0.25)
+    for clock in ("11:00", "11:05"):
+        deployment.alert(deployment.play(schedules.every_morning, TUESDAY, clock))
+    [post] = webhook.posts
+    assert "POOR" in post["text"] and "load_forecast" in post["text"]
+    assert not deployment.play(schedules.before_the_auction, TUESDAY, "11:07").success
+    revise(deployment.home, "load_forecast", TUESDAY, "load_mw", 4)
+    assert deployment.play(schedules.every_morning, TUESDAY, "11:10").success
+    assert query(deployment.home, "SELECT quality, is_current FROM runs ORDER BY as_of") == [
+        ("poor", False),
+        ("good", True),
+    ]
+
+
+def test_a_solve_that_ran_out_of_time_is_not_repeated_in_the_same_attempt(deployment):
+    calls, price = [], models.price
+
+    def late(case, **options):
+        calls.append(options.get("rule", "chp"))
+        return replace(price(case, **options), status=models.Status.TIME_LIMIT)
+
+    deployment.monkeypatch.setattr(models, "price", late)
+    assert not deployment.play(schedules.every_morning, TUESDAY, "11:00").success
+    assert calls == ["chp", "dispatch"] and query(deployment.home, "SELECT quality FROM runs") == [("poor",)]
 
 
 def test_the_second_opinion_follows_publication_and_reports_an_oracle_that_errs(deployment, webhook):

@@ -10,12 +10,17 @@ from pipeline.common.market_time import day_start
 from pipeline.correction import final
 from pipeline.correction.bands import QUANTILES, bands
 from pipeline.correction.final import final_forecast
+from pipeline.correction.panel import EarlierRuns
 from pipeline.demo.generated_inputs import generate_inputs
 from pipeline.known.cleaning import clean_inputs
 from tests.support.days import MARKET, known_from
 from tests.support.made_up_runs import NOISE_EUR_MWH, made_up_runs
 
 THURSDAY = date(2024, 6, 13)
+
+
+def corrected(known, runs, unlike=()):
+    return final_forecast(clean_inputs(known, MARKET), runs[known.day], EarlierRuns(runs.get, unlike))
 
 
 def with_auction(table, tables):
@@ -29,7 +34,7 @@ def summer():
 
 def test_with_too_few_earlier_days_final_is_chp_and_says_so(tmp_path, summer):
     runs = {day: rows for day, rows in made_up_runs(summer["prices"]).items() if day > THURSDAY - timedelta(4)}
-    result = final_forecast(clean_inputs(known_from(tmp_path, summer, THURSDAY), MARKET), runs.get)
+    result = corrected(known_from(tmp_path, summer, THURSDAY), runs)
     assert result.table["price_eur_mwh"].tolist() == runs[THURSDAY]["chp_eur_mwh"].tolist()
     assert "3 earlier days" in result.fallbacks[0].detail
     assert (result.table["q10"] < result.table["q90"]).all()
@@ -37,16 +42,14 @@ def test_with_too_few_earlier_days_final_is_chp_and_says_so(tmp_path, summer):
 
 def test_a_steady_error_is_learnt_away(tmp_path, summer):
     runs = made_up_runs(summer["prices"], bias=12.0)
-    result = final_forecast(clean_inputs(known_from(tmp_path, summer, THURSDAY), MARKET), runs.get)
+    result = corrected(known_from(tmp_path, summer, THURSDAY), runs)
     rows = with_auction(result.table, summer)
     assert result.fallbacks == () and len(rows) == 6 * 24
     assert abs((rows["price_eur_mwh"] - rows["auction"]).mean()) < 4
 
 
 def test_the_bands_are_ordered_and_as_wide_as_the_known_noise(tmp_path, summer):
-    table = final_forecast(
-        clean_inputs(known_from(tmp_path, summer, THURSDAY), MARKET), made_up_runs(summer["prices"]).get
-    ).table
+    table = corrected(known_from(tmp_path, summer, THURSDAY), made_up_runs(summer["prices"])).table
     assert (np.diff(table[list(QUANTILES)], axis=1) >= 0).all()
     assert table["q50"].equals(table["price_eur_mwh"])
     assert (table["q90"] - table["q10"]).median() == pytest.approx(2 * 1.2816 * NOISE_EUR_MWH, rel=0.2)
@@ -56,16 +59,14 @@ def test_later_days_and_the_order_of_work_change_nothing(tmp_path, summer):
     runs = made_up_runs(summer["prices"], bias=5.0)
     known = known_from(tmp_path / "a", summer, THURSDAY)
     final._fitted.clear()
-    final_forecast(clean_inputs(known.earlier(THURSDAY - timedelta(2)), MARKET), runs.get)
-    after_tuesday = final_forecast(clean_inputs(known, MARKET), runs.get).table
+    corrected(known.earlier(THURSDAY - timedelta(2)), runs)
+    after_tuesday = corrected(known, runs).table
 
     prices = summer["prices"]
     moved = prices.assign(price_eur_mwh=prices["price_eur_mwh"] + 500 * (prices["time"] >= day_start(THURSDAY)))
     no_later_runs = {day: rows for day, rows in runs.items() if day <= THURSDAY}
     final._fitted.clear()
-    alone = final_forecast(
-        clean_inputs(known_from(tmp_path / "b", summer | {"prices": moved}, THURSDAY), MARKET), no_later_runs.get
-    )
+    alone = corrected(known_from(tmp_path / "b", summer | {"prices": moved}, THURSDAY), no_later_runs)
     pd.testing.assert_frame_equal(alone.table, after_tuesday, check_exact=True)
 
 
@@ -75,7 +76,7 @@ def test_a_pattern_within_the_hour_is_learnt_on_the_day_of_100_quarters(tmp_path
     runs = made_up_runs(tables["prices"])
     prices = tables["prices"]
     prices["price_eur_mwh"] += np.where(prices["minutes"] == 15, sawtooth[prices["time"].dt.minute // 15], 0)
-    table = final_forecast(clean_inputs(known_from(tmp_path, tables, day), MARKET), runs.get).table
+    table = corrected(known_from(tmp_path, tables, day), runs).table
     assert (table.groupby("zone").size() == 100).all()
     by_quarter = table.groupby(table["time"].dt.minute)["price_eur_mwh"].mean()
     assert (by_quarter - by_quarter.mean()).tolist() == pytest.approx(sawtooth, abs=1.5)
@@ -86,3 +87,21 @@ def test_the_chance_of_a_negative_price_agrees_with_the_quantiles():
     quantiles, chance = bands(np.array([-80.0, 0.0, 10.0, 200.0]), errors)
     assert chance.tolist()[::3] == [1, 0] and chance[1] == 0.5
     assert quantiles["q25"][2] < 0 < quantiles["q50"][2] and 0.25 < chance[2] < 0.5
+
+
+def test_runs_that_knew_more_stop_counting_once_there_are_enough_like_ones(tmp_path, summer):
+    sharp, rough = made_up_runs(summer["prices"], noise=1.0), made_up_runs(summer["prices"], noise=10.0)
+    unlike = [day for day in sharp if day < THURSDAY - timedelta(22)]
+    table = corrected(known_from(tmp_path, summer, THURSDAY), rough | {day: sharp[day] for day in unlike}, unlike).table
+    assert (table["q90"] - table["q10"]).median() == pytest.approx(2 * 1.2816 * 10, rel=0.25)
+
+
+def test_the_two_hours_that_autumn_calls_0200_get_their_own_final(tmp_path):
+    day = date(2024, 10, 27)
+    tables = generate_inputs(day - timedelta(16), day)
+    runs = made_up_runs(tables["prices"])
+    today = runs[day]
+    first, second = (today["time"] == pd.Timestamp(f"2024-10-27 0{hour}:00Z") for hour in (0, 1))
+    today.loc[second, "chp_eur_mwh"] = today.loc[first, "chp_eur_mwh"].to_numpy() - 12
+    price = corrected(known_from(tmp_path, tables, day), runs).table["price_eur_mwh"]
+    assert price[first].to_numpy() - price[second].to_numpy() == pytest.approx(12, abs=0.02)

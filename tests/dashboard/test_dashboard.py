@@ -11,8 +11,8 @@ import duckdb
 import pytest
 
 from pipeline.dashboard.app import PAGES, create_app
-from pipeline.publish.connection import read_database
 from pipeline.publish.database import publish
+from pipeline.publish.reading import read_database
 from pipeline.scoring.scores import price_scores
 from pipeline.store.home import Home
 from tests.support.commands import revise, set_clock
@@ -143,7 +143,12 @@ def test_a_wrong_address_is_explained(desk_store, path, status, message):
     assert message in page(desk_store, path, status)
 
 
-def test_a_damaged_or_older_database_says_how_to_mend_it(database_alone):
+def test_a_database_of_another_release_is_published_anew_on_first_use(forecast_home):
+    alter(forecast_home, "UPDATE stored.layout SET digest = 'old'; DROP VIEW price_errors")
+    assert "Track record in BE" in page(forecast_home, "/record")
+
+
+def test_a_damaged_or_altered_database_says_how_to_mend_it(database_alone):
     alter(database_alone, "DROP VIEW price_errors")
     assert "hullcast rebuild" in page(database_alone, "/record", 500)
     database_alone.database.write_bytes(b"not a database")

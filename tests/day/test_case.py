@@ -7,10 +7,11 @@ import pytest
 from pipeline.day.build import build_day
 from pipeline.day.result_tables import result_tables
 from pipeline.day.solve import solve_day
+from pipeline.estimate.shared.history import read_history
 from pipeline.estimate.thermal.fleet import thermal_fleet
 from pipeline.known.changes import Changes
 from pipeline.known.cleaning import clean_inputs
-from tests.support.days import DAY, FLOW_BASED_DAY, MARKET, at, built, inputs, known_from, offered_mw, outage
+from tests.support.days import DAY, FLOW_BASED_DAY, MARKET, at, built, cleaned, inputs, known_from, offered_mw, outage
 
 UNCALIBRATED = MARKET.model_copy(update={"calibration": MARKET.calibration.model_copy(update={"enabled": False})})
 
@@ -113,7 +114,8 @@ def test_the_fleet_is_the_one_of_that_date_from_the_first_complete_list(tmp_path
         {"name": "lonely", "source": "entsoe", "zone": "NL"},
         {"name": "station", "source": "jrc", "zone": "NL", "capacity_mw": 18000.0},
     )
-    gas = [unit for unit in thermal_fleet(known_from(tmp_path, {"units": units}), MARKET) if unit.plant.fuel == "gas"]
+    fleet = thermal_fleet(read_history(cleaned(tmp_path, inputs() | {"units": units})))
+    gas = [unit for unit in fleet if unit.plant.fuel == "gas" and unit.in_service[-1]]
     assert [unit.name for unit in gas if unit.zone == "BE"] == ["running"]
     dutch = [unit for unit in gas if unit.zone == "NL"]
     assert sum(unit.capacity_mw for unit in dutch) == pytest.approx(18000)

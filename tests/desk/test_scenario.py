@@ -11,7 +11,6 @@ import models
 from pipeline.common.errors import InputError
 from pipeline.common.market_settings import MarketSettings
 from pipeline.desk.stored_day import stored_day
-from pipeline.desk.what_if import repricing as scenario_module
 from pipeline.desk.what_if.case_edits import edited
 from pipeline.desk.what_if.change import parse_change, read_changes
 from pipeline.desk.what_if.repricing import changed_day
@@ -130,12 +129,6 @@ def test_a_scenario_that_does_not_converge_says_so(desk_store, hullcast, monkeyp
     monkeypatch.setattr(models, "price", lambda *a, **k: replace(price(*a, **k), status=models.Status.TIME_LIMIT))
     status, printed, errors = hullcast(desk_store, "scenario", SHORT_DAY, "-c", "BE.nuclear=-10%", "--json")
     assert (status, printed["status"]) == (1, "time_limit") and "did not converge" in errors
-
-
-def test_a_run_of_another_model_is_not_rebuilt(desk_store, hullcast, monkeypatch):
-    monkeypatch.setattr(scenario_module, "MODEL_VERSION", "next")
-    status, _, errors = hullcast(desk_store, "scenario", SHORT_DAY, "-c", "gas=+20%")
-    assert status == 1 and "would not be the scenario's alone" in errors
 
 
 @pytest.mark.parametrize(

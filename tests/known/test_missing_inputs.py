@@ -91,7 +91,7 @@ def test_wind_comes_from_the_user_then_the_tso_then_the_weather(tmp_path):
     tables["renewable_forecast"] = pd.concat(
         [
             tables["renewable_forecast"].assign(origin="tso"),
-            today.assign(origin="weather", power_mw=111.0),
+            today.assign(origin="weather", power_mw=today["power_mw"] * 0.9),
             today.query("zone == 'BE' and technology == 'solar'").assign(origin="own", power_mw=50.0),
             today.query("zone == 'BE' and technology == 'solar'").assign(
                 origin="own", technology="wind_total", power_mw=900.0
@@ -101,5 +101,6 @@ def test_wind_comes_from_the_user_then_the_tso_then_the_weather(tmp_path):
     model = built(tmp_path, tables)
     assert [model.renewable_origins[zone] for zone in ("BE", "FR", "NL")] == ["own", "tso", "weather"]
     assert offered_mw(model, "BE", "wind") == pytest.approx(900, abs=1)
-    assert offered_mw(model, "NL", "solar") == pytest.approx(111, abs=1)
+    dutch_mw = today.query("zone == 'NL' and technology == 'solar'")["power_mw"].to_numpy()
+    assert offered_mw(model, "NL", "solar") == pytest.approx(0.9 * dutch_mw, abs=1)
     assert "weather" in noted(model, "renewable_forecast", "NL")

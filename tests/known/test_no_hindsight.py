@@ -55,7 +55,7 @@ def test_nothing_after_the_cut_off_changes_the_case(tmp_path):
     changed["outages"] = pd.DataFrame(changed["outages"].to_dict("records") + unforeseen)
 
     before, after = known_from(tmp_path / "a", every_input()), known_from(tmp_path / "b", changed)
-    assert after.fingerprint() == before.fingerprint()
+    assert after.fingerprint == before.fingerprint
     first, second = (build_day(clean_inputs(known, MARKET)) for known in (before, after))
     assert models.case_document(second.case) == models.case_document(first.case)
     assert np.array_equal(second.regression_eur_mwh["BE"], first.regression_eur_mwh["BE"])

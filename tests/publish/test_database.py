@@ -12,8 +12,8 @@ import pytest
 
 from pipeline.common.market_time import day_start
 from pipeline.demo.generated_inputs import store_generated_inputs
-from pipeline.publish.connection import read_database
 from pipeline.publish.database import publish
+from pipeline.publish.reading import read_database
 from pipeline.store.home import Home
 from pipeline.store.inputs.batches import add_batch
 from tests.support.commands import (

@@ -10,10 +10,12 @@ from pathlib import Path
 
 import pytest
 
+from pipeline.common.market_time import cut_off, day_end, day_start
 from pipeline.demo.generated_inputs import SOURCE, generate_inputs
 from pipeline.settings import load_settings
 from pipeline.store.home import FORMAT_VERSION, Home
 from pipeline.store.inputs.batches import add_batch
+from pipeline.store.inputs.snapshot import Snapshot
 from tests.conftest import small_settings
 from tests.support.commands import THURSDAY, TUESDAY, WEDNESDAY, hullcast, revise, set_clock
 
@@ -27,6 +29,9 @@ if __name__ == "__main__":
         assert hullcast(home, "forecast", WEDNESDAY) == 0
         revise(home, "load_forecast", WEDNESDAY, "load_mw", 1.05)
         assert hullcast(home, "backfill", WEDNESDAY, WEDNESDAY) == 0
+        # Nothing below is seen by the runs above: it is there to be read back.
+        early = Snapshot(home).rows("prices", day_start(THURSDAY), day_end(THURSDAY)).query("zone == 'DE_LU'")
+        add_batch(home, {"early_prices": early.assign(auction="exaa", published_at=cut_off(THURSDAY))}, "dated")
         for derived in (home.database, *home.root.rglob("*.lock")):
             derived.unlink()
         print(

@@ -12,6 +12,7 @@ import pytest
 
 from pipeline.common.market_settings import MarketSettings
 from pipeline.correction.final import final_forecast
+from pipeline.correction.panel import EarlierRuns
 from pipeline.day import MODEL_VERSION
 from pipeline.day.build import build_day
 from pipeline.day.solve import solve_day
@@ -28,7 +29,8 @@ def fingerprint(folder):
     inputs = cleaned(folder, tables, FLOW_BASED_DAY, MarketSettings())
     model = build_day(inputs)
     solved = solve_day(model, inputs.market, threads=1)
-    final = final_forecast(inputs, made_up_runs(tables["prices"], bias=5.0).get).table
+    runs = made_up_runs(tables["prices"], bias=5.0)
+    final = final_forecast(inputs, runs[inputs.known.day], EarlierRuns(runs.get)).table
     grids = {name: getattr(solved, name).prices[: len(model.zones), model.delivery] for name in ("chp", "dispatch")}
     for name in ("price_eur_mwh", "q10", "q90"):
         grids[name] = final.pivot(index="zone", columns="time", values=name).to_numpy()

@@ -1,5 +1,6 @@
 """A store written by any release must open in this one. Never regenerate a store to make these pass."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -11,15 +12,15 @@ from pipeline.store.inputs.batches import list_batches
 from pipeline.store.results.stored_runs import all_runs
 from tests.support.commands import THURSDAY, TUESDAY, WEDNESDAY, hullcast, query
 
-# Rows, and the sum of their prices or power.
+# For each format: rows, and the sum of their prices or power.
 CONTENTS = {
-    "observed_prices": (2880, 233431),
-    "observed_generation": (10944, 11502722),
-    "price_forecasts": (288, 27146),
-    "forecast_history": (432, 40300),
-    "generation": (912, 809843),
-    "unit_generation": (10368, 931850),
-    "net_positions": (288, 26506),
+    "observed_prices": [(2880, 233431), (2880, 233431)],
+    "observed_generation": [(10944, 11502722), (10944, 11502722)],
+    "price_forecasts": [(288, 27146), (288, 26339)],
+    "forecast_history": [(432, 40300), (432, 39256)],
+    "generation": [(912, 809843), (912, 778742)],
+    "unit_generation": [(10368, 931850), (10176, 870001)],
+    "net_positions": [(288, 26506), (288, 25944)],
 }
 
 
@@ -31,7 +32,12 @@ def released(request, tmp_path):
     return Home.open(tmp_path)
 
 
+def stamp(home):
+    return json.loads((home.root / "format.json").read_text())["format"]
+
+
 def test_every_file_is_read_and_published(released):
+    version = stamp(released)
     assert all(len(batch.read(dataset)) for batch in list_batches(released) for dataset in batch.spans)
     for day, runs in all_runs(released).items():
         for run in runs:
@@ -48,9 +54,19 @@ def test_every_file_is_read_and_published(released):
     ]
     for view, expected in CONTENTS.items():
         column = "power_mw" if "generation" in view else "price_eur_mwh"
-        assert query(released, f"SELECT count(*), round(sum({column})) FROM {view}") == [expected]
+        assert query(released, f"SELECT count(*), round(sum({column})) FROM {view}") == [expected[version - 1]]
+    assert query(released, "SELECT strftime(as_of, '%d %H:%M'), lead_days FROM runs ORDER BY issued_at") == [
+        ("25 11:00", 1),
+        *[("26 11:00", 1)] * 2,
+    ]
+    assert stamp(released) == version
 
 
 def test_forecasting_goes_on(released):
     assert hullcast(released, "forecast", THURSDAY) == 0
-    assert query(released, "SELECT count(*) FROM runs") == [(4,)]
+    assert query(released, "SELECT count(*) FROM runs") == [(4,)] and stamp(released) == FORMAT_VERSION
+
+
+def test_its_runs_can_be_explained_and_repriced(released):
+    assert hullcast(released, "explain", WEDNESDAY, "BE", "18:00") == 0
+    assert hullcast(released, "scenario", WEDNESDAY, "-c", "gas=+20%") == 0

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from pipeline.publish.connection import read_database
 from pipeline.publish.database import publish
+from pipeline.publish.reading import read_database
 from pipeline.scoring.scores import MODELS, SLICES, price_scores, scorecard
 from pipeline.store.home import Home
 from tests.support.invented import ARRIVES, DAYS, LEVELS, invent, periods, publish_invented, scored_periods
@@ -77,7 +77,7 @@ def test_every_score_matches_a_plain_calculation(home, reference, first, last):
     }
     assert found.keys() == expected.keys() and len(expected) >= 45
     for key, scores in expected.items():
-        assert found[key] == pytest.approx(scores, nan_ok=True, abs=1e-9), key
+        assert found[key] == pytest.approx(scores | {"hindsight": False}, nan_ok=True, abs=1e-9), key
 
 
 def test_diebold_mariano_matches_the_matrix_form(home, reference):
@@ -115,7 +115,14 @@ def test_the_command_prints_what_the_database_holds(home, hullcast):
     maes = {(row["zone"], row["model"], row["slice"]): row["mae_eur_mwh"] for row in printed["prices"]}
     assert status == 0 and maes == pytest.approx({row[:3]: row[3] for row in view})
     requested = (DAYS[-1] - DAYS[0]).days + 1
-    assert printed["days"] == {"requested": requested, "forecast": len(DAYS) - 3, "live": 0, "not_converged": 0}
+    assert printed["days"] == {
+        "requested": requested,
+        "forecast": len(DAYS) - 3,
+        "live": 0,
+        "not_converged": 0,
+        "poor": 0,
+        "hindsight": 0,
+    }
     assert f"{requested - len(DAYS) + 3} of the days have no forecast" in errors
 
     lines = [line.split() for line in hullcast(home, "score", DAYS[0], DAYS[-1])[1].splitlines()]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeline.cli import main
 from pipeline.common import market_time
-from pipeline.publish.connection import read_database
+from pipeline.publish.reading import read_database
 from pipeline.publish.schema import view_names
 from pipeline.store.inputs.batches import add_batch
 from pipeline.store.inputs.snapshot import Snapshot

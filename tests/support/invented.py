@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pipeline.common.market_time import BRUSSELS, day_end, day_start, period_minutes
+from pipeline.common.market_time import BRUSSELS, cut_off, day_end, day_start, period_minutes
 from pipeline.publish.database import publish
 from pipeline.publish.load import insert
 
@@ -53,14 +53,21 @@ def publish_invented(home, auction, forecasts, **more):
     """Each day also gets an earlier run with absurd prices, which no score may count."""
     publish(home)
     old = forecasts.assign(run_id="old " + forecasts["run_id"], is_current=False, final=9e3, chp=9e3, dispatch=9e3)
-    both, keys = pd.concat([forecasts, old]), ["run_id", "delivery_day", "is_current", "time", "minutes", "zone"]
-    runs = both[keys[:3]].drop_duplicates()
+    both = pd.concat([forecasts, old]).assign(lead_days=1, hindsight=False)
+    keys = ["run_id", "delivery_day", "is_current", "lead_days", "hindsight", "time", "minutes", "zone"]
+    runs = both[keys[:5]].drop_duplicates()
     tables = {
         "observed_prices": auction,
         "final": both[[*keys, *LEVELS]].assign(price_eur_mwh=both["final"]),
         "prices": both.melt(keys, ["chp", "dispatch"], "model", "price_eur_mwh"),
         "zones": forecasts[["delivery_day", "time", "minutes", "zone"]].assign(modelled=True),
-        "runs": runs.assign(kind="backfill", status="optimal", last_batch=0, issued_at=both["time"].iloc[0]),
+        "runs": runs.assign(
+            kind="backfill",
+            status="optimal",
+            last_batch=0,
+            issued_at=both["time"].iloc[0] + pd.to_timedelta(runs["is_current"] * 1, "s").array,
+            as_of=runs["delivery_day"].map(lambda day: cut_off(day)),
+        ),
     }
     with duckdb.connect() as connection:
         connection.execute(f"ATTACH '{home.database}' AS hullcast; USE hullcast")

@@ -9,9 +9,9 @@ OTHER_FEATURES = ("reserve_eur_mwh", "export_mw", "margin_mw", "gas_mw", "coal_m
 NOISE_EUR_MWH = 4.0
 
 
-def made_up_runs(auction, bias=0.0):
+def made_up_runs(auction, bias=0.0, noise=NOISE_EUR_MWH):
     rows = auction[auction["zone"].isin(list(MARKET.zones))].reset_index(drop=True)
-    chp = rows["price_eur_mwh"] + bias + np.random.default_rng(1).normal(0, NOISE_EUR_MWH, len(rows))
+    chp = rows["price_eur_mwh"] + bias + np.random.default_rng(1).normal(0, noise, len(rows))
     rows = rows[["time", "minutes", "zone"]].assign(
         chp_eur_mwh=chp, dispatch_eur_mwh=chp, regression_eur_mwh=chp, **dict.fromkeys(OTHER_FEATURES, 0.0)
     )

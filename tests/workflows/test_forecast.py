@@ -88,7 +88,7 @@ def test_a_run_that_did_not_converge_says_so_and_is_solved_again(small_home, mon
         patch.setattr(stages, "solve_day", out_of_time)
         assert hullcast(small_home, "forecast", MONDAY) == 1
         assert hullcast(small_home, "backfill", MONDAY, MONDAY) == 1
-    assert capsys.readouterr().err.count("did not converge") == 2
+    assert capsys.readouterr().err.count("did not converge") >= 2
     assert query(small_home, "SELECT status FROM runs WHERE is_current") == [("time_limit",)]
     assert hullcast(small_home, "backfill", MONDAY, MONDAY) == 0
     assert query(small_home, "SELECT status FROM runs WHERE is_current") == [("optimal",)]

@@ -6,7 +6,7 @@ import pytest
 
 import hullcast
 from pipeline.cli import main
-from pipeline.publish.connection import read_database
+from pipeline.publish.reading import read_database
 from pipeline.store.home import Home
 
 REFERENCE_FILES = ("fuel_prices.csv", "installed_capacity.csv", "fleet")

@@ -16,6 +16,7 @@ Findings = Iterator[tuple[str, np.ndarray]]
 
 ZEROS, STUCK, COPIED, SHIFTED = "all zeros", "stuck at one value", "a copy of the day before", "shifted in time"
 WRONG_SIZE = "far from its usual size, as if in another unit"
+TOO_LOW = "far below the day before and the zones beside it"
 
 _LEAST_HOURS = 20
 _RECENT_DAYS, _LEAST_DAYS = 28, 5
@@ -87,11 +88,12 @@ def repetitions(days: Days, stuck_hours: int) -> Findings:
     # A small series is rounded to a few values, which repeat by chance.
     telling = days.modelled & (days.highest > 0.05 * days.peak)
     yield STUCK, days.unless_habit((longest >= stuck_hours) & telling)
-    copied = ((values == day_before(values)).sum(axis=2) >= 23) & (longest < 23)
+    again = values == day_before(values)
+    copied = (again.sum(axis=2) >= 23) & ((again & (values != 0)).sum(axis=2) >= 5) & (longest < 23)
     yield COPIED, days.unless_habit(copied & telling)
 
 
-def far_from_usual(daily: Floats, reference: Floats, least: float, most: float) -> np.ndarray:
+def far_from_usual(daily: Floats, reference: Floats, least: Floats, most: float) -> np.ndarray:
     """Outside these multiples of both the recent level and the long-run one, so that a lasting change is accepted."""
     ratios = [daily / level for level in (recent(reference), np.nanmedian(reference, axis=1, keepdims=True))]
     return np.all([ratio < least for ratio in ratios], axis=0) | np.all([ratio > most for ratio in ratios], axis=0)

@@ -7,6 +7,7 @@ from pipeline.common.plausibility.days import (
     COPIED,
     SHIFTED,
     STUCK,
+    TOO_LOW,
     WRONG_SIZE,
     ZEROS,
     Days,
@@ -19,18 +20,19 @@ from pipeline.common.plausibility.days import (
 
 # A smaller series is too coarse to judge, and too small to move a price.
 _LEAST_PEAK_MW, _SMALL_LOAD_MW = 300, 11_000
+# A few wind farms do stall or run flat out for hours, and a small region's wind does drop overnight.
+_MANY_FARMS_MW, _LARGE_REGION_MW = 1500, 8000
 _LEAST_LIKENESS, _PEERS = 0.75, 3
 
 
 def load_faults(days: Days) -> Findings:
     yield ZEROS, days.highest == 0
-    # The quietest holiday still reaches about 0.7 of a usual day's peak.
-    yield WRONG_SIZE, far_from_usual(days.highest, days.reference_highest, 0.57, 1.7)
-    repeated, mean = dict(repetitions(days, stuck_hours=8)), days.reference.mean(axis=2)
+    # The quietest holiday still reaches about 0.7 of a usual day's peak, though less in northern Italy.
+    yield WRONG_SIZE, far_from_usual(days.highest, days.reference_highest, np.where(days.modelled, 0.57, 0.4), 1.7)
+    repeated = dict(repetitions(days, stuck_hours=8))
     yield STUCK, repeated[STUCK]
-    # Small TSOs do reuse one working day's forecast for the next, and no stand-in would be better.
-    another_kind_of_day = np.abs(day_before(mean, 7) / day_before(mean, 8) - 1) > 0.05
-    yield COPIED, repeated[COPIED] & (another_kind_of_day | (days.peak > _SMALL_LOAD_MW))
+    # Small TSOs do reuse one day's forecast for the next, and no stand-in would be better.
+    yield COPIED, repeated[COPIED] & (days.peak > _SMALL_LOAD_MW)
     ramps, earlier = (np.diff(grid / grid.mean(axis=2, keepdims=True)) for grid in (days.values, days.reference))
     # A holiday starts later than a working day, but then it resembles one of the last week's other days.
     patterns = np.stack([day_before(earlier, back) for back in range(1, 9)])
@@ -47,23 +49,25 @@ def wind_faults(days: Days, capacity_mw: Floats) -> Findings:
     yield ZEROS, days.unless_habit(large & (days.highest == 0))
     hours_at_zero = (share == 0).sum(axis=2)
     cliff = ((np.fmin(share[..., 1:], share[..., :-1]) == 0) & (np.abs(np.diff(share)) > 0.15)).any(axis=2)
-    yield "zero for hours amid real output", days.unless_habit(large & (hours_at_zero >= 3) & cliff)
+    yield (
+        "zero for hours amid real output",
+        days.unless_habit((days.peak > _MANY_FARMS_MW) & (hours_at_zero >= 3) & cliff),
+    )
     too_high = _too_high(days, capacity_mw)
-    yield WRONG_SIZE, too_high
+    yield WRONG_SIZE, too_high | days.unless_habit(large & (days.highest < 0.002 * days.peak))
     repeated = dict(repetitions(days, stuck_hours=12))
     # In a gale, a wind farm does stay at its full output.
-    yield STUCK, repeated[STUCK] & large & (days.highest < 0.95 * days.peak)
+    yield STUCK, repeated[STUCK] & (days.peak > _MANY_FARMS_MW) & (days.highest < 0.95 * days.peak)
     yield COPIED, repeated[COPIED] & large
     # A real calm comes gradually, and it reaches the zones next door too.
     last_night = np.where(day_before(too_high) == 1, np.nan, day_before(days.reference)[..., -1] / days.peak)
     level, beside = share.mean(axis=2), _level_of_peers(days, share.mean(axis=2))
     collapsed = (share[..., 0] < 0.35 * last_night) & (last_night > 0.2) & (days.highest < 0.3 * days.peak)
-    yield (
-        WRONG_SIZE,
-        days.unless_habit(
-            days.modelled & large & ((collapsed & ~(level > 0.6 * beside)) | ((level < 0.27 * beside) & (beside > 0.5)))
-        ),
-    )
+    alone = (collapsed & ~(level > 0.6 * beside)) | ((level < 0.27 * beside) & (beside > 0.5))
+    wrong = days.unless_habit(days.modelled & (days.peak > _LARGE_REGION_MW) & alone)
+    # A zone's offshore wind comes from the same publisher, so it shares the fault if it fell as well.
+    same_publisher = (days.zones[:, None] == days.zones) & (days.origins[:, None] == days.origins)
+    yield TOO_LOW, wrong | ((same_publisher @ wrong) & (days.highest < 0.3 * days.peak))
 
 
 def solar_faults(days: Days, capacity_mw: Floats) -> Findings:
@@ -77,7 +81,7 @@ def solar_faults(days: Days, capacity_mw: Floats) -> Findings:
     level = days.highest / usual
     dullest = days.highest < 0.6 * recent(days.reference_highest, "min")
     yield (
-        WRONG_SIZE,
+        TOO_LOW,
         days.unless_habit(
             days.modelled & large & dullest & ((level < 0.3 * _level_of_peers(days, level)) | (level < 0.02))
         ),
@@ -87,6 +91,8 @@ def solar_faults(days: Days, capacity_mw: Floats) -> Findings:
     today, past = (_dawn_and_dusk(grid) - days.utc_offset_hours for grid in (days.values, days.reference))
     moves = np.array([edge - recent(before, days=10) for edge, before in zip(today, past, strict=True)])
     shifted = (np.abs(moves.mean(axis=0)) > 0.7) & (np.abs(moves).min(axis=0) > 0.45) & (moves.prod(axis=0) > 0)
+    # When a shifted series is put right, its noon returns to where it long was.
+    shifted &= np.abs(today.mean(axis=0) - recent(past.mean(axis=0), days=45)) > 0.5
     yield SHIFTED, days.unless_habit(large & shifted & _can_show_a_shift(days, 10))
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeline.common.periods import clock_positions, delivery_days
 from pipeline.common.plausibility import forecasts, results
-from pipeline.common.plausibility.days import Days, Findings, quietly
+from pipeline.common.plausibility.days import WRONG_SIZE, ZEROS, Days, Findings, quietly
 
 _CHECKS = {
     "load_forecast": forecasts.load_faults,
@@ -19,6 +19,8 @@ _CHECKS = {
     "core_net_position": results.position_faults,
     "generation": results.output_faults,
 }
+# A user's own forecast may be flat or far from the TSO's on purpose.
+_NEVER_MEANT = (ZEROS, WRONG_SIZE)
 SCREENED = (*_CHECKS, "renewable_forecast")
 
 
@@ -36,7 +38,7 @@ def suspects(
     if table.empty:
         return []
     dates, positions = clock_positions(table.index)
-    labels = table.columns.to_frame(index=False).reindex(columns=["zone", "technology", "origin"]).fillna("")
+    labels = table.columns.to_frame(index=False).reindex(columns=["zone", "technology", "origin"], fill_value="")
     values = table.to_numpy(dtype=float).T[:, positions]
     reference = values.copy()
     for alike in labels.groupby(["zone", "technology"]).indices.values() if labels["origin"].nunique() > 1 else ():
@@ -52,7 +54,7 @@ def suspects(
         capacities = np.array([capacity_mw.get(key, np.nan) for key in zip(zones, technologies, strict=True)])
         with quietly():
             for cause, faulty in _findings(dataset, kind, days, capacities):
-                for row, day in np.argwhere(faulty):
+                for row, day in np.argwhere(faulty & ((origins != "own") | (cause in _NEVER_MEANT))[:, None]):
                     found.setdefault((rows[row], day), cause)
     return [Suspect(table.columns[row], dates[day].date(), cause) for (row, day), cause in sorted(found.items())]
 

@@ -11,6 +11,7 @@ from pipeline.dashboard import charts
 from pipeline.dashboard.formats import clock_labels
 from pipeline.dashboard.notices import day_notices
 from pipeline.dashboard.page_queries import current_run, rows
+from pipeline.dashboard.revisions import revisions
 from pipeline.dashboard.selection import chosen_day
 
 _PERIODS = """
@@ -46,6 +47,7 @@ def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dic
         "run": run,
         "notices": day_notices(connection, chosen, run),
         "blocks": rows(connection, _BLOCKS, chosen.day, chosen.day - timedelta(1)).to_dict("records"),
+        "revisions": revisions(connection, chosen.day),
         "charts": {zone: _prices(labels, of_zone) for zone, of_zone in periods.groupby("zone")},
         "has_bands": periods["q10"].notna().any(),
         "has_auction": periods["observed_eur_mwh"].notna().any(),

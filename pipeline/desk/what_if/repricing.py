@@ -22,8 +22,10 @@ from pipeline.desk.what_if.change import Change
 from pipeline.desk.what_if.input_changes import changes_an_input, input_changes
 from pipeline.known.cleaning import clean_inputs
 from pipeline.store.home import Home
+from pipeline.workflows.basis import Basis
 from pipeline.workflows.reproduction import basis_of
-from pipeline.workflows.stages import Basis
+
+_TABLES = ("zones", "generation")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,15 @@ def scenario(home: Home, day: date, changes: Sequence[Change]) -> Scenario:
     try:
         model, described = changed_day(stored, basis, changes)
         tables, status, gap = _solved(stored, model, basis.market.solver)
+        base, made_by = (
+            {name: stored.run.solution.table(name) for name in tables},
+            stored.run.solution.record.model_version,
+        )
+        warnings = _warnings(stored, status, tables["zones"])
+        if made_by != str(MODEL_VERSION) and any(map(changes_an_input, changes)):
+            # Otherwise the difference would be that between the two models as well.
+            base = _solved(stored, build_day(basis.inputs(day)), basis.market.solver)[0]
+            warnings.append(f"model {made_by} made this run, so the base was priced again with model {MODEL_VERSION}")
     except models.CaseError as error:
         raise InputError(f"these changes give an impossible market on {day}: {error}") from error
     except models.SolverError as error:
@@ -58,9 +69,9 @@ def scenario(home: Home, day: date, changes: Sequence[Change]) -> Scenario:
         status=status,
         gap=gap,
         seconds=time.perf_counter() - began,
-        prices=_prices(stored, tables["zones"]),
-        generation=_generation(stored.run.solution.table("generation"), tables["generation"]),
-        warnings=_warnings(stored, status, tables["zones"]),
+        prices=_prices(stored, base["zones"], tables["zones"]),
+        generation=_generation(base["generation"], tables["generation"]),
+        warnings=warnings,
     )
 
 
@@ -69,12 +80,6 @@ def changed_day(stored: StoredDay, basis: Basis, changes: Sequence[Change]) -> t
     model, of_inputs = stored.model, [change for change in changes if changes_an_input(change)]
     if of_inputs:
         factors = input_changes(of_inputs, list(basis.market.areas))
-        if (made_by := stored.run.solution.record.model_version) != str(MODEL_VERSION):
-            raise RunError(
-                f"run {stored.run.run_id} was made by model {made_by}, and this release has {MODEL_VERSION}, so the "
-                f"difference would not be the scenario's alone; forecast the day again, or install hullcast "
-                f"{stored.run.record.version}"
-            )
         model = build_day(clean_inputs(basis.known(model.day), basis.market, factors))
     described = [change.text for change in of_inputs]
     for change in changes:
@@ -90,17 +95,18 @@ def _solved(
     base = stored.run.solution
     if models.case_document(model.case) == models.case_document(stored.model.case):
         # Convex hull prices need not be unique, so solving the same market from another start could move them.
-        return {name: base.table(name) for name in ("zones", "generation")}, base.record.status, base.record.gap
-    priced = models.price(model.case, gap=solver.gap, time_limit=solver.time_limit_s, start=stored.pricing())
+        return {name: base.table(name) for name in _TABLES}, base.record.status, base.record.gap
+    start = stored.pricing() if model.case.zones == stored.model.case.zones else None
+    priced = models.price(model.case, gap=solver.gap, time_limit=solver.time_limit_s, start=start)
     if priced.dispatch is None:
         raise RunError(f"the scenario found no schedule in {solver.time_limit_s:g} s (market.solver.time_limit_s)")
-    return result_tables(model, DaySolution(priced, priced)), priced.status, priced.gap
+    tables = result_tables(model, DaySolution(priced, priced))
+    return {name: tables[name] for name in _TABLES}, priced.status, priced.gap
 
 
-def _prices(stored: StoredDay, zones: pd.DataFrame) -> pd.DataFrame:
+def _prices(stored: StoredDay, base_zones: pd.DataFrame, zones: pd.DataFrame) -> pd.DataFrame:
     final, base, changed = (
-        table.set_index(["time", "zone"])["price_eur_mwh"]
-        for table in (stored.run.table("final"), stored.run.solution.table("zones"), zones)
+        table.set_index(["time", "zone"])["price_eur_mwh"] for table in (stored.run.table("final"), base_zones, zones)
     )
     rows = zones.loc[zones["modelled"], ["time", "zone"]].set_index(["time", "zone"])
     rows = rows.assign(base_eur_mwh=base, scenario_eur_mwh=changed, difference_eur_mwh=changed - base)

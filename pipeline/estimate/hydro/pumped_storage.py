@@ -4,7 +4,7 @@ import numpy as np
 
 from models.case import Floats, StorageUnit
 from pipeline.common.market_settings import ZoneStorage
-from pipeline.estimate.shared.capacity import in_service
+from pipeline.estimate.shared.capacity import service_days
 from pipeline.estimate.shared.history import History
 
 _DEFAULT_HOURS = 6.0
@@ -46,7 +46,7 @@ def _plants(history: History) -> dict[str, ZoneStorage]:
     units = history.known.units()
     units = units[(units["source"] == "own") & (units["technology"] == "pumped_storage")]
     for zone, rows in units[units["zone"].isin(list(history.market.zones))].groupby("zone"):
-        rows = in_service(rows, history.window.day)
+        rows = rows[service_days(rows, history.window.dates)[:, -1]]
         turbine_mw = rows["capacity_mw"].sum()
         stored_mwh = rows["storage_mwh"].fillna(rows["capacity_mw"] * _DEFAULT_HOURS).sum()
         pump_mw = rows["pump_mw"].fillna(rows["capacity_mw"]).sum()

@@ -34,13 +34,18 @@ def water_valued_steps(history: History, zone: str, technology: str, capacity_mw
     multiples = np.quantile(relative_price[recent], quantiles) if recent.any() else 0.5 + quantiles
     low_mw, high_mw = (share * capacity_mw for share in history.market.typical_output[technology])
     if (output_mw := history.generation_mw.get((zone, technology))) is not None:
+        # Output is fitted as if the plant had never changed, so that a closure takes its share out on its day.
+        size = capacity_mw / capacity_mw.max() if capacity_mw.any() else np.ones(len(capacity_mw))
+        output_mw = output_mw / np.where(size > 0, size, np.nan)
         in_merit = np.where(np.isnan(relative_price), 0.5, (relative_price > multiples[:, None]).mean(axis=0))
         seen = recent & np.isfinite(output_mw)
         swing_mw = 0.0
         if technology.startswith("hydro") and seen.sum() >= 24 and in_merit[seen].std() > 0.01:
             swing_mw = max(0.0, np.polyfit(in_merit[seen], output_mw[seen], 1)[0]) * _SWING_FACTOR
         base_mw = pd.Series(window.by_day(output_mw - swing_mw * in_merit, "mean"))
-        low_mw = history.daily(base_mw.ewm(halflife=_INFLOW_HALF_LIFE_DAYS).mean().bfill().to_numpy()).clip(min=0)
-        high_mw = low_mw + swing_mw
+        inflow_mw = base_mw.ewm(halflife=_INFLOW_HALF_LIFE_DAYS).mean().bfill().to_numpy()
+        if np.isfinite(inflow_mw).all():
+            low_mw = size * history.daily(inflow_mw).clip(min=0)
+            high_mw = low_mw + size * swing_mw
     sizes_mw = np.vstack([low_mw, np.tile((high_mw - low_mw).clip(min=0) / count, (count, 1))])
     return SupplyCurve(zone, technology, Offer(technology), sizes_mw, above_inflexible(multiples[:, None] * level))

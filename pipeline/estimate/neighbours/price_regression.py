@@ -9,7 +9,7 @@ from models.case import Floats
 from pipeline.common.market_settings import MarketSettings
 from pipeline.estimate.shared.window import Window
 from pipeline.known.clock_table import ClockTable, clock_cells
-from pipeline.known.lags import daily_mean, gapless, lagged, persistence, usual
+from pipeline.known.lags import daily_mean, gapless, lagged
 
 # A term and its weight: the larger that is, the less the ridge holds it back.
 Terms = Iterator[tuple[float, tuple[Floats, ...]]]
@@ -41,7 +41,9 @@ def regress(table: ClockTable, market: MarketSettings) -> dict[str, Floats]:
     """Each area's prices on the delivery day, by clock hour."""
     prices = {area: gapless(grid) for area, grid in table.prices.items()}
     stacked = np.array(list(prices.values()))
-    start, target = ((grid / table.scale_eur_mwh).clip(*_PRICE_RANGE) for grid in (persistence(stacked), stacked))
+    start, target = (
+        (grid / table.scale_eur_mwh).clip(*_PRICE_RANGE) for grid in (table.lags.persistence(stacked), stacked)
+    )
     usable = table.published & (np.isfinite(list(table.prices.values())).mean(axis=0) > 0.5)
     weights = usable * 0.5 ** (np.arange(len(table.dates))[::-1, None] / _HALF_LIFE_DAYS)
     forecast = start[:, -1]
@@ -83,16 +85,16 @@ def _price_terms(table: ClockTable, market: MarketSettings, prices: dict[str, Fl
         return (grid / table.scale_eur_mwh).clip(*_PRICE_RANGE)
 
     for grid in prices.values():
-        yesterday, typical = relative(lagged(grid)), relative(usual(grid))
+        yesterday, typical = relative(table.lags.last(grid)), relative(table.lags.usual(grid))
         last_night, evening = yesterday[:, -1:] * _AFTERGLOW, daily_mean(yesterday[:, 17:22])
         yield 0.7, (yesterday, typical, daily_mean(yesterday), daily_mean(typical), last_night, evening)
     common = np.mean([prices[zone] for zone in market.zones if zone in prices], axis=0)
-    yield 1.0, (relative(lagged(common, 2)), relative(lagged(common, 7)))
+    yield 1.0, (relative(table.lags.last(lagged(common))), relative(lagged(common, 7)))
     yield 1.25, (table.fuels.heat_eur_mwh("hard_coal")[:, None] / table.scale_eur_mwh,)
 
 
 def _weather_terms(table: ClockTable, market: MarketSettings) -> Terms:
-    total_mw = sum(zone.mean_load_mw for zone in market.zones.values())
+    total_mw, last, usual = market.mean_load_mw, table.lags.last, table.lags.usual
 
     def normalised(grid_mw: Floats) -> Floats:
         """Halfway between treating every MW alike and every series alike."""
@@ -101,7 +103,7 @@ def _weather_terms(table: ClockTable, market: MarketSettings) -> Terms:
     for share in map(normalised, table.forecasts_mw.values()):
         yield 1.0, (share, daily_mean(share), usual(share))
     for share in map(normalised, table.residual_mw.values()):
-        yield 1.0, (lagged(share), daily_mean(lagged(share)))
+        yield 1.0, (last(share), daily_mean(last(share)))
     system = np.sum([table.residual_mw[zone] for zone in market.zones], axis=0) / total_mw
     largest = sorted(market.zones, key=lambda zone: -market.zones[zone].mean_load_mw)[:2]
     own = [table.residual_mw[zone] / market.zones[zone].mean_load_mw for zone in largest]
@@ -109,7 +111,7 @@ def _weather_terms(table: ClockTable, market: MarketSettings) -> Terms:
         # The merit order is not a line, so the fit may bend at several levels of residual load.
         for knot in np.quantile(share[:-1], _BEND_QUANTILES):
             bend = np.tanh((share - knot) / (0.5 * share[:-1].std() + 1e-9))
-            before = lagged(bend)
+            before = last(bend)
             yield 0.4, (bend, before, usual(bend), daily_mean(bend), daily_mean(before), before[:, -1:] * _AFTERGLOW)
         around = np.hstack([lagged(share), share])
         yield 1.0, tuple(around[:, (np.arange(24, 48) + shift).clip(max=47)] for shift in (-3, -1, 1, 3))
@@ -119,5 +121,5 @@ def _weather_terms(table: ClockTable, market: MarketSettings) -> Terms:
 def _calendar_terms(table: ClockTable) -> Terms:
     yield 0.3, tuple(np.eye(24)[:, None, :])
     waves = [wave(2 * np.pi * cycles * _HOUR / 24) for cycles in (1, 2, 3) for wave in (np.sin, np.cos)]
-    for rest in (table.rest, lagged(table.rest)):
+    for rest in (table.rest, table.lags.last(table.rest)):
         yield 0.3, (rest, rest**2, *(wave * rest for wave in waves))

@@ -6,36 +6,67 @@ import numpy as np
 
 from models.case import Floats
 from pipeline.common.errors import MissingInputError
+from pipeline.common.fallbacks import power_doubt
 from pipeline.estimate.shared.history import History
 
 Direction = tuple[str, str]
 
 _CARRIED_HOURS = 7 * 24
+_CARRIED_ERROR_SHARE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
 class Borders:
     capacity_mw: dict[Direction, Floats]  # over the window; each border one way, then the other
     assumed: set[Direction]  # those at their default on the day
+    hybrid: set[Direction]  # those that the flow-based domain limits
 
 
 def read_borders(history: History) -> Borders:
     window = history.window
     published = dict(window.read(history.known, "transfer_capacity").items())
-    capacities, assumed = {}, set()
-    for direction, configured_mw in history.market.border_capacities_mw().items():
-        default_mw = _reference_mw(history, direction) if configured_mw is None else configured_mw
+    defaults_mw = {
+        direction: _reference_mw(history, direction) if configured_mw is None else configured_mw
+        for direction, configured_mw in history.market.border_capacities_mw().items()
+    }
+    capacities, assumed, hybrid = {}, set(), _hybrid_directions(history)
+    for direction, default_mw in defaults_mw.items():
         capacity_mw = np.full(len(window.hours), np.nan)
-        if direction in published:
+        if direction in hybrid:
+            # The domain sets the limit. An ATC of zero only says that none is offered outside it.
+            default_mw = max(default_mw, defaults_mw[direction[::-1]])
+            if direction in published:
+                capacity_mw = published[direction].where(published[direction] > 0).to_numpy()
+        elif direction in published:
             capacity_mw = published[direction].ffill(limit=_CARRIED_HOURS).to_numpy()
-            missing = int(published[direction].iloc[window.today].isna().sum())
-            if missing and np.isfinite(capacity_mw[window.today]).any():
-                detail = f"{missing} hours to {direction[1]} missing; used the last published value"
-                history.notes.add("transfer_capacity", direction[0], detail)
+            _note_carried(
+                history, direction, published[direction].isna().to_numpy() & np.isfinite(capacity_mw), capacity_mw
+            )
         if np.isnan(capacity_mw[window.today]).any():
             assumed.add(direction)
         capacities[direction] = np.nan_to_num(capacity_mw, nan=default_mw).clip(min=0)
-    return Borders(capacities, assumed)
+    return Borders(capacities, assumed, hybrid)
+
+
+def _hybrid_directions(history: History) -> set[Direction]:
+    settings, columns = history.market.flow_based, history.known.flow_based_domain().dropna(axis="columns", how="all")
+    begun = history.window.day >= settings.hybrid_from
+    pairs = [border.split("-") for hub, border in settings.hybrid_hubs.items() if begun or f"ptdf_{hub}" in columns]
+    return {direction for first, second in pairs for direction in ((first, second), (second, first))}
+
+
+def _note_carried(history: History, direction: Direction, carried: np.ndarray, capacity_mw: Floats) -> None:
+    today = history.window.today
+    if not (missing := int(carried[today].sum())):
+        return
+    detail = f"{missing} hours to {direction[1]} missing; used the last published value"
+    if not history.known.is_due("transfer_capacity") or carried[today.start - 24 : today.start].all():
+        history.notes.note("transfer_capacity", direction[0], detail)
+    else:
+        error_mw = _CARRIED_ERROR_SHARE * (capacity_mw * carried)[today].mean()
+        history.notes.warn(
+            "transfer_capacity", direction[0], detail, power_doubt(history.market, direction[0], error_mw)
+        )
 
 
 def _reference_mw(history: History, direction: Direction) -> float:

@@ -9,6 +9,8 @@ from models.case import Floats, FlowBasedRegion, Link
 from pipeline.estimate.network.borders import Borders, Direction
 from pipeline.estimate.shared.history import History
 
+_NO_DOMAIN_DOUBT = 0.3
+
 
 @dataclass(frozen=True, eq=False)
 class Network:
@@ -18,11 +20,13 @@ class Network:
 
 
 def day_network(history: History, borders: Borders) -> Network:
-    capacities = _period_capacities(history, borders)
+    published_mw = _published_mw(history, borders)
+    capacities = {direction: history.window.steps(mw) for direction, mw in borders.capacity_mw.items()}
+    capacities |= {way: np.where(np.isnan(mw), capacities[way], mw) for way, mw in published_mw.items()}
     domain = _whole_domain(history)
     region, hubs = None, []
     if domain is not None:
-        settings = history.market.flow_based
+        settings, domain = history.market.flow_based, _with_constrained_cables(history, domain)
         columns = [name.removeprefix("ptdf_") for name in domain if name.startswith("ptdf_")]
         zones = [zone for zone in settings.zones if zone in columns and zone in history.market.areas]
         # A cable's hubs take the place of its two zones; a hybrid hub that of the zone inside the region.
@@ -36,22 +40,51 @@ def day_network(history: History, borders: Borders) -> Network:
             if (first, second) in capacities and set(new_hubs) <= set(columns):
                 rerouted |= {ends: capacities.pop((first, second)), ends[::-1]: capacities.pop((second, first))}
                 hubs += new_hubs
+                if (first, second) in borders.hybrid:
+                    for way, sign in ((ends, -1), (ends[::-1], 1)):
+                        own = (first, second) if sign < 0 else (second, first)
+                        published = np.isfinite(published_mw.get(own, np.nan))
+                        widened_mw = np.maximum(rerouted[way], _hub_limit_mw(history, domain, ends[0], sign))
+                        rerouted[way] = np.where(published, rerouted[way], widened_mw)
         capacities = {ends: mw for ends, mw in capacities.items() if not set(ends) <= set(zones)} | rerouted
         region = _region(history, domain, zones + hubs)
     if assumed := borders.assumed & set(capacities):
         count = len({frozenset(direction) for direction in assumed})
-        history.notes.add("transfer_capacity", None, f"not published for {count} borders; used their default capacity")
+        history.notes.note("transfer_capacity", None, f"not published for {count} borders; used their default capacity")
     links = tuple(Link(f"{first}>{second}", first, second, mw.round(1)) for (first, second), mw in capacities.items())
     return Network(links, region, tuple(hubs))
 
 
-def _period_capacities(history: History, borders: Borders) -> dict[Direction, Floats]:
-    window = history.window
-    fine = history.known.series("transfer_capacity", 1, window.minutes).reindex(window.times)
-    capacities = {direction: window.steps(mw) for direction, mw in borders.capacity_mw.items()}
-    for direction in capacities.keys() & set(fine.columns):
-        capacities[direction] = np.where(fine[direction] >= 0, fine[direction], capacities[direction])
-    return capacities
+def _published_mw(history: History, borders: Borders) -> dict[Direction, Floats]:
+    """By period, NaN where there is none. Under hybrid coupling a zero is none either."""
+    fine = history.known.series("transfer_capacity", 1, history.window.minutes).reindex(history.window.times)
+    return {
+        direction: mw.where(mw > 0 if direction in borders.hybrid else mw >= 0).to_numpy()
+        for direction, mw in fine.items()
+        if direction in borders.capacity_mw
+    }
+
+
+def _with_constrained_cables(history: History, domain: pd.DataFrame) -> pd.DataFrame:
+    """Where a zone's allocation constraint covers its cables too, each gets a hub that loads the grid as the zone does.
+
+    The zone's net position in the region is then its whole one, as it is under hybrid coupling.
+    """
+    settings = history.market.flow_based
+    constrained = {zone for zone, _ in history.known.series("allocation_constraint", 0)}
+    constrained &= set(settings.constrained_on_all_borders)
+    hubs = {f"ptdf_{hub}": border.split("-")[0] for hub, border in settings.hybrid_hubs.items()}
+    wanted = {hub: f"ptdf_{zone}" for hub, zone in hubs.items() if zone in constrained and hub not in domain}
+    return domain.assign(**{hub: domain[zone] for hub, zone in wanted.items() if zone in domain})
+
+
+def _hub_limit_mw(history: History, domain: pd.DataFrame, hub: str, sign: int) -> Floats:
+    """By period, what the domain's rows on this hub alone allow it to feed in (+1) or take out (-1); 0 without any."""
+    ptdf = domain.filter(like="ptdf_").fillna(0)
+    own = sign * ptdf[f"ptdf_{hub}"]
+    alone = (own > 0) & ((ptdf != 0).sum(axis="columns") == 1)
+    limits_mw = (domain["ram_mw"][alone] / own[alone]).groupby(domain["period"][alone]).min()
+    return limits_mw.reindex(range(len(history.window.times)), fill_value=0.0).to_numpy()
 
 
 def _whole_domain(history: History) -> pd.DataFrame | None:
@@ -59,17 +92,23 @@ def _whole_domain(history: History) -> pd.DataFrame | None:
     window = history.window
     rows = history.known.flow_based_domain().dropna(axis="columns", how="all")
     if rows.empty:
-        history.notes.add("flow_based", None, "no domain for the day; used ATC borders")
+        detail = "no domain for the day; used ATC borders"
+        if history.known.is_due("flow_based") and history.known.held_lately("flow_based"):
+            history.notes.warn("flow_based", None, detail, _NO_DOMAIN_DOUBT)
+        else:
+            history.notes.note("flow_based", None, detail)
         return None
     starts, ends = rows["time"], rows["time"] + pd.to_timedelta(rows["minutes"], unit="min")
     step = pd.Timedelta(minutes=window.minutes)
     in_day = [np.flatnonzero((starts < time + step) & (ends > time)) for time in window.times[window.delivery]]
     if missing := sum(not len(positions) for positions in in_day):
-        history.notes.add("flow_based", None, f"the domain lacks {missing} periods; used ATC borders")
+        history.notes.warn(
+            "flow_based", None, f"the domain lacks {missing} periods; used ATC borders", _NO_DOMAIN_DOUBT
+        )
         return None
     nearest = (np.arange(len(window.times)) - window.delivery.start).clip(0, len(in_day) - 1)
     periods = np.repeat(np.arange(len(nearest)), [len(in_day[i]) for i in nearest])
-    return rows.iloc[np.concatenate([in_day[i] for i in nearest])].assign(period=periods)
+    return rows.iloc[np.concatenate([in_day[i] for i in nearest])].assign(period=periods).reset_index(drop=True)
 
 
 def _region(history: History, domain: pd.DataFrame, zones: list[str]) -> FlowBasedRegion:

@@ -21,6 +21,9 @@ from pipeline.known.rest_days import zones_without_holidays
 _LEAST_GENERATION_HOURS = 48
 _STALE_GENERATION_DAYS = 14
 _FULL_HISTORY_DAYS = 14
+_LATE_GENERATION_DAYS = 1
+# If every zone lacks it: the doubt for each day of missing prices, and for having next to no history.
+_STALE_PRICES_DOUBT, _NO_HISTORY_DOUBT = 0.26, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +47,7 @@ def read_history(inputs: CleanInputs) -> History:
     known, market, notes = inputs.known, inputs.market, Notes(list(inputs.fallbacks))
     window = Window(known.day, market)
     prices = window.read(known, "prices").reindex(columns=list(market.areas))
-    _check_prices(prices[list(market.zones)], window, notes)
+    _check_prices(known, market, prices[list(market.zones)], window, notes)
     generation = window.read(known, "generation") if market.calibration.enabled else pd.DataFrame()
     recent = window.day_index >= window.days - _STALE_GENERATION_DAYS
     generation_mw = {
@@ -52,18 +55,17 @@ def read_history(inputs: CleanInputs) -> History:
         for key, series in generation.items()
         if key[0] in market.zones and series[recent].count() >= _LEAST_GENERATION_HOURS
     }
-    for zone in market.zones:
-        if market.calibration.enabled and not any(key[0] == zone for key in generation_mw):
-            notes.add("generation", zone, "no recent output by technology; used outages and typical availability")
+    if market.calibration.enabled:
+        _check_generation(known, market, generation, window, notes)
     held = {
         area: series.to_numpy(dtype=float) for area, series in prices.items() if series.count() >= LEAST_PRICE_HOURS
     }
     by_area = {area: held[area] if area in held else stand_in_price(market, area, held) for area in market.areas}
     for area in market.areas:
         if area not in held:
-            notes.add("prices", area, "none held; took the price of the zones beside it")
+            notes.note("prices", area, "none held; took the price of the zones beside it")
     for zone in zones_without_holidays(market, known.day.year):
-        notes.add("holidays", zone, "none known for its `country` setting; only weekends count as days of rest")
+        notes.note("holidays", zone, "none known for its `country` setting; only weekends count as days of rest")
     outages = read_outages(known, window)
     return History(known, market, window, notes, inputs.forecasts, inputs.table.fuels, outages, by_area, generation_mw)
 
@@ -78,7 +80,7 @@ def stand_in_price(market: MarketSettings, area: str, prices: dict[str, Floats])
     )
 
 
-def _check_prices(prices: pd.DataFrame, window: Window, notes: Notes) -> None:
+def _check_prices(known: Known, market: MarketSettings, prices: pd.DataFrame, window: Window, notes: Notes) -> None:
     if prices.count().max() < LEAST_PRICE_HOURS:
         raise MissingInputError(
             f"prices: no auction result in the {window.days} days before {window.day}; import or fetch them"
@@ -87,7 +89,25 @@ def _check_prices(prices: pd.DataFrame, window: Window, notes: Notes) -> None:
         days = np.flatnonzero(window.by_day(series.to_numpy(), "count") >= 12)
         if not len(days):
             continue
-        if days[-1] < window.days - 1:
-            notes.add("prices", zone, f"none since {window.dates[days[-1]]:%Y-%m-%d}; calibrated on older days")
-        elif len(days) < min(_FULL_HISTORY_DAYS, window.days):
-            notes.add("prices", zone, f"only {len(days)} recent days held; the calibration is weak")
+        last, share = window.dates[days[-1]].date(), market.zones[zone].mean_load_mw / market.mean_load_mw
+        if (days_behind := (known.last_due_day("prices") - last).days) > 0:
+            doubt = _STALE_PRICES_DOUBT * days_behind * share
+            notes.warn("prices", zone, f"none since {last}; calibrated on older days", doubt)
+        elif len(days) < (wanted := min(_FULL_HISTORY_DAYS, window.days + 1 - known.lead_days)):
+            doubt = _NO_HISTORY_DOUBT * (1 - len(days) / wanted) * share
+            notes.warn("prices", zone, f"only {len(days)} recent days held; the calibration is weak", doubt)
+
+
+def _check_generation(known: Known, market: MarketSettings, table: pd.DataFrame, window: Window, notes: Notes) -> None:
+    unusable = "no recent output by technology; used outages and typical availability"
+    for name, zone in market.zones.items():
+        held = table.loc[:, table.columns.get_level_values("zone") == name].notna().any(axis="columns").to_numpy()
+        if held.sum() < _LEAST_GENERATION_HOURS:
+            notes.note("generation", name, unusable)
+            continue
+        last = window.dates[window.day_index[held][-1]].date()
+        if (days_behind := (known.last_due_day("generation") - last).days) > _LATE_GENERATION_DAYS:
+            doubt = _NO_HISTORY_DOUBT * min(1, days_behind / _STALE_GENERATION_DAYS) * zone.mean_load_mw
+            usable = (window.day - last).days < _STALE_GENERATION_DAYS - 1
+            detail = f"none since {last}; calibrated on older days" if usable else unusable
+            notes.warn("generation", name, detail, doubt / market.mean_load_mw)

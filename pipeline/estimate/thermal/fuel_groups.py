@@ -1,6 +1,6 @@
 """A zone's units of one fuel: their costs, and their availability and mark-up as recent output shows them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ _AVAILABILITY_PULL, _COST_PULL = 0.01, 0.02
 _FLEXIBLE_SHARE_BOUNDS = (0.05, 0.95)
 # Outage filings include plant that our capacities already leave out, so unnamed ones never take everything.
 _LEAST_STANDING_SHARE = 0.1
+_OIL_OVER_GAS = 1.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +41,20 @@ class FuelGroup:
 class _Behaviour:
     cost_factor: float
     flexible_share: float
-    must_run_mw: float
+    must_run_mw: float  # when the fleet is at its largest
 
 
 def fuel_groups(fleet: list[Unit], history: History) -> list[FuelGroup]:
     grouped: dict[tuple[str, Fuel], list[Unit]] = {}
     for unit in fleet:
         grouped.setdefault((unit.zone, unit.plant.fuel), []).append(unit)
-    return [_group(zone, fuel, units, history) for (zone, fuel), units in grouped.items()]
+    groups = {(zone, fuel): _group(zone, fuel, units, history) for (zone, fuel), units in grouped.items()}
+    for (zone, fuel), group in groups.items():
+        if fuel == "oil" and fuel in history.fuels.guessed and (gas := groups.get((zone, "gas"))):
+            # Oil plant runs last. Only a real oil price may say otherwise.
+            cost = np.maximum(group.cost_eur_mwh, _OIL_OVER_GAS * gas.cost_eur_mwh.max(axis=0))
+            groups[zone, fuel] = replace(group, cost_eur_mwh=cost)
+    return list(groups.values())
 
 
 def _group(zone: str, fuel: Fuel, units: list[Unit], history: History) -> FuelGroup:
@@ -65,19 +72,25 @@ def _group(zone: str, fuel: Fuel, units: list[Unit], history: History) -> FuelGr
 
     cost = heat_eur_mwh / np.array([[unit.efficiency] for unit in units]) + column("variable_eur_mwh")
     start = heat_eur_mwh * column("start_fuel_mwh_per_mw") + column("start_wear_eur_per_mw")
-    standing_mw = _standing_mw(units, history)
+    fleet_mw = np.array([unit.capacity_mw * unit.in_service for unit in units])
+    standing_mw, size = (
+        _standing_mw(units, fleet_mw, history),
+        fleet_mw.sum(axis=0) / max(1, fleet_mw.sum(axis=0).max()),
+    )
     must_run_share = min(mean("must_run_share"), mean("availability"))
-    typical = _Behaviour(1.0, mean("availability") - must_run_share, must_run_share * standing_mw[:, -1].sum())
-    fit = _fitted(history, zone, fuel, standing_mw, cost, typical)
-    must_run_mw = np.full(len(window.hours), min(fit.must_run_mw, standing_mw[:, -1].sum()))
+    # What would stand on the day, had nothing closed.
+    whole_mw = standing_mw[:, -1].sum() / size[-1] if size[-1] else fleet_mw.sum(axis=0).max()
+    typical = _Behaviour(1.0, mean("availability") - must_run_share, must_run_share * whole_mw)
+    fit = _fitted(history, zone, fuel, standing_mw, size, cost, typical)
+    must_run_mw = min(fit.must_run_mw, whole_mw) * history.daily(size)
     must_run = bid_steps(zone, f"{fuel} must-run", Offer(fuel), market.must_run_bids, must_run_mw)
     return FuelGroup(fuel, units, burnt, standing_mw * fit.flexible_share, cost * fit.cost_factor, start, must_run)
 
 
-def _standing_mw(units: list[Unit], history: History) -> Floats:
+def _standing_mw(units: list[Unit], fleet_mw: Floats, history: History) -> Floats:
     """Capacity less outages. An outage of a unit that the fleet does not name is spread over all of them."""
     window = history.window
-    standing_mw = np.outer([unit.capacity_mw for unit in units], np.ones(window.days + 1))
+    standing_mw = fleet_mw.copy()
     unnamed_mw = np.zeros(window.days + 1)
     for outage in history.outages:
         if (outage.zone, outage.technology) != (units[0].zone, units[0].plant.fuel):
@@ -92,22 +105,23 @@ def _standing_mw(units: list[Unit], history: History) -> Floats:
 
 
 def _fitted(
-    history: History, zone: str, fuel: Fuel, standing_mw: Floats, cost: Floats, typical: _Behaviour
+    history: History, zone: str, fuel: Fuel, standing_mw: Floats, size: Floats, cost: Floats, typical: _Behaviour
 ) -> _Behaviour:
-    """The behaviour with which past prices best explain past output."""
+    """The behaviour with which past prices best explain past output. `size` is the fleet's, relative to its largest."""
     window, prices = history.window, history.prices[zone]
     output_mw = history.generation_mw.get((zone, fuel), np.full(len(prices), np.nan))
-    seen = np.isfinite(output_mw) & np.isfinite(prices)
+    seen = np.isfinite(output_mw) & np.isfinite(prices) & (history.daily(size) > 0)
     if not seen.any() or not standing_mw.any():
         return typical
     weights = window.recency[seen] / window.recency[seen].sum()
-    days, output_mw = window.day_index[seen], output_mw[seen]
-    relative_price, size = prices[seen] / cost[:, days].clip(min=1), standing_mw.sum(axis=0).max() ** 2
-    pull = _AVAILABILITY_PULL * size
+    days = window.day_index[seen]
+    output_mw, hourly_standing_mw = output_mw[seen] / size[days], standing_mw[:, days] / size[days]
+    relative_price, squared_mw = prices[seen] / cost[:, days].clip(min=1), standing_mw.sum(axis=0).max() ** 2
+    pull = _AVAILABILITY_PULL * squared_mw
     fits = {}
     for factor in np.linspace(*history.market.calibration.cost_factor_bounds, _COST_FACTORS_TRIED):
         in_merit = (0.5 + (relative_price / factor - 1) / _MERIT_WIDTH).clip(0, 1)
-        merit_mw = (standing_mw[:, days] * in_merit).sum(axis=0)
+        merit_mw = (hourly_standing_mw * in_merit).sum(axis=0)
         spread = merit_mw - weights @ merit_mw
         share = (weights @ (spread * output_mw) + pull * typical.flexible_share) / (weights @ spread**2 + pull)
         share = float(np.clip(share, *_FLEXIBLE_SHARE_BOUNDS))
@@ -115,6 +129,6 @@ def _fitted(
         fits[_Behaviour(float(factor), share, base_mw)] = (
             weights @ (output_mw - base_mw - share * merit_mw) ** 2
             + pull * (share - typical.flexible_share) ** 2
-            + _COST_PULL * size * (factor - 1) ** 2
+            + _COST_PULL * squared_mw * (factor - 1) ** 2
         )
     return min(fits, key=lambda behaviour: fits[behaviour])

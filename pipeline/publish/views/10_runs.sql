@@ -15,6 +15,21 @@ CREATE VIEW run_fallbacks AS
 SELECT * FROM stored.fallbacks;
 COMMENT ON VIEW run_fallbacks IS 'The inputs that each run lacked, and what stood in for them.';
 COMMENT ON COLUMN run_fallbacks.zone IS 'The zone concerned; null if it is all of them.';
+COMMENT ON COLUMN run_fallbacks.doubt IS 'How wrong the stand-in may be. A run whose doubts add up to 1 is poor.';
+COMMENT ON COLUMN run_fallbacks.routine IS 'True for a gap that is always there. It raises no warning.';
+
+CREATE VIEW run_drivers AS
+SELECT * FROM stored.drivers;
+COMMENT ON VIEW run_drivers IS 'The main inputs of each run, as means over the day. Runs of release 0.2.0 have none.';
+COMMENT ON COLUMN run_drivers.load_mw IS 'Forecast load.';
+COMMENT ON COLUMN run_drivers.wind_mw IS 'Forecast wind.';
+COMMENT ON COLUMN run_drivers.solar_mw IS 'Forecast solar.';
+COMMENT ON COLUMN run_drivers.nuclear_mw IS 'Available nuclear plant.';
+COMMENT ON COLUMN run_drivers.fossil_mw IS 'Available gas, coal, lignite and oil plant.';
+COMMENT ON COLUMN run_drivers.margin_mw IS 'The part of fossil_mw that the model does not run.';
+COMMENT ON COLUMN run_drivers.gas_eur_mwh IS 'The gas price used, EUR/MWh.';
+COMMENT ON COLUMN run_drivers.co2_eur_t IS 'The carbon price used, EUR/t.';
+COMMENT ON COLUMN run_drivers.early_auction_eur_mwh IS 'Baseload of the zone''s early auction; null if none was out.';
 
 CREATE VIEW input_batches AS
 SELECT * FROM stored.batches;

@@ -1,30 +1,33 @@
 CREATE OR REPLACE VIEW stored.all_prices AS
-SELECT delivery_day, time, minutes, zone, model, price_eur_mwh, run_id, is_current FROM stored.prices
+SELECT delivery_day, time, minutes, zone, model, price_eur_mwh, run_id, is_current, hindsight FROM stored.prices
 UNION ALL
-SELECT delivery_day, time, minutes, zone, 'final', price_eur_mwh, run_id, is_current FROM stored.final;
+SELECT delivery_day, time, minutes, zone, 'final', price_eur_mwh, run_id, is_current, hindsight FROM stored.final;
 
 CREATE VIEW price_forecasts AS
-SELECT delivery_day, time, minutes, zone, model, price_eur_mwh, run_id
+SELECT delivery_day, time, minutes, zone, model, price_eur_mwh, run_id, hindsight
 FROM stored.all_prices
 WHERE is_current;
-COMMENT ON VIEW price_forecasts IS 'Forecast prices of each day''s current run: its last live run, else its last.';
+COMMENT ON VIEW price_forecasts IS 'Forecast prices of each day''s current run: its last before the auction, live if there is one.';
 
 CREATE VIEW forecast_history AS
-SELECT p.delivery_day, p.time, p.minutes, p.zone, p.model, p.price_eur_mwh, p.run_id, r.issued_at, r.kind, r.is_current
+SELECT p.delivery_day, p.time, p.minutes, p.zone, p.model, p.price_eur_mwh, p.run_id, r.issued_at, r.kind, r.is_current,
+       r.as_of, r.lead_days, r.quality, r.hindsight
 FROM stored.all_prices AS p
 JOIN stored.runs AS r ON r.run_id = p.run_id AND r.delivery_day = p.delivery_day;
 COMMENT ON VIEW forecast_history IS 'Forecast prices of every run, current or not.';
 COMMENT ON COLUMN forecast_history.kind IS 'live: issued by forecast before the auction. backfill: any other.';
 
 CREATE VIEW price_comparison AS
-SELECT f.*, a.price_eur_mwh AS observed_eur_mwh, f.price_eur_mwh - a.price_eur_mwh AS error_eur_mwh, a.observed_minutes
+SELECT f.* EXCLUDE (hindsight), a.price_eur_mwh AS observed_eur_mwh, f.price_eur_mwh - a.price_eur_mwh AS error_eur_mwh,
+       a.observed_minutes, f.hindsight
 FROM price_forecasts AS f
 LEFT JOIN stored.auction AS a ON a.delivery_day = f.delivery_day AND a.time = f.time AND a.zone = f.zone;
 COMMENT ON VIEW price_comparison IS 'Forecast prices beside the auction''s.';
 
 CREATE OR REPLACE VIEW stored.all_quantiles AS
 SELECT f.delivery_day, f.time, f.minutes, f.zone, f.price_eur_mwh, q05, q10, q25, q50, q75, q90, q95,
-       negative_probability, a.price_eur_mwh AS observed_eur_mwh, a.observed_minutes, f.run_id, f.is_current
+       negative_probability, a.price_eur_mwh AS observed_eur_mwh, a.observed_minutes, f.run_id, f.is_current,
+       f.hindsight
 FROM stored.final AS f
 LEFT JOIN stored.auction AS a ON a.delivery_day = f.delivery_day AND a.time = f.time AND a.zone = f.zone;
 
@@ -39,19 +42,19 @@ SELECT delivery_day, zone, model,
        CASE WHEN count(observed_eur_mwh) = count(*) THEN avg(observed_eur_mwh) END AS observed_baseload_eur_mwh,
        CASE WHEN count(observed_eur_mwh) = count(*) THEN avg(observed_eur_mwh) FILTER (WHERE is_peak) END
            AS observed_peak_eur_mwh,
-       is_weekday, run_id
+       is_weekday, run_id, hindsight
 FROM (
     SELECT *, $clock_minute // 60 BETWEEN $peak_hours AS is_peak
     FROM price_comparison JOIN stored.calendar USING (delivery_day)
 )
-GROUP BY delivery_day, zone, model, is_weekday, run_id;
+GROUP BY delivery_day, zone, model, is_weekday, run_id, hindsight;
 COMMENT ON VIEW daily_prices IS 'Baseload and peak of each day, forecast and observed.';
 
 CREATE VIEW zone_spreads AS
 SELECT a.delivery_day, a.time, a.minutes, a.zone AS from_zone, b.zone AS to_zone, a.model,
        b.price_eur_mwh - a.price_eur_mwh AS spread_eur_mwh,
        b.observed_eur_mwh - a.observed_eur_mwh AS observed_spread_eur_mwh,
-       a.run_id
+       a.run_id, a.hindsight
 FROM price_comparison AS a
 JOIN price_comparison AS b
     ON b.delivery_day = a.delivery_day AND b.time = a.time AND b.model = a.model AND b.zone <> a.zone;

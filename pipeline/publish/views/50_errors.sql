@@ -36,7 +36,8 @@ WHERE usual IS NOT NULL;
 -- Forecasts beside the auction, at the coarser of their two resolutions. A mean of quantiles is no quantile of the
 -- mean, so the bands are scored only where the resolutions agree.
 CREATE OR REPLACE VIEW stored.scored_periods AS
-SELECT f.delivery_day, f.zone, min(f.time) AS time, sum(f.minutes)::INTEGER AS minutes,
+SELECT f.delivery_day, f.zone, f.run_id, f.is_current, f.hindsight,
+       min(f.time) AS time, sum(f.minutes)::INTEGER AS minutes,
        (min(a.clock_minute) // 60)::INTEGER AS hour, bool_and(a.is_weekday) AS is_weekday,
        avg(a.price_eur_mwh) AS observed,
        avg(f.price_eur_mwh) AS final, avg(p.chp) AS chp, avg(p.dispatch) AS dispatch,
@@ -56,21 +57,21 @@ SELECT f.delivery_day, f.zone, min(f.time) AS time, sum(f.minutes)::INTEGER AS m
        CASE WHEN count(*) = 1 THEN bool_and(a.price_eur_mwh BETWEEN q05 AND q95) END AS in_band_90
 FROM stored.final AS f
 JOIN (
-    SELECT delivery_day, time, zone, max(price_eur_mwh) FILTER (WHERE model = 'chp') AS chp,
+    SELECT delivery_day, run_id, is_current, time, zone, max(price_eur_mwh) FILTER (WHERE model = 'chp') AS chp,
            max(price_eur_mwh) FILTER (WHERE model = 'dispatch') AS dispatch
     FROM stored.prices
-    WHERE is_current
-    GROUP BY delivery_day, time, zone
-) AS p ON p.delivery_day = f.delivery_day AND p.time = f.time AND p.zone = f.zone
+    GROUP BY delivery_day, run_id, is_current, time, zone
+) AS p ON p.delivery_day = f.delivery_day AND p.run_id = f.run_id AND p.is_current = f.is_current
+    AND p.time = f.time AND p.zone = f.zone
 JOIN stored.auction_clock AS a ON a.delivery_day = f.delivery_day AND a.time = f.time AND a.zone = f.zone
 LEFT JOIN stored.clock_prices AS y
-    ON y.delivery_day = f.delivery_day - 1 AND y.zone = f.zone AND y.clock_minute = a.clock_minute
+    ON y.delivery_day = f.delivery_day - f.lead_days AND y.zone = f.zone AND y.clock_minute = a.clock_minute
 LEFT JOIN stored.clock_prices AS w
     ON w.delivery_day = f.delivery_day - 7 AND w.zone = f.zone AND w.clock_minute = a.clock_minute
-WHERE f.is_current
-GROUP BY f.delivery_day, f.zone, a.utc_minute - a.utc_minute % greatest(f.minutes, a.observed_minutes);
+GROUP BY f.delivery_day, f.zone, f.run_id, f.is_current, f.hindsight,
+         a.utc_minute - a.utc_minute % greatest(f.minutes, a.observed_minutes);
 
-CREATE VIEW price_errors AS
+CREATE OR REPLACE VIEW stored.all_errors AS
 SELECT delivery_day, time, minutes, hour, zone, model, forecast AS price_eur_mwh, observed AS observed_eur_mwh,
        forecast - observed AS error_eur_mwh,
        yesterday - observed AS yesterday_error_eur_mwh, last_week - observed AS last_week_error_eur_mwh,
@@ -79,7 +80,8 @@ SELECT delivery_day, time, minutes, hour, zone, model, forecast AS price_eur_mwh
        CASE WHEN model = 'final' THEN in_band_80 END AS in_band_80,
        CASE WHEN model = 'final' THEN in_band_90 END AS in_band_90,
        hour BETWEEN $peak_hours AND is_weekday AS is_peak,
-       coalesce(observed >= spike_eur_mwh, false) AS is_spike
+       coalesce(observed >= spike_eur_mwh, false) AS is_spike,
+       hindsight, run_id, is_current
 FROM (
     SELECT s.*, spike_eur_mwh, unnest(['final', 'chp', 'dispatch', 'yesterday', 'last_week']) AS model,
            unnest([final, chp, dispatch, yesterday, last_week]) AS forecast
@@ -87,11 +89,14 @@ FROM (
     LEFT JOIN stored.spike_levels AS l ON l.delivery_day = s.delivery_day AND l.zone = s.zone
 )
 WHERE forecast IS NOT NULL;
+
+CREATE VIEW price_errors AS
+SELECT * EXCLUDE (run_id, is_current) FROM stored.all_errors WHERE is_current;
 COMMENT ON VIEW price_errors IS 'Every forecast period that has an auction price, for the models and the naive forecasts.';
 COMMENT ON COLUMN price_errors.minutes IS 'Length of the period: the longer of the forecast''s and the auction price''s.';
 COMMENT ON COLUMN price_errors.hour IS 'Hour of the Brussels clock, from 0 to 23.';
 COMMENT ON COLUMN price_errors.model IS 'final, chp, dispatch, or a naive forecast: yesterday or last_week.';
-COMMENT ON COLUMN price_errors.yesterday_error_eur_mwh IS 'Error of the day before''s price at the same clock time.';
+COMMENT ON COLUMN price_errors.yesterday_error_eur_mwh IS 'Error of the last known day''s price at the same clock time: the day before, at a lead of 1.';
 COMMENT ON COLUMN price_errors.last_week_error_eur_mwh IS 'Error of the price seven days before at the same clock time.';
 COMMENT ON COLUMN price_errors.pinball_eur_mwh IS 'Mean pinball loss of the seven quantiles; null without bands.';
 COMMENT ON COLUMN price_errors.in_band_50 IS 'Whether the auction fell from q25 to q75; null without bands.';

@@ -11,9 +11,10 @@ SELECT zone, model, slice, count(*) AS days, sum(hours) AS hours,
        sum(pinball) / sum(band_hours) AS pinball_eur_mwh,
        sum(in_50) / sum(band_hours) AS coverage_50,
        sum(in_80) / sum(band_hours) AS coverage_80,
-       sum(in_90) / sum(band_hours) AS coverage_90
+       sum(in_90) / sum(band_hours) AS coverage_90,
+       bool_or(hindsight) AS hindsight
 FROM (
-    SELECT delivery_day, zone, model, slice, sum(weight) AS hours,
+    SELECT delivery_day, zone, model, slice, bool_or(hindsight) AS hindsight, sum(weight) AS hours,
            sum(weight * abs(error_eur_mwh)) AS absolute,
            sum(weight * error_eur_mwh * error_eur_mwh) AS squared,
            sum(weight * error_eur_mwh) AS signed,
@@ -44,6 +45,7 @@ SELECT * FROM scores_between('2000-01-01', '2099-12-31');
 COMMENT ON VIEW scores IS 'Errors over every day held. scores_between(first_day, last_day) gives them for a range.';
 COMMENT ON COLUMN scores.model IS 'final, chp, dispatch, or a naive forecast: yesterday or last_week.';
 COMMENT ON COLUMN scores.slice IS 'baseload: every period. peak, spike: as in price_errors. negative: the auction was below zero.';
+COMMENT ON COLUMN scores.hindsight IS 'True if any day scored is hindsight, as in the view runs.';
 COMMENT ON COLUMN scores.days IS 'Days with a scored period.';
 COMMENT ON COLUMN scores.hours IS 'Hours scored.';
 COMMENT ON COLUMN scores.mae_eur_mwh IS 'Mean absolute error, EUR/MWh.';

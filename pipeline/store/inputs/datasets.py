@@ -12,7 +12,7 @@ DATE = "datetime64[us]"
 LONGEST_PERIOD = timedelta(days=8)
 # How far back a forecast reads prices and forecasts, and outages.
 HISTORY_DAYS, OUTAGE_HISTORY_DAYS = 400, 45
-# The newest closing price that a forecast knows is this many days before delivery.
+# A forecast made the day before delivery knows the closing prices of this many days before delivery.
 FUEL_LAG_DAYS = 2
 
 # Who made a forecast, most trusted first.
@@ -144,6 +144,7 @@ DATASETS = {
                 "zone": "str",
                 "unit_name": "str",
                 "unit_eic": "str",
+                "station_eic": "str",  # of the power station that the unit belongs to, or is
                 "technology": "str",
                 "kind": "str",
                 "start": TIME,
@@ -154,7 +155,7 @@ DATASETS = {
                 "cancelled": "bool",
             },
             ("outage_id", "revision"),
-            {"revision": 1, "unit_eic": None, "published_at": None, "cancelled": False},
+            {"revision": 1, "unit_eic": None, "station_eic": None, "published_at": None, "cancelled": False},
         ),
     )
 }

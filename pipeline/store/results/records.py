@@ -2,11 +2,14 @@
 
 from datetime import date
 from enum import StrEnum
+from functools import cached_property
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict
 
 from models.result import Status
 from pipeline.common.fallbacks import Fallback
+from pipeline.common.market_time import cut_off
+from pipeline.common.moment import Moment
 
 
 class Kind(StrEnum):
@@ -23,6 +26,7 @@ class Record(BaseModel):
     version: str
     model_version: str
     fallbacks: tuple[Fallback, ...]
+    as_of: AwareDatetime | None = None  # format 1 has none: read `moment`
 
 
 class SolutionRecord(Record):
@@ -35,10 +39,16 @@ class SolutionRecord(Record):
     network: str
     renewable_origins: dict[str, str]
     features_digest: str
+    dispatch_status: Status = Status.OPTIMAL
 
     @property
     def converged(self) -> bool:
-        return self.status is Status.OPTIMAL
+        return self.status is self.dispatch_status is Status.OPTIMAL
+
+    @cached_property
+    def moment(self) -> Moment:
+        """Of the first run that needed it. Later ones share it while they know the same."""
+        return Moment(self.as_of or cut_off(self.delivery_day))
 
 
 class RunRecord(Record):
@@ -46,3 +56,15 @@ class RunRecord(Record):
     kind: Kind
     solution: str  # a folder beside the run's own
     sources: dict[str, list[str]]
+    replay: bool = True  # whether the gate worked out afterwards what was known
+    hindsight: bool = False
+    inputs_digest: str = ""  # equal for two runs of a day when nothing arrived or changed between them
+
+    @cached_property
+    def moment(self) -> Moment:
+        before_format_2 = self.issued_at if self.kind is Kind.LIVE else cut_off(self.delivery_day)
+        return Moment(self.as_of or before_format_2, live=not self.replay)
+
+    @property
+    def lead_days(self) -> int:
+        return self.moment.lead_days(self.delivery_day)

@@ -1,7 +1,7 @@
 """Stored results: folders that are written once, appear whole and never change, so writers need no lock.
 
 runs/DAY/solution-N-TAG  a priced case: record.json, case.json.gz, settings.json and one Parquet file a table
-runs/DAY/run-N-TAG       an issued forecast: record.json, final.parquet, and history.parquet (what it learnt from)
+runs/DAY/run-N-TAG       an issued forecast: record.json and the tables final, drivers and history (its teachers)
 
 A solution is costly and depends on inputs alone. A run is cheap, rests on one solution and is what readers see.
 """
@@ -13,8 +13,8 @@ import secrets
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, datetime
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -24,12 +24,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipeline.common.errors import InputError
-from pipeline.common.fallbacks import Fallback
+from pipeline.common.fallbacks import Fallback, Quality, graded
+from pipeline.common.market_time import auction_time
 from pipeline.store.durable import move_into_place, staging_folder
 from pipeline.store.home import Home
 from pipeline.store.results.records import Kind, Record, RunRecord, SolutionRecord
 
 _SOLUTION, _RUN = "solution-", "run-"
+_UNWEIGHED_DOUBT = 1e-6
 _AnyRecord = TypeVar("_AnyRecord", bound=Record)
 
 
@@ -80,6 +82,18 @@ class Run(_Stored):
         """Those of both stages."""
         return self.solution.record.fallbacks + self.record.fallbacks
 
+    @property
+    def quality(self) -> Quality:
+        fallbacks = self.fallbacks
+        if self.record.as_of is None:
+            # Format 1 did not weigh its fallbacks.
+            fallbacks = tuple(replace(fallback, doubt=_UNWEIGHED_DOUBT) for fallback in fallbacks)
+        return graded(fallbacks, self.solution.record.converged)
+
+    def drivers(self) -> pa.Table | None:
+        """The day's main inputs by zone. Format 1 has none."""
+        return None if self.record.as_of is None else self.arrow("drivers")
+
     def history(self) -> dict[date, Solution]:
         """The solutions whose features the final forecast could read, its own included."""
         rows = self.arrow("history").to_pydict()
@@ -97,13 +111,9 @@ def add_solution(
     return Solution(_add(home, _SOLUTION, record, tables, files))
 
 
-def add_run(home: Home, record: RunRecord, final: pd.DataFrame, history: Mapping[date, Solution]) -> Run:
+def add_run(home: Home, record: RunRecord, tables: Mapping[str, pd.DataFrame], history: Mapping[date, Solution]) -> Run:
     used = pd.DataFrame({"day": list(history), "solution": [solution.folder.name for solution in history.values()]})
-    return Run(_add(home, _RUN, record, {"final": final, "history": used}, {}))
-
-
-def newest_solution(home: Home, day: date) -> Solution | None:
-    return next(reversed(solutions_of(home, day)), None)
+    return Run(_add(home, _RUN, record, {**tables, "history": used}, {}))
 
 
 def solutions_of(home: Home, day: date) -> list[Solution]:
@@ -117,9 +127,14 @@ def runs_of(home: Home, day: date) -> list[Run]:
 
 
 def current_run(runs: Sequence[Run]) -> Run | None:
-    """The run of a day that readers see: the last live one, else the last."""
-    by_rank = sorted(runs, key=lambda run: (run.record.kind is Kind.LIVE, run.record.issued_at))
-    return by_rank[-1] if by_rank else None
+    """The run of a day that readers see: before the auction, with the shortest lead, live, and then the latest."""
+
+    def rank(run: Run) -> tuple[bool, int, bool, datetime, datetime]:
+        record, as_of = run.record, run.record.moment.as_of
+        in_time = as_of < auction_time(record.delivery_day)
+        return in_time, -record.lead_days, record.kind is Kind.LIVE, as_of, record.issued_at
+
+    return max(reversed(runs), key=rank, default=None)
 
 
 def find_run(home: Home, run_id: str) -> Run:
@@ -167,7 +182,7 @@ def _add(
     return target
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=8192)
 def _read_record(folder: Path, kind: type[_AnyRecord]) -> _AnyRecord:
     with _reading(path := folder / "record.json"):
         return kind.model_validate_json(path.read_bytes())

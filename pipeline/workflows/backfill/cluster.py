@@ -11,7 +11,7 @@ from pipeline.common.errors import InputError, RunError
 from pipeline.day import MODEL_VERSION
 from pipeline.workflows.backfill.engines import WORKER_DIED
 from pipeline.workflows.backfill.outcome import Outcome, Stage, attempt
-from pipeline.workflows.stages import Basis
+from pipeline.workflows.basis import Basis
 
 _CONNECT_TIMEOUT_S = 15
 _FIRST_WORKER_TIMEOUT_S = 120

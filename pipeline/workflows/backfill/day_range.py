@@ -11,12 +11,13 @@ from tqdm import tqdm
 
 from models.options import usable_cores
 from pipeline.common.errors import InputError
+from pipeline.common.moment import DEFAULT_TIMING, Timing
 from pipeline.publish.database import publish
 from pipeline.settings import Settings
 from pipeline.store.home import Home
 from pipeline.workflows.backfill.engines import Engine, InProcess, LocalProcesses
 from pipeline.workflows.backfill.outcome import Outcome, Stage, final_stage, solve_stage
-from pipeline.workflows.stages import Basis
+from pipeline.workflows.basis import Basis
 
 _LONGEST_STRETCH_DAYS = 7
 _STRETCHES_PER_WORKER = 8
@@ -30,6 +31,7 @@ class BackfillReport:
     up_to_date: list[date]
     unconverged: list[date]
     failed: dict[date, str]
+    poor: dict[date, str]
 
     @property
     def problems(self) -> list[str]:
@@ -40,13 +42,18 @@ class BackfillReport:
 
 
 def backfill(
-    home: Home, settings: Settings, days: Sequence[date], jobs: int | None = None, scheduler: str | None = None
+    home: Home,
+    settings: Settings,
+    days: Sequence[date],
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    timing: Timing = DEFAULT_TIMING,
 ) -> BackfillReport:
     """Forecast the days from stored inputs and publish them."""
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {jobs}")
     scheduler = None if jobs else scheduler or settings.operations.dask_scheduler
-    basis = Basis.latest(home, settings.market)
+    basis = Basis.latest(home, settings.market, timing)
     with closing(open_engine(len(days), jobs, scheduler)) as engine:
         first = solve_days(engine, basis, days)
         second = issue_days(engine, basis, [outcome.day for outcome in first if not outcome.error])
@@ -59,6 +66,7 @@ def backfill(
         up_to_date=[outcome.day for outcome in done if not outcome.redone and outcome.day not in solved],
         unconverged=[outcome.day for outcome in done if not outcome.converged],
         failed=dict(sorted((outcome.day, outcome.error) for outcome in first + second if outcome.error)),
+        poor={outcome.day: outcome.poor for outcome in done if outcome.poor and outcome.converged},
     )
 
 

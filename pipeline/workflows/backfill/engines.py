@@ -16,7 +16,7 @@ from typing import Protocol
 from threadpoolctl import threadpool_limits
 
 from pipeline.workflows.backfill.outcome import Outcome, Stage, attempt
-from pipeline.workflows.stages import Basis
+from pipeline.workflows.basis import Basis
 
 WORKER_DIED = "its worker process died, perhaps for lack of memory"
 

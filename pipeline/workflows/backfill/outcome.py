@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from datetime import date
 
 from pipeline.common.errors import InputError, RunError
+from pipeline.common.fallbacks import Quality
 from pipeline.store.results import stored_runs
+from pipeline.store.results.stored_runs import Solution
 from pipeline.workflows import stages
-from pipeline.workflows.stages import Basis
+from pipeline.workflows.basis import Basis
+from pipeline.workflows.run_report import why_poor
 
 
 @dataclass(frozen=True)
@@ -16,21 +19,24 @@ class Outcome:
     redone: bool = False
     converged: bool = True
     error: str | None = None
+    poor: str | None = None  # why
+    solution: Solution | None = None
 
 
 Stage = Callable[[Basis, date], Outcome]
 
 
 def solve_stage(basis: Basis, day: date) -> Outcome:
-    before = stored_runs.newest_solution(basis.home, day)
+    before = stages.stored_solution(basis, day)
     solution = stages.solve(basis, day)
-    return Outcome(day, solution != before, solution.record.converged)
+    return Outcome(day, solution != before, solution.record.converged, solution=solution)
 
 
 def final_stage(basis: Basis, day: date) -> Outcome:
     before = stored_runs.runs_of(basis.home, day)
     run = stages.backfill_run(basis, day)
-    return Outcome(day, run not in before, run.solution.record.converged)
+    poor = why_poor(run) if run.quality is Quality.POOR else None
+    return Outcome(day, run not in before, run.solution.record.converged, poor=poor)
 
 
 def attempt(stage: Stage, basis: Basis, day: date) -> Outcome:

@@ -6,7 +6,7 @@ from filelock import FileLock
 
 from pipeline.cli import main
 from pipeline.ingest.fetching.occasions import fetch_for_forecast
-from pipeline.publish.connection import read_database
+from pipeline.publish.reading import read_database
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.store.inputs.snapshot import Snapshot

@@ -296,4 +296,4 @@ def test_a_source_that_keeps_failing_is_asked_last(home, server, world, clock, k
     server.handlers["entsoe"] = lambda request: Reply(b"unknown", 400)
     report = fetch_auction(home, load_settings(home), world.day)
     assert len(server.asked("entsoe")) == 2
-    assert not report.failed and "19 zones" in report.loaded[0]
+    assert not report.failed and "20 zones" in report.loaded[0]

@@ -11,8 +11,8 @@ from pipeline.cli import main
 from pipeline.common.market_time import cut_off, day_end, day_start
 from pipeline.ingest.fetching.occasions import fetch_auction
 from pipeline.known.gate import Known
-from pipeline.publish.connection import read_database
 from pipeline.publish.database import publish
+from pipeline.publish.reading import read_database
 from pipeline.settings import load_settings
 from pipeline.store.inputs.batches import add_batch
 from pipeline.store.inputs.precedence import Sight

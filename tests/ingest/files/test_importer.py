@@ -6,7 +6,7 @@ import pytest
 from pipeline.cli import main
 from pipeline.common.errors import InputError
 from pipeline.ingest.files.importer import import_paths
-from pipeline.publish.connection import read_database
+from pipeline.publish.reading import read_database
 from pipeline.store.inputs.batches import list_batches
 from pipeline.store.inputs.snapshot import Snapshot
 

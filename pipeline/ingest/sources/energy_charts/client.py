@@ -14,7 +14,7 @@ from pipeline.ingest.vocabulary.technologies import expected_technologies
 
 _WHOLE_COUNTRIES = ("AT", "BE", "CH", "CZ", "DE_LU", "ES", "FR", "HR", "HU", "NL", "PL", "PT", "RO", "SI", "SK")
 _COUNTRIES = {zone: zone[:2].lower() for zone in _WHOLE_COUNTRIES}
-_BIDDING_ZONES = {zone: zone.replace("_", "") for zone in (*_COUNTRIES, "DK_1", "DK_2", "NO_2", "SE_4")}
+_BIDDING_ZONES = {zone: zone.replace("_", "") for zone in (*_COUNTRIES, "DK_1", "DK_2", "LT", "NO_2", "SE_4")}
 _BIDDING_ZONES |= {"DE_LU": "DE-LU", "IT_NORD": "IT-North"}
 Reader = Callable[[replies.Reply, str], Tables]
 _ITEMS: dict[str, tuple[str, Reader]] = {

@@ -29,6 +29,7 @@ def outages(root: Element) -> Rows:
             "zone": zone(series, "biddingZone_Domain.mRID"),
             "unit_name": optional(series, f"{_GENERATOR}.name") or required(series, f"{_UNIT}.name"),
             "unit_eic": optional(series, f"{_GENERATOR}.mRID") or optional(series, f"{_UNIT}.mRID"),
+            "station_eic": optional(series, f"{_UNIT}.mRID"),
             "technology": technology,
             "kind": "forced" if optional(series, "businessType") == _FORCED else "planned",
             "nominal_mw": nominal_mw,

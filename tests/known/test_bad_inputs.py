@@ -1,0 +1,128 @@
+"""Inputs that are there but wrong, and the grade that follows."""
+
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pipeline.common.fallbacks import graded
+from pipeline.common.market_settings import MarketSettings
+from pipeline.common.plausibility.screening import SCREENED
+from pipeline.estimate.shared.history import read_history
+from pipeline.ingest.files.importer import import_paths
+from pipeline.known.gate import Known
+from pipeline.known.screened import Screened
+from pipeline.store.home import Home
+from pipeline.store.inputs.datasets import DATASETS
+from pipeline.store.inputs.snapshot import Snapshot
+from tests.support.days import DAY, at, built, cleaned, inputs
+
+FAULTS = {
+    "zeros": lambda values, before: 0 * values,
+    "stuck": lambda values, before: 0 * values + values.mean(),
+    "MWh a quarter-hour": lambda values, before: values / 4,
+    "kW": lambda values, before: values * 1000,
+    "GW": lambda values, before: values / 1000,
+    "shifted": lambda values, before: np.roll(values, 2),
+    "copied": lambda values, before: before,
+}
+
+
+def spoilt(dataset, where, fault, day=0):
+    tables, column = inputs(), DATASETS[dataset].value
+    rows = tables[dataset]
+    for _, series in rows.query(where).groupby([it for it in DATASETS[dataset].labels if it in rows]):
+        today, before = (series[series["time"].between(at(it), at(it + 1), "left")] for it in (day, day - 1))
+        rows.loc[today.index, column] = FAULTS[fault](today[column].to_numpy(), before[column].to_numpy())
+    return tables
+
+
+def grade(fallbacks):
+    return graded(fallbacks, converged=True)
+
+
+def warnings(fallbacks):
+    return [found for found in fallbacks if not found.routine]
+
+
+def test_sound_inputs_are_good_and_raise_no_warning(tmp_path):
+    model = built(tmp_path, inputs())
+    assert model.fallbacks and not warnings(model.fallbacks) and grade(model.fallbacks) == "good"
+
+
+@pytest.mark.parametrize(
+    ("dataset", "where", "fault"),
+    [
+        *(("load_forecast", "zone == 'DE_LU'", fault) for fault in FAULTS),
+        *(("renewable_forecast", "zone == 'DE_LU' and technology == 'solar'", it) for it in ("zeros", "shifted", "kW")),
+        *(
+            ("renewable_forecast", "zone == 'DE_LU' and technology != 'solar'", fault)
+            for fault in ("zeros", "stuck", "GW", "copied")
+        ),
+    ],
+)
+def test_a_bad_forecast_counts_as_missing(tmp_path, dataset, where, fault):
+    tables = spoilt(dataset, where, fault)
+    bad = cleaned(tmp_path / "bad", tables)
+    rows = tables[dataset]
+    gone = rows.drop(rows.query(where).loc[lambda it: it["time"].between(at(0), at(1), "left")].index)
+    missing = cleaned(tmp_path / "missing", tables | {dataset: gone})
+    pd.testing.assert_frame_equal(bad.forecasts.hourly_mw, missing.forecasts.hourly_mw)
+    assert any(it.zone == "DE_LU" and "left out" in it.detail for it in warnings(bad.fallbacks))
+    assert grade(bad.fallbacks) != "good"
+
+
+def test_the_next_source_takes_over_from_a_bad_one(tmp_path):
+    tables = spoilt("renewable_forecast", "zone == 'DE_LU' and technology != 'solar'", "zeros")
+    ours = inputs()["renewable_forecast"].query("zone == 'DE_LU'").assign(origin="weather")
+    tables["renewable_forecast"] = pd.concat([tables["renewable_forecast"].assign(origin="tso"), ours])
+    found = cleaned(tmp_path / "bad", tables)
+    assert found.forecasts.renewable_origins["DE_LU"] == "weather" and grade(found.fallbacks) == "degraded"
+    pd.testing.assert_frame_equal(
+        found.forecasts.hourly_mw, cleaned(tmp_path / "sound", inputs()).forecasts.hourly_mw, check_like=True
+    )
+
+
+@pytest.mark.parametrize(("zone", "quality"), [("DE_LU", "poor"), ("BE", "degraded"), ("SI", "good")])
+def test_the_grade_follows_how_much_power_is_in_doubt(tmp_path, zone, quality):
+    assert grade(cleaned(tmp_path, spoilt("load_forecast", f"zone == '{zone}'", "zeros")).fallbacks) == quality
+
+
+@pytest.mark.parametrize(("days", "quality"), [(7, "good"), (9, "degraded"), (17, "poor")])
+def test_the_grade_follows_the_age_of_the_gas_price(tmp_path, days, quality):
+    tables = inputs()
+    quotes = tables["fuel_prices"].iloc[[0]].assign(date=pd.Timestamp(DAY - timedelta(2 + days)))
+    tables["fuel_prices"] = quotes.assign(gas_day_ahead_eur_mwh=np.nan)
+    assert grade(cleaned(tmp_path, tables).fallbacks) == quality
+
+
+@pytest.mark.parametrize(
+    ("dataset", "fault", "day"),
+    [("prices", "zeros", -1), ("prices", "copied", -1), ("prices", "GW", -1), ("generation", "MWh a quarter-hour", -2)],
+)
+def test_a_bad_day_of_results_teaches_nothing(tmp_path, dataset, fault, day):
+    history = read_history(cleaned(tmp_path, spoilt(dataset, "zone == 'DE_LU'", fault, day)))
+    series = history.prices["DE_LU"] if dataset == "prices" else history.generation_mw["DE_LU", "gas"]
+    assert np.isnan(series[history.window.day_index == history.window.days + day]).all()
+    assert (dataset, "DE_LU") in {(it.input, it.zone) for it in warnings(history.notes.fallbacks)}
+
+
+def test_a_gas_price_in_the_wrong_unit_is_left_out(tmp_path):
+    tables, sound = inputs(), cleaned(tmp_path / "sound", inputs()).table.fuels.quotes["gas_eur_mwh"]
+    quotes = tables["fuel_prices"]
+    last = quotes.index[quotes["date"] <= pd.Timestamp(DAY - timedelta(2))][-1]
+    quotes.loc[last, quotes.columns.str.startswith("gas")] /= 10
+    found = cleaned(tmp_path / "bad", tables)
+    assert found.table.fuels.quotes["gas_eur_mwh"] == pytest.approx(sound, rel=0.2)
+    assert "far from the quotes before it" in warnings(found.fallbacks)[0].detail
+
+
+def test_on_two_real_years_under_one_day_in_a_hundred_raises_an_alarm(shared, tmp_path):
+    home, days = Home.open(tmp_path), set()
+    import_paths(home, [shared / "europe"])
+    for last in pd.date_range("2022-03-01", "2023-12-31", periods=12).date:
+        known = Screened(Known(Snapshot(home), last), MarketSettings())
+        found = (it for name in SCREENED for it in known.suspects(name) if (last - it.day).days <= 61)
+        days |= {it.day for it in found if it.cause != "all zeros"}
+    assert len(days) < 0.01 * 730
