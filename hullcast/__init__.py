@@ -28,7 +28,17 @@ from pipeline.workflows import single_day
 from pipeline.workflows.backfill import day_range
 from pipeline.workflows.run_report import warnings_of, why_poor
 
-__all__ = ["ForecastWarning", "InputError", "RunError", "backfill", "forecast", "price", "prices", "scores"]
+__all__ = [
+    "ForecastWarning",
+    "InputError",
+    "RunError",
+    "backfill",
+    "battery_value",
+    "forecast",
+    "price",
+    "prices",
+    "scores",
+]
 
 Day = date | str
 Clock = time | str | None
@@ -63,6 +73,13 @@ def scores(
 ) -> pd.DataFrame:
     """The errors against the auction: a row for each zone, model and slice, with the columns of the view `scores`."""
     return scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead)).prices
+
+
+def battery_value(
+    first: Day, last: Day | None = None, home: Folder = None, *, at: Clock = None, lead: int | None = None
+) -> pd.DataFrame:
+    """What a 1 MW, 2 MWh battery earns when scheduled on each forecast: a row for each zone and model."""
+    return scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead)).battery
 
 
 def backfill(

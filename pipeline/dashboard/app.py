@@ -11,6 +11,7 @@ from plotly.offline import get_plotlyjs
 
 from pipeline.common.errors import InputError, RunError
 from pipeline.dashboard import formats
+from pipeline.dashboard.feed import feed_error, forecast_feed
 from pipeline.dashboard.page_queries import holds_generated_data
 from pipeline.dashboard.pages import day, forecast, record, runs
 from pipeline.dashboard.selection import NothingToShowError
@@ -28,6 +29,7 @@ PAGES: dict[str, tuple[str, str, Content]] = {
 # The browser may load nothing from elsewhere and run no script that is written into a page.
 _CONTENT_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; form-action 'self'"
 _PLOTLY_CACHE_S = 86_400
+_EXPECTED = (InputError, RunError, duckdb.CatalogException, duckdb.BinderException)
 
 
 def create_app(home: Home) -> Flask:
@@ -38,6 +40,7 @@ def create_app(home: Home) -> Flask:
     app.jinja_env.globals["pages"] = {name: title for name, (_, title, _) in PAGES.items()}
     for name, (path, _, content) in PAGES.items():
         app.add_url_rule(path, name, partial(_page, home, name, content))
+    app.add_url_rule("/api/forecast", "feed", partial(_feed, home))
     app.add_url_rule("/static/plotly.js", "plotly", _plotly)
     app.after_request(_with_headers)
     return app
@@ -53,12 +56,25 @@ def _page(home: Home, name: str, content: Content) -> tuple[str, int]:
                 return render_template("empty.html", home=home.root), 200
             shown = content(connection, request.args)
             return render_template(f"{name}.html", generated=holds_generated_data(connection), **shown), 200
-    except InputError as error:
-        return render_template("problem.html", problem=error), 404 if isinstance(error, NothingToShowError) else 400
-    except RunError as error:
-        return render_template("problem.html", problem=error), 500
-    except (duckdb.CatalogException, duckdb.BinderException):
-        return render_template("problem.html", problem=f"{home.database} has been altered: run hullcast rebuild"), 500
+    except _EXPECTED as error:
+        problem, status = _explained(home, error)
+        return render_template("problem.html", problem=problem), status
+
+
+def _feed(home: Home) -> Response:
+    if not home.database.exists():
+        return feed_error(f"{home.database} does not exist yet: run hullcast forecast first", 404)
+    try:
+        with read_database(home) as connection:
+            return forecast_feed(connection, request.args.to_dict(flat=False))
+    except _EXPECTED as error:
+        return feed_error(*_explained(home, error))
+
+
+def _explained(home: Home, error: Exception) -> tuple[str, int]:
+    if isinstance(error, InputError):
+        return str(error), 404 if isinstance(error, NothingToShowError) else 400
+    return str(error) if isinstance(error, RunError) else f"{home.database} has been altered: run hullcast rebuild", 500
 
 
 def _plotly() -> Response:

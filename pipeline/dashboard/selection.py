@@ -22,11 +22,19 @@ class ChosenDay:
     is_default: bool
 
 
-def chosen_day(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> ChosenDay:
-    """By default tomorrow, else the forecast day nearest before it, else the first after it."""
-    days = [day for (day,) in connection.execute("SELECT DISTINCT delivery_day FROM runs ORDER BY ALL").fetchall()]
+def default_day(connection: DuckDBPyConnection) -> date:
+    """Tomorrow, else today, else the last day that was forecast on its eve, else the nearest that has a forecast."""
+    query = """
+        SELECT delivery_day FROM runs
+        ORDER BY delivery_day > $1, delivery_day < $1 - 1 AND lead_days > 1, abs(delivery_day - $1) LIMIT 1
+    """
     tomorrow = parse_day("tomorrow")
-    default = max((day for day in days if day <= tomorrow), default=days[0])
+    return (connection.execute(query, [tomorrow]).fetchone() or (tomorrow,))[0]
+
+
+def chosen_day(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> ChosenDay:
+    days = [day for (day,) in connection.execute("SELECT DISTINCT delivery_day FROM runs ORDER BY ALL").fetchall()]
+    default = default_day(connection)
     day = parse_day(arguments["day"]) if arguments.get("day") else default
     if day not in days:
         raise NothingToShowError(f"{day} has no forecast. To make one, run hullcast forecast {day}")

@@ -56,12 +56,16 @@ def _write_parquet(rows: DuckDBPyRelation, path: Path, view: str) -> None:
 
 
 def _write_csv(rows: DuckDBPyRelation, path: Path, view: str) -> None:
-    # A spreadsheet would run text that starts like a formula. An apostrophe before it keeps it text.
+    safe_for_spreadsheets(rows).write_csv(str(path), header=True)
+
+
+def safe_for_spreadsheets(rows: DuckDBPyRelation) -> DuckDBPyRelation:
+    """A spreadsheet would run text that starts like a formula. An apostrophe before it keeps it text."""
     columns = [
         rf"regexp_replace({name}, '^(\s*[=+@-])', '''\1') AS {name}" if kind == "VARCHAR" else name
         for name, kind in _columns(rows)
     ]
-    rows.project(", ".join(columns)).write_csv(str(path), header=True)
+    return rows.project(", ".join(columns))
 
 
 def _write_excel(rows: DuckDBPyRelation, path: Path, view: str) -> None:

@@ -1,1 +1,1 @@
-"""Forecasts against what happened. The arithmetic is in the database's views, so both always give the same figures."""
+"""Forecasts against what happened. Errors are worked out by the database's views, so both give the same figures."""

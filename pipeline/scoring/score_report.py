@@ -6,6 +6,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from pipeline.scoring.battery import BATTERY
 from pipeline.scoring.scores import MODELS, SLICES, Scorecard
 
 _SIGNIFICANT = 0.05
@@ -36,7 +37,7 @@ _TEST = {
 
 
 def as_json(card: Scorecard) -> str:
-    tables = {name: getattr(card, name) for name in ("prices", "tests", "generation", "net_positions")}
+    tables = {name: getattr(card, name) for name in ("prices", "tests", "generation", "net_positions", "battery")}
     records = {name: rows.astype(object).where(rows.notna(), None).to_dict("records") for name, rows in tables.items()}
     head = {"first": str(card.first), "last": str(card.last), "days": asdict(card.days)}
     return json.dumps(head | records, allow_nan=False)
@@ -52,6 +53,7 @@ def as_text(card: Scorecard, detail: bool) -> str:
     )
     baseload = card.prices[card.prices["slice"] == "baseload"]
     sections = [heading, f"Mean absolute error, EUR/MWh\n{_by_zone(baseload, 'model', MODELS)}"]
+    sections += _battery(card.battery)
     sections += _every_table(card) if detail else _summary(card)
     return "\n\n".join(sections)
 
@@ -70,6 +72,16 @@ def warnings_of(card: Scorecard) -> list[str]:
     if days.hindsight:
         lines.append(f"{days.hindsight} days are hindsight: they knew day-ahead forecasts, so this is no live error")
     return lines
+
+
+def _battery(rows: pd.DataFrame) -> list[str]:
+    if rows.empty:
+        return []
+    shares = rows.assign(text=rows["share_of_perfect"].map("{:.1%}".format, na_action="ignore"))
+    perfect = rows[rows["model"] == "final"].assign(model="perfect, EUR a day")
+    perfect["text"] = (perfect["perfect_eur"] / perfect["days"]).map("{:.0f}".format)
+    table = _by_zone(pd.concat([shares, perfect]), "model", (*MODELS, *perfect["model"][:1]), "text")
+    return [f"Earnings of a {BATTERY} scheduled on each forecast, as a share of perfect foresight\n{table}"]
 
 
 def _summary(card: Scorecard) -> list[str]:

@@ -14,6 +14,7 @@ from pipeline.common.errors import InputError, RunError
 from pipeline.common.market_time import days_between
 from pipeline.common.moment import DEFAULT_TIMING, Timing
 from pipeline.publish.reading import read_database
+from pipeline.scoring.battery import battery_values
 from pipeline.scoring.chosen_runs import choose_runs
 from pipeline.store.home import Home
 
@@ -59,6 +60,7 @@ class Scorecard:
     tests: pd.DataFrame
     generation: pd.DataFrame
     net_positions: pd.DataFrame
+    battery: pd.DataFrame
 
 
 def price_scores(home: Home | str | os.PathLike[str], first: date, last: date) -> pd.DataFrame:
@@ -76,6 +78,7 @@ def scorecard(home: Home, first: date, last: date, timing: Timing = DEFAULT_TIMI
                 f"no day from {first} to {last} has a forecast{moment}: run hullcast backfill {first} {last}{moment}"
             )
         tables = [connection.execute(sql, [first, last]).df() for sql in (_PRICES, _TESTS, _GENERATION, _NET_POSITIONS)]
+        tables.append(battery_values(connection, first, last))
     if tables[0].empty:
         raise InputError(f"no forecast from {first} to {last} has an auction price yet: import or fetch the prices")
     return Scorecard(first, last, timing, days, *tables)

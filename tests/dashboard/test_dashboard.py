@@ -13,7 +13,7 @@ import pytest
 from pipeline.dashboard.app import PAGES, create_app
 from pipeline.publish.database import publish
 from pipeline.publish.reading import read_database
-from pipeline.scoring.scores import price_scores
+from pipeline.scoring.scores import price_scores, scorecard
 from pipeline.store.home import Home
 from tests.support.commands import revise, set_clock
 from tests.support.desk_days import FLOW_BASED_DAY, SHORT_DAY
@@ -68,7 +68,7 @@ def test_the_forecast_page_shows_the_published_prices(desk_store):
     assert traces(html, "BE")["auction"] == pytest.approx(rows["observed_eur_mwh"].tolist(), abs=0.0051)
     peak = rows["price_eur_mwh"][rows["time"].dt.hour.between(8, 19)]
     assert f"<b>{rows['price_eur_mwh'].mean():.2f}</b>" in html and f"<b>{peak.mean():.2f}</b>" in html
-    assert "Fallbacks stood in" in html and "no domain for the day" in html
+    assert "Fallbacks stood in" in html and "earlier days to learn from" in html
 
 
 @pytest.mark.parametrize("day", [FLOW_BASED_DAY, SHORT_DAY])
@@ -87,6 +87,8 @@ def test_the_track_record_is_that_of_the_command(desk_store):
     assert len(scores) == 5 and all(f"<b>{mae:.2f}</b>" in html for mae in scores["mae_eur_mwh"])
     by_month = {name.replace(" ", "_"): mae for name, [mae] in traces(html, "month").items()}
     assert by_month == pytest.approx(scores.set_index("model")["mae_eur_mwh"].to_dict(), abs=0.0051)
+    battery = scorecard(desk_store, FLOW_BASED_DAY, SHORT_DAY).battery.query("zone == 'NL'")
+    assert len(battery) == 4 and all(f"<b>{share:.1%}</b>" in html for share in battery["share_of_perfect"])
     assert "2 of 5 days forecast" in html and len(traces(html, "hour")["final"]) == 24
 
 

@@ -1,0 +1,68 @@
+"""What a battery earns at the auction's prices when each forecast sets its schedule."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from models.case import Floats
+
+# Power and capacity count energy as bought. The whole loss is taken from what is sold.
+POWER_MW, CAPACITY_MWH, EFFICIENCY = 1, 2, 0.9
+BATTERY = f"{POWER_MW} MW, {CAPACITY_MWH} MWh battery"
+_SCHEDULED_ON = ["final", "chp", "dispatch", "yesterday"]
+_COLUMNS = ["zone", "model", "days", "earned_eur", "perfect_eur", "share_of_perfect"]
+# A smaller gain is rounding, and no reason to trade.
+_LEAST_GAIN_EUR = 1e-9
+_FORECASTS = ", ".join(f"max(price_eur_mwh) FILTER (model = '{model}') AS {model}" for model in _SCHEDULED_ON)
+# Only whole days that every forecast has, so that all are judged on the same ones.
+_PERIODS = f"""
+    SELECT *, count(*) OVER whole_day AS periods
+    FROM (
+        SELECT zone, delivery_day, time, minutes, max(observed_eur_mwh) AS observed, {_FORECASTS}
+        FROM price_errors WHERE delivery_day BETWEEN ? AND ? GROUP BY zone, delivery_day, time, minutes
+    )
+    JOIN (SELECT delivery_day, 1440 - shift_minutes AS day_minutes FROM stored.calendar) USING (delivery_day)
+    WHERE yesterday IS NOT NULL
+    WINDOW whole_day AS (PARTITION BY zone, delivery_day, minutes)
+    QUALIFY periods * minutes = day_minutes
+    ORDER BY zone, delivery_day, time
+"""
+
+
+def battery_values(connection: DuckDBPyConnection, first: date, last: date) -> pd.DataFrame:
+    """A row for each zone and model."""
+    days = []
+    for (minutes, periods), alike in connection.execute(_PERIODS, [first, last]).df().groupby(["minutes", "periods"]):
+        prices = {name: alike[name].to_numpy().reshape(-1, periods) for name in ("observed", *_SCHEDULED_ON)}
+        earned_eur = {name: earnings_eur(expected, prices["observed"], minutes) for name, expected in prices.items()}
+        days.append(pd.DataFrame(earned_eur).assign(zone=alike["zone"].to_numpy()[::periods]))
+    rows = []
+    for zone, own in pd.concat(days).groupby("zone") if days else ():
+        perfect_eur = own["observed"].sum()
+        for model, earned in own[_SCHEDULED_ON].sum().items():
+            rows.append((zone, model, len(own), earned, perfect_eur, earned / perfect_eur if perfect_eur else np.nan))
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def earnings_eur(expected_eur_mwh: Floats, paid_eur_mwh: Floats, minutes: int) -> Floats:
+    """For each row, a day: what the best schedule for the expected prices earns. It starts and ends empty.
+
+    The capacity is a whole number of periods at full power, so some best schedule only ever rests or runs at full
+    power. Working backwards over those few levels of charge is therefore exact.
+    """
+    step_mwh = POWER_MW * minutes / 60
+    # From each level of charge to the end of the day.
+    hoped_eur = np.full((len(expected_eur_mwh), round(CAPACITY_MWH / step_mwh) + 1), -np.inf)
+    hoped_eur[:, 0] = 0.0
+    earned_eur = np.zeros_like(hoped_eur)
+    buying, selling = (np.s_[:, :-1], np.s_[:, 1:], -step_mwh), (np.s_[:, 1:], np.s_[:, :-1], EFFICIENCY * step_mwh)
+    for expected, paid in zip(expected_eur_mwh.T[::-1, :, None], paid_eur_mwh.T[::-1, :, None], strict=True):
+        hoped_later_eur, earned_later_eur = hoped_eur.copy(), earned_eur.copy()
+        for before, after, sold_mwh in (buying, selling):
+            offered_eur = hoped_later_eur[after] + sold_mwh * expected
+            better = offered_eur > hoped_eur[before] + _LEAST_GAIN_EUR
+            np.copyto(hoped_eur[before], offered_eur, where=better)
+            np.copyto(earned_eur[before], earned_later_eur[after] + sold_mwh * paid, where=better)
+    return earned_eur[:, 0]
