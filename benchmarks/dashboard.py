@@ -32,6 +32,7 @@ _DAY = date(2035, 10, 3)
 _SETTINGS = "feeds.enabled = false\nmarket.solver.gap = 0.05\n"
 _PAGES = {
     "Forecast": f"/?day={_DAY}",
+    "All zones": f"/overview?day={_DAY}",
     "The day explained": f"/day?day={_DAY}",
     "Track record, last 365 days": "/record",
     "Track record, all days": "/record?first=2000-01-01",
@@ -53,9 +54,10 @@ def measure(folder: Path, years: float) -> None:
         print(f"| Page | One day stored, s | {days} days of quarter-hours stored, s | Ratio |\n|---|---|---|---|")
         for name, path in _PAGES.items():
             _print_row(name, [[_open(tab, url + path) for url, tab in tabs.items()] for _ in range(_REPEATS)])
-        # A first visit also loads and compiles the chart library, which the browser then keeps.
-        first_visits = [[_first_visit(browser, url + _PAGES["Forecast"]) for url in tabs] for _ in range(_REPEATS)]
-        _print_row("Forecast, with an empty browser cache", first_visits)
+        # The second also loads and compiles the chart library, which the browser then keeps.
+        for name in ("Forecast", "The day explained"):
+            first_visits = [[_first_visit(browser, url + _PAGES[name]) for url in tabs] for _ in range(_REPEATS)]
+            _print_row(f"{name}, with an empty browser cache", first_visits)
 
 
 def _print_row(name: str, rounds: list[list[float]]) -> None:
@@ -70,7 +72,7 @@ def _homes(folder: Path, days: int) -> tuple[Home, Home]:
     large.settings_file.write_text(_SETTINGS)
     store_generated_inputs(large, _DAY, _DAY)
     forecast(large, load_settings(large), _DAY)
-    shutil.copy(large.database, small.database)
+    shutil.copytree(large.root, small.root, dirs_exist_ok=True)
     repeat_backwards(large, _DAY, days - 1)
     for home in (small, large):
         _add_bands_and_noise(home)

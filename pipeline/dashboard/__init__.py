@@ -1,1 +1,1 @@
-"""The desk's pages: Flask renders them from the published database alone, and Plotly draws them in the browser."""
+"""The desk's pages: Flask renders them from the published database, and Plotly draws their richer charts."""

@@ -13,7 +13,8 @@ from pipeline.common.errors import InputError, RunError
 from pipeline.dashboard import formats
 from pipeline.dashboard.feed import feed_error, forecast_feed
 from pipeline.dashboard.page_queries import holds_generated_data
-from pipeline.dashboard.pages import day, forecast, record, runs
+from pipeline.dashboard.pages import day, forecast, overview, record, runs, scenario, week
+from pipeline.dashboard.scenario_runner import ScenarioRunner
 from pipeline.dashboard.selection import NothingToShowError
 from pipeline.publish.reading import read_database
 from pipeline.store.home import Home
@@ -22,13 +23,17 @@ Content = Callable[[DuckDBPyConnection, Mapping[str, str]], dict[str, Any]]
 
 PAGES: dict[str, tuple[str, str, Content]] = {
     "forecast": ("/", "Forecast", forecast.content),
+    "overview": ("/overview", "All zones", overview.content),
+    "week": ("/week", "Week", week.content),
     "day": ("/day", "The day explained", day.content),
+    "scenario": ("/scenario", "What if", scenario.content),
     "record": ("/record", "Track record", record.content),
     "runs": ("/runs", "Runs", runs.content),
 }
 # The browser may load nothing from elsewhere and run no script that is written into a page.
 _CONTENT_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; form-action 'self'"
 _PLOTLY_CACHE_S = 86_400
+_LARGEST_FORM_BYTES = 30_000
 _EXPECTED = (InputError, RunError, duckdb.CatalogException, duckdb.BinderException)
 
 
@@ -36,10 +41,13 @@ def create_app(home: Home) -> Flask:
     app = Flask(__name__)
     # Another site must not reach these pages by pointing a name of its own at this machine.
     app.config["TRUSTED_HOSTS"] = ["127.0.0.1", "localhost"]
+    app.config["MAX_CONTENT_LENGTH"] = _LARGEST_FORM_BYTES
+    app.extensions |= {"home": home, "scenarios": ScenarioRunner(home)}
     app.jinja_env.filters |= formats.FILTERS
     app.jinja_env.globals["pages"] = {name: title for name, (_, title, _) in PAGES.items()}
     for name, (path, _, content) in PAGES.items():
-        app.add_url_rule(path, name, partial(_page, home, name, content))
+        methods = ["GET", "POST"] if name == "scenario" else ["GET"]
+        app.add_url_rule(path, name, partial(_page, home, name, content), methods=methods)
     app.add_url_rule("/api/forecast", "feed", partial(_feed, home))
     app.add_url_rule("/static/plotly.js", "plotly", _plotly)
     app.after_request(_with_headers)
@@ -55,7 +63,8 @@ def _page(home: Home, name: str, content: Content) -> tuple[str, int]:
             if connection.execute("SELECT count(*) FROM runs").fetchall() == [(0,)]:
                 return render_template("empty.html", home=home.root), 200
             shown = content(connection, request.args)
-            return render_template(f"{name}.html", generated=holds_generated_data(connection), **shown), 200
+            html = render_template(f"{name}.html", generated=holds_generated_data(connection), **shown)
+            return html, shown.get("status", 200)
     except _EXPECTED as error:
         problem, status = _explained(home, error)
         return render_template("problem.html", problem=problem), status
@@ -85,5 +94,8 @@ def _plotly() -> Response:
 def _with_headers(response: Response) -> Response:
     response.headers["Content-Security-Policy"] = _CONTENT_POLICY
     response.headers["X-Content-Type-Options"] = "nosniff"
+    if request.endpoint == "scenario":
+        # In another site's frame, a click on the form could be stolen.
+        response.headers["X-Frame-Options"] = "DENY"
     response.headers.setdefault("Cache-Control", "no-store")
     return response

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pipeline.dashboard.curves import hour_ticks
+
 Chart = dict[str, Any]
 Trace = dict[str, Any]
 
@@ -33,7 +35,6 @@ TECHNOLOGY_COLOURS = {
 _NEAR_OURS = ("gas", "hydro_reservoir", "hard_coal")
 _PALETTE = (BLUE, ORANGE, *(colour for name, colour in TECHNOLOGY_COLOURS.items() if name not in _NEAR_OURS))
 _GRID = "#e7eaef"
-_HOURS_BETWEEN_TICKS = 4
 
 
 def literal(text: str) -> str:
@@ -82,7 +83,7 @@ def category_chart(labels: Sequence[str], traces: Sequence[Trace], unit: str, **
 
 def day_chart(labels: Sequence[str], traces: Sequence[Trace], unit: str) -> Chart:
     """Periods are categories, so a day has as many places as periods, whatever the clock or the browser's zone does."""
-    ticks = [label for label in labels if label[3:] == "00" and int(label[:2]) % _HOURS_BETWEEN_TICKS == 0]
+    ticks = list(hour_ticks(labels).values())
     return category_chart(labels, traces, unit, tickvals=ticks, tickangle=0, range=[-0.5, len(labels) - 0.5])
 
 

@@ -21,6 +21,10 @@ def long_day(day: date) -> str:
     return f"{day:%A} {day.day} {day:%B %Y}"
 
 
+def lead(days: int) -> str:
+    return f"{days} day{'' if days == 1 else 's'} ahead"
+
+
 def words(name: str) -> str:
     return name.replace("_", " ")
 
@@ -32,4 +36,4 @@ def clock_labels(times: pd.Series | pd.Index) -> list[str]:
     return clock.where(~clock.duplicated(keep=False), local.strftime("%H:%M %Z")).tolist()
 
 
-FILTERS = {"figure": figure, "moment": moment, "long_day": long_day, "words": words}
+FILTERS = {"figure": figure, "moment": moment, "long_day": long_day, "lead": lead, "words": words}

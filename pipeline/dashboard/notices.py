@@ -24,9 +24,7 @@ class Notice:
 
 
 def day_notices(connection: DuckDBPyConnection, chosen: ChosenDay, run: dict[str, Any]) -> list[Notice]:
-    notices = []
-    if chosen.is_default and not holds_generated_data(connection):
-        notices += staleness(chosen.day)
+    notices = _lateness(connection, chosen, run)
     warnings = fallbacks(connection, [run["run_id"]], routine=False).get(run["run_id"], ())
     if run["status"] != "optimal":
         text = f"POOR FORECAST. These prices did not converge ({words(run['status'])}). Treat them with care."
@@ -43,6 +41,29 @@ def day_notices(connection: DuckDBPyConnection, chosen: ChosenDay, run: dict[str
         notices.append(Notice("warning", text))
     if chosen.day > market_time.delivery_day(market_time.now()):
         notices += _newer_inputs(connection, chosen.day, run["last_batch"])
+    return notices
+
+
+def week_notices(connection: DuckDBPyConnection, chosen: ChosenDay, runs: dict[date, dict[str, Any]]) -> list[Notice]:
+    notices = _lateness(connection, chosen, runs[chosen.day])
+    if poor := [f"{day:%A}" for day, run in runs.items() if run["quality"] == "poor"]:
+        notices.insert(0, Notice("alarm poor", f"POOR FORECAST for {', '.join(poor)}. The day's own page says why."))
+    if count := sum(run["hindsight"] for run in runs.values()):
+        text = f"Hindsight: {count} of these days were replayed from further ahead, knowing the day-ahead forecasts."
+        notices.append(Notice("warning", text))
+    return notices
+
+
+def _lateness(connection: DuckDBPyConnection, chosen: ChosenDay, run: dict[str, Any]) -> list[Notice]:
+    if not chosen.is_default or holds_generated_data(connection):
+        return []
+    if (
+        not (notices := staleness(chosen.day))
+        and run["lead_days"] > 1
+        and market_time.now() >= market_time.cut_off(chosen.day)
+    ):
+        text = f"Stale: this forecast was made {run['lead_days']} days ahead, and the one due at 11:00 is missing."
+        return [Notice("alarm", text, (f"To make it, run hullcast forecast {chosen.day}",))]
     return notices
 
 

@@ -6,8 +6,14 @@ from typing import Any
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from pipeline.dashboard.formats import words
+from pipeline.dashboard.formats import clock_labels, words
 from pipeline.demo.generated_inputs import SOURCE
+
+_PERIODS = """
+    SELECT q.*, f.price_eur_mwh AS chp_eur_mwh
+    FROM price_quantiles AS q JOIN price_forecasts AS f USING (delivery_day, time, zone)
+    WHERE delivery_day BETWEEN ? AND ? AND zone = coalesce(?, zone) AND model = 'chp' ORDER BY zone, time
+"""
 
 
 def rows(connection: DuckDBPyConnection, query: str, *parameters: object) -> pd.DataFrame:
@@ -20,6 +26,13 @@ def holds_generated_data(connection: DuckDBPyConnection) -> bool:
 
 def current_run(connection: DuckDBPyConnection, day: date) -> dict[str, Any]:
     return rows(connection, "FROM runs WHERE is_current AND delivery_day = ?", day).to_dict("records")[0]
+
+
+def forecast_periods(connection: DuckDBPyConnection, first: date, last: date, zone: str | None = None) -> pd.DataFrame:
+    """The rows of `price_quantiles`, with the convex hull price, the `day` and the period's `label`."""
+    periods = rows(connection, _PERIODS, first, last, zone)
+    labels = periods.groupby(["zone", "delivery_day"])["time"].transform(clock_labels)
+    return periods.assign(day=periods["delivery_day"].dt.date, label=labels)
 
 
 def fallbacks(connection: DuckDBPyConnection, run_ids: list[str], routine: bool = True) -> dict[str, tuple[str, ...]]:

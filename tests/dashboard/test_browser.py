@@ -7,6 +7,7 @@ from datetime import date
 import pytest
 
 from pipeline.store.home import Home
+from tests.dashboard.test_dashboard import curves
 from tests.support.commands import start
 from tests.support.desk_days import AWKWARD_NAMES, FLOW_BASED_DAY
 from tests.support.invented import invent, publish_invented
@@ -16,9 +17,9 @@ pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="chromium i
 
 
 @pytest.fixture(scope="module")
-def served(tmp_path_factory):
-    """A home that starts empty, and the address of its dashboard."""
-    home = Home.open(tmp_path_factory.mktemp("served"))
+def served(desk_store, tmp_path_factory):
+    """A copy of `desk_store`, and the address of its dashboard."""
+    home = Home.open(shutil.copytree(desk_store.root, tmp_path_factory.mktemp("served") / "home"))
     with start(home, "dashboard", "--port", 0) as server:
         try:
             yield home, re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]
@@ -73,16 +74,42 @@ def follow(tab, action):
 
 def test_a_trader_can_click_through_every_page(visit, desk_store):
     tab = visit(desk_store, "/")
-    assert tab.inner_text("h1") == "Sunday 31 March 2024" and tab.locator(".chart .scatterlayer").count() == 2
+    assert tab.inner_text("h1") == "Sunday 31 March 2024" and tab.locator(".curves .forecast").count() == 2
     follow(tab, lambda: tab.click("[rel=prev]"))
     follow(tab, lambda: tab.click("#blocks a:text('NL')"))
     assert tab.inner_text("h1") == "NL, Wednesday 27 March 2024" and "flow-based" in tab.inner_text("#congestion")
     follow(tab, lambda: tab.select_option("select", "13:00"))
-    assert "NL 13:00" in tab.inner_text("code") and tab.locator("#chart-merit .point").count() > 20
+    assert "NL, 2024-03-27 13:00" in tab.inner_text("#why") and tab.locator("#chart-merit .point").count() > 20
+    follow(tab, lambda: tab.click("#chart-stack .nsewdrag", position={"x": 3, "y": 150}))
+    assert "NL, 2024-03-27 00:00" in tab.inner_text("#why")
     follow(tab, lambda: tab.click("text=Track record"))
     assert tab.inner_text("h1") == "Track record in NL" and tab.locator("#chart-hour .point").count() == 5 * 24
     follow(tab, lambda: tab.click("header >> text=Runs"))
     assert tab.locator("#runs tbody tr").count() == 2 and tab.locator("#chart-effort .point").count() == 2
+
+
+def test_the_pages_fit_a_phone_and_a_period_leads_to_its_explanation(visit, tab, desk_store):
+    tab.set_viewport_size({"width": 380, "height": 800})
+    try:
+        for path in ("/", "/week", "/scenario", "/overview"):
+            assert visit(desk_store, path).evaluate("document.documentElement.scrollWidth") == 380
+        follow(tab, lambda: tab.click("#heat [title^='NL 18:00']"))
+        assert "NL, 2024-03-31 18:00" in tab.inner_text("#why")
+        assert tab.evaluate("document.documentElement.scrollWidth") == 380
+    finally:
+        tab.set_viewport_size({"width": 1400, "height": 900})
+
+
+def test_a_scenario_is_priced_drawn_and_not_stored(visit, served, desk_store):
+    tab, (home, _) = visit(desk_store, "/scenario"), served
+    before = {path: path.stat().st_mtime_ns for path in home.root.rglob("*")}
+    tab.fill("textarea", "# dearer\ngas=+50%")
+    with tab.expect_navigation(timeout=0):
+        tab.click("text=Price it", no_wait_after=True)
+    differences = curves(drawn(tab).content(), "NL")["difference"]
+    shown = float(tab.inner_text("#effect tr:has(th:text('NL')) td >> nth=0"))
+    assert len(differences) == 23 and shown > 1 and shown == pytest.approx(sum(differences) / 23, abs=0.011)
+    assert before == {path: path.stat().st_mtime_ns for path in home.root.rglob("*")}
 
 
 def test_awkward_names_stay_text_in_tables_and_charts(visit, desk_store):
@@ -116,8 +143,9 @@ def test_clock_changes_draw_every_period_once_with_its_bands(visit, tmp_path):
     }
     for day, (count, labels) in around_the_change.items():
         tab = visit(home, f"/?day={day}")
-        places = tab.evaluate("document.getElementById('chart-BE').calcdata.at(-1).map((point) => point.x)")
-        shown = tab.evaluate("document.getElementById('chart-BE').data.at(-1).x")
-        assert places == list(range(count)) and "|".join(labels) in "|".join(shown)
-        assert tab.locator("#chart-BE .xtick").all_text_contents() == [f"{hour:02}:00" for hour in range(0, 24, 4)]
-        assert tab.locator("#chart-BE .js-fill").count() == 2
+        shown = tab.eval_on_selector_all("#chart-BE a", "(all) => all.map((a) => new URL(a).searchParams.get('time'))")
+        assert len(set(shown)) == len(shown) == count and "|".join(labels) in "|".join(shown)
+        assert tab.locator("#chart-BE .tick").all_text_contents() == [f"{hour:02}:00" for hour in range(0, 24, 4)]
+        widths = tab.eval_on_selector_all("#chart-BE .band", "(all) => all.map((path) => path.getBBox().width)")
+        assert widths == [count, count]
+        assert visit(home, f"/overview?day={day}").locator("#heat .hour a").count() == 3 * count

@@ -15,7 +15,7 @@ from pipeline.publish.database import publish
 from pipeline.publish.reading import read_database
 from pipeline.scoring.scores import price_scores, scorecard
 from pipeline.store.home import Home
-from tests.support.commands import revise, set_clock
+from tests.support.commands import query, revise, set_clock
 from tests.support.desk_days import FLOW_BASED_DAY, SHORT_DAY
 
 PATHS = [path for path, _, _ in PAGES.values()]
@@ -30,6 +30,19 @@ def page(home, path, status=200):
 def traces(html, chart):
     figure = re.search(rf"id=\"chart-{chart}\" data-figure='([^']*)'", html)[1]
     return {trace["name"]: trace["y"] for trace in json.loads(unescape(figure))["data"]}
+
+
+def curves(html, chart):
+    """What hovering over each period of a server-drawn chart shows, by line."""
+    drawn = re.search(rf'id="chart-{chart}">(.*?)</div>', html, re.DOTALL)[1]
+    found = {}
+    for name, value in re.findall(r"^([a-z]+) ([-+\d.]+)(?:$|\")", drawn, re.MULTILINE):
+        found.setdefault(name, []).append(float(value))
+    return found
+
+
+def words_of(html):
+    return " ".join(unescape(re.sub("<[^>]*>", " ", html)).split())
 
 
 def alter(home, sql):
@@ -64,8 +77,8 @@ def test_the_forecast_page_shows_the_published_prices(desk_store):
     with read_database(desk_store) as connection:
         query = "FROM price_comparison WHERE zone = 'BE' AND model = 'final' AND delivery_day = ? ORDER BY time"
         rows = connection.execute(query, [SHORT_DAY]).df()
-    assert traces(html, "BE")["forecast"] == pytest.approx(rows["price_eur_mwh"].tolist(), abs=0.0051)
-    assert traces(html, "BE")["auction"] == pytest.approx(rows["observed_eur_mwh"].tolist(), abs=0.0051)
+    assert curves(html, "BE")["forecast"] == pytest.approx(rows["price_eur_mwh"].tolist(), abs=0.0051)
+    assert curves(html, "BE")["auction"] == pytest.approx(rows["observed_eur_mwh"].tolist(), abs=0.0051)
     peak = rows["price_eur_mwh"][rows["time"].dt.hour.between(8, 19)]
     assert f"<b>{rows['price_eur_mwh'].mean():.2f}</b>" in html and f"<b>{peak.mean():.2f}</b>" in html
     assert "Fallbacks stood in" in html and "earlier days to learn from" in html
@@ -79,6 +92,54 @@ def test_the_stack_meets_demand_and_the_borders_make_the_net_export(desk_store, 
         expected_mw = series.pop(total)
         assert list(map(sum, zip(*series.values(), strict=True))) == pytest.approx(expected_mw, abs=2)
     assert ("flow-based region" in series) == (day == FLOW_BASED_DAY)
+
+
+def test_a_periods_explanation_is_that_of_the_command(desk_store, hullcast):
+    shown = words_of(page(desk_store, f"/day?day={FLOW_BASED_DAY}&zone=BE&time=19:00"))
+    printed = hullcast(desk_store, "explain", FLOW_BASED_DAY, "BE", "19:00")[1].splitlines()
+    assert len(printed) > 8 and all(" ".join(line.split()) in shown for line in printed)
+
+
+def test_the_week_shows_each_days_lead_quality_and_hindsight(database_alone):
+    alter(
+        database_alone,
+        f"UPDATE stored.runs SET lead_days = 5, hindsight = true, quality = 'poor' WHERE delivery_day = '{SHORT_DAY}'",
+    )
+    html = page(database_alone, "/week?zone=NL")
+    shown = words_of(html)
+    assert "Wed 27 Mar 1 day ahead quality good Thu 28 Mar no forecast" in shown
+    assert "Sun 31 Mar 5 days ahead quality poor hindsight" in shown and "POOR FORECAST for Sunday" in shown
+    published = query(database_alone, "SELECT price_eur_mwh FROM price_quantiles WHERE zone = 'NL' ORDER BY time")
+    assert curves(html, "NL")["forecast"] == pytest.approx([price for (price,) in published], abs=0.0051)
+    for path in ("/", "/overview", "/day", "/scenario"):
+        assert "Hindsight: this replay from 5 days ahead" in page(database_alone, f"{path}?day={SHORT_DAY}")
+
+
+@pytest.mark.parametrize("clock, stale", [("10:59", False), ("11:01", True)])
+def test_a_run_from_further_ahead_does_not_hide_a_missed_morning(database_alone, monkeypatch, clock, stale):
+    alter(database_alone, "UPDATE stored.runs SET lead_days = 2")
+    set_clock(monkeypatch, SHORT_DAY, clock)
+    assert ("Stale: this forecast was made 2 days ahead" in page(database_alone, "/")) == stale
+
+
+def test_drivers_stand_beside_those_of_the_day_before(database_alone):
+    assert "The day before has no forecast" in page(database_alone, "/")
+    for table in ("runs", "drivers"):
+        alter(
+            database_alone, f"UPDATE stored.{table} SET delivery_day = '2024-03-30' WHERE delivery_day < '2024-03-30'"
+        )
+    alter(
+        database_alone, "UPDATE stored.drivers SET wind_mw = 100 * day(delivery_day), load_mw = 300 * day(delivery_day)"
+    )
+    html = page(database_alone, "/")
+    assert "BE 9,300 +300 on 9,000 3,100 +100 on 3,000" in words_of(html)
+    assert '"up">+300<' in html and '"down">+100<' in html
+
+
+def test_a_risk_names_its_likeliest_period(database_alone):
+    alter(database_alone, "UPDATE stored.final SET negative_probability = 0.6 * (time = '2024-03-31 13:00+02')::INT")
+    for path in ("/", "/overview", "/week"):
+        assert '"chip high">60% at 13:00<' in page(database_alone, path)
 
 
 def test_the_track_record_is_that_of_the_command(desk_store):
@@ -103,7 +164,7 @@ def test_a_forecast_is_stale_once_the_next_is_due(database_alone, monkeypatch, d
 
 def test_freshness_counts_the_days_that_an_input_lacks(database_alone, monkeypatch):
     set_clock(monkeypatch, SHORT_DAY.replace(month=4, day=2), "09:00")
-    html = " ".join(re.sub("<[^>]*>", " ", page(database_alone, "/runs")).split())
+    html = words_of(page(database_alone, "/runs"))
     for line in ("load forecast {} 2 days short", "prices {} 1 day short", "generation {} held"):
         assert line.format("2024-04-01 00:00") in html
 
@@ -122,10 +183,11 @@ def test_a_day_without_convergence_auction_or_units_still_opens_and_says_so(data
     alter(database_alone, "UPDATE stored.runs SET status = 'time_limit', gap = NULL")
     alter(database_alone, "DELETE FROM stored.observed_prices; DELETE FROM stored.schedule; DELETE FROM stored.storage")
     alter(database_alone, "UPDATE stored.final SET q10 = NULL")
-    forecast, day, record, runs = (page(database_alone, path) for path in PATHS)
+    forecast, overview, week, day, scenario, record, runs = (page(database_alone, path) for path in PATHS)
     assert "did not converge (time limit)" in forecast and "The auction is not known yet" in forecast
-    assert "No bands" in forecast and traces(forecast, "BE").keys() == {"chp", "forecast"}
-    assert "did not converge" in day and "latest days only" in day
+    assert "No bands" in forecast and curves(forecast, "BE").keys() == {"chp", "forecast"}
+    assert all("did not converge" in html for html in (overview, day, scenario)) and "No bands" in week
+    assert "latest days only" in day and "needs the stored run" in day
     assert "has an auction price yet" in record and "2 not converged" in runs
 
 

@@ -1,4 +1,4 @@
-"""One zone's day in the market model: generation, merit order, storage, exchanges and congestion."""
+"""One zone's day: a period explained, generation, merit order, storage, exchanges and congestion."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -6,13 +6,17 @@ from typing import Any
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
+from flask import current_app, url_for
 
+from pipeline.common.errors import InputError, RunError
 from pipeline.dashboard import charts
 from pipeline.dashboard.formats import clock_labels, words
 from pipeline.dashboard.merit_order_chart import merit_order_chart, nearest_offers
 from pipeline.dashboard.notices import day_notices
 from pipeline.dashboard.page_queries import current_run, rows
 from pipeline.dashboard.selection import NothingToShowError, chosen_day, chosen_zone, zones_between
+from pipeline.desk.why.explain_report import Passage, passages
+from pipeline.desk.why.explanation import explain
 
 _OFFERS = """
     FROM unit_generation WHERE delivery_day = ? AND zone = ? AND time = ? AND available_mw > 0
@@ -50,7 +54,7 @@ def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dic
     price = float(own["price_eur_mwh"].iloc[labels.index(label)])
     offers = rows(connection, _OFFERS, day, zone, own.index[labels.index(label)].to_pydatetime())
     borders = rows(connection, _EXPORTS, day, zone)
-    return {
+    shown: dict[str, Any] = {
         "chosen": chosen,
         "run": run,
         "notices": day_notices(connection, chosen, run),
@@ -58,6 +62,7 @@ def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dic
         "zones": zones,
         "label": label,
         "labels": labels,
+        "explanation": _explanation(day, zone, label),
         "stack": charts.with_side_legend(charts.day_chart(labels, _stack(connection, day, zone, own), "MW")),
         "prices": charts.day_chart(labels, _prices(modelled, zones, zone), "EUR/MWh"),
         "merit_order": None if offers.empty else merit_order_chart(offers, price),
@@ -66,6 +71,18 @@ def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dic
         "exports": charts.with_side_legend(charts.day_chart(labels, _exports(borders, own), "MW")),
         "congestion": rows(connection, _CONGESTION, day, zone).to_dict("records"),
     }
+    for name in ("stack", "prices", "storage", "exports"):
+        if shown[name]:
+            shown[name]["layout"]["meta"] = {"link": url_for("day", day=day, zone=zone)}
+    return shown
+
+
+def _explanation(day: date, zone: str, label: str) -> list[Passage]:
+    """It needs the stored run, which a copy of the database alone does not have."""
+    try:
+        return passages(explain(current_app.extensions["home"], day, zone, label))
+    except (InputError, RunError):
+        return []
 
 
 def _stack(connection: DuckDBPyConnection, day: date, zone: str, own: pd.DataFrame) -> list[charts.Trace]:

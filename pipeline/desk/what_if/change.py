@@ -58,13 +58,16 @@ def read_changes(path: Path) -> list[Change]:
         raise InputError(f"{path}: {error.strerror}") from error
     if len(content) > _LARGEST_FILE_BYTES:
         raise InputError(f"{path}: too large for a scenario, which is a text file with one change a line")
-    text, _ = decode(content, str(path))
+    return parse_lines(decode(content, str(path))[0], str(path))
+
+
+def parse_lines(text: str, place: str) -> list[Change]:
     # Unit names may hold a #, so only whole lines are comments.
     changes = [
-        parse_change(line, f"{path}, line {number}")
+        parse_change(line, f"{place}, line {number}")
         for number, line in enumerate(text.splitlines(), start=1)
         if line.strip() and not line.lstrip().startswith("#")
     ]
     if not changes:
-        raise InputError(f"{path}: holds no change; write one a line, like gas=+20%")
+        raise InputError(f"{place}: holds no change; write one a line, like gas=+20%")
     return changes

@@ -45,10 +45,15 @@ def as_text(result: Scenario) -> str:
     return "\n\n".join(sections)
 
 
-def _generation(generation: pd.DataFrame, zones: list[str]) -> str:
+def generation_moves_mw(generation: pd.DataFrame, zones: list[str]) -> pd.DataFrame:
+    """Technology by zone, without those that hardly move."""
     moved = generation.assign(mw=generation["scenario_mw"] - generation["base_mw"])
     moved = moved.pivot(index="technology", columns="zone", values="mw").reindex(columns=zones).fillna(0.0)
-    rows = [_row(name, row, "+.0f") for name, row in moved.iterrows() if row.abs().max() >= _NOTABLE_MW]
+    return moved[moved.abs().max(axis="columns") >= _NOTABLE_MW]
+
+
+def _generation(generation: pd.DataFrame, zones: list[str]) -> str:
+    rows = [_row(name, row, "+.0f") for name, row in generation_moves_mw(generation, zones).iterrows()]
     if not rows:
         return f"No technology's mean output moves by {_NOTABLE_MW} MW."
     return f"Mean generation, scenario minus base, MW\n{aligned([['', *zones], *rows])}"

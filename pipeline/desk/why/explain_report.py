@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
@@ -17,11 +17,29 @@ _TITLES = {"other_costs": "O&M, mark-up", "start_and_no_load": "start, no-load"}
 _ALWAYS_SHOWN = ("fuel", "carbon", "start_and_no_load")
 
 
+@dataclass(frozen=True)
+class Passage:
+    """A heading over a table whose first `text_columns` are words and whose others are figures."""
+
+    heading: str
+    rows: list[list[str]] = field(default_factory=list)
+    text_columns: int = 1
+    footnote: str = ""
+
+
 def as_json(found: Explanation) -> str:
     return json.dumps(asdict(found) | {"time": found.time.isoformat()})
 
 
 def as_text(found: Explanation) -> str:
+    parts = (
+        (it.heading, aligned(it.rows, it.text_columns), it.footnote and f"  {it.footnote}") for it in passages(found)
+    )
+    return "\n\n".join("\n".join(filter(None, lines)) for lines in parts)
+
+
+def passages(found: Explanation) -> list[Passage]:
+    """The steps to the forecast, the margin, then each spread."""
     chp, dispatch, final = (round(found.prices_eur_mwh[model], 2) for model in ("chp", "dispatch", "final"))
     models = [
         ["with every unit convex (dispatch)", f"{dispatch:.2f}"],
@@ -32,12 +50,12 @@ def as_text(found: Explanation) -> str:
     ]
     heading = f"{found.zone}, {found.time:%Y-%m-%d} {found.time:{CLOCK}}, EUR/MWh (run {found.run_id})"
     spreads = [_spread(found.zone, spread) for spread in found.spreads]
-    return "\n\n".join([f"{heading}\n{aligned(models)}", _margin(found), *spreads])
+    return [Passage(heading, models), _margin(found), *spreads]
 
 
-def _margin(found: Explanation) -> str:
+def _margin(found: Explanation) -> Passage:
     if not found.margin:
-        return "No offer is at the margin: the price lies between two offers, and any price there would clear."
+        return Passage("No offer is at the margin: the price lies between two offers, and any price there would clear.")
     price, offers = found.prices_eur_mwh["chp"], found.margin[:_MOST_OFFERS]
     splits = [_rounded(offer.parts_eur_mwh, price) for offer in offers]
     names = [name for name in splits[0] if name in _ALWAYS_SHOWN or any(split[name] for split in splits)]
@@ -49,8 +67,8 @@ def _margin(found: Explanation) -> str:
     heading = f"At the margin in the price area ({area})"
     if offers[0].zone not in found.price_area:
         heading = f"Nothing is at the margin in the price area ({area}). At the margin in the area nearest in price"
-    more = [f"  and {len(found.margin) - len(offers)} more; --json lists them"] if found.margin != offers else []
-    return "\n".join([heading, aligned(rows, left=3), *more])
+    more = f"and {len(found.margin) - len(offers)} more; explain --json lists them" if found.margin != offers else ""
+    return Passage(heading, rows, 3, more)
 
 
 def _rounded(parts: Parts, price: float) -> dict[str, float]:
@@ -58,7 +76,7 @@ def _rounded(parts: Parts, price: float) -> dict[str, float]:
     return dict(zip(exact, cents_adding_up(list(exact.values()), price), strict=True))
 
 
-def _spread(zone: str, spread: Spread) -> str:
+def _spread(zone: str, spread: Spread) -> Passage:
     total = round(spread.spread_eur_mwh, 2)
     heading = f"{zone} minus {spread.against}: {f'{total:+.2f}' if total else 'same price'}"
     exact = [*(limit.part_eur_mwh for limit in spread.limits), spread.unexplained_eur_mwh]
@@ -70,7 +88,7 @@ def _spread(zone: str, spread: Spread) -> str:
     ]
     if rest:
         rows.append([f"{rest:+8.2f}", "not explained by a binding limit"])
-    return f"{heading}\n{aligned(rows, left=2)}" if rows else heading
+    return Passage(heading, rows, 2)
 
 
 def cents_adding_up(parts: Sequence[float], total: float) -> list[float]:

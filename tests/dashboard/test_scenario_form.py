@@ -1,0 +1,56 @@
+"""What the scenario form refuses. A scenario that is priced is in test_browser.py."""
+
+import re
+import subprocess
+
+import pytest
+
+from pipeline.dashboard import scenario_runner
+from pipeline.dashboard.app import create_app
+
+
+@pytest.fixture
+def post(desk_store):
+    client = create_app(desk_store).test_client()
+    form = client.get("/scenario")
+    assert form.headers["X-Frame-Options"] == "DENY"
+    own_token = re.search(r'name="token" value="([^"]+)"', form.text)[1]
+
+    def send(changes, token=own_token, **headers):
+        return client.post("/scenario", data={"changes": changes, "token": token}, headers=headers)
+
+    return send
+
+
+def test_another_site_cannot_start_a_scenario(post, desk_store, monkeypatch):
+    monkeypatch.setattr(subprocess, "run", lambda *_, **__: pytest.fail("a scenario was started"))
+    refused = [post("gas=+1%", token=""), post("gas=+1%", token="é"), post("gas=+1%", Origin="http://localhost:1")]
+    assert [reply.status_code for reply in refused] == [403] * 3
+    assert 'id="effect"' not in create_app(desk_store).test_client().get("/scenario?changes=gas=%2B1%25").text
+
+
+@pytest.mark.parametrize(
+    "changes, cause",
+    [
+        ("gas=+1%\n</textarea>", "line 2: &#39;&lt;/textarea&gt;&#39;: write a change as"),
+        ("# nothing", "holds no change"),
+        ("g\0s=+1%", "not text"),
+        ("XX.nuclear=-1GW", "there is no zone"),
+    ],
+)
+def test_a_wrong_change_is_explained(post, changes, cause):
+    reply = post(changes)
+    assert reply.status_code == 400 and cause in reply.text and reply.text.count("</textarea>") == 1
+
+
+def test_one_scenario_runs_at_a_time_and_is_stopped_at_the_limit(post, monkeypatch):
+    meanwhile, run = [], subprocess.run
+
+    def run_with_a_second_request(*arguments, **options):
+        meanwhile.append(post("gas=+2%").status_code)
+        return run(*arguments, **options)
+
+    monkeypatch.setattr(subprocess, "run", run_with_a_second_request)
+    monkeypatch.setattr(scenario_runner, "TIME_LIMIT_S", 0)
+    assert all("was stopped after 0 s" in post("gas=+1%").text for _ in range(2))
+    assert meanwhile == [429, 429]
