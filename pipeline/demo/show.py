@@ -35,7 +35,7 @@ def error_table(home: Home, first: date, last: date) -> str:
 def sketch(rows: pd.DataFrame) -> str:
     """A line of bars for each zone's forecast and auction, both on the zone's own scale."""
     lines = []
-    for zone, own in rows.groupby("zone"):
+    for zone, own in rows.dropna(subset="observed_eur_mwh").groupby("zone"):
         prices = own[["price_eur_mwh", "observed_eur_mwh"]].to_numpy()
         means = np.array([part.mean(axis=0) for part in np.array_split(prices, min(_SKETCH_WIDTH, len(prices)))])
         heights = np.interp(means, (means.min(), means.max()), (0, len(_BARS) - 1)).round().astype(int)

@@ -1,13 +1,19 @@
 import subprocess
 import sys
-from datetime import date
+from datetime import date, timedelta
 
 import pandas as pd
 
 from pipeline.cli import main
+from pipeline.common.moment import Moment
+from pipeline.demo.demo_inputs import demo_inputs, outlook
 from pipeline.demo.generated_inputs import generate_inputs
+from pipeline.demo.run import LAST_DAY
+from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.store.inputs.batches import add_batch, list_batches
+from pipeline.workflows.admissions import is_hindsight
+from pipeline.workflows.basis import Basis
 from tests.support.commands import MONDAY, SUNDAY, WEDNESDAY, hullcast, query
 
 
@@ -39,11 +45,22 @@ def test_the_demo_keeps_out_of_the_users_home_and_says_that_it_is_generated(smal
     demo = Home.open("hullcast-demo")
     demo.settings_file.write_text(small_store.settings_file.read_text())
     assert main(["demo", "--days", "1"]) == 0
-    printed = capfd.readouterr().out
+    printed, said = capfd.readouterr()
+    # One day alone has nothing to learn from.
+    assert "It has warnings on final_forecast." in said
+    assert query(demo, "SELECT minutes, network FROM runs") == [(15, "flow_based")]
     [(error,)] = query(demo, "SELECT avg(abs(error_eur_mwh)) FROM price_comparison WHERE zone = 'BE' AND model = 'chp'")
     assert "All data here is generated" in printed and f"{error:.2f}" in printed
     assert (demo.root / "prices.png").read_bytes().startswith(b"\x89PNG")
     assert not (tmp_path / "real").exists()
+
+
+def test_the_demos_days_further_ahead_are_no_hindsight(small_store, tmp_path):
+    home, market, later = Home.open(tmp_path), load_settings(small_store).market, LAST_DAY + timedelta(2)
+    for tables in (demo_inputs(LAST_DAY, LAST_DAY, market), outlook(LAST_DAY, later, market)):
+        add_batch(home, tables, "demo")
+    inputs = Basis.latest(home, market, Moment.before(LAST_DAY)).inputs(later)
+    assert inputs.known.lead_days == 3 and not is_hindsight(inputs)
 
 
 def test_the_demo_refuses_a_home_with_real_data(tmp_path, capsys):

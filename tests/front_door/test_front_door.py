@@ -68,7 +68,8 @@ def test_a_backfill_says_what_happened_to_each_day(forecast_home):
 
 def test_the_manuals_examples_run_as_a_plain_script_on_several_cores(small_home, tmp_path):
     examples = "\n".join(re.findall(r"```python\n(.*?)```", MANUAL.read_text(), re.DOTALL))
-    examples = examples.replace("2024-03-31", str(TUESDAY)).replace("hullcast-demo", str(small_home.root))
+    examples = examples.replace("2025-10-01", str(MONDAY)).replace("2025-10-07", str(TUESDAY))
+    examples = examples.replace("hullcast-demo", str(small_home.root))
     (tmp_path / "case.json").write_text(json.dumps(CASE))
     (tmp_path / "script.py").write_text(examples)
     subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
