@@ -71,7 +71,7 @@ def _homes(folder: Path, days: int) -> tuple[Home, Home]:
     small, large = Home.open(folder / "small"), Home.open(folder / "large")
     large.settings_file.write_text(_SETTINGS)
     store_generated_inputs(large, _DAY, _DAY)
-    forecast(large, load_settings(large), _DAY)
+    list(forecast(large, load_settings(large), _DAY))
     shutil.copytree(large.root, small.root, dirs_exist_ok=True)
     repeat_backwards(large, _DAY, days - 1)
     for home in (small, large):

@@ -32,6 +32,7 @@ _TABLES = ("zones", "generation")
 class Scenario:
     day: date
     run_id: str
+    hindsight: bool
     changes: list[str]
     status: str
     gap: float | None
@@ -65,6 +66,7 @@ def scenario(home: Home, day: date, changes: Sequence[Change]) -> Scenario:
     return Scenario(
         day=day,
         run_id=stored.run.run_id,
+        hindsight=stored.run.record.hindsight,
         changes=described,
         status=status,
         gap=gap,

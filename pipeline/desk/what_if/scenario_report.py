@@ -14,7 +14,7 @@ _NOTABLE_MW = 10
 
 def as_json(result: Scenario) -> str:
     prices = result.prices.assign(time=result.prices["time"].map(pd.Timestamp.isoformat))
-    plain = {name: getattr(result, name) for name in ("run_id", "changes", "status", "gap", "seconds")}
+    plain = {name: getattr(result, name) for name in ("run_id", "hindsight", "changes", "status", "gap", "seconds")}
     tables = {"prices": prices.to_dict("records"), "generation": result.generation.to_dict("records")}
     return json.dumps({"day": str(result.day)} | plain | tables)
 
@@ -35,8 +35,9 @@ def as_text(result: Scenario) -> str:
     ]
     by_period = [["", *zones], *(_row(f"{time:{CLOCK}}", row, "+.2f") for time, row in periods.iterrows())]
     gap = "unknown" if result.gap is None else f"{result.gap:.1e}"
+    heading = f"Scenario for {result.day}" + (" (HINDSIGHT)" if result.hindsight else "")
     sections = [
-        "\n  ".join([f"Scenario for {result.day}", *map(printable, result.changes)]),
+        "\n  ".join([heading, *map(printable, result.changes)]),
         f"Convex hull price, scenario minus base, EUR/MWh\n{aligned(by_period)}",
         aligned(summary),
         _generation(result.generation, zones),

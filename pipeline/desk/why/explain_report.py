@@ -48,7 +48,8 @@ def passages(found: Explanation) -> list[Passage]:
         ["+ learnt correction", f"{final - chp:.2f}"],
         ["= forecast (final)", f"{final:.2f}"],
     ]
-    heading = f"{found.zone}, {found.time:%Y-%m-%d} {found.time:{CLOCK}}, EUR/MWh (run {found.run_id})"
+    run = f"run {found.run_id}" + (", HINDSIGHT" if found.hindsight else "")
+    heading = f"{found.zone}, {found.time:%Y-%m-%d} {found.time:{CLOCK}}, EUR/MWh ({run})"
     spreads = [_spread(found.zone, spread) for spread in found.spreads]
     return [Passage(heading, models), _margin(found), *spreads]
 

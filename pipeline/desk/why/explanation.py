@@ -14,6 +14,7 @@ from pipeline.store.home import Home
 @dataclass(frozen=True)
 class Explanation:
     run_id: str
+    hindsight: bool
     status: str
     zone: str
     time: datetime
@@ -40,6 +41,7 @@ def explain(home: Home, day: date, zone: str, clock: str, against: str | None = 
     margin = margin_of(period, zone)
     return Explanation(
         run_id=stored.run.run_id,
+        hindsight=stored.run.record.hindsight,
         status=solution.record.status,
         zone=zone,
         time=time.to_pydatetime(),
