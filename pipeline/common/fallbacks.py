@@ -55,7 +55,9 @@ class Notes:
 
 def power_doubt(market: MarketSettings, zone: str, error_mw: float) -> float:
     """The doubt that follows from a zone's balance being wrong by so much, on average over the day."""
-    return error_mw * (1 if zone in market.zones else _NEIGHBOUR_WEIGHT) / (POOR_POWER_SHARE * market.mean_load_mw)
+    return (
+        max(error_mw, 1) * (1 if zone in market.zones else _NEIGHBOUR_WEIGHT) / (POOR_POWER_SHARE * market.mean_load_mw)
+    )
 
 
 def graded(fallbacks: Iterable[Fallback], converged: bool) -> Quality:

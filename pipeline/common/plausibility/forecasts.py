@@ -18,10 +18,10 @@ from pipeline.common.plausibility.days import (
     repetitions,
 )
 
-# A smaller series is too coarse to judge, and too small to move a price.
-_LEAST_PEAK_MW, _SMALL_LOAD_MW = 300, 11_000
-# A few wind farms do stall or run flat out for hours, and a small region's wind does drop overnight.
-_MANY_FARMS_MW, _LARGE_REGION_MW = 1500, 8000
+# A smaller series is too coarse to judge, and too small to move a price. A few wind farms do stall or run flat out.
+_LEAST_SOLAR_MW, _LEAST_WIND_MW, _SMALL_LOAD_MW = 300, 1500, 11_000
+# A small region's wind does drop overnight, and a small publisher may start to count far more plant than it did.
+_LARGE_REGION_MW, _HARMFUL_MW = 8000, 3000
 _LEAST_LIKENESS, _PEERS = 0.75, 3
 
 
@@ -45,19 +45,19 @@ def load_faults(days: Days) -> Findings:
 
 
 def wind_faults(days: Days, capacity_mw: Floats) -> Findings:
-    large, share = days.peak > _LEAST_PEAK_MW, days.values / days.peak[..., None]
+    large, share = days.peak > _LEAST_WIND_MW, days.values / days.peak[..., None]
     yield ZEROS, days.unless_habit(large & (days.highest == 0))
     hours_at_zero = (share == 0).sum(axis=2)
     cliff = ((np.fmin(share[..., 1:], share[..., :-1]) == 0) & (np.abs(np.diff(share)) > 0.15)).any(axis=2)
     yield (
         "zero for hours amid real output",
-        days.unless_habit((days.peak > _MANY_FARMS_MW) & (hours_at_zero >= 3) & cliff),
+        days.unless_habit(large & (hours_at_zero >= 3) & cliff),
     )
     too_high = _too_high(days, capacity_mw)
     yield WRONG_SIZE, too_high | days.unless_habit(large & (days.highest < 0.002 * days.peak))
     repeated = dict(repetitions(days, stuck_hours=12))
     # In a gale, a wind farm does stay at its full output.
-    yield STUCK, repeated[STUCK] & (days.peak > _MANY_FARMS_MW) & (days.highest < 0.95 * days.peak)
+    yield STUCK, repeated[STUCK] & large & (days.highest < 0.95 * days.peak)
     yield COPIED, repeated[COPIED] & large
     # A real calm comes gradually, and it reaches the zones next door too.
     last_night = np.where(day_before(too_high) == 1, np.nan, day_before(days.reference)[..., -1] / days.peak)
@@ -72,11 +72,12 @@ def wind_faults(days: Days, capacity_mw: Floats) -> Findings:
 
 def solar_faults(days: Days, capacity_mw: Floats) -> Findings:
     usual = recent(days.reference_highest, days=14)
-    large = usual > _LEAST_PEAK_MW
+    large = usual > _LEAST_SOLAR_MW
     yield ZEROS, days.unless_habit(large & (days.highest == 0))
     yield (
         WRONG_SIZE,
-        _too_high(days, capacity_mw) | (large & (days.highest > 3 * recent(days.reference_highest, "max"))),
+        _too_high(days, capacity_mw)
+        | (large & (days.highest > np.fmax(_HARMFUL_MW, 3 * recent(days.reference_highest, "max")))),
     )
     level = days.highest / usual
     dullest = days.highest < 0.6 * recent(days.reference_highest, "min")
@@ -107,7 +108,7 @@ def _too_high(days: Days, capacity_mw: Floats) -> np.ndarray:
     seen_a_season = np.isfinite(days.reference_highest).sum(axis=1, keepdims=True) >= 90
     beyond_past = days.highest > np.where(seen_a_season, 2.5, 8) * days.peak
     beyond_capacity = (days.highest > 1.3 * capacity_mw[:, None]) & (days.highest > 1.6 * days.peak)
-    return (days.highest > _LEAST_PEAK_MW) & (beyond_past | beyond_capacity)
+    return (days.highest > _HARMFUL_MW) & (beyond_past | beyond_capacity)
 
 
 def _level_of_peers(days: Days, level: Floats) -> Floats:

@@ -12,7 +12,7 @@ from pipeline.estimate.shared.history import History
 Direction = tuple[str, str]
 
 _CARRIED_HOURS = 7 * 24
-_CARRIED_ERROR_SHARE = 0.15
+_CARRIED_ERROR_SHARE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
