@@ -17,7 +17,7 @@ def run(args: argparse.Namespace) -> int:
     if not 0 < args.port < 65536:
         raise InputError(f"--port must be from 1 to 65535, not {args.port}")
     home = Home.open(args.home)
-    # A misspelt setting should stop us now, not at 11:00.
+    # A misspelt setting should stop us now, not in the morning.
     load_settings(home)
     # `pipeline` may not import `assets`. -P keeps a user's own folder of that name off the path.
     command = [sys.executable, "-P", "-m", "assets.service", str(args.port)]

@@ -11,6 +11,8 @@ FIRST_QUARTER_HOUR_DAY = date(2025, 10, 1)
 FINAL_DOMAIN_TIME, CUT_OFF_TIME, AUCTION_TIME = time(10, 30), time(11), time(12)
 # Peak is these hours of the Brussels clock, 08:00 to 20:00. Peak futures deliver on these days, Monday to Friday.
 PEAK_HOURS, PEAK_WEEKDAYS = range(8, 20), range(5)
+# A spike is twice the mean price of this many days before, and at least this far above it.
+SPIKE_DAYS, SPIKE_LEAST_EUR_MWH = 28, 50
 _FIRST_YEAR, _LAST_YEAR = 2000, 2099
 
 

@@ -1,4 +1,4 @@
-"""Quantiles and the chance of a negative price, from the spread of earlier days' errors.
+"""Quantiles and the chances of a negative price and a spike, from the spread of earlier days' errors.
 
 Auction prices stick near zero, where much plant bids. So errors are measured on a scale that is stretched there, and
 divided by a width that a small regression expects for each hour. Each zone's recent errors then give the quantiles.
@@ -7,6 +7,8 @@ divided by a width that a small regression expects for each hour. Each zone's re
 import numpy as np
 
 from models.case import Floats
+from pipeline.common.market_time import SPIKE_DAYS, SPIKE_LEAST_EUR_MWH
+from pipeline.common.plausibility.days import quietly
 from pipeline.correction.panel import Panel
 from pipeline.correction.predictors import first_guess, matrix, past_prices
 from pipeline.known.lags import daily_mean
@@ -35,23 +37,34 @@ def _unstretched(value: Floats) -> Floats:
     return np.asarray(np.interp(value, _stretched(prices), prices))
 
 
-def bands(price: Floats, errors: Floats) -> tuple[dict[str, Floats], Floats]:
-    """The quantiles and the chance of a negative price, from a row of equally likely errors for each price."""
+def bands(price: Floats, errors: Floats) -> dict[str, Floats]:
+    """The quantiles, from a row of equally likely errors for each price."""
     outcomes = _stretched(price)[:, None] + errors
     found = _unstretched(np.quantile(outcomes, list(QUANTILES.values()), axis=1, method="hazen")).round(2)
     # Rounding must not put a quantile on the wrong side of the price, which is the median.
-    quantiles = {
+    return {
         name: price if level == 0.5 else np.minimum(values, price) if level < 0.5 else np.maximum(values, price)
         for (name, level), values in zip(QUANTILES.items(), found, strict=True)
     }
-    return quantiles, np.where(np.isnan(outcomes[:, 0]), np.nan, (outcomes < 0).mean(axis=1))
 
 
-def likely_errors(panel: Panel, zone: np.ndarray, hour: np.ndarray, extra_error: Floats) -> Floats:
-    """A row for each of the day's periods. `extra_error` is the typical error within the hour."""
+def chance_below(price: Floats, errors: Floats, limit: Floats) -> Floats:
+    room = (_stretched(limit) - _stretched(price))[:, None] - errors
+    return np.where(np.isnan(room[:, 0]), np.nan, (room > 0).mean(axis=1))
+
+
+def spike_level(panel: Panel) -> Floats:
+    """By zone, as the scores define a spike, from the days that are known."""
+    with quietly():
+        usual = np.nanmean(panel.observed[:, -SPIKE_DAYS - 1 : -1], axis=(1, 2))
+    return np.asarray(usual + np.maximum(usual, SPIKE_LEAST_EUR_MWH))
+
+
+def likely_errors(panel: Panel, zone: np.ndarray, hour: np.ndarray, error_left: Floats, extra_error: Floats) -> Floats:
+    """A row for each of the day's periods. `error_left` is a share by zone, `extra_error` that within the hour."""
     error = _stretched(panel.observed) - _stretched(first_guess(panel))
     width = _expected_width(panel, error)
-    today = np.hypot(width[zone, -1, hour] * _FINAL_ERROR_SHARE, extra_error)
+    today = np.hypot(width[zone, -1, hour] * _FINAL_ERROR_SHARE * error_left[zone], extra_error)
     return today[:, None] * _spreads(error / width, panel.likeness(_ENOUGH_LIKE_DAYS))[zone]
 
 

@@ -13,7 +13,8 @@ from pipeline.common.errors import MissingInputError
 from pipeline.common.fallbacks import Fallback, Notes
 from pipeline.common.market_settings import MarketSettings, on_day
 from pipeline.common.market_time import period_minutes
-from pipeline.correction.bands import bands, likely_errors, rough_errors
+from pipeline.correction.bands import bands, chance_below, likely_errors, rough_errors, spike_level
+from pipeline.correction.early_auctions import early_move
 from pipeline.correction.learners import Learners, fit_learners
 from pipeline.correction.panel import RUN_DAYS, EarlierRuns, Panel, read_panel
 from pipeline.correction.quarter_hours import hourly_mean, within_hour
@@ -46,28 +47,31 @@ def final_forecast(inputs: CleanInputs, today: pd.DataFrame, earlier: EarlierRun
             price, errors = today["chp_eur_mwh"].to_numpy(), rough_errors(panel)[panel.positions(today)[0]]
             held = f"{panel.scored_days} earlier days to learn from, {LEAST_SCORED_DAYS} needed"
             notes.warn("earlier_runs", None, f"{held}; final is chp, with rough bands")
-        return FinalForecast(_table(known, market, today, price, errors), tuple(notes.fallbacks), panel.like_days)
+        return FinalForecast(_table(inputs, panel, today, price, errors), tuple(notes.fallbacks), panel.like_days)
 
 
 def _corrected(inputs: CleanInputs, panel: Panel, today: pd.DataFrame, learners: Learners) -> tuple[Floats, Floats]:
     zone, _, hour = panel.positions(today)
-    price, extra_error = learners.predict(panel, inputs.market)[zone, hour], np.zeros(len(today))
+    hourly = learners.predict(panel, inputs.market)
+    move, error_left = early_move(inputs, panel, hourly)
+    price, extra_error = (hourly + move)[zone, hour], np.zeros(len(today))
     # The learners see autumn's two 02:00 hours as one. The model tells them apart.
     price = price + hourly_mean(today, today["chp_eur_mwh"]) - panel.runs["chp_eur_mwh"][zone, -1, hour]
     if period_minutes(inputs.known.day) == 15:
         shape, extra_error = within_hour(inputs.known, inputs.market, panel, today)
         price = price + shape
-    return price.round(2), likely_errors(panel, zone, hour, extra_error)
+    return price.round(2), likely_errors(panel, zone, hour, error_left, extra_error)
 
 
-def _table(known: Known, market: MarketSettings, today: pd.DataFrame, price: Floats, errors: Floats) -> pd.DataFrame:
-    limits = on_day(market.price_floor_eur_mwh, known.day), on_day(market.price_cap_eur_mwh, known.day)
+def _table(inputs: CleanInputs, panel: Panel, today: pd.DataFrame, price: Floats, errors: Floats) -> pd.DataFrame:
+    market, day = inputs.market, inputs.known.day
+    limits = on_day(market.price_floor_eur_mwh, day), on_day(market.price_cap_eur_mwh, day)
     price = price.clip(*limits)
-    quantiles, negative_probability = bands(price, errors)
     return today[["time", "minutes", "zone"]].assign(
         price_eur_mwh=price,
-        **{name: values.clip(*limits) for name, values in quantiles.items()},
-        negative_probability=negative_probability,
+        **{name: values.clip(*limits) for name, values in bands(price, errors).items()},
+        negative_probability=chance_below(price, errors, 0 * price),
+        spike_probability=(1 - chance_below(price, errors, spike_level(panel)[panel.positions(today)[0]])).round(4),
     )
 
 

@@ -13,6 +13,8 @@ from pipeline.common import market_time
 SQL_CONSTANTS = {
     "first_quarter_hour_day": f"DATE '{market_time.FIRST_QUARTER_HOUR_DAY}'",
     "peak_hours": f"{market_time.PEAK_HOURS[0]} AND {market_time.PEAK_HOURS[-1]}",
+    "spike_days": market_time.SPIKE_DAYS,
+    "spike_least_eur_mwh": market_time.SPIKE_LEAST_EUR_MWH,
     # The minutes since midnight that the clock shows at `time`, in a query that joins stored.calendar.
     "clock_minute": "(epoch_ms(time) // 60000 - midnight_minute"
     " + CASE WHEN epoch_ms(time) // 60000 >= change_minute THEN shift_minutes ELSE 0 END)",

@@ -49,7 +49,7 @@ CREATE TABLE stored.prices (
 CREATE TABLE stored.final (
     run_id VARCHAR, delivery_day DATE, is_current BOOLEAN, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR,
     price_eur_mwh DOUBLE, q05 DOUBLE, q10 DOUBLE, q25 DOUBLE, q50 DOUBLE, q75 DOUBLE, q90 DOUBLE, q95 DOUBLE,
-    negative_probability DOUBLE, hindsight BOOLEAN, lead_days INTEGER
+    negative_probability DOUBLE, spike_probability DOUBLE, hindsight BOOLEAN, lead_days INTEGER
 );
 
 -- The current run of each day.

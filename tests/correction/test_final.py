@@ -1,18 +1,20 @@
 """The second stage, on runs made up from the generated auction with errors of a known kind."""
 
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from pipeline.common.market_time import day_start
+from pipeline.common.moment import Moment
 from pipeline.correction import final
-from pipeline.correction.bands import QUANTILES, bands
+from pipeline.correction.bands import QUANTILES, bands, chance_below
 from pipeline.correction.final import final_forecast
 from pipeline.correction.panel import EarlierRuns
 from pipeline.demo.generated_inputs import generate_inputs
 from pipeline.known.cleaning import clean_inputs
+from pipeline.known.gate import Known
 from tests.support.days import MARKET, known_from
 from tests.support.made_up_runs import NOISE_EUR_MWH, made_up_runs
 
@@ -84,7 +86,8 @@ def test_a_pattern_within_the_hour_is_learnt_on_the_day_of_100_quarters(tmp_path
 
 def test_the_chance_of_a_negative_price_agrees_with_the_quantiles():
     errors = np.tile(np.linspace(-60, 60, 200), (4, 1))
-    quantiles, chance = bands(np.array([-80.0, 0.0, 10.0, 200.0]), errors)
+    prices = np.array([-80.0, 0.0, 10.0, 200.0])
+    quantiles, chance = bands(prices, errors), chance_below(prices, errors, 0 * prices)
     assert chance.tolist()[::3] == [1, 0] and chance[1] == 0.5
     assert quantiles["q25"][2] < 0 < quantiles["q50"][2] and 0.25 < chance[2] < 0.5
 
@@ -105,3 +108,32 @@ def test_the_two_hours_that_autumn_calls_0200_get_their_own_final(tmp_path):
     today.loc[second, "chp_eur_mwh"] = today.loc[first, "chp_eur_mwh"].to_numpy() - 12
     price = corrected(known_from(tmp_path, tables, day), runs).table["price_eur_mwh"]
     assert price[first].to_numpy() - price[second].to_numpy() == pytest.approx(12, abs=0.02)
+
+
+def test_a_price_at_the_spike_level_is_a_spike_half_of_the_time(tmp_path, summer):
+    runs = {day: rows for day, rows in made_up_runs(summer["prices"]).items() if day >= THURSDAY}
+    past = summer["prices"].query("zone == 'BE'").set_index("time")["price_eur_mwh"]
+    usual = past[day_start(THURSDAY - timedelta(28)) : day_start(THURSDAY) - timedelta(hours=1)].mean()
+    belgian = runs[THURSDAY].index[runs[THURSDAY]["zone"] == "BE"][:3]
+    runs[THURSDAY].loc[belgian, "chp_eur_mwh"] = usual + max(usual, 50) + np.array([-100, 0, 100])
+    table = corrected(known_from(tmp_path, summer, THURSDAY), runs).table
+    assert table.loc[belgian, "spike_probability"].tolist() == pytest.approx([0, 0.5, 1], abs=0.02)
+
+
+@pytest.mark.parametrize(("zone", "auction"), [("DE_LU", "exaa"), ("GB", "n2ex")])
+def test_an_early_auction_moves_final_once_it_is_out(tmp_path, summer, zone, auction):
+    """Each day every zone and the early auction share a surprise that no input and no run knows."""
+    runs, prices = made_up_runs(summer["prices"], noise=1.0), summer["prices"]
+    day = (prices["time"] - prices["time"].min()).dt.days
+    surprise = np.random.default_rng(3).normal(0, 8, day.max() + 1)[day]
+    today = prices["time"].between(day_start(THURSDAY), day_start(THURSDAY + timedelta(1)), "left")
+    prices = prices.assign(price_eur_mwh=prices["price_eur_mwh"] + np.where(today, 20, surprise))
+    early = prices.query("zone == 'DE_LU'").assign(zone=zone, auction=auction)
+    tables = summer | {"prices": prices.query("zone != 'GB'"), "early_prices": early}
+    at_11 = known_from(tmp_path, tables, THURSDAY)
+    at_1130 = Known(at_11.snapshot, THURSDAY, Moment.before(THURSDAY, time(11, 30)))
+    before, after = (with_auction(corrected(known, runs).table, tables) for known in (at_11, at_1130))
+    missed = [(rows["auction"] - rows["price_eur_mwh"]).mean() for rows in (before, after)]
+    assert missed[0] > 12 and abs(missed[1]) < 0.6 * missed[0]
+    assert (after["q90"] - after["q10"]).mean() < (before["q90"] - before["q10"]).mean()
+    assert at_11.fingerprint == at_1130.fingerprint

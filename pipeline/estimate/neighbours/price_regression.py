@@ -32,13 +32,13 @@ def regressed_prices(table: ClockTable, market: MarketSettings, window: Window) 
     """Over the window: the auction's price on past days, the regression's on the delivery day."""
     day, hour = clock_cells(window.hours[: window.today.stop], table.dates[0])
     return {
-        area: window.continued(np.vstack([gapless(table.prices[area])[:-1], forecast])[day, hour])
+        area: window.continued(np.vstack([gapless(table.prices[area])[:-1], forecast[-1]])[day, hour])
         for area, forecast in regress(table, market).items()
     }
 
 
 def regress(table: ClockTable, market: MarketSettings) -> dict[str, Floats]:
-    """Each area's prices on the delivery day, by clock hour."""
+    """Each area's fitted prices, as days by clock hours. The last day is the forecast."""
     prices = {area: gapless(grid) for area, grid in table.prices.items()}
     stacked = np.array(list(prices.values()))
     start, target = (
@@ -46,11 +46,11 @@ def regress(table: ClockTable, market: MarketSettings) -> dict[str, Floats]:
     )
     usable = table.published & (np.isfinite(list(table.prices.values())).mean(axis=0) > 0.5)
     weights = usable * 0.5 ** (np.arange(len(table.dates))[::-1, None] / _HALF_LIFE_DAYS)
-    forecast = start[:, -1]
+    forecast = start
     if usable.any():
         changes = (target - start).reshape(len(prices), -1).T
-        forecast = forecast + _fitted(_design(table, market, prices), changes, weights.ravel())[-24:].T
-    forecast = np.where(forecast < 0, forecast * _SLOPE_BELOW_ZERO, forecast) * table.scale_eur_mwh[-1]
+        forecast = forecast + _fitted(_design(table, market, prices), changes, weights.ravel()).T.reshape(start.shape)
+    forecast = np.where(forecast < 0, forecast * _SLOPE_BELOW_ZERO, forecast) * table.scale_eur_mwh
     return dict(zip(prices, forecast, strict=True))
 
 

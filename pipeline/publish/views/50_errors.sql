@@ -20,10 +20,10 @@ FROM (
 GROUP BY delivery_day, zone, clock_minute;
 
 CREATE OR REPLACE VIEW stored.spike_levels AS
-SELECT delivery_day, zone, usual + greatest(usual, 50) AS spike_eur_mwh
+SELECT delivery_day, zone, usual + greatest(usual, $spike_least_eur_mwh) AS spike_eur_mwh
 FROM (
     SELECT delivery_day, zone, avg(baseload) OVER (
-        PARTITION BY zone ORDER BY delivery_day - DATE '2000-01-01' RANGE BETWEEN 28 PRECEDING AND 1 PRECEDING
+        PARTITION BY zone ORDER BY delivery_day - DATE '2000-01-01' RANGE BETWEEN $spike_days PRECEDING AND 1 PRECEDING
     ) AS usual
     FROM (
         SELECT delivery_day, zone, sum(price_eur_mwh * minutes) / sum(minutes) AS baseload
