@@ -38,7 +38,8 @@ def add_daily_downloads(home: Home, last: date, days: int, series: Mapping[str, 
         span = [market_time.day_start(day).isoformat(), market_time.day_end(day).isoformat()]
         for name in datasets:
             if (rows := by_day.get(name, {}).get(pd.Timestamp(day))) is not None:
-                tables[name] = DATASETS[name].conform(rows)
+                dated = {"published_at": market_time.cut_off(day)} if DATASETS[name].known_through == 0 else {}
+                tables[name] = DATASETS[name].conform(rows.assign(**dated))
         spans = {name: span if name in datasets else None for name in tables}
         for name, rows in tables.items():
             rows.to_parquet(folder / f"{name}.parquet", index=False, compression="zstd", write_page_checksum=True)

@@ -93,7 +93,7 @@ def publication_growth(folder: Path, years: float) -> None:
     home, day, days = Home.open(folder), _LAST_QUARTER_HOURLY_DAY, round(365.25 * years)
     home.settings_file.write_text(_ROUGH_PRICES)
     store_generated_inputs(home, day, day)
-    forecast(home, load_settings(home), day)
+    next(forecast(home, load_settings(home), day))
     run_bytes = sum(path.stat().st_size for path in home.runs.rglob("*") if path.is_file())
     timings = {"nothing else stored": _publish_again(home, day, 0)}
     timings[f"{days} days of quarter-hours stored"] = _publish_again(home, day, days)
