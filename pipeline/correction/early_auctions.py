@@ -85,5 +85,5 @@ def _median_fit(rows: Floats, target: Floats, recency: Floats, prior: Floats) ->
     weights, pull = prior, _PULL * np.eye(len(prior))
     for _ in range(_ROUNDS):
         weighted = rows.T * recency / np.maximum(np.abs(target - rows @ weights), _LEAST_RESIDUAL_EUR_MWH)
-        weights = np.linalg.solve(weighted @ rows + pull, weighted @ target + pull @ prior)
+        weights = np.linalg.solve(weighted @ rows + pull, weighted @ target + pull @ prior).astype(float)
     return weights
