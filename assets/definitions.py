@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from assets import alerts, forecast, inputs, jobs, publication, schedules, second_opinion
+from assets import alerts, forecast, inputs, jobs, publication, schedules, second_opinion, week_ahead
 from assets.resources import Store
 
 
@@ -17,11 +17,20 @@ def build_definitions(store: Store) -> dg.Definitions:
             publication.auction_result,
             publication.price_comparison,
             publication.tomorrows_forecast,
+            week_ahead.week_ahead,
         ],
         asset_checks=[publication.on_time, second_opinion.oracle_agrees],
-        jobs=[jobs.morning_forecast, jobs.deadline_check, jobs.auction_scoring, jobs.backfill, second_opinion.job],
+        jobs=[
+            jobs.morning_forecast,
+            jobs.deadline_check,
+            jobs.auction_scoring,
+            jobs.backfill,
+            second_opinion.job,
+            week_ahead.job,
+        ],
         schedules=[
             schedules.every_morning,
+            week_ahead.rest_of_the_week,
             schedules.before_the_auction,
             second_opinion.after_the_auction,
             schedules.every_afternoon,

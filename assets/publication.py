@@ -20,7 +20,9 @@ from pipeline.workflows.when_to_fetch import fetch_result
 MORNING_JOB = "morning_forecast"
 _ALL_DAYS = dg.AssetCheckSpec("holds_every_day", asset="database", description="Readers find a run for each day.")
 _NOT_POOR = dg.AssetCheckSpec("not_poor", asset="database", blocking=True, description="No run is graded poor.")
-_OBSERVED = dg.AssetCheckSpec("auction_known", asset="price_comparison", description="Each period has its real price.")
+_OBSERVED = dg.AssetCheckSpec(
+    "auction_known", asset="price_comparison", description="The modelled zones' prices are in."
+)
 
 
 @dg.asset(
@@ -69,7 +71,7 @@ def price_comparison(context: dg.AssetExecutionContext, store: Store) -> dg.Mate
     """The published forecasts scored against the auction, in EUR/MWh."""
     days = days_of(context)
     rows = list(queries.errors_by_zone(store.home(), days[0], days[-1]).itertuples())
-    unknown = {row.zone: row.periods - row.observed for row in rows}
+    unknown = {row.zone: row.periods - row.observed for row in rows if row.modelled}
     problems = [f"{zone} has no auction price in {count} periods" for zone, count in unknown.items() if count]
     return dg.MaterializeResult(
         metadata={f"mae/{row.model}/{row.zone}": float(row.mae_eur_mwh) for row in rows if row.observed},

@@ -62,10 +62,10 @@ before_the_auction = dg.ScheduleDefinition(
 
 @dg.schedule(job=jobs.auction_scoring, cron_schedule="15 13-18 * * *", execution_timezone=_ZONE, default_status=_ON)
 def every_afternoon(context: dg.ScheduleEvaluationContext, store: Store) -> dg.RunRequest | dg.SkipReason:
-    """Collect and score the auction at 13:15, and again each hour until 18:15 while a price is missing."""
+    """Collect and score the auction at 13:15, and again each hour until 18:15 while a modelled zone lacks a price."""
     day = _tomorrow(context)
     errors = queries.errors_by_zone(store.home(), day, day)
-    if not errors.empty and (errors["observed"] == errors["periods"]).all():
+    if not errors.empty and (errors["observed"] == errors["periods"])[errors["modelled"]].all():
         return dg.SkipReason(f"the forecast for {day} is scored")
     return dg.RunRequest(partition_key=str(day))
 

@@ -1,151 +1,120 @@
-"""Walk-forward accuracy on real data: the forecasts, the learner without the fundamental model, and each ingredient.
+"""Walk-forward accuracy on real data: the modelled zones, the others, each forecast in the blend, spikes and bands.
 
-    python benchmarks/accuracy.py FOLDER --home SCRATCH_HOME
+    python benchmarks/accuracy.py europe europe_more --home SCRATCH_HOME --baseline lightgbm_2024.csv
 
-FOLDER is imported if the home is empty. Work already in the home is reused. The output is Markdown.
+The output is Markdown.
 """
 
-import argparse
-import itertools
-from collections.abc import Callable, Iterable
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
-from datetime import date, timedelta
-from functools import partial
-from multiprocessing import get_context
+from collections import defaultdict
+from datetime import date
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
+from real_data import CORE, FIRST_HALF_OF_2024, filled_home, parser_for, print_table, replay
 
-import models
-from pipeline.common.market_time import day_end, day_start, days_between
-from pipeline.correction.learners import fit_statistical, predict_statistical
-from pipeline.correction.panel import read_panel
-from pipeline.day.build import build_day
-from pipeline.day.day_model import DayModel
-from pipeline.ingest.files.importer import import_paths
-from pipeline.known.cleaning import clean_inputs
-from pipeline.known.gate import Known
-from pipeline.settings import load_settings
+from pipeline.common.market_time import days_between
+from pipeline.estimate.prices.ensemble import MEMBER_SHARES
+from pipeline.publish.reading import read_database
 from pipeline.store.home import Home
-from pipeline.store.inputs.snapshot import Snapshot
-from pipeline.store.results import stored_runs
-from pipeline.workflows.backfill.day_range import backfill
+from pipeline.store.results.stored_runs import runs_of
 
-CORE = ["BE", "DE_LU", "FR", "NL"]
-GAPS = (1e-4, 1e-5, 1e-6, 1e-7)
-EXACT_GAP = 1e-9
-KEYS = ["time", "zone"]
-
-
-def stored_forecasts(home: Home, days: list[date]) -> pd.DataFrame:
-    """For a week: what the runs published, and what the same learners give without the fundamental model."""
-    snapshot, market = Snapshot(home), load_settings(home).market
-    runs = {day: stored_runs.runs_of(home, day)[-1] for day in days}
-    monday = Known(snapshot, days[0] - timedelta(days[0].weekday()))
-    parts = []
-    with threadpool_limits(limits=1):
-        trees = fit_statistical(
-            read_panel(clean_inputs(monday, market), [runs[days[0]].solution.table("features").iloc[:0]]), market
-        )
-        for day, run in runs.items():
-            features = run.solution.table("features")
-            panel = read_panel(clean_inputs(Known(snapshot, day), market), [features])
-            zone, _, hour = panel.positions(features)
-            rows = features.assign(lightgbm=predict_statistical(trees, panel, market)[zone, hour])
-            parts.append(rows.merge(run.table("final"), on=KEYS))
-    return pd.concat(parts)
+BACKFILLS = [(date(2023, 1, 1), date(2024, 6, 30)), (date(2025, 1, 8), date(2025, 11, 30))]
+# The first and last day, and the length of the periods that are compared.
+SPANS = {
+    "October and November 2025, by quarter-hour": (date(2025, 10, 1), date(2025, 11, 30), "15min"),
+    "April to November 2025, by hour": (date(2025, 4, 1), date(2025, 11, 30), "h"),
+    "January to June 2024": (*FIRST_HALF_OF_2024, "h"),
+    "2023": (date(2023, 1, 1), date(2023, 12, 31), "h"),
+}
+SPIKE_CLASSES = [0, 0.01, 0.05, 0.2, 0.5, 1.01]
+_PERIODS = """
+    SELECT time, zone, q.price_eur_mwh AS final, q.observed_eur_mwh AS auction, spike_probability, negative_probability,
+           is_spike, in_band_50, in_band_80, in_band_90, yesterday_error_eur_mwh + q.observed_eur_mwh AS yesterday
+    FROM price_quantiles AS q JOIN price_errors USING (delivery_day, time, zone)
+    WHERE model = 'final' AND delivery_day BETWEEN ? AND ?
+"""
 
 
-def variants(home: Home, day: date) -> pd.DataFrame:
-    """The day's convex hull prices with one ingredient taken out, and at each gap."""
-    known, market = Known(Snapshot(home), day), load_settings(home).market
-    model = build_day(clean_inputs(known, market))
-
-    def rebuilt(section: str, **changes: object) -> DayModel:
-        return build_day(
-            clean_inputs(
-                known, market.model_copy(update={section: getattr(market, section).model_copy(update=changes)})
-            )
-        )
-
-    cases = {
-        "whole": model.case,
-        "without reserve": replace(model.case, reserve_mw=0 * model.case.reserve_mw),
-        "without storage": rebuilt("storage", availability=0.0).case,
-        "without calibration": rebuilt("calibration", enabled=False).case,
-    }
-    results = {name: models.price(case, gap=EXACT_GAP, threads=1) for name, case in cases.items()}
-    results["without commitment"] = models.price(model.case, rule="dispatch", threads=1)
-    results |= {f"{gap:g}": models.price(model.case, gap=gap, threads=1) for gap in GAPS}
-    index = pd.MultiIndex.from_product([model.zones, model.times[model.delivery]], names=KEYS[::-1])
-    prices = {name: result.prices[: len(model.zones), model.delivery].ravel() for name, result in results.items()}
-    return pd.DataFrame(prices, index).reset_index()
+def periods(home: Home, first: date, last: date) -> pd.DataFrame:
+    """Every forecast of each zone and period, beside the auction."""
+    features = pd.concat(runs_of(home, day)[-1].solution.table("features") for day in days_between(first, last))
+    features = features.rename(columns=lambda name: name.removesuffix("_eur_mwh"))
+    features["statistical"] = sum(share * features[name] for name, share in MEMBER_SHARES.items())
+    with read_database(home) as connection:
+        rows = connection.execute(_PERIODS, [first, last]).df()
+    rows = rows.assign(time=rows["time"].dt.tz_convert("UTC")).merge(features, on=["time", "zone"])
+    return rows.set_index(["time", "zone"]).astype(float).reset_index()
 
 
-def in_parallel(work: Callable[..., pd.DataFrame], home: Home, tasks: Iterable[object], jobs: int) -> pd.DataFrame:
-    """The results, beside the auction's prices."""
-    with ProcessPoolExecutor(jobs, get_context("spawn")) as pool:
-        rows = pd.concat(pool.map(partial(work, home), tasks))
-    first, last = (rows["time"].agg(end).date() for end in ("min", "max"))
-    auction = Snapshot(home).rows("prices", day_start(first), day_end(last + timedelta(1)))
-    return rows.merge(auction[[*KEYS, "price_eur_mwh"]].rename(columns={"price_eur_mwh": "auction"}), on=KEYS)
+def errors(rows: pd.DataFrame, length: str) -> pd.DataFrame:
+    """Mean absolute errors: zones by forecasts."""
+    names = ["final", "chp", "dispatch", "statistical", *MEMBER_SHARES, "yesterday"]
+    means = rows.groupby(["zone", rows["time"].dt.floor(length)])[[*names, "auction"]].mean()
+    return means[names].sub(means["auction"], axis=0).abs().groupby("zone").mean()
 
 
-def print_table(title: str, rows: pd.DataFrame, values: dict[str, pd.Series], pattern: str = "{:.2f}") -> None:
-    means = pd.DataFrame(values).groupby(rows["zone"]).mean().T
-    means = means[CORE].assign(**{"Mean of the four": means[CORE].mean(axis="columns")}).join(means.drop(columns=CORE))
-    print(f"\n| {title} | {' | '.join(means.columns)} |\n|{'---|' * (len(means.columns) + 1)}")
-    for name, row in means.iterrows():
-        print(f"| {name} | {' | '.join(map(pattern.format, row))} |")
+def report_spans(spans: dict[str, pd.DataFrame]) -> None:
+    tables: dict[str, dict[str, list[float | str]]] = defaultdict(dict)
+    for name, rows in spans.items():
+        by_zone, core = errors(rows, SPANS[name][2]), rows[rows["zone"].isin(CORE)]
+        tables["models"][name] = by_zone.loc[CORE].mean().tolist()
+        tables["zones"][name] = by_zone.loc[[*CORE, "AT", "CH"], "final"].tolist()
+        spikes = errors(core[core["is_spike"] == 1], "15min").mean()
+        bands = [f"{core[f'in_band_{width}'].mean():.1%}" for width in (50, 80, 90)]
+        negative = f"{core['negative_probability'].mean():.1%}", f"{(core['auction'] < 0).mean():.1%}"
+        tables["risks"][name] = [spikes["final"], spikes["chp"], *bands, *negative]
+    print_table(["MAE, EUR/MWh", *by_zone.columns], tables["models"])
+    print_table(["MAE of `final`", *CORE, "AT", "CH"], tables["zones"])
+    risks = [
+        "`final` on spikes",
+        "`chp` on spikes",
+        "In the 50 % band",
+        "80 %",
+        "90 %",
+        "Chance below zero",
+        "Observed",
+    ]
+    print_table(["", *risks], tables["risks"])
 
 
-def report_forecasts(rows: pd.DataFrame) -> None:
-    auction = rows["auction"]
-    forecasts = {
-        "`final`": rows["price_eur_mwh"],
-        "`chp`": rows["chp_eur_mwh"],
-        "`dispatch`": rows["dispatch_eur_mwh"],
-        "LightGBM alone": rows["lightgbm"],
-        "Ridge regression alone": rows["regression_eur_mwh"],
-        "Mean of those two": (rows["lightgbm"] + rows["regression_eur_mwh"]) / 2,
-    }
-    print_table("MAE, EUR/MWh", rows, {name: (price - auction).abs() for name, price in forecasts.items()})
-    bands = {"50 % band": ("q25", "q75"), "80 % band": ("q10", "q90"), "90 % band": ("q05", "q95")}
-    shares = {name: auction.between(rows[low], rows[high]) for name, (low, high) in bands.items()}
-    shares |= {"Negative prices": auction < 0, "Their forecast probability": rows["negative_probability"]}
-    print_table("Share of hours", rows, shares, "{:.1%}")
+def report_spike_chances(rows: pd.DataFrame) -> None:
+    rows, table = rows.assign(core=rows["zone"].isin(CORE)), {}
+    for span, found in rows.groupby(pd.cut(rows["spike_probability"], SPIKE_CLASSES, right=False), observed=True):
+        table[f"{span.left:.0%} to {min(1, span.right):.0%}"] = [
+            cell
+            for part in (found[found["core"]], found[~found["core"]])
+            for cell in (f"{len(part):,}", f"{part['spike_probability'].mean():.1%}", f"{part['is_spike'].mean():.1%}")
+        ]
+    print_table(
+        ["`spike_probability`", "The four: periods", "Mean", "Spikes", "Others: periods", "Mean", "Spikes"], table
+    )
 
 
-def report_variants(rows: pd.DataFrame, days: int) -> None:
-    names = ["whole", *(name for name in rows if name.startswith("without"))]
-    print_table(f"MAE of `chp` on {days} days", rows, {name: (rows[name] - rows["auction"]).abs() for name in names})
-    print(f"\n| Gap | Mean distance from the prices at {EXACT_GAP:g}, EUR/MWh | Largest |\n|---|---|---|")
-    for gap in GAPS:
-        distance = np.abs(rows[f"{gap:g}"] - rows["whole"])
-        print(f"| {gap:g} | {distance.mean():.4f} | {distance.max():.2f} |")
+def report_other_zones(rows: pd.DataFrame, baseline: Path) -> None:
+    ours = errors(rows, "h").assign(covered=rows.groupby("zone")["in_band_80"].mean())
+    both = ours.join(pd.read_csv(baseline, index_col="zone")["lightgbm_mae_eur_mwh"].rename("lightgbm"), how="inner")
+    both = both.drop(CORE, errors="ignore").assign(gain=1 - both["final"] / both["lightgbm"])
+    both.loc["Mean"] = both.mean()
+    table = {zone: [it.final, it.lightgbm, f"{it.gain:.1%}", f"{it.covered:.1%}"] for zone, it in both.iterrows()}
+    print_table(["Zone", "`final`", "LightGBM", "Better by", "In the 80 % band"], table)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--home", required=True)
-    parser.add_argument("--first", type=date.fromisoformat, default=date(2023, 1, 1))
-    parser.add_argument("--last", type=date.fromisoformat, default=date(2023, 12, 31))
-    parser.add_argument("--every", type=int, default=10, help="take ingredients out on every Nth day")
-    parser.add_argument("--jobs", type=int, default=2)
+    parser = parser_for(__doc__)
+    parser.add_argument(
+        "--baseline", type=Path, help="a table of zone and lightgbm_mae_eur_mwh for the first half of 2024"
+    )
     args = parser.parse_args()
-    home, days = Home.open(args.home), days_between(args.first, args.last)
-    if not Snapshot(home).batches:
-        import_paths(home, [args.folder])
-    report = backfill(home, load_settings(home), days, args.jobs)
-    if report.failed or report.unconverged:
-        raise SystemExit(f"failed: {report.failed}; not converged: {report.unconverged}")
-    weeks = [list(week) for _, week in itertools.groupby(days, lambda day: day.isocalendar().week)]
-    report_forecasts(in_parallel(stored_forecasts, home, weeks, args.jobs))
-    report_variants(in_parallel(variants, home, days[:: args.every], args.jobs), len(days[:: args.every]))
+    home = filled_home(args)
+    for first, last in BACKFILLS:
+        replay(home, first, last, args.jobs)
+    spans = {name: periods(home, first, last) for name, (first, last, _) in SPANS.items()}
+    report_spans(spans)
+    report_spike_chances(
+        pd.concat([spans["January to June 2024"], spans["April to November 2025, by hour"]], ignore_index=True)
+    )
+    if args.baseline:
+        report_other_zones(spans["January to June 2024"], args.baseline)
 
 
 if __name__ == "__main__":

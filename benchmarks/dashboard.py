@@ -112,7 +112,7 @@ def _serving(home: Home) -> Iterator[str]:
                 raise SystemExit("the dashboard did not start")
             yield found[0]
         finally:
-            server.terminate()
+            server.kill()
 
 
 if __name__ == "__main__":

@@ -60,7 +60,7 @@ class ConvexUnit:
 
 @dataclass(frozen=True)
 class StorageUnit:
-    """Pumped storage. Levels are in MW times periods."""
+    """Pumped storage or a battery. Levels are in MW times periods."""
 
     name: str
     zone: str
@@ -73,6 +73,7 @@ class StorageUnit:
     turbine_efficiency: float
     pump_cost: float = 0.0
     turbine_cost: float = 0.0
+    idle_periods: int = 0  # so many first periods are settled elsewhere, and it neither pumps nor generates in them
 
 
 @dataclass(frozen=True, eq=False)

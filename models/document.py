@@ -134,6 +134,7 @@ def _storage(name: str, item: Fields, zones: tuple[str, ...]) -> StorageUnit:
         turbine_efficiency=item.number("turbine_efficiency"),
         pump_cost=item.number("pump_cost", 0.0),
         turbine_cost=item.number("turbine_cost", 0.0),
+        idle_periods=item.whole("idle_periods", 0),
     )
 
 

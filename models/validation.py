@@ -178,11 +178,13 @@ def _storage(place: str, store: StorageUnit, case: Case) -> None:
     _within(f"{place}.turbine_efficiency", store.turbine_efficiency, 1e-6, 1.0)
     _within(f"{place}.pump_cost", store.pump_cost)
     _within(f"{place}.turbine_cost", store.turbine_cost)
-    highest = store.initial_level + case.periods * store.pump_maximum_mw * store.pump_efficiency
-    lowest = store.initial_level - case.periods * store.turbine_maximum_mw / store.turbine_efficiency
+    _within(f"{place}.idle_periods", store.idle_periods, 0, case.periods)
+    periods = case.periods - store.idle_periods
+    highest = store.initial_level + periods * store.pump_maximum_mw * store.pump_efficiency
+    lowest = store.initial_level - periods * store.turbine_maximum_mw / store.turbine_efficiency
     if not lowest - TOLERANCE_MW <= store.final_level <= highest + TOLERANCE_MW:
         raise CaseError(
-            f"{place}.final_level: {store.final_level:g} cannot be reached; in {case.periods} periods the level "
+            f"{place}.final_level: {store.final_level:g} cannot be reached; in {periods} periods the level "
             f"can only get to between {max(lowest, 0.0):g} and {min(highest, store.level_maximum):g}"
         )
 

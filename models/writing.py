@@ -81,7 +81,7 @@ def _storage(store: StorageUnit) -> dict[str, Any]:
         "turbine_efficiency": float(store.turbine_efficiency),
         "pump_cost": float(store.pump_cost),
         "turbine_cost": float(store.turbine_cost),
-    }
+    } | ({"idle_periods": int(store.idle_periods)} if store.idle_periods else {})
 
 
 def _region(region: FlowBasedRegion) -> dict[str, Any]:

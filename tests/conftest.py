@@ -91,12 +91,12 @@ def generated_home(generated_store, tmp_path):
     return _copy(generated_store, tmp_path / "generated-home")
 
 
-def small_settings():
+def small_settings(zones=SMALL_ZONES):
     """A settings file with only BE and NL modelled and fetching off, so that a day is quick."""
     from pipeline.common.market_settings import MarketSettings
 
     market = MarketSettings()
-    left_out = [f"zones.{zone}" for zone in market.zones if zone not in SMALL_ZONES]
+    left_out = [f"zones.{zone}" for zone in market.zones if zone not in zones]
     left_out += [f"neighbours.{zone}" for zone in market.neighbours if zone not in _SMALL_NEIGHBOURS]
     lines = [f"market.{area}.enabled = false" for area in left_out]
     lines += [f"market.neighbours.{zone}.slope_mw_per_eur = 150" for zone in _SMALL_NEIGHBOURS if zone in market.zones]

@@ -91,7 +91,8 @@ def _add_storage(model: Any, case: Case, supply: Terms) -> list[Any]:
     costs = []
     for (index, t), level in model.level.items():
         store, turbine, pump = case.storage_units[index], model.turbine[index, t], model.pump[index, t]
-        turbine.bounds, pump.bounds = (0, store.turbine_maximum_mw), (0, store.pump_maximum_mw)
+        free = float(t >= store.idle_periods)
+        turbine.bounds, pump.bounds = (0, free * store.turbine_maximum_mw), (0, free * store.pump_maximum_mw)
         level.bounds = (store.final_level, store.final_level) if t == periods[-1] else (0, store.level_maximum)
         before = model.level[index, t - 1] if t else store.initial_level
         model.water.add(level == before + store.pump_efficiency * pump - turbine / store.turbine_efficiency)

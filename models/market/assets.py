@@ -50,6 +50,7 @@ class Assets:
             turbine, pump, level = self.turbine[index], self.pump[index], self.level[index]
             self.cost[turbine], self.upper[turbine] = store.turbine_cost, store.turbine_maximum_mw
             self.cost[pump], self.upper[pump] = store.pump_cost, store.pump_maximum_mw
+            self.upper[turbine[: store.idle_periods]] = self.upper[pump[: store.idle_periods]] = 0.0
             self.upper[level] = store.level_maximum
             self.lower[level[-1]] = self.upper[level[-1]] = store.final_level
             self.balance[index * periods] = store.initial_level

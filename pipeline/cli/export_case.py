@@ -17,12 +17,12 @@ def run(args: argparse.Namespace) -> int:
     from pipeline.common.errors import InputError
     from pipeline.common.market_time import parse_day
     from pipeline.common.moment import Timing
-    from pipeline.day.build import build_day
     from pipeline.day.case_export import day_document
     from pipeline.settings import load_settings
     from pipeline.store.home import Home
     from pipeline.store.results.stored_runs import find_run
     from pipeline.workflows.basis import Basis
+    from pipeline.workflows.stages import day_case
 
     home, timing = Home.open(args.home), Timing.parse(args.at, args.lead)
     if args.run_id is not None:
@@ -31,6 +31,6 @@ def run(args: argparse.Namespace) -> int:
         document = find_run(home, args.run_id).solution.case_document()
     else:
         basis = Basis.latest(home, load_settings(home).market, timing)
-        document = day_document(build_day(basis.inputs(parse_day(args.day))))
+        document = day_document(day_case(basis, parse_day(args.day)))
     print(json.dumps(document))
     return 0

@@ -71,6 +71,7 @@ class Calibration(Section):
     enabled: bool
     days: int = Field(ge=7, le=42)
     half_life_days: PositiveFloat
+    learn_bids: bool = True
     cost_factor_bounds: tuple[PositiveFloat, PositiveFloat]
 
 
@@ -111,9 +112,23 @@ class ZoneStorage(Section):
     hours: PositiveFloat
 
 
+class Batteries(Section):
+    availability: Share
+    efficiency: Efficiency  # each way
+    wear_eur_mwh: NonNegativeFloat
+
+
+class ZoneBattery(Section):
+    power_mw: Dated
+    hours: Dated
+
+
 class Area(Section):
     enabled: bool = True
     country: str | None = None
+    # Where they differ from the coupled auction's.
+    price_cap_eur_mwh: Dated | None = None
+    price_floor_eur_mwh: Dated | None = None
     coupled: bool = True  # whether its borders count in the net positions of the coupled auction
 
 
@@ -123,6 +138,7 @@ class Zone(Area):
     reserve_down_mw: NonNegativeFloat = 0.0
     reserve_non_spinning_mw: NonNegativeFloat = 0.0
     storage: ZoneStorage | None = None
+    battery: ZoneBattery | None = None
     capacity_mw: dict[str, Dated]
 
 
@@ -135,6 +151,7 @@ class FlowBased(Section):
     zones: tuple[str, ...]
     cables: dict[str, tuple[str, str]]
     hybrid_hubs: dict[str, str]
+    learn: bool = True
     hybrid_from: date = date(2026, 6, 10)
     # Zones whose allocation constraint also covers their cables out of the region.
     constrained_on_all_borders: tuple[str, ...] = ("PL",)
@@ -157,8 +174,10 @@ class MarketSettings(Section):
     plants: dict[str, Plant]
     typical_output: dict[str, tuple[Share, Share]]
     storage: Storage
+    batteries: Batteries
     zones: dict[str, Zone]
     neighbours: dict[str, Neighbour]
+    outer_zones: dict[str, Area]
     borders: dict[str, tuple[NonNegativeFloat, NonNegativeFloat] | Literal["reference"]]
     flow_based: FlowBased
 
@@ -170,12 +189,13 @@ class MarketSettings(Section):
             return values
         values = _defaults() | values
         dropped = set()
-        for group in ("zones", "neighbours"):
+        for group in ("zones", "neighbours", "outer_zones"):
             if isinstance(areas := values[group], dict):
                 values[group] = {name: area for name, area in areas.items() if not _is_disabled(area)}
                 dropped |= areas.keys() - values[group].keys()
-        if all(isinstance(values[group], dict) for group in ("zones", "neighbours", "borders")):
-            dropped -= {*values["zones"], *values["neighbours"]}
+        if all(isinstance(values[group], dict) for group in ("zones", "neighbours", "outer_zones", "borders")):
+            dropped -= (in_case := {*values["zones"], *values["neighbours"]})
+            values["outer_zones"] = {name: area for name, area in values["outer_zones"].items() if name not in in_case}
             values["borders"] = _kept_borders(values["borders"], dropped)
             bordering = {end for border in values["borders"] for end in border.split("-")} - values["zones"].keys()
             values["neighbours"] = {
@@ -204,6 +224,25 @@ class MarketSettings(Section):
     def areas(self) -> dict[str, Area]:
         """The modelled zones, then their neighbours."""
         return {**self.zones, **self.neighbours}
+
+    @property
+    def all_zones(self) -> dict[str, Area]:
+        """Those in the case, then the outer ones. Each gets a final forecast while it has prices."""
+        return {**self.areas, **self.outer_zones}
+
+    def modelled_as(self, zone: str) -> str:
+        return "plant" if zone in self.zones else "supply_curve" if zone in self.neighbours else "statistical"
+
+    def holiday_country(self, zone: str) -> str | None:
+        """A zone that is a part of a country, like DK_1, is named after it."""
+        return self.all_zones[zone].country or (zone[:2] if zone[2:3] == "_" else None)
+
+    def price_limits_eur_mwh(self, zone: str, day: date) -> tuple[float, float]:
+        """The floor and the cap of the zone's auction."""
+        area = self.all_zones[zone]
+        floor = self.price_floor_eur_mwh if area.price_floor_eur_mwh is None else area.price_floor_eur_mwh
+        cap = self.price_cap_eur_mwh if area.price_cap_eur_mwh is None else area.price_cap_eur_mwh
+        return on_day(floor, day), on_day(cap, day)
 
     @property
     def mean_load_mw(self) -> float:

@@ -4,15 +4,11 @@ An early auction's surprise is how far it lay from what we expected of it. For e
 from earlier days how much of each surprise reached the coupled auction. The constants were chosen on 2023.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from models.case import Floats
-from pipeline.common.periods import clock_positions
+from pipeline.correction.median_fit import median_fit
 from pipeline.correction.panel import Panel
-from pipeline.correction.predictors import first_guess
-from pipeline.estimate.neighbours.price_regression import regress
 from pipeline.known.cleaning import CleanInputs
 from pipeline.known.lags import daily_mean
 from pipeline.store.inputs.datasets import HISTORY_DAYS
@@ -22,68 +18,76 @@ _LEAST_HOURS, _LEAST_PAST_DAYS = 20, 14
 _LARGE_SURPRISE_EUR_MWH = 30.0
 # EXAA auctions Sunday and Monday on Friday, so its prices for them are stale.
 _STALE_WEEKDAYS = (6, 0)
-# Weights with no history, for the hour's surprise and the day's mean: at home, at home when stale, and abroad.
-_AT_HOME, _WHEN_STALE, _ABROAD = (0.35, 0.2), (-0.3, -0.1), (0.2, 0.0)
+# Two zones are likely to share a price, or a zone to stick at zero, if they are expected within about this of it.
+_NEAR_EUR_MWH = 15.0
+# How much of the weights in `_terms` a zone starts with.
+_REACH = {"plant": 1.0, "supply_curve": 0.5, "statistical": 0.0}
 # The pull towards those weights is worth about a week of history.
 _PULL, _HALF_LIFE_DAYS = 2000.0, 120
-_ROUNDS, _LEAST_RESIDUAL_EUR_MWH = 5, 1.5
 # The past is that of the first guess, which has more to gain than the final forecast: in its price, and in its bands.
-_PRICE_SHARE, _BAND_SHARE = 0.9, 0.7
+_PRICE_SHARE, _BAND_SHARE = 0.95, 0.6
 
 
 def early_move(inputs: CleanInputs, panel: Panel, price: Floats) -> tuple[Floats, Floats]:
     """What to add to the day's `price`, zones by hours, and for each zone the share of its error that is left."""
-    expected = np.concatenate([first_guess(panel)[:, :-1], price[:, None]], axis=1)
-    at_home, abroad = _surprises(inputs, panel, expected)
-    stale = np.isin(panel.table.dates.day_of_week, _STALE_WEEKDAYS)[:, None]
-    groups = ((at_home, _AT_HOME), ([it * stale for it in at_home], _WHEN_STALE), (abroad, _ABROAD))
-    terms = [term for found, _ in groups for it in found for term in (it, daily_mean(it) + 0 * it)]
-    move, left = np.zeros_like(price), np.ones(len(price))
-    if not terms:
+    move, left, market = np.zeros_like(price), np.ones(len(price)), inputs.market
+    if not (auctions := _auctions(inputs, panel)):
         return move, left
-    prior = np.array([weight / len(found) for found, weights in groups for _ in found for weight in weights])
-    rows, age_days = np.stack(terms, axis=-1), np.arange(len(stale))[::-1, None]
-    recency = np.broadcast_to(0.5 ** (age_days / _HALF_LIFE_DAYS), rows.shape[:2])
+    expected = np.concatenate([panel.guess[:, :-1], price[:, None]], axis=1)
+    surprises = [(zone, _tamed(early - expected[zone])) for zone, early in auctions]
+    surprised = np.any([surprise for _, surprise in surprises], axis=0)
+    recency = np.broadcast_to(0.5 ** (np.arange(len(surprised))[::-1, None] / _HALF_LIFE_DAYS), surprised.shape)
+    # Outside the coupling, an early auction is the zone's own.
+    settled = {zone: early for zone, early in auctions if not market.all_zones[panel.zones[zone]].coupled}
     for zone, error in enumerate(panel.observed - expected):
-        seen = np.isfinite(error) & rows.any(axis=-1)
-        weights = _median_fit(rows[seen], error[seen], recency[seen], prior)
-        move[zone] = _PRICE_SHARE * rows[-1] @ weights
+        seen = np.isfinite(error) & surprised
+        if zone in settled:
+            fitted, price_share, band_share = np.nan_to_num(settled[zone] - expected[zone]), 1.0, 1.0
+        else:
+            terms, prior = zip(*_terms(panel, expected, zone, surprises), strict=True)
+            rows = np.stack(np.broadcast_arrays(*terms), axis=-1)
+            own_prior = _REACH[market.modelled_as(panel.zones[zone])] * np.array(prior)
+            fitted = rows @ median_fit(rows[seen], error[seen], recency[seen], own_prior, _PULL)
+            price_share, band_share = _PRICE_SHARE, _BAND_SHARE
+        move[zone] = price_share * fitted[-1]
         if seen.sum() >= 24 * _LEAST_PAST_DAYS:
-            before, after = (recency[seen] @ np.abs(it) for it in (error[seen], error[seen] - rows[seen] @ weights))
-            left[zone] = 1 - _BAND_SHARE * max(0.0, 1 - after / (before + 1e-9))
+            before, after = (recency[seen] @ np.abs(it[seen]) for it in (error, error - fitted))
+            left[zone] = 1 - band_share * max(0.0, 1 - after / (before + 1e-9))
     return move, left
 
 
-def _surprises(inputs: CleanInputs, panel: Panel, expected: Floats) -> tuple[list[Floats], list[Floats]]:
-    """Of the auctions that are out for the day: those in modelled zones, and the others. Zero where unknown."""
+def _terms(
+    panel: Panel, expected: Floats, zone: int, surprises: list[tuple[int, Floats]]
+) -> list[tuple[Floats, float]]:
+    """What a zone's error is regressed on, each with its weight when there is no history."""
+    stale, terms = np.isin(panel.table.dates.day_of_week, _STALE_WEEKDAYS)[:, None], []
+    for source, surprise in surprises:
+        shared, sticky = (
+            np.nan_to_num(np.exp(-np.abs(expected[zone] - it) / _NEAR_EUR_MWH)) for it in (expected[source], 0)
+        )
+        if panel.modelled[source]:
+            daily = daily_mean(surprise)
+            found = [(surprise, 0.3), (daily, 0.2), (surprise * stale, -0.3), (daily * stale, -0.15)]
+            found.append((surprise * shared * ~stale, 0.06))
+        else:
+            found = [(surprise, 0.12), (surprise * shared, 0.2), (surprise * sticky, -0.1)]
+        alike = sum(panel.modelled[other] == panel.modelled[source] for other, _ in surprises)
+        terms += [(term, weight / alike) for term, weight in found]
+    return terms
+
+
+def _auctions(inputs: CleanInputs, panel: Panel) -> list[tuple[int, Floats]]:
+    """Those that are out for the day: each one's place among the zones, and its prices by days and hours."""
     if not inputs.known.series("early_prices", 0).shape[1]:
-        return [], []
+        return []
     table = inputs.known.series("early_prices", HISTORY_DAYS)
-    at_home, abroad, position = [], [], clock_positions(table.index)[1]
-    for (zone, _), series in table.items():
-        early = series.to_numpy()[position]
-        if np.isfinite(early[-1]).sum() < _LEAST_HOURS:
-            continue
-        if zone in panel.zones:
-            at_home.append(_tamed(early - expected[panel.zones.index(zone)]))
-            continue
-        past = np.where(np.isnan(early), panel.table.prices.get(zone, np.nan), early)
-        past[-1] = np.nan
-        if np.isfinite(past).any(axis=1).sum() >= _LEAST_PAST_DAYS:
-            # We have no model of such a zone, so we expect of it what the neighbours' regression would.
-            with_it = replace(panel.table, prices=panel.table.prices | {zone: past})
-            abroad.append(_tamed(early - regress(with_it, inputs.market)[zone]))
-    return at_home, abroad
+    grids = ((zone, series.to_numpy()[panel.table.positions]) for (zone, _), series in table.items())
+    return [
+        (panel.zones.index(zone), grid)
+        for zone, grid in grids
+        if zone in panel.zones and np.isfinite(grid[-1]).sum() >= _LEAST_HOURS
+    ]
 
 
 def _tamed(surprise: Floats) -> Floats:
     return _LARGE_SURPRISE_EUR_MWH * np.arcsinh(np.nan_to_num(surprise) / _LARGE_SURPRISE_EUR_MWH)
-
-
-def _median_fit(rows: Floats, target: Floats, recency: Floats, prior: Floats) -> Floats:
-    """Least absolute error by reweighted least squares, with a ridge towards the prior."""
-    weights, pull = prior, _PULL * np.eye(len(prior))
-    for _ in range(_ROUNDS):
-        weighted = rows.T * recency / np.maximum(np.abs(target - rows @ weights), _LEAST_RESIDUAL_EUR_MWH)
-        weights = np.linalg.solve(weighted @ rows + pull, weighted @ target + pull @ prior).astype(float)
-    return weights

@@ -1,31 +1,33 @@
 """The desk's forecast for one day."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from models.case import Floats
-from pipeline.common.digest import table_digest, text_digest
 from pipeline.common.errors import MissingInputError
 from pipeline.common.fallbacks import Fallback, Notes
-from pipeline.common.market_settings import MarketSettings, on_day
 from pipeline.common.market_time import period_minutes
-from pipeline.correction.bands import bands, chance_below, likely_errors, rough_errors, spike_level
+from pipeline.correction.bands import ErrorModel, bands, chance_below, rough_errors, spike_level
 from pipeline.correction.early_auctions import early_move
-from pipeline.correction.learners import Learners, fit_learners
-from pipeline.correction.panel import RUN_DAYS, EarlierRuns, Panel, read_panel
-from pipeline.correction.quarter_hours import hourly_mean, within_hour
-from pipeline.known.cleaning import CleanInputs, clean_inputs
-from pipeline.known.gate import Known
+from pipeline.correction.features import HourlyFeatures
+from pipeline.correction.learners import Corrector
+from pipeline.correction.panel import EarlierRuns, Panel, read_panel
+from pipeline.correction.quarter_hours import within_hour
+from pipeline.known.cleaning import CleanInputs
 
 LEAST_SCORED_DAYS = 7
+# A prediction reads this many days. Older ones have all but faded from every predictor.
+_RECENT_DAYS = 56
 
-# The last weekly fits, each under a digest of everything it was made from. There is one for each origin of wind.
+# The last weekly fits, each under everything it was made from. There is one for each origin of wind.
 _FITS_KEPT = 3
-_fitted: dict[str, Learners] = {}
+_fitted: dict[object, tuple[Corrector, ErrorModel] | None] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,65 +39,85 @@ class FinalForecast:
 
 def final_forecast(inputs: CleanInputs, today: pd.DataFrame, earlier: EarlierRuns) -> FinalForecast:
     """`today` holds the features of the day's own solution."""
-    known, market, notes = inputs.known, inputs.market, Notes()
+    day, own, notes = inputs.known.day, HourlyFeatures.of(today), Notes()
     # One thread, so that sums are taken in the same order on every run.
     with threadpool_limits(limits=1):
-        panel = read_panel(inputs, [*earlier.before(known.day), today], earlier.unlike)
+        runs = earlier.before(day) | {day: own}
+        panel = read_panel(inputs, own.zones, runs, earlier.unlike)
         if panel.scored_days >= LEAST_SCORED_DAYS:
-            price, errors = _corrected(inputs, panel, today, _weekly_learners(known, market, earlier, panel))
+            learners = _weekly_learners(inputs, own.zones, earlier) or (Corrector(panel), ErrorModel(panel))
+            price, errors = _corrected(inputs, panel, runs, today, *learners)
         else:
-            price, errors = today["chp_eur_mwh"].to_numpy(), rough_errors(panel)[panel.positions(today)[0]]
-            held = f"{panel.scored_days} earlier days to learn from, {LEAST_SCORED_DAYS} needed"
-            notes.warn("earlier_runs", None, f"{held}; final is chp, with rough bands")
+            price, errors = _unlearnt(inputs, panel, today, notes), rough_errors(panel)[panel.cells(today)[0]]
         return FinalForecast(_table(inputs, panel, today, price, errors), tuple(notes.fallbacks), panel.like_days)
 
 
-def _corrected(inputs: CleanInputs, panel: Panel, today: pd.DataFrame, learners: Learners) -> tuple[Floats, Floats]:
-    zone, _, hour = panel.positions(today)
-    hourly = learners.predict(panel, inputs.market)
+def _unlearnt(inputs: CleanInputs, panel: Panel, today: pd.DataFrame, notes: Notes) -> Floats:
+    zone, hour = panel.cells(today)
+    chp, guess = today["chp_eur_mwh"].to_numpy(), panel.guess[zone, -1, hour].round(2)
+    held = f"{panel.scored_days} earlier days to learn from, {LEAST_SCORED_DAYS} needed"
+    if inputs.known.lead_days <= 1:
+        notes.warn("earlier_runs", None, f"{held}; final is chp, with rough bands")
+        return np.where(panel.modelled[zone], chp, guess)
+    # Every home starts without a past at these leads, however much it has backfilled.
+    notes.note("earlier_runs", None, f"{held} at this lead; final is the first guess, with rough bands")
+    return np.round(guess + _beside_clock_hour(panel, today, quarters=True), 2)
+
+
+def _beside_clock_hour(panel: Panel, today: pd.DataFrame, quarters: bool) -> Floats:
+    """What the panel's clock hours hide of `chp`: autumn's two 02:00 hours, and if asked the quarters of an hour."""
+    (zone, hour), chp = panel.cells(today), today["chp_eur_mwh"]
+    by_hour = chp.groupby([zone, today["time"].dt.floor("h")]).transform("mean")
+    return np.nan_to_num((chp if quarters else by_hour).to_numpy() - panel.chp[zone, -1, hour])
+
+
+def _corrected(
+    inputs: CleanInputs,
+    panel: Panel,
+    runs: Mapping[date, HourlyFeatures],
+    today: pd.DataFrame,
+    corrector: Corrector,
+    error_model: ErrorModel,
+) -> tuple[Floats, Floats]:
+    (zone, hour), recent = panel.cells(today), panel.last_days(_RECENT_DAYS)
+    hourly = corrector.predict(recent)
     move, error_left = early_move(inputs, panel, hourly)
     price, extra_error = (hourly + move)[zone, hour], np.zeros(len(today))
-    # The learners see autumn's two 02:00 hours as one. The model tells them apart.
-    price = price + hourly_mean(today, today["chp_eur_mwh"]) - panel.runs["chp_eur_mwh"][zone, -1, hour]
+    price = price + _beside_clock_hour(panel, today, quarters=False)
     if period_minutes(inputs.known.day) == 15:
-        shape, extra_error = within_hour(inputs.known, inputs.market, panel, today)
-        price = price + shape
-    return price.round(2), likely_errors(panel, zone, hour, error_left, extra_error)
+        shape, shape_error = within_hour(inputs, panel, runs)
+        price, extra_error = price + shape[zone, hour, today["time"].dt.minute // 15], shape_error[zone]
+    return price.round(2), error_model.errors(recent, (zone, hour), error_left, extra_error)
 
 
 def _table(inputs: CleanInputs, panel: Panel, today: pd.DataFrame, price: Floats, errors: Floats) -> pd.DataFrame:
-    market, day = inputs.market, inputs.known.day
-    limits = on_day(market.price_floor_eur_mwh, day), on_day(market.price_cap_eur_mwh, day)
-    price = price.clip(*limits)
+    zone = panel.cells(today)[0]
+    floor, cap = np.array([inputs.market.price_limits_eur_mwh(name, inputs.known.day) for name in panel.zones])[zone].T
+    price = price.clip(floor, cap)
     return today[["time", "minutes", "zone"]].assign(
         price_eur_mwh=price,
-        **{name: values.clip(*limits) for name, values in bands(price, errors).items()},
-        negative_probability=chance_below(price, errors, 0 * price),
-        spike_probability=(1 - chance_below(price, errors, spike_level(panel)[panel.positions(today)[0]])).round(4),
+        **{name: values.clip(floor, cap) for name, values in bands(price, errors).items()},
+        negative_probability=chance_below(price, errors, 0 * price) * (floor < 0),
+        spike_probability=(1 - chance_below(price, errors, spike_level(panel)[zone])).round(4),
     )
 
 
-def _weekly_learners(known: Known, market: MarketSettings, earlier: EarlierRuns, panel: Panel) -> Learners:
+def _weekly_learners(
+    inputs: CleanInputs, zones: tuple[str, ...], earlier: EarlierRuns
+) -> tuple[Corrector, ErrorModel] | None:
     """Fitted on what was known for the week's Monday, so that any day of the week finds the same fit."""
+    known, market = inputs.known, inputs.market
     monday = known.earlier(known.day - timedelta(known.day.weekday()))
     runs = earlier.before(monday.day)
-    if len(runs) < LEAST_SCORED_DAYS:
-        return fit_learners(panel, market)
-    unlike = sorted(day for day in earlier.unlike if monday.day - timedelta(RUN_DAYS) <= day < monday.day)
-    key = text_digest(
-        monday.day,
-        monday.lead_days,
-        monday.fingerprint,
-        market.model_dump_json(),
-        table_digest(pd.concat(runs)),
-        unlike,
-    )
-    if (learners := _fitted.get(key)) is None:
-        try:
-            learners = fit_learners(read_panel(clean_inputs(monday, market), runs, unlike), market)
-        except MissingInputError:
-            return fit_learners(panel, market)
+    taught = tuple((day, run.digest, day in earlier.unlike) for day, run in runs.items())
+    key = (tuple(monday.snapshot.batches), monday.day, monday.moment, market.model_dump_json(), zones, taught)
+    if key not in _fitted:
         if len(_fitted) >= _FITS_KEPT:
             del _fitted[next(iter(_fitted))]
-        _fitted[key] = learners
-    return learners
+        fit = None
+        with suppress(MissingInputError):
+            panel = read_panel(CleanInputs(monday, market), zones, runs, earlier.unlike) if runs else None
+            if panel and panel.scored_days >= LEAST_SCORED_DAYS:
+                fit = Corrector(panel), ErrorModel(panel)
+        _fitted[key] = fit
+    return _fitted[key]

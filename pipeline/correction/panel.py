@@ -1,46 +1,71 @@
-"""Earlier runs and the day's own, laid out like the day table: zones by days by 24 clock hours."""
+"""Earlier runs and the day's own, laid out like the price table: zones by days by 24 clock hours."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from models.case import Floats
+from pipeline.common.market_time import BRUSSELS
 from pipeline.correction import RUN_HISTORY_DAYS
+from pipeline.correction.blend import STATISTICAL_SHARES, blended
+from pipeline.correction.features import PLANT, PRICES, HourlyFeatures
 from pipeline.known.cleaning import CleanInputs
-from pipeline.known.clock_table import ClockTable, clock_cells
+from pipeline.known.clock_table import PriceTable
+from pipeline.known.lags import gapless
 
 # A week less than may be read, because the learners are fitted as of the week's Monday.
 RUN_DAYS = RUN_HISTORY_DAYS - 7
+ENOUGH_LIKE_DAYS = 120
+# So many days of prices come before the first run, for its lags.
+_LAG_DAYS = 30
 
 
 @dataclass(frozen=True)
 class EarlierRuns:
-    features_of: Callable[[date], pd.DataFrame | None]
+    features_of: Callable[[date], HourlyFeatures | None]
     # The days whose run knew other things than today's, or was made by another model. They teach less.
     unlike: Collection[date] = ()
 
-    def before(self, day: date) -> list[pd.DataFrame]:
-        found = (self.features_of(day - timedelta(age)) for age in range(RUN_DAYS, 0, -1))
-        return [rows for rows in found if rows is not None]
+    def before(self, day: date) -> dict[date, HourlyFeatures]:
+        days = (day - timedelta(age) for age in range(RUN_DAYS, 0, -1))
+        return {past: found for past in days if (found := self.features_of(past))}
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    table: ClockTable
-    zones: list[str]
+    table: PriceTable
+    zones: tuple[str, ...]
+    modelled: np.ndarray  # by zone
     observed: Floats  # NaN where unknown, as on the last day
-    runs: dict[str, Floats]  # each feature of the runs, NaN where there is no run
-    periods: pd.DataFrame  # the same runs, at their own resolution
+    members: Floats  # `chp` and the statistical forecasts, NaN where there is no run
+    plant: dict[str, Floats]  # NaN also where a zone's plant is not modelled
+    guess: Floats
+    scored: np.ndarray  # by day, whether a run can be compared with the auction
     unlike: np.ndarray  # by day
 
+    @property
+    def chp(self) -> Floats:
+        """An outer zone has none, and takes the statistical mean."""
+        return self.members[0]
+
+    def member(self, name: str) -> Floats:
+        return self.members[PRICES.index(f"{name}_eur_mwh")]
+
     @cached_property
-    def scored(self) -> np.ndarray:
-        """By day, whether a run can be compared with the auction."""
-        return np.asarray(np.isfinite(self.observed - self.runs["chp_eur_mwh"]).any(axis=(0, 2)))
+    def statistical(self) -> Floats:
+        return np.tensordot(STATISTICAL_SHARES, self.members[1:], axes=1)
+
+    @cached_property
+    def past_prices(self) -> Floats:
+        """Without gaps; a zone that has no prices takes the mean of the others."""
+        held = [gapless(grid) if np.isfinite(grid).any() else None for grid in self.observed]
+        common = np.mean([grid for grid in held if grid is not None], axis=0)
+        return np.array([common if grid is None else grid for grid in held])
 
     @property
     def scored_days(self) -> int:
@@ -50,36 +75,42 @@ class Panel:
     def like_days(self) -> int:
         return int((self.scored & ~self.unlike).sum())
 
-    def likeness(self, enough_days: int) -> Floats:
-        """Days by one: a weight for each run. Unlike ones fade, and are gone once there are enough like ones."""
-        return np.where(self.unlike, max(0.0, 1 - self.like_days / enough_days) ** 2, 1.0)[:, None]
+    def weights(self, enough_like_days: int, half_life_days: float = np.inf) -> Floats:
+        """Days by one: how much each run counts."""
+        age_days = np.arange(len(self.scored))[::-1, None]
+        return _likeness(self.scored, self.unlike, enough_like_days) * 0.5 ** (age_days / half_life_days)
 
-    @property
-    def scale(self) -> Floats:
-        return self.table.scale_eur_mwh
+    def last_days(self, days: int) -> Self:
+        grids = {name: getattr(self, name)[..., -days:, :] for name in ("observed", "members", "guess")}
+        plant = {name: grid[:, -days:] for name, grid in self.plant.items()}
+        table, scored, unlike = self.table.last_days(days), self.scored[-days:], self.unlike[-days:]
+        return replace(self, table=table, plant=plant, scored=scored, unlike=unlike, **grids)
 
-    def positions(self, rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        return _positions(rows, self.zones, self.table)
+    def cells(self, today: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        """The zone and clock hour of each row."""
+        return pd.Index(self.zones).get_indexer(today["zone"]), today["time"].dt.tz_convert(BRUSSELS).dt.hour.to_numpy()
 
 
-def _positions(rows: pd.DataFrame, zones: list[str], table: ClockTable) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    return pd.Index(zones).get_indexer(rows["zone"]), *clock_cells(pd.DatetimeIndex(rows["time"]), table.dates[0])
+def _likeness(scored: np.ndarray, unlike: np.ndarray, enough_days: int) -> Floats:
+    """Unlike runs fade, and are gone once there are enough like ones."""
+    return np.where(unlike, max(0.0, 1 - (scored & ~unlike).sum() / enough_days) ** 2, 1.0)[:, None]
 
 
-def read_panel(inputs: CleanInputs, runs: list[pd.DataFrame], unlike: Collection[date] = ()) -> Panel:
-    table, zones = inputs.table, list(inputs.market.zones)
+def read_panel(
+    inputs: CleanInputs, zones: Sequence[str], runs: Mapping[date, HourlyFeatures], unlike_days: Collection[date]
+) -> Panel:
+    day = inputs.known.day
+    table = inputs.prices.last_days((day - min(runs)).days + _LAG_DAYS)
     shape = (len(zones), len(table.dates), 24)
     observed = np.array([table.prices.get(zone, np.full(shape[1:], np.nan)) for zone in zones])
-    periods = pd.concat(runs, ignore_index=True)
-    periods = periods[periods["zone"].isin(zones)]
-    cell = np.ravel_multi_index(_positions(periods, zones, table), shape)
-    counts = np.bincount(cell, minlength=observed.size).astype(float)
-    counts[counts == 0] = np.nan
-    grids = {
-        name: (np.bincount(cell, periods[name], observed.size) / counts).reshape(shape)
-        for name in periods.columns.difference(["time", "minutes", "zone"])
-    }
-    for grid in grids.values():
-        # The hour that the spring clock change skips.
-        grid[:, :, 2] = np.where(np.isnan(grid[:, :, 2]), grid[:, :, 3], grid[:, :, 2])
-    return Panel(table, zones, observed, grids, periods, table.dates.isin(pd.to_datetime(list(unlike))))
+    grids = np.full((len(PRICES) + len(PLANT), *shape), np.nan, np.float32)
+    for past, run in runs.items():
+        grids[:, :, (past - day).days - 1] = run.in_zones(run.values, zones)
+    members = grids[: len(PRICES)].astype(float)
+    members[0] = np.where(np.isnan(members[0]), np.tensordot(STATISTICAL_SHARES, members[1:], axes=1), members[0])
+    modelled = np.isin(zones, list(inputs.market.zones))
+    scored = np.asarray(np.isfinite(observed - members[0]).any(axis=(0, 2)))
+    unlike = table.dates.isin(pd.to_datetime(list(unlike_days)))
+    guess = blended(members, observed, _likeness(scored, unlike, ENOUGH_LIKE_DAYS), table.lags)
+    plant = dict(zip(PLANT, grids[len(PRICES) :], strict=True))
+    return Panel(table, tuple(zones), modelled, observed, members, plant, guess, scored, unlike)

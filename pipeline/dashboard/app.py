@@ -63,7 +63,9 @@ def _page(home: Home, name: str, content: Content) -> tuple[str, int]:
             if connection.execute("SELECT count(*) FROM runs").fetchall() == [(0,)]:
                 return render_template("empty.html", home=home.root), 200
             shown = content(connection, request.args)
-            html = render_template(f"{name}.html", generated=holds_generated_data(connection), **shown)
+            html = render_template(
+                f"{shown.get('template', name)}.html", generated=holds_generated_data(connection), **shown
+            )
             return html, shown.get("status", 200)
     except _EXPECTED as error:
         problem, status = _explained(home, error)

@@ -27,10 +27,12 @@ TECHNOLOGY_COLOURS = {
     "oil": "#a3262a",
     "hydro_reservoir": "#2f6fb5",
     "pumped_storage": "#173f73",
+    "battery": "#7a3fd1",
     "wind": "#62c2b0",
     "solar": "#f4cf47",
     "scarcity": "#e5384f",
     "pumped_storage_consumption": "#8494c4",
+    "battery_consumption": "#c3a8ee",
 }
 _NEAR_OURS = ("gas", "hydro_reservoir", "hard_coal")
 _PALETTE = (BLUE, ORANGE, *(colour for name, colour in TECHNOLOGY_COLOURS.items() if name not in _NEAR_OURS))

@@ -36,4 +36,8 @@ def clock_labels(times: pd.Series | pd.Index) -> list[str]:
     return clock.where(~clock.duplicated(keep=False), local.strftime("%H:%M %Z")).tolist()
 
 
-FILTERS = {"figure": figure, "moment": moment, "long_day": long_day, "lead": lead, "words": words}
+def network(kind: str) -> str:
+    return {"flow_based": "flow-based domain", "learnt": "learnt domain"}.get(kind, "ATC borders")
+
+
+FILTERS = {"network": network, "figure": figure, "moment": moment, "long_day": long_day, "lead": lead, "words": words}

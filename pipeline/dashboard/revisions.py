@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from pipeline.dashboard.formats import network
 from pipeline.dashboard.page_queries import rows
 
 # Of runs with one moment, such as a backfill done twice, only the last is shown.
@@ -61,7 +62,7 @@ def _causes(inputs: pd.DataFrame, before: dict[str, Any], run: dict[str, Any]) -
         return ["not recorded"]
     old, causes = old.reindex(new.index), []
     if run["network"] != before["network"]:
-        causes.append("flow-based domain arrived" if run["network"] == "flow_based" else "no flow-based domain")
+        causes.append("flow-based domain arrived" if run["network"] == "flow_based" else network(run["network"]))
     arrived = new["early_auction_eur_mwh"][old["early_auction_eur_mwh"].isna()].dropna()
     causes += [f"{zone} early auction at {price:.2f}" for zone, price in arrived.items()]
     switched = new["origin"][new["origin"].notna() & old["origin"].notna() & (new["origin"] != old["origin"])]

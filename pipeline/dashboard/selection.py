@@ -42,13 +42,21 @@ def chosen_day(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> 
     return ChosenDay(day, previous, min((other for other in days if other > day), default=None), day == default)
 
 
-def zones_between(connection: DuckDBPyConnection, first: date, last: date) -> list[str]:
-    query = "SELECT DISTINCT zone FROM reserve_prices WHERE delivery_day BETWEEN ? AND ? ORDER BY zone"
-    return [zone for (zone,) in connection.execute(query, [first, last]).fetchall()]
+def zones_between(connection: DuckDBPyConnection, first: date, last: date) -> dict[str, str]:
+    """How each is modelled. Those whose plant is come first."""
+    query = """
+        SELECT zone, min(modelled_as) AS how FROM run_zones JOIN runs USING (run_id, delivery_day)
+        WHERE is_current AND delivery_day BETWEEN ? AND ? GROUP BY zone ORDER BY how <> 'plant', zone
+    """
+    return dict(connection.execute(query, [first, last]).fetchall())
 
 
-def chosen_zone(zones: list[str], arguments: Mapping[str, str]) -> str:
-    zone = arguments.get("zone") or ("DE_LU" if "DE_LU" in zones else zones[0])
+def modelled_among(zones: Mapping[str, str]) -> list[str]:
+    return [zone for zone, how in zones.items() if how == "plant"]
+
+
+def chosen_zone(zones: Mapping[str, str], arguments: Mapping[str, str]) -> str:
+    zone = arguments.get("zone") or ("DE_LU" if zones.get("DE_LU") == "plant" else next(iter(zones)))
     if zone not in zones:
         raise NothingToShowError(f"There is no forecast for the zone {zone} here. Choose from {', '.join(zones)}")
     return zone

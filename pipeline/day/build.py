@@ -3,52 +3,63 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from models.case import Case, ThermalUnit
+from models.case import Case, Floats, ThermalUnit
 from models.reserves import REQUIRED
 from pipeline.common.market_settings import MarketSettings
 from pipeline.day.convex_supply import convex_supply
 from pipeline.day.day_model import DayModel
+from pipeline.day.hourly_bids import with_hourly_bids
 from pipeline.estimate.demand.cleared_demand import demand_mw, past_supply_mw
-from pipeline.estimate.hydro.pumped_storage import storage_units
 from pipeline.estimate.neighbours.bids import neighbours
-from pipeline.estimate.neighbours.price_regression import regressed_prices
 from pipeline.estimate.network.borders import read_borders
 from pipeline.estimate.network.exchanges import past_exports_mw
 from pipeline.estimate.network.limits import day_network
+from pipeline.estimate.prices.ensemble import statistical_prices
+from pipeline.estimate.prices.expected import expected_prices
+from pipeline.estimate.prices.sawtooth import within_hour_shapes
 from pipeline.estimate.shared.history import History, read_history
 from pipeline.estimate.shared.kriging import shared_covariance
 from pipeline.estimate.shared.offer import Offer
-from pipeline.estimate.thermal.case_units import case_units
+from pipeline.estimate.storage.carrying import carried_on
+from pipeline.estimate.storage.plants import batteries, pumped_storage
+from pipeline.estimate.thermal.case_units import case_units, part_day_offers
 from pipeline.estimate.thermal.fleet import thermal_fleet
 from pipeline.estimate.thermal.fuel_groups import fuel_groups
 from pipeline.known.cleaning import CleanInputs
-from pipeline.known.clock_table import ClockTable
 
 # Real reserve also sits on hydro and nuclear plant, so a zone's thermal units never owe more than this.
 _MOST_RESERVE_SHARE = 0.25
 
 
-def build_day(inputs: CleanInputs) -> DayModel:
+def build_day(inputs: CleanInputs, storage_before: pd.DataFrame | None = None) -> DayModel:
+    """`storage_before` is the table `storage` of the day before, as forecast from the same moment."""
     # One thread, so that sums are taken in the same order on every run.
     with threadpool_limits(limits=1):
-        return _assemble(read_history(inputs), inputs.table)
+        history = read_history(inputs)
+        model = assemble(history, statistical_prices(inputs))
+    if storage_before is None:
+        return model
+    return replace(model, case=carried_on(model.case, history.window, storage_before))
 
 
-def _assemble(history: History, table: ClockTable) -> DayModel:
+def assemble(history: History, statistical: dict[str, Floats]) -> DayModel:
     known, market, window = history.known, history.market, history.window
     groups = fuel_groups(thermal_fleet(history), history)
     curves = convex_supply(history) + [group.must_run for group in groups]
-    storage = storage_units(history)
+    stores = {"pumped_storage": pumped_storage(history), "battery": batteries(history)}
+    storage = [unit for units in stores.values() for unit in units]
     borders = read_borders(history)
     network = day_network(history, borders)
 
     supply_mw = past_supply_mw(history, groups, curves, storage)
     exports_mw = past_exports_mw(history, borders, flow_based=network.region is not None)
     covariance = shared_covariance(history)
-    regressed = regressed_prices(table, market, window)
-    outside = neighbours(history, borders, regressed, exports_mw, covariance)
+    expected = expected_prices(history, statistical)
+    shapes = within_hour_shapes(history, expected)
+    outside = neighbours(history, borders, expected, shapes, exports_mw, covariance)
     flat = np.ones(len(window.times))
     demands_mw = (
         {zone: demand_mw(history, zone, supply_mw[zone] - exports_mw[zone], covariance) for zone in supply_mw}
@@ -58,6 +69,7 @@ def _assemble(history: History, table: ClockTable) -> DayModel:
 
     convex = [(unit, curve.offer) for curve in curves for unit in curve.units(window)]
     convex += [(unit, Offer("neighbour")) for neighbour in outside.values() for unit in neighbour.units]
+    convex += [offered for group in groups for offered in part_day_offers(group, history)]
     # A user may have given a unit the name of one of our offers.
     ours = {unit.name for unit, _ in convex} | {unit.name for unit in storage}
     thermal = [
@@ -79,18 +91,24 @@ def _assemble(history: History, table: ClockTable) -> DayModel:
         price_floor=window.floor_eur_mwh,
         price_cap=window.cap_eur_mwh,
     )
+    offers = {unit.name: offer for unit, offer in thermal} | {unit.name: offer for unit, offer in convex}
+    offers |= {unit.name: Offer(technology) for technology, units in stores.items() for unit in units}
     return DayModel(
         day=known.day,
         minutes=window.minutes,
         times=window.times,
         delivery=window.delivery,
         zones=tuple(market.zones),
-        network="flow_based" if network.region else "atc",
-        case=case,
-        offers={unit.name: offer for unit, offer in thermal} | {unit.name: offer for unit, offer in convex},
+        network=network.kind,
+        case=with_hourly_bids(case, history, offers, shapes),
+        offers=offers,
+        hourly_zones=tuple(name for name, zone in market.zones.items() if window.per_hour > 1 and not zone.coupled),
         fallbacks=tuple(history.notes.fallbacks),
         renewable_origins=history.forecasts.renewable_origins,
-        regression_eur_mwh={area: window.ramps(prices) for area, prices in regressed.items()},
+        statistical_eur_mwh={
+            member: dict(zip(history.table.prices, prices[:, window.clock_hours], strict=True))
+            for member, prices in statistical.items()
+        },
     )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipeline.estimate.demand.scarcity import scarcity_curve
+from pipeline.estimate.demand.scarcity import scarcity_curves
 from pipeline.estimate.hydro.water_value import price_level, water_valued_steps
 from pipeline.estimate.renewables.curtailment import renewable_curves
 from pipeline.estimate.shared.capacity import convex_capacities_mw
@@ -25,5 +25,5 @@ def convex_supply(history: History) -> list[SupplyCurve]:
                 curves.append(nuclear_steps(history, name, capacity_mw))
             else:
                 curves.append(water_valued_steps(history, name, technology, capacity_mw, level))
-        curves += [*renewable_curves(history, name), scarcity_curve(history, name)]
-    return curves
+        curves += renewable_curves(history, name)
+    return curves + scarcity_curves(history)

@@ -17,10 +17,15 @@ class DayModel:
     times: pd.DatetimeIndex  # the whole horizon, which is longer than the day
     delivery: slice  # the day's periods within it
     zones: tuple[str, ...]  # those whose prices are published
-    network: str  # flow_based or atc
+    network: str  # flow_based, learnt or atc
     case: Case
     offers: dict[str, Offer]
     fallbacks: tuple[Fallback, ...]
     renewable_origins: dict[str, str]  # zone to own, tso or weather
-    # The regression that prices the neighbours, by zone and period. The case uses it for neighbours alone.
-    regression_eur_mwh: dict[str, Floats] = field(default_factory=dict)
+    hourly_zones: tuple[str, ...] = ()  # those that trade hours on a day of quarter-hours
+    # By member of the ensemble and by zone, over the day's own periods.
+    statistical_eur_mwh: dict[str, dict[str, Floats]] = field(default_factory=dict)
+
+    def storage_technology(self, name: str) -> str:
+        """Runs of release 0.2.0 have no batteries, and do not label their storage."""
+        return self.offers[name].technology if name in self.offers else "pumped_storage"

@@ -2,17 +2,17 @@
 
 import pandas as pd
 
-from pipeline.common.market_time import day_start
 from pipeline.known.cleaning import CleanInputs
 from pipeline.known.forecasts import KINDS
+from pipeline.known.gate import Known
 
 FOSSIL = ("lignite", "hard_coal", "gas", "oil")
 
 
 def day_drivers(inputs: CleanInputs, generation: pd.DataFrame) -> pd.DataFrame:
-    """Means over the day, a row for each modelled zone and for any other that has an early auction."""
+    """Means over the day, a row for each modelled zone."""
     zones = pd.Index(inputs.market.zones, name="zone")
-    forecasts_mw = inputs.forecasts.hourly_mw.loc[day_start(inputs.known.day) :].mean()
+    forecasts_mw = {key: mw[inputs.forecasts.today].mean() for key, mw in inputs.forecasts.hourly_mw.items()}
     plant = generation.groupby(["technology", "zone"])[["available_mw", "power_mw"]].mean()
 
     def total_mw(column: str, *technologies: str) -> pd.Series:
@@ -26,5 +26,10 @@ def day_drivers(inputs: CleanInputs, generation: pd.DataFrame) -> pd.DataFrame:
     rows["margin_mw"] = rows["fossil_mw"] - total_mw("power_mw", *FOSSIL)
     rows["gas_eur_mwh"] = inputs.table.fuels.quotes["gas_eur_mwh"]
     rows["co2_eur_t"] = inputs.table.fuels.quotes["co2_eur_t"]
-    early = inputs.known.series("early_prices", 0).mean().groupby(level="zone").mean()
-    return rows.join(early.rename("early_auction_eur_mwh").astype(float), how="outer").round(2).reset_index()
+    return rows.round(2).reset_index()
+
+
+def with_early_auctions(drivers: pd.DataFrame, known: Known) -> pd.DataFrame:
+    """They come after the solution, and add a row for any other zone that has one."""
+    early = known.series("early_prices", 0).mean().groupby(level="zone").mean().astype(float).round(2)
+    return drivers.set_index("zone").join(early.rename("early_auction_eur_mwh"), how="outer").reset_index()

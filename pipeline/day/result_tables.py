@@ -10,6 +10,7 @@ from models.reserves import PRICES
 from models.result import Dispatch
 from pipeline.day.day_model import DayModel
 from pipeline.day.solve import DaySolution
+from pipeline.estimate.shared.offer import Offer
 
 BINDING_EUR_MW = 1e-6
 # Runs of release 0.2.0 have only the first.
@@ -19,12 +20,12 @@ RESERVE_PRICE_COLUMNS = ("reserve_price_eur_mwh", "reserve_down_price_eur_mwh", 
 def result_tables(model: DayModel, solution: DaySolution) -> dict[str, pd.DataFrame]:
     """
     prices: zone, model (chp or dispatch), price_eur_mwh.
-    zones: zone, modelled, price_eur_mwh, reserve_price_eur_mwh, regression_eur_mwh, demand_mw, reserve_mw,
+    zones: zone, modelled, price_eur_mwh, reserve_price_eur_mwh, demand_mw, reserve_mw,
         export_mw, shortage_mw, reserve_down_price_eur_mwh, reserve_non_spinning_price_eur_mwh.
-    offers: unit, zone, kind (thermal or convex), technology, fuel, fuel_eur_mwh, carbon_eur_mwh.
+    offers: unit, zone, kind (thermal, convex or storage), technology, fuel, fuel_eur_mwh, carbon_eur_mwh.
     schedule: unit, power_mw, reserve_mw, commitment, available_mw, marginal_cost_eur_mwh.
     generation: zone, technology, power_mw, available_mw.
-    storage: unit, zone, turbine_mw, pump_mw, level_mwh.
+    storage: unit, zone, technology, turbine_mw, pump_mw, level_mwh.
     flows: from_zone, to_zone, flow_mw, capacity_mw, shadow_price_eur_mw.
     constraints (the binding flow-based ones): name, ram_mw, shadow_price_eur_mw.
     """
@@ -37,7 +38,9 @@ def result_tables(model: DayModel, solution: DaySolution) -> dict[str, pd.DataFr
     published = [model.case.zones.index(zone) for zone in model.zones]
     prices = [
         _long(
-            model, {"zone": model.zones, "model": [name] * len(published)}, {"price_eur_mwh": result.prices[published]}
+            model,
+            {"zone": model.zones, "model": [name] * len(published)},
+            {"price_eur_mwh": _traded(model, result.prices[published])},
         )
         for name, result in (("chp", solution.chp), ("dispatch", solution.dispatch))
     ]
@@ -46,11 +49,19 @@ def result_tables(model: DayModel, solution: DaySolution) -> dict[str, pd.DataFr
         "zones": _zones(model, solution, dispatch),
         "offers": offers,
         "schedule": schedule,
-        "generation": _generation(model, offers, schedule, storage),
+        "generation": _generation(model, dispatch),
         "storage": storage,
         "flows": _flows(model, dispatch),
         "constraints": _constraints(model, dispatch),
     }
+
+
+def _traded(model: DayModel, prices: Floats) -> Floats:
+    """A zone that trades hours has one price for each: the mean of its quarters'."""
+    if not model.hourly_zones:
+        return prices
+    means = prices.reshape(len(prices), -1, 4).mean(axis=2).repeat(4, axis=1)
+    return np.where(np.isin(model.zones, model.hourly_zones)[:, None], means, prices)
 
 
 def _long(model: DayModel, labels: Mapping[str, Sequence[object]], values: Mapping[str, Floats]) -> pd.DataFrame:
@@ -71,7 +82,6 @@ def _long(model: DayModel, labels: Mapping[str, Sequence[object]], values: Mappi
 
 def _zones(model: DayModel, solution: DaySolution, dispatch: Dispatch) -> pd.DataFrame:
     case = model.case
-    unknown = np.full(case.periods, np.nan)
     export_mw = np.zeros_like(case.demand_mw)
     for link, flow_mw in zip(case.links, dispatch.link_flow_mw, strict=True):
         export_mw[case.zones.index(link.from_zone)] += flow_mw
@@ -84,7 +94,6 @@ def _zones(model: DayModel, solution: DaySolution, dispatch: Dispatch) -> pd.Dat
         {
             "price_eur_mwh": solution.chp.prices,
             **dict(zip(RESERVE_PRICE_COLUMNS, PRICES.read(solution.chp), strict=True)),
-            "regression_eur_mwh": np.array([model.regression_eur_mwh.get(zone, unknown) for zone in case.zones]),
             "demand_mw": case.demand_mw,
             "reserve_mw": case.reserve_mw,
             "export_mw": export_mw,
@@ -98,6 +107,10 @@ def _offers(model: DayModel) -> pd.DataFrame:
         {"unit": unit.name, "zone": unit.zone, "kind": kind, **vars(model.offers[unit.name])}
         for kind, units in (("thermal", model.case.thermal_units), ("convex", model.case.convex_units))
         for unit in units
+    ]
+    rows += [
+        {"unit": unit.name, "zone": unit.zone, "kind": "storage", **vars(Offer(model.storage_technology(unit.name)))}
+        for unit in model.case.storage_units
     ]
     return pd.DataFrame(rows).astype({"fuel": "str"})
 
@@ -120,28 +133,36 @@ def _schedule(model: DayModel, dispatch: Dispatch) -> pd.DataFrame:
     )
 
 
-def _generation(model: DayModel, offers: pd.DataFrame, schedule: pd.DataFrame, storage: pd.DataFrame) -> pd.DataFrame:
-    rows = schedule.merge(offers[["unit", "zone", "technology"]], on="unit")
-    plants = {unit.name: unit for unit in model.case.storage_units}
-    turbines = storage.assign(
-        technology="pumped_storage",
-        power_mw=storage["turbine_mw"],
-        available_mw=[plants[name].turbine_maximum_mw for name in storage["unit"]],
-    )
-    pumps = storage.assign(
-        technology="pumped_storage_consumption",
-        power_mw=storage["pump_mw"],
-        available_mw=[plants[name].pump_maximum_mw for name in storage["unit"]],
-    )
-    rows = pd.concat([rows[rows["zone"].isin(model.zones)], turbines, pumps])
-    return rows.groupby(["time", "minutes", "zone", "technology"], as_index=False)[["power_mw", "available_mw"]].sum()
+def _generation(model: DayModel, dispatch: Dispatch) -> pd.DataFrame:
+    case, totals = model.case, dict[tuple[str, str], Floats]()
+
+    def add(zone: str, technology: str, power_mw: Floats, available_mw: Floats | float) -> None:
+        if zone in model.zones:
+            both_mw = np.array([power_mw, available_mw + 0 * power_mw])
+            totals[zone, technology] = totals.get((zone, technology), 0.0) + both_mw
+
+    for unit, power_mw in zip(case.thermal_units, dispatch.thermal_mw, strict=True):
+        add(unit.zone, model.offers[unit.name].technology, power_mw, unit.maximum_mw)
+    for step, power_mw in zip(case.convex_units, dispatch.convex_mw, strict=True):
+        add(step.zone, model.offers[step.name].technology, power_mw, step.maximum_mw)
+    for store, turbine_mw, pump_mw in zip(case.storage_units, dispatch.turbine_mw, dispatch.pump_mw, strict=True):
+        add(store.zone, technology := model.storage_technology(store.name), turbine_mw, store.turbine_maximum_mw)
+        add(store.zone, f"{technology}_consumption", pump_mw, store.pump_maximum_mw)
+    keys = sorted(totals)
+    grids = np.reshape([totals[key] for key in keys], (len(keys), 2, case.periods))
+    labels = {"zone": [zone for zone, _ in keys], "technology": [technology for _, technology in keys]}
+    return _long(model, labels, {"power_mw": grids[:, 0], "available_mw": grids[:, 1]})
 
 
 def _storage(model: DayModel, dispatch: Dispatch) -> pd.DataFrame:
     units = model.case.storage_units
     return _long(
         model,
-        {"unit": [unit.name for unit in units], "zone": [unit.zone for unit in units]},
+        {
+            "unit": [unit.name for unit in units],
+            "zone": [unit.zone for unit in units],
+            "technology": [model.storage_technology(unit.name) for unit in units],
+        },
         {
             "turbine_mw": dispatch.turbine_mw,
             "pump_mw": dispatch.pump_mw,

@@ -32,7 +32,9 @@ def solve_day(
             advice = "raise market.solver.time_limit_s" if limit_s == market.solver.time_limit_s else "start earlier"
             raise RunError(f"{model.day}: no schedule was found in {limit_s:g} s; {advice}")
         limit_s = _time_limit_s(market, deadline)
-        return DaySolution(chp, models.price(model.case, rule="dispatch", time_limit=limit_s, threads=threads))
+        return DaySolution(
+            chp, models.price(model.case, rule="dispatch", start=chp, time_limit=limit_s, threads=threads)
+        )
     except models.SolverError as error:
         raise RunError(f"{model.day}: {error}") from error
 

@@ -15,12 +15,15 @@ from pipeline.store.home import Home
 
 _BARS = np.array(list("▁▂▃▄▅▆▇█"))
 _SKETCH_WIDTH = 84
+_MODELLED = """
+    FROM price_comparison JOIN run_zones USING (run_id, delivery_day, zone)
+    WHERE model = 'final' AND modelled_as = 'plant' AND delivery_day BETWEEN ? AND ? ORDER BY zone, time
+"""
 
 
 def comparison(home: Home, first: date, last: date) -> pd.DataFrame:
     with read_database(home) as connection:
-        query = "FROM price_comparison WHERE model = 'final' AND delivery_day BETWEEN ? AND ? ORDER BY zone, time"
-        return connection.execute(query, [first, last]).df()
+        return connection.execute(_MODELLED, [first, last]).df()
 
 
 def price_table(rows: pd.DataFrame) -> str:
@@ -29,7 +32,9 @@ def price_table(rows: pd.DataFrame) -> str:
 
 
 def error_table(home: Home, first: date, last: date) -> str:
-    return _text(errors_by_zone(home, first, last).pivot(index="model", columns="zone", values="mae_eur_mwh"))
+    return _text(
+        errors_by_zone(home, first, last).query("modelled").pivot(index="model", columns="zone", values="mae_eur_mwh")
+    )
 
 
 def sketch(rows: pd.DataFrame) -> str:

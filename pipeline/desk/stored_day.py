@@ -84,5 +84,6 @@ def stored_day(home: Home, day: date) -> StoredDay:
         offers=offers,
         fallbacks=record.fallbacks,
         renewable_origins=record.renewable_origins,
+        hourly_zones=record.hourly_zones,
     )
     return StoredDay(run, model)

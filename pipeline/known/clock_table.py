@@ -1,6 +1,7 @@
 """The gate's whole history as days by 24 clock hours, so that a lag of one day is one row up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -9,26 +10,26 @@ from models.case import Floats
 from pipeline.common.market_settings import MarketSettings
 from pipeline.common.market_time import BRUSSELS
 from pipeline.common.periods import clock_positions
+from pipeline.known.auctions import auction_prices
 from pipeline.known.forecasts import KINDS, Forecasts
 from pipeline.known.fuels import FuelCosts
 from pipeline.known.gate import Known
 from pipeline.known.lags import Lags
-from pipeline.known.rest_days import rest_share
+from pipeline.known.rest_days import rest_by_zone, rest_share
 from pipeline.store.inputs.datasets import HISTORY_DAYS
 
 LEAST_PRICE_HOURS = 23
 
 
 @dataclass(frozen=True, eq=False)
-class ClockTable:
-    """The last row is the delivery day."""
+class PriceTable:
+    """All that the second stage needs. The last row is the delivery day."""
 
     dates: pd.DatetimeIndex
-    prices: dict[str, Floats]  # for areas with recent prices; NaN where unknown
-    forecasts_mw: dict[tuple[str, str], Floats]
-    residual_mw: dict[str, Floats]  # load less wind and solar
-    published: np.ndarray  # where most forecasts are real and not filled in
-    rest: Floats  # days by one
+    positions: np.ndarray  # of each cell among the history's hours
+    prices: dict[str, Floats]  # for zones with recent prices; NaN where unknown
+    rest: Floats  # days by one, over the modelled zones
+    own_rest: dict[str, Floats]  # the same for each zone alone
     fuels: FuelCosts
     lags: Lags
 
@@ -37,26 +38,51 @@ class ClockTable:
         """Days by one. Prices divided by it can be compared across years of cheap and dear fuel."""
         return self.fuels.gas_plant_eur_mwh[:, None]
 
+    def last_days(self, days: int) -> Self:
+        def cut(part: Any) -> Any:
+            if isinstance(part, dict):
+                return {key: cut(value) for key, value in part.items()}
+            if isinstance(part, PriceTable | FuelCosts):
+                return replace(part, **cut(vars(part)))
+            return part[-days:] if isinstance(part, np.ndarray | pd.Index) else part
+
+        return cut(self)
+
+
+@dataclass(frozen=True, eq=False)
+class ClockTable(PriceTable):
+    forecasts_mw: dict[tuple[str, str], Floats]
+    residual_mw: dict[str, Floats]  # load less wind and solar
+    published: np.ndarray  # where most forecasts are real and not filled in
+
 
 def clock_cells(times: pd.DatetimeIndex, first_date: pd.Timestamp) -> tuple[np.ndarray, np.ndarray]:
     """The row and the column of each instant."""
-    local = times.tz_convert(BRUSSELS).tz_localize(None)
-    return (local.normalize() - first_date).days.to_numpy(), local.hour.to_numpy()
+    codes, instants = pd.factorize(times)
+    local = instants.tz_convert(BRUSSELS).tz_localize(None)
+    return (local.normalize() - first_date).days.to_numpy()[codes], local.hour.to_numpy()[codes]
 
 
-def clock_table(known: Known, market: MarketSettings, forecasts: Forecasts, fuels: FuelCosts) -> ClockTable:
-    prices = known.series("prices", HISTORY_DAYS)
-    dates, position = clock_positions(prices.index)
-    recent = prices.iloc[position[HISTORY_DAYS - market.calibration.days, 0] :].count()
+def price_table(known: Known, market: MarketSettings, fuels: FuelCosts) -> PriceTable:
+    prices = auction_prices(known, market, HISTORY_DAYS)
+    dates, positions = clock_positions(prices.index)
+    held = dict(zip(prices.columns, prices.to_numpy().T[:, positions], strict=True))
     grids = {
-        area: prices[area].to_numpy()[position] for area in market.areas if recent.get(area, 0) >= LEAST_PRICE_HOURS
+        zone: held[zone]
+        for zone in market.all_zones
+        if zone in held and np.isfinite(held[zone][-market.calibration.days - 1 :]).sum() >= LEAST_PRICE_HOURS
     }
-    forecasts_mw = {key: series.to_numpy()[position] for key, series in forecasts.hourly_mw.items()}
-    residual_mw = {
-        area: forecasts_mw["load", area] - sum(forecasts_mw.get((kind, area), 0) for kind in KINDS[1:])
-        for area in market.areas
-        if ("load", area) in forecasts_mw
-    }
-    published = forecasts.published.to_numpy()[position]
+    own_rest = {zone: rest[:, None] for zone, rest in rest_by_zone(market, dates).items()}
     rest = rest_share(market, dates)[:, None]
-    return ClockTable(dates, grids, forecasts_mw, residual_mw, published, rest, fuels, Lags(known.lead_days))
+    return PriceTable(dates, positions, grids, rest, own_rest, fuels, Lags(known.lead_days))
+
+
+def clock_table(table: PriceTable, forecasts: Forecasts) -> ClockTable:
+    forecasts_mw = {key: mw[table.positions] for key, mw in forecasts.hourly_mw.items()}
+    residual_mw = {
+        zone: load_mw - sum(forecasts_mw.get((other, zone), 0) for other in KINDS[1:])
+        for (kind, zone), load_mw in forecasts_mw.items()
+        if kind == "load"
+    }
+    published = forecasts.published[table.positions]
+    return ClockTable(**vars(table), forecasts_mw=forecasts_mw, residual_mw=residual_mw, published=published)

@@ -14,7 +14,7 @@ from pipeline.common.moment import Moment
 from pipeline.common.periods import delivery_days, period_starts
 from pipeline.known.filings import known_filings
 from pipeline.store.inputs.datasets import DATASETS, FUEL_LAG_DAYS, HISTORY_DAYS, OUTAGE_HISTORY_DAYS
-from pipeline.store.inputs.grid import Grid
+from pipeline.store.inputs.grid import Grid, joined
 from pipeline.store.inputs.precedence import Sight
 from pipeline.store.inputs.snapshot import Snapshot
 
@@ -44,20 +44,35 @@ class Known:
             raise ValueError(f"the forecast for {self.day} cannot stand at {day}")
         return Known(self.snapshot, day, self.moment.earlier(days))
 
+    def for_monday(self) -> "Known":
+        """The last forecast of a Monday made a day ahead, at the same time of day, that is no later than this one."""
+        tomorrow = self.moment.day + timedelta(1)
+        return Known(self.snapshot, tomorrow - timedelta(tomorrow.weekday()), self.moment.earlier(tomorrow.weekday()))
+
     def series(self, dataset: str, history_days: int, minutes: int = 60) -> pd.DataFrame:
         """One column a series, from `history_days` before the day to its end, NaN wherever it is not yet known."""
         start, end = self._window(dataset, history_days)
         settled_end = self._tomorrow if dataset in _FORECASTS else end
-        table = self.snapshot.series(dataset, start, max(start, settled_end), minutes, self._sight(dataset))
+        parts = [self.snapshot.series(dataset, start, max(start, settled_end), minutes, self._sight(dataset))]
         if dataset in _FORECASTS:
             coming = self._coming_forecasts(dataset)
-            table = pd.concat([table, coming.hours if minutes == 60 else coming.quarters]).loc[start:]
-            table = table.dropna(axis="columns", how="all").sort_index(axis="columns")
-        return table.reindex(period_starts(self.day - timedelta(history_days), self.day, minutes))
+            parts.append(coming.hours if minutes == 60 else coming.quarters)
+        return joined(parts, period_starts(self.day - timedelta(history_days), self.day, minutes))
 
     def flow_based_domain(self) -> pd.DataFrame:
         rows = self.snapshot.rows("flow_based", *self._window("flow_based", 0), self._sight("flow_based"))
         return rows.drop(columns="published_at")
+
+    @cached_property
+    def last_domain(self) -> pd.DataFrame:
+        """Of the latest day in the week before the moment that has all its hours. Empty if there is none."""
+        for back in range(_EARLIER_DAYS + 1):
+            day = min(self.moment.day + timedelta(1), self.day - timedelta(1)) - timedelta(back)
+            if self.snapshot.holding("flow_based", start := day_start(day), end := day_end(day)):
+                rows = self.snapshot.rows("flow_based", start, end, self._sight("flow_based"))
+                if rows.groupby("time")["minutes"].max().sum() >= (end - start) / timedelta(minutes=1):
+                    return rows.drop(columns="published_at")
+        return DATASETS["flow_based"].empty().drop(columns="published_at")
 
     def held_lately(self, dataset: str) -> bool:
         """Whether several days of the last week have it, so that its absence now is news."""
@@ -131,6 +146,7 @@ class Known:
         series = [name for name, it in DATASETS.items() if it.value and name not in (*_UNREAD, "early_prices")]
         tables = (
             self.flow_based_domain(),
+            self.last_domain,
             self.fuel_prices().reset_index(),
             self.installed_capacity(),
             self.reference_ntc(),
@@ -138,11 +154,18 @@ class Known:
             self.unit_performance(),
             self.outages().drop(columns="published_at"),
         )
-        return text_digest([*map(self._digest, series), *map(table_digest, tables)])
+        start, _ = self._window("early_prices", reach_days("early_prices"))
+        closed = self.snapshot.digest(
+            "early_prices",
+            start,
+            min(day_end(self.last_due_day("prices")), day_start(self.day)),
+            self._sight("early_prices"),
+        )
+        return text_digest([*map(self._digest, series), *map(table_digest, tables), closed])
 
     @cached_property
     def early_fingerprint(self) -> int:
-        """Of the early auctions, which only the second stage reads. Zero unless one is out for the day."""
+        """Only the second stage reads the day's own early auctions. Zero unless one is out."""
         return self._digest("early_prices") if self.series("early_prices", 0).shape[1] else 0
 
     @property

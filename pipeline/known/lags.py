@@ -1,7 +1,7 @@
 """Looking back in arrays of days by clock hours."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import toeplitz
@@ -9,6 +9,10 @@ from scipy.linalg import toeplitz
 from models.case import Floats
 
 USUAL_HALF_LIFE_DAYS = 4
+# Each broadcasts to zones by days by hours.
+Predictors = dict[str, np.ndarray]
+# The zone, day and hour of each.
+Cells = tuple[np.ndarray, ...]
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ def daily_mean(grid: Floats) -> Floats:
     return grid.mean(axis=-1, keepdims=True)
 
 
-@cache
+@lru_cache(maxsize=64)
 def _fading_weights(days: int, half_life_days: float) -> Floats:
     weights = np.tril(toeplitz(0.5 ** (np.arange(days) / half_life_days)))
     return weights / weights.sum(axis=1, keepdims=True)
@@ -55,3 +59,23 @@ def gapless(grid: Floats) -> Floats:
     held = ~np.isnan(grid)
     latest = np.maximum.accumulate(np.where(held, np.arange(len(grid))[:, None], held.argmax(axis=0)), axis=0)
     return np.nan_to_num(np.take_along_axis(grid, latest, axis=0), nan=float(np.nanmean(grid)))
+
+
+def last_day(zones: int) -> Cells:
+    zone, hour = np.divmod(np.arange(zones * 24), 24)
+    return zone, np.full(len(zone), -1), hour
+
+
+def sampled(weights: Floats, count: float) -> Cells:
+    """About so many cells, each with a chance in proportion to its weight. The same weights give the same cells."""
+    return np.nonzero(np.random.default_rng(0).random(weights.shape) * weights.sum() < weights * count)
+
+
+def matrix(columns: Predictors, cells: Cells) -> np.ndarray:
+    """One row for each cell, and one column for each predictor."""
+    shape = np.broadcast_shapes(*(column.shape for column in columns.values()))
+    rows = np.empty((len(columns), len(cells[0])), np.float32)
+    flat = np.ravel_multi_index(cells, shape, mode="wrap")
+    for row, column in zip(rows, columns.values(), strict=True):
+        row[:] = column.take(flat) if column.shape == shape else np.broadcast_to(column, shape)[cells]
+    return np.ascontiguousarray(rows.T)

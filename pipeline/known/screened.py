@@ -1,6 +1,7 @@
 """The gate, with every implausible day of a series taken out, so that it counts as missing."""
 
 from datetime import timedelta
+from functools import cached_property
 
 import pandas as pd
 
@@ -27,16 +28,27 @@ class Screened(Known):
         return without(self._hourly[dataset] if whole else super().series(dataset, history_days, minutes), found)
 
     def fuel_prices(self) -> pd.DataFrame:
-        return super().fuel_prices().mask(self._implausible_quotes())
+        return super().fuel_prices().mask(self._implausible_quotes)
 
     def suspects(self, dataset: str) -> list[Suspect]:
         if dataset not in self._suspects:
             table = self._hourly[dataset] = super().series(dataset, reach_days(dataset))
-            zones = self._market.zones if dataset == "generation" else self._market.areas
-            table = table.loc[:, table.columns.get_level_values("zone").isin(list(zones))]
-            capacities = self.installed_capacity().sort_values("year").set_index(["zone", "technology"])["capacity_mw"]
-            self._suspects[dataset] = suspects(dataset, table, self._market.zones, dict(capacities.items()))
+            market, zones = self._market, table.columns.get_level_values("zone")
+            # The outer zones are judged apart, so that their faults cannot cast doubt on the others.
+            groups = [market.zones] if dataset == "generation" else [market.areas, market.outer_zones]
+            self._suspects[dataset] = [
+                suspect
+                for group in groups
+                for suspect in suspects(dataset, table.loc[:, zones.isin(list(group))], market.zones, self._capacity_mw)
+            ]
         return self._suspects[dataset]
+
+    @cached_property
+    def _capacity_mw(self) -> dict[tuple[str, str], float]:
+        rows = self.installed_capacity().sort_values("year")
+        return dict(
+            zip(zip(rows["zone"].tolist(), rows["technology"].tolist(), strict=True), rows["capacity_mw"], strict=True)
+        )
 
     def report(self, notes: Notes) -> None:
         """A fault in the newest values is news. An older one was reported on its own day."""
@@ -56,11 +68,12 @@ class Screened(Known):
                     older += suspect.day >= self.day - timedelta(self._market.calibration.days)
             if older:
                 notes.note(dataset, None, f"{older} earlier days of its series are implausible; left out")
-        fresh = self._implausible_quotes().loc[pd.Timestamp(self.moment.day - timedelta(_FRESH_QUOTE_DAYS)) :]
+        fresh = self._implausible_quotes.loc[pd.Timestamp(self.moment.day - timedelta(_FRESH_QUOTE_DAYS)) :]
         for column in fresh.columns[fresh.any()]:
             detail = f"{column} of {fresh.index[fresh[column]][-1]:%Y-%m-%d} is far from the quotes before it; left out"
             notes.warn("fuel_prices", None, detail, LEAST_DOUBT)
 
+    @cached_property
     def _implausible_quotes(self) -> pd.DataFrame:
         quotes = super().fuel_prices()
         found = {name: implausible_quotes(quotes[name].dropna()) for name in FUEL_PRICE_COLUMNS}

@@ -17,6 +17,11 @@ def live_forecast(home: Home, day: date) -> dict[str, Any] | None:
     return next(iter(rows.to_dict("records")), None)
 
 
+def has_live_run(home: Home, day: date, lead_days: int) -> bool:
+    query = "FROM runs WHERE delivery_day = ? AND kind = 'live' AND lead_days = ?"
+    return not _ask(home, query, day, lead_days).empty
+
+
 def published_days(home: Home, first: date, last: date) -> set[date]:
     """Those with a run from the day before. One made further ahead does not make up for a missed morning."""
     query = "SELECT DISTINCT delivery_day FROM runs WHERE lead_days <= 1 AND delivery_day BETWEEN ? AND ?"
@@ -28,9 +33,11 @@ def errors_by_zone(home: Home, first: date, last: date) -> pd.DataFrame:
     """For each zone and model: periods, those of them that have an auction price, and the mean absolute error."""
     return _ask(
         home,
-        "SELECT zone, model, count(*) AS periods, count(error_eur_mwh) AS observed, "
+        "SELECT zone, model, bool_or(modelled_as = 'plant') AS modelled, count(*) AS periods, "
+        "count(error_eur_mwh) AS observed, "
         "sum(abs(error_eur_mwh) * minutes) / sum(minutes) FILTER (error_eur_mwh IS NOT NULL) AS mae_eur_mwh "
-        "FROM price_comparison WHERE delivery_day BETWEEN ? AND ? GROUP BY ALL ORDER BY ALL",
+        "FROM price_comparison JOIN run_zones USING (run_id, delivery_day, zone) "
+        "WHERE delivery_day BETWEEN ? AND ? GROUP BY ALL ORDER BY ALL",
         first,
         last,
     )

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from pipeline.publish.load import delete_days, insert
 from pipeline.store.results.stored_runs import Run, current_run
 
-_RECORD_TABLES = ("runs", "sources", "renewable_origins", "fallbacks")
+_RECORD_TABLES = ("runs", "sources", "renewable_origins", "run_zones", "fallbacks")
 _DAY_TABLES = ("zones", "generation", "storage", "flows", "constraints")
 _UNIT_TABLES = ("offers", "schedule")
 _DAYS_AT_ONCE = 32
@@ -79,6 +79,7 @@ def _described(run: Run) -> dict[str, list[dict[str, object]]]:
         ],
         "sources": [{"dataset": name, "source": source} for name, found in record.sources.items() for source in found],
         "renewable_origins": [{"zone": zone, "origin": origin} for zone, origin in solved.renewable_origins.items()],
+        "run_zones": [{"zone": zone, "modelled_as": how} for zone, how in run.zones.items()],
         "fallbacks": [vars(fallback) for fallback in run.fallbacks],
     }
 

@@ -34,6 +34,7 @@ CREATE TABLE stored.runs (
 );
 CREATE TABLE stored.sources (run_id VARCHAR, delivery_day DATE, dataset VARCHAR, source VARCHAR);
 CREATE TABLE stored.renewable_origins (run_id VARCHAR, delivery_day DATE, zone VARCHAR, origin VARCHAR);
+CREATE TABLE stored.run_zones (run_id VARCHAR, delivery_day DATE, zone VARCHAR, modelled_as VARCHAR);
 CREATE TABLE stored.fallbacks (
     run_id VARCHAR, delivery_day DATE, input VARCHAR, zone VARCHAR, detail VARCHAR, doubt DOUBLE, routine BOOLEAN
 );
@@ -67,7 +68,7 @@ CREATE TABLE stored.generation (
 CREATE TABLE stored.storage (
     run_id VARCHAR, delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
     minutes INTEGER, unit VARCHAR, zone VARCHAR,
-    turbine_mw DOUBLE, pump_mw DOUBLE, level_mwh DOUBLE
+    turbine_mw DOUBLE, pump_mw DOUBLE, level_mwh DOUBLE, technology VARCHAR
 );
 CREATE TABLE stored.flows (
     run_id VARCHAR, delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),

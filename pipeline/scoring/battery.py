@@ -16,7 +16,7 @@ _COLUMNS = ["zone", "model", "days", "earned_eur", "perfect_eur", "share_of_perf
 # A smaller gain is rounding, and no reason to trade.
 _LEAST_GAIN_EUR = 1e-9
 _FORECASTS = ", ".join(f"max(price_eur_mwh) FILTER (model = '{model}') AS {model}" for model in _SCHEDULED_ON)
-# Only whole days that every forecast has, so that all are judged on the same ones.
+# Only whole days that the naive forecast has too, so that all are judged on the same ones.
 _PERIODS = f"""
     SELECT *, count(*) OVER whole_day AS periods
     FROM (
@@ -37,12 +37,15 @@ def battery_values(connection: DuckDBPyConnection, first: date, last: date) -> p
     for (minutes, periods), alike in connection.execute(_PERIODS, [first, last]).df().groupby(["minutes", "periods"]):
         prices = {name: alike[name].to_numpy().reshape(-1, periods) for name in ("observed", *_SCHEDULED_ON)}
         earned_eur = {name: earnings_eur(expected, prices["observed"], minutes) for name, expected in prices.items()}
-        days.append(pd.DataFrame(earned_eur).assign(zone=alike["zone"].to_numpy()[::periods]))
+        held = {name: np.isfinite(expected).all(axis=1) for name, expected in prices.items()}
+        days.append(pd.DataFrame(earned_eur).where(pd.DataFrame(held)).assign(zone=alike["zone"].to_numpy()[::periods]))
     rows = []
     for zone, own in pd.concat(days).groupby("zone") if days else ():
-        perfect_eur = own["observed"].sum()
-        for model, earned in own[_SCHEDULED_ON].sum().items():
-            rows.append((zone, model, len(own), earned, perfect_eur, earned / perfect_eur if perfect_eur else np.nan))
+        # Only a modelled zone has `chp` and `dispatch`.
+        for model in own[_SCHEDULED_ON].dropna(axis="columns", how="all"):
+            had = own.dropna(subset=model)
+            earned, perfect_eur = had[model].sum(), had["observed"].sum()
+            rows.append((zone, model, len(had), earned, perfect_eur, earned / perfect_eur if perfect_eur else np.nan))
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 

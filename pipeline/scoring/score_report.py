@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import pandas as pd
 
@@ -10,6 +10,7 @@ from pipeline.scoring.battery import BATTERY
 from pipeline.scoring.scores import MODELS, SLICES, Scorecard
 
 _SIGNIFICANT = 0.05
+_MORE = "--detail adds every model and slice, the tests, generation and net positions."
 _DETAIL = {
     "hours": ("hours", "{:.0f}"),
     "mae_eur_mwh": ("MAE", "{:.2f}"),
@@ -51,10 +52,13 @@ def as_text(card: Scorecard, detail: bool) -> str:
         + ("" if card.timing.is_default else f", seen from {card.timing}")
         + (f". HINDSIGHT on {days.hindsight} days" if days.hindsight else "")
     )
-    baseload = card.prices[card.prices["slice"] == "baseload"]
+    modelled = card.prices.loc[card.prices["model"] == "chp", "zone"]
+    tables = {name: getattr(card, name) for name in ("prices", "tests", "battery")}
+    main = replace(card, **{name: rows[rows["zone"].isin(modelled)] for name, rows in tables.items()})
+    baseload = main.prices[main.prices["slice"] == "baseload"]
     sections = [heading, f"Mean absolute error, EUR/MWh\n{_by_zone(baseload, 'model', MODELS)}"]
-    sections += _battery(card.battery)
-    sections += _every_table(card) if detail else _summary(card)
+    sections += _battery(main.battery)
+    sections += _every_table(card) if detail else [*_summary(main), *_other_zones(card, modelled), _MORE]
     return "\n\n".join(sections)
 
 
@@ -62,8 +66,8 @@ def warnings_of(card: Scorecard) -> list[str]:
     days, lines = card.days, []
     if days.forecast < days.requested:
         lines.append(f"{days.requested - days.forecast} of the days have no forecast and are left out")
-    final = card.prices[(card.prices["model"] == "final") & (card.prices["slice"] == "baseload")]
-    if unscored := days.forecast - final["days"].min():
+    scored_days = card.prices.query("model == 'chp' and slice == 'baseload'")["days"]
+    if unscored := days.forecast - min(scored_days, default=0):
         lines.append(f"up to {unscored} forecast days of a zone have no auction price and are left out")
     if days.not_converged:
         lines.append(f"the prices of {days.not_converged} days did not converge; they are scored as published")
@@ -95,7 +99,14 @@ def _summary(card: Scorecard) -> list[str]:
     if tests["p_value"].notna().any():
         table = _by_zone(verdicts, "benchmark", MODELS, "verdict")
         sections.append(f"final against the others (Diebold-Mariano, at {_SIGNIFICANT:.0%})\n{table}")
-    return [*sections, "--detail adds every model and slice, the tests, generation and net positions."]
+    return sections
+
+
+def _other_zones(card: Scorecard, modelled: pd.Series) -> list[str]:
+    final = card.prices.query("model == 'final' and slice == 'baseload'")
+    rows = final[~final["zone"].isin(modelled)].merge(card.battery[["zone", "model", "share_of_perfect"]], how="left")
+    columns = _DETAIL | {"share_of_perfect": ("battery", "{:.1%}")}
+    return [f"final in the other zones, EUR/MWh\n{_table(rows, ['zone'], columns)}"] if len(rows) else []
 
 
 def _every_table(card: Scorecard) -> list[str]:

@@ -5,7 +5,7 @@ from datetime import time
 from pydantic import Field, SecretStr, field_validator
 
 from pipeline.common.errors import InputError
-from pipeline.common.moment import parse_clock
+from pipeline.common.moment import MOST_LEAD_DAYS, parse_clock
 from pipeline.common.section import Section
 
 # A morning run that has not succeeded is tried again this often, until this time.
@@ -14,6 +14,7 @@ ATTEMPT_MINUTES, LAST_ATTEMPT_TIME = 5, time(11, 45)
 
 class OperationSettings(Section):
     run_times: tuple[str, ...] = Field(default=("08:00", "11:00", "11:30"), min_length=1)
+    days_ahead: int = Field(default=MOST_LEAD_DAYS, ge=1, le=MOST_LEAD_DAYS)
     unit_detail_days: int = Field(default=400, ge=1)
     catch_up_days: int = Field(default=30, ge=0)
     webhook_url: SecretStr | None = None

@@ -5,33 +5,37 @@ from datetime import date
 
 from pipeline.common import market_time
 from pipeline.common.fallbacks import Fallback, Notes
+from pipeline.common.market_settings import MarketSettings
 from pipeline.correction.final import LEAST_SCORED_DAYS
-from pipeline.correction.learners import ENOUGH_LIKE_DAYS
-from pipeline.known.cleaning import CleanInputs
+from pipeline.correction.panel import ENOUGH_LIKE_DAYS
+from pipeline.known.forecasts import uses_undated
+from pipeline.known.gate import Known
 from pipeline.store.results.stored_runs import Solution
 from pipeline.workflows.teachers import unlike_days
 
 
-def is_hindsight(inputs: CleanInputs) -> bool:
+def is_hindsight(known: Known, market: MarketSettings) -> bool:
     """A replay further ahead in which day-ahead forecasts stand in for those that there were."""
-    return inputs.forecasts.undated and not inputs.known.moment.live and inputs.known.lead_days > 1
+    return known.lead_days > 1 and not known.moment.live and uses_undated(known, market)
 
 
-def admissions(inputs: CleanInputs, history: Mapping[date, Solution], like_days: int) -> list[Fallback]:
-    known, notes = inputs.known, Notes()
-    if is_hindsight(inputs):
+def admissions(
+    known: Known, market: MarketSettings, history: Mapping[date, Solution], like_days: int
+) -> list[Fallback]:
+    notes = Notes()
+    if is_hindsight(known, market):
         detail = (
             f"hindsight: day-ahead forecasts of load, wind and solar stand in for those of {known.lead_days} days ahead"
         )
         notes.warn("published_at", None, detail)
-    elif inputs.forecasts.undated and not known.moment.live:
+    elif not known.moment.live and uses_undated(known, market):
         detail = (
             "load, wind or solar has no publication time; the default rule takes it as known, though it may be later"
         )
         notes.note("published_at", None, detail)
     if known.moment.as_of > market_time.now():
         notes.note("published_at", None, "the moment is still to come; the run knows only what is stored now")
-    unlike = [history[day].record for day in unlike_days(inputs.market, history, known.day)]
+    unlike = [history[day].record for day in unlike_days(market, history, known.day)]
     if like_days < ENOUGH_LIKE_DAYS and len(history) > LEAST_SCORED_DAYS:
         own = history[known.day].record.model_version
         if older := [record.model_version for record in unlike if record.model_version != own]:

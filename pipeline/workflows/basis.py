@@ -1,6 +1,6 @@
 """The inputs, settings and moment that a set of forecasts rests on, fixed at the start so that all see the same."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Self
 
@@ -9,7 +9,7 @@ from pipeline.common.digest import text_digest
 from pipeline.common.market_settings import MarketSettings
 from pipeline.common.moment import DEFAULT_TIMING, Moment, Timing
 from pipeline.day import MODEL_VERSION
-from pipeline.known.cleaning import CleanInputs, clean_inputs
+from pipeline.known.cleaning import CleanInputs
 from pipeline.known.gate import Known
 from pipeline.store.home import Home
 from pipeline.store.inputs.snapshot import Snapshot
@@ -40,6 +40,10 @@ class Basis:
     def moment(self, day: date) -> Moment:
         return self.seen_from if isinstance(self.seen_from, Moment) else self.seen_from.moment(day)
 
+    def from_moment_of(self, day: date) -> Self:
+        """For other days, as seen from this day's moment."""
+        return self if isinstance(self.seen_from, Moment) else replace(self, seen_from=self.moment(day))
+
     def deadline(self, day: date) -> datetime | None:
         """The auction, for a live forecast that can still come before it."""
         auction = market_time.auction_time(day)
@@ -47,14 +51,15 @@ class Basis:
 
     def known(self, day: date) -> Known:
         if day not in self._known:
-            self._known.clear()
+            if not isinstance(self.seen_from, Moment):
+                self._known.clear()
             self._known[day] = Known(self.snapshot, day, self.moment(day))
         return self._known[day]
 
     def inputs(self, day: date) -> CleanInputs:
         if day not in self._cleaned:
             self._cleaned.clear()
-            self._cleaned[day] = clean_inputs(self.known(day), self.market)
+            self._cleaned[day] = CleanInputs(self.known(day), self.market)
         return self._cleaned[day]
 
     def solution_key(self, day: date) -> str:

@@ -18,6 +18,7 @@ from pipeline.store.home import Home
 from pipeline.store.inputs.datasets import DATASETS, ORIGINS
 from pipeline.store.inputs.snapshot import Snapshot
 
+_ZONES_NAMED = 12
 _BORDERS_NAMED = 7
 _FUELS = {
     "gas": ["gas_eur_mwh", "gas_day_ahead_eur_mwh"],
@@ -55,7 +56,12 @@ def lacks(snapshot: Snapshot, settings: Settings, day: date) -> tuple[list[str],
 
 def _named(labels: list[str]) -> str:
     borders = {frozenset(label.split(">")) for label in labels if ">" in label}
-    return f"{len(borders)} borders" if len(borders) > _BORDERS_NAMED else " ".join(labels)
+    more = f" and {len(labels) - _ZONES_NAMED} more" if len(labels) > _ZONES_NAMED and not borders else ""
+    return (
+        f"{len(borders)} borders"
+        if len(borders) > _BORDERS_NAMED
+        else " ".join(labels[: _ZONES_NAMED if more else None]) + more
+    )
 
 
 def _missing(snapshot: Snapshot, need: Need, day: date) -> str | None:

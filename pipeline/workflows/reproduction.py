@@ -9,14 +9,13 @@ from pipeline.common.market_settings import MarketSettings
 from pipeline.common.moment import Moment
 from pipeline.correction.features import run_features
 from pipeline.day import MODEL_VERSION
-from pipeline.day.build import build_day
 from pipeline.day.result_tables import result_tables
 from pipeline.day.solve import solve_day
 from pipeline.store.home import Home
 from pipeline.store.inputs.snapshot import Snapshot
 from pipeline.store.results.stored_runs import Run
 from pipeline.workflows.basis import Basis
-from pipeline.workflows.stages import corrected
+from pipeline.workflows.stages import built, corrected
 
 
 def basis_of(home: Home, run: Run) -> Basis:
@@ -39,9 +38,9 @@ def reproduce(home: Home, run: Run) -> dict[str, float]:
             f"install hullcast {record.version} to reproduce it"
         )
     basis, day = basis_of(home, run), record.delivery_day
-    model = build_day(basis.inputs(day))
+    model = built(basis.inputs(day), run.solution.day_before)
     tables = result_tables(model, solve_day(model, basis.market))
-    final = corrected(basis, day, run.history(), run_features(tables))
+    final = corrected(basis, day, run.history(), run_features(model, tables))
     stored, again = run.solution.table("prices"), tables["prices"]
     return {
         name: _difference(stored[stored["model"] == name], again[again["model"] == name])

@@ -1,5 +1,7 @@
 """A run in words and figures, for the terminal."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from models.result import Status
@@ -7,11 +9,11 @@ from pipeline.common.fallbacks import Fallback
 from pipeline.common.market_time import BRUSSELS
 from pipeline.store.results.stored_runs import Run
 
-_CAUSES_SHOWN = 4
+_CAUSES_SHOWN, _ZONES_A_LINE = 4, 3
 
 
 def price_table(run: Run) -> str:
-    """The final forecast by period and zone, then the day's mean under each model."""
+    """The final forecast by period in the modelled zones, their means by model, and the other zones in brief."""
     final, prices, solved = run.table("final"), run.solution.table("prices"), run.solution.record
     zones = list(prices["zone"].unique())
     periods = final.pivot(index="time", columns="zone", values="price_eur_mwh")
@@ -23,11 +25,19 @@ def price_table(run: Run) -> str:
         [
             f"Forecast for {solved.delivery_day}, EUR/MWh" + (" (HINDSIGHT)" if run.record.hindsight else ""),
             table.to_string(float_format="{:.2f}".format, col_space=8),
+            *_other_zones(periods.drop(columns=zones)),
             f"Run {run.run_id} ({run.record.kind}): {solved.status}, gap {gap}, "
             f"{solved.iterations} iterations, {solved.seconds:.1f} s, network {solved.network}",
             f"As of {run.record.moment.as_of.astimezone(BRUSSELS):%Y-%m-%d %H:%M %Z}, quality {run.quality}",
         ]
     )
+
+
+def _other_zones(periods: pd.DataFrame) -> list[str]:
+    cells = [f"{zone:<8}{own.mean():8.2f} ({own.min():z.0f} to {own.max():z.0f})" for zone, own in periods.items()]
+    rows = [cells[start : start + _ZONES_A_LINE] for start in range(0, len(cells), _ZONES_A_LINE)]
+    lines = ["".join(cell.ljust(34) for cell in row).rstrip() for row in rows]
+    return ["Other zones: baseload (lowest to highest). hullcast export gives every period.", *lines] if lines else []
 
 
 def fallback_line(fallback: Fallback) -> str:
@@ -50,7 +60,12 @@ def warnings_of(run: Run) -> list[str]:
 
 
 def notes_of(run: Run) -> list[str]:
-    return [fallback_line(fallback) for fallback in run.fallbacks if fallback.routine]
+    """One line for all the zones with the same gap."""
+    zones: dict[Fallback, list[str]] = {}
+    for found in run.fallbacks:
+        if found.routine:
+            zones.setdefault(replace(found, zone=None), []).append(found.zone or "")
+    return [fallback_line(replace(gap, zone=", ".join(filter(None, names)))) for gap, names in zones.items()]
 
 
 def why_poor(run: Run) -> str:

@@ -9,7 +9,7 @@ import dagster as dg
 import pytest
 
 import models
-from assets import alerts, schedules, second_opinion
+from assets import alerts, schedules, second_opinion, week_ahead
 from assets.definitions import build_definitions
 from assets.partitions import DAYS, range_tags
 from assets.resources import Store
@@ -111,6 +111,7 @@ def test_the_assets_and_schedules_are_the_documented_ones():
         *("downloads", "demand_forecasts", "renewable_forecasts", "generation_history", "fleet", "observed_prices"),
         *("fuel_and_carbon_prices", "flow_based_domain", "transfer_capacity", "day_case", "convex_hull_prices"),
         *("early_prices", "final_forecast", "database", "auction_result", "price_comparison", "tomorrows_forecast"),
+        "week_ahead",
     }
     assert {schedule.name: schedule.cron_schedule for schedule in definitions.schedules} == {
         "every_morning": "*/5 0-11 * * *",
@@ -118,6 +119,7 @@ def test_the_assets_and_schedules_are_the_documented_ones():
         "after_the_auction": "10 12 * * *",
         "every_afternoon": "15 13-18 * * *",
         "catching_up": "0 14 * * *",
+        "rest_of_the_week": "*/15 0-13 * * *",
     }
     for schedule in definitions.schedules:
         assert (schedule.execution_timezone, schedule.default_status.value) == ("Europe/Brussels", "RUNNING")
@@ -130,7 +132,7 @@ def test_tomorrow_is_a_partition():
 def test_a_range_gives_the_command_lines_prices_and_checks_its_inputs(deployment, forecast_store):
     result = deployment.run("backfill", range_tags(MONDAY, WEDNESDAY))
     assert result.success
-    assert prices(deployment.home) == prices(forecast_store)[: 3 * 24 * 6]
+    assert prices(deployment.home) == prices(forecast_store)[: 3 * 24 * 9]
     found = checks(result)
     gaps = found["flow_based_domain", "complete"].description.splitlines()
     assert gaps == [f"{day} lacks Core" for day in (MONDAY, TUESDAY)]
@@ -202,7 +204,7 @@ def test_the_morning_has_three_runs_and_one_is_skipped_when_nothing_new_arrived(
         assert deployment.run("morning_forecast", request.tags).success
     assert requested("11:35") == []
     assert query(deployment.home, "SELECT hour(as_of), network FROM runs ORDER BY 1") == [
-        (8, "atc"),
+        (8, "learnt"),
         (11, "flow_based"),
     ]
     deployment.monkeypatch.setenv("HULLCAST_OPERATIONS__RUN_TIMES", "11:40")
@@ -318,3 +320,22 @@ def test_a_webhook_is_retried_and_its_address_stays_secret(webhook, caplog):
     with pytest.raises(RunError, match="HTTP 500") as caught:
         send_alert(settings, "late")
     assert "s3cret" not in f"{caught.value}{caught.value.__context__}{caplog.text}{settings!r}"
+
+
+def test_the_rest_of_the_week_follows_tomorrows_forecast_once_a_day(deployment):
+    add_setting(deployment.home, "operations.days_ahead = 3")
+    schedule = week_ahead.rest_of_the_week
+    assert not deployment.tick(schedule, MONDAY, "07:00")
+    assert deployment.play(schedules.every_morning, MONDAY, "08:00").success
+    assert not deployment.tick(schedule, MONDAY, "10:45")
+    assert checks(deployment.play(schedule, MONDAY, "08:15"))["week_ahead", "sound"].passed
+    runs = query(deployment.home, "SELECT lead_days, kind, hindsight FROM runs ORDER BY delivery_day")
+    assert runs == [(lead_days, "live", False) for lead_days in (1, 2, 3)]
+    assert not deployment.tick(schedule, MONDAY, "08:30")
+
+
+def test_a_desk_without_inputs_beyond_tomorrow_gets_a_warning_and_no_alarm(deployment):
+    assert deployment.play(schedules.every_morning, SUNDAY, "08:00").success
+    result = deployment.play(week_ahead.rest_of_the_week, SUNDAY, "08:15")
+    assert result.success and "no wind forecast" in checks(result)["week_ahead", "sound"].description
+    assert not deployment.tick(week_ahead.rest_of_the_week, SUNDAY, "08:30")

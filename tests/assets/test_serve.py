@@ -60,7 +60,7 @@ def test_it_clears_what_a_crash_left_runs_a_job_and_stops_on_sigterm(small_home,
     )
     with serving(small_home, port) as (process, ending):
         [location] = wait_until(lambda: ask(port, SCHEDULES))["repositoriesOrError"]["nodes"]
-        assert [schedule["scheduleState"]["status"] for schedule in location["schedules"]] == ["RUNNING"] * 4
+        assert {schedule["scheduleState"]["status"] for schedule in location["schedules"]} == {"RUNNING"}
         assert [instance.get_run_by_id(run.run_id).status.value for run in (ours, theirs)] == ["FAILURE", "STARTED"]
 
         run_id = ask(port, LAUNCH % (LOCATION, MONDAY))["launchRun"]["run"]["runId"]

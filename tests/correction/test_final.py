@@ -10,19 +10,19 @@ from pipeline.common.market_time import day_start
 from pipeline.common.moment import Moment
 from pipeline.correction import final
 from pipeline.correction.bands import QUANTILES, bands, chance_below
+from pipeline.correction.features import PRICES
 from pipeline.correction.final import final_forecast
-from pipeline.correction.panel import EarlierRuns
 from pipeline.demo.generated_inputs import generate_inputs
-from pipeline.known.cleaning import clean_inputs
+from pipeline.known.cleaning import CleanInputs
 from pipeline.known.gate import Known
 from tests.support.days import MARKET, known_from
-from tests.support.made_up_runs import NOISE_EUR_MWH, made_up_runs
+from tests.support.made_up_runs import NOISE_EUR_MWH, as_earlier, made_up_runs
 
 THURSDAY = date(2024, 6, 13)
 
 
 def corrected(known, runs, unlike=()):
-    return final_forecast(clean_inputs(known, MARKET), runs[known.day], EarlierRuns(runs.get, unlike))
+    return final_forecast(CleanInputs(known, MARKET), runs[known.day], as_earlier(runs, unlike))
 
 
 def with_auction(table, tables):
@@ -123,12 +123,12 @@ def test_a_price_at_the_spike_level_is_a_spike_half_of_the_time(tmp_path, summer
 @pytest.mark.parametrize(("zone", "auction"), [("DE_LU", "exaa"), ("GB", "n2ex")])
 def test_an_early_auction_moves_final_once_it_is_out(tmp_path, summer, zone, auction):
     """Each day every zone and the early auction share a surprise that no input and no run knows."""
-    runs, prices = made_up_runs(summer["prices"], noise=1.0), summer["prices"]
+    runs, prices = made_up_runs(summer["prices"], noise=1.0, zones=[*MARKET.zones, "GB"]), summer["prices"]
     day = (prices["time"] - prices["time"].min()).dt.days
     surprise = np.random.default_rng(3).normal(0, 8, day.max() + 1)[day]
     today = prices["time"].between(day_start(THURSDAY), day_start(THURSDAY + timedelta(1)), "left")
     prices = prices.assign(price_eur_mwh=prices["price_eur_mwh"] + np.where(today, 20, surprise))
-    early = prices.query("zone == 'DE_LU'").assign(zone=zone, auction=auction)
+    early = prices[prices["zone"] == zone].assign(auction=auction)
     tables = summer | {"prices": prices.query("zone != 'GB'"), "early_prices": early}
     at_11 = known_from(tmp_path, tables, THURSDAY)
     at_1130 = Known(at_11.snapshot, THURSDAY, Moment.before(THURSDAY, time(11, 30)))
@@ -137,3 +137,47 @@ def test_an_early_auction_moves_final_once_it_is_out(tmp_path, summer, zone, auc
     assert missed[0] > 12 and abs(missed[1]) < 0.6 * missed[0]
     assert (after["q90"] - after["q10"]).mean() < (before["q90"] - before["q10"]).mean()
     assert at_11.fingerprint == at_1130.fingerprint
+    if zone == "GB":
+        british = corrected(at_1130, runs).table.query("zone == 'GB'").merge(early, on="time")
+        assert british["price_eur_mwh_x"].tolist() == pytest.approx(british["price_eur_mwh_y"].tolist(), abs=0.011)
+
+
+def test_the_blend_leans_on_the_forecast_that_has_been_right_in_each_zone(tmp_path, summer):
+    runs, random = made_up_runs(summer["prices"], noise=0.5), np.random.default_rng(2)
+    for rows in runs.values():
+        rows["chp_eur_mwh"] += random.normal(0, 20, len(rows)) * (rows["zone"] == "BE")
+        rows[list(PRICES[1:])] += (random.normal(0, 20, len(rows)) * (rows["zone"] == "FR")).to_numpy()[:, None]
+    rows = with_auction(corrected(known_from(tmp_path, summer, THURSDAY), runs).table, summer)
+    # Fixed halves would miss both zones by 8.
+    assert (rows["price_eur_mwh"] - rows["auction"]).abs().groupby(rows["zone"]).mean().max() < 3
+
+
+def test_bands_lean_upward_when_prices_are_high_and_only_then(tmp_path, summer):
+    runs, prices = made_up_runs(summer["prices"], noise=2.0), summer["prices"]
+    high = prices["price_eur_mwh"].quantile(0.8)
+    jumps = np.random.default_rng(4).exponential(60, len(prices)) * (
+        np.random.default_rng(5).random(len(prices)) < 0.35
+    )
+    prices = prices.assign(price_eur_mwh=prices["price_eur_mwh"] + jumps * (prices["price_eur_mwh"] > high))
+    table = corrected(known_from(tmp_path, summer | {"prices": prices}, THURSDAY), runs).table
+    lean = (table["q95"] - table["q50"]) / (table["q50"] - table["q05"])
+    assert lean[table["q50"] > high].median() > 2 * lean[table["q50"] < 0.7 * high].median() > 0
+
+
+def test_each_zone_keeps_within_its_own_price_limits(tmp_path):
+    day = date(2024, 6, 13)
+    tables = generate_inputs(day - timedelta(16), day)
+    runs = made_up_runs(tables["prices"], zones=["FR", "IT_NORD", *MARKET.zones])
+    runs[day][list(PRICES)] = -40.0
+    table = corrected(known_from(tmp_path, tables, day), runs).table.groupby("zone")
+    assert table["q05"].min()["IT_NORD"] == 0 == table["negative_probability"].max()["IT_NORD"]
+    assert table["q50"].max()["FR"] < 0
+
+
+def test_without_a_past_the_bands_widen_with_the_lead_and_that_is_no_warning(tmp_path, summer):
+    runs, snapshot = {THURSDAY: made_up_runs(summer["prices"])[THURSDAY]}, known_from(tmp_path, summer).snapshot
+    near, far = (
+        corrected(Known(snapshot, THURSDAY, Moment.before(THURSDAY - timedelta(back))), runs) for back in (0, 3)
+    )
+    assert (far.table["q90"] - far.table["q10"]).mean() > 1.2 * (near.table["q90"] - near.table["q10"]).mean()
+    assert [[it.routine for it in result.fallbacks] for result in (near, far)] == [[False], [True]]

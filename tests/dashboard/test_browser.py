@@ -24,7 +24,7 @@ def served(desk_store, tmp_path_factory):
         try:
             yield home, re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]
         finally:
-            server.terminate()
+            server.kill()
 
 
 @pytest.fixture(scope="module")
@@ -78,12 +78,14 @@ def test_a_trader_can_click_through_every_page(visit, desk_store):
     follow(tab, lambda: tab.click("[rel=prev]"))
     follow(tab, lambda: tab.click("#blocks a:text('NL')"))
     assert tab.inner_text("h1") == "NL, Wednesday 27 March 2024" and "flow-based" in tab.inner_text("#congestion")
-    follow(tab, lambda: tab.select_option("select", "13:00"))
+    follow(tab, lambda: tab.select_option("#why select", "13:00"))
     assert "NL, 2024-03-27 13:00" in tab.inner_text("#why") and tab.locator("#chart-merit .point").count() > 20
     follow(tab, lambda: tab.click("#chart-stack .nsewdrag", position={"x": 3, "y": 150}))
     assert "NL, 2024-03-27 00:00" in tab.inner_text("#why")
     follow(tab, lambda: tab.click("text=Track record"))
     assert tab.inner_text("h1") == "Track record in NL" and tab.locator("#chart-hour .point").count() == 5 * 24
+    follow(tab, lambda: tab.select_option(".tabs select", "GB"))
+    assert tab.inner_text("h1") == "Track record in GB"
     follow(tab, lambda: tab.click("header >> text=Runs"))
     assert tab.locator("#runs tbody tr").count() == 2 and tab.locator("#chart-effort .point").count() == 2
 

@@ -91,7 +91,7 @@ def test_the_stack_meets_demand_and_the_borders_make_the_net_export(desk_store, 
         series = traces(html, chart)
         expected_mw = series.pop(total)
         assert list(map(sum, zip(*series.values(), strict=True))) == pytest.approx(expected_mw, abs=2)
-    assert ("flow-based region" in series) == (day == FLOW_BASED_DAY)
+    assert "flow-based region" in series and ("learnt domain" in html) == (day == SHORT_DAY)
 
 
 def test_a_periods_explanation_is_that_of_the_command(desk_store, hullcast):

@@ -34,7 +34,8 @@ def test_json_and_csv_hold_the_published_rows(desk_store):
 
 
 @pytest.mark.parametrize(
-    "query, count", [("", 46), ("zone=&first=&last=", 46), ("first=2024-03-27&zone=BE,NL", 48), ("last=2024-03-28", 0)]
+    "query, count",
+    [("", 115), ("zone=&first=&last=", 115), ("first=2024-03-27&zone=BE,NL", 48), ("last=2024-03-28", 0)],
 )
 def test_parameters_may_be_left_out(desk_store, query, count):
     assert len(feed_rows(desk_store, query)) == count

@@ -10,7 +10,7 @@ from pipeline.day.solve import solve_day
 from pipeline.estimate.shared.history import read_history
 from pipeline.estimate.thermal.fleet import thermal_fleet
 from pipeline.known.changes import Changes
-from pipeline.known.cleaning import clean_inputs
+from pipeline.known.cleaning import CleanInputs
 from tests.support.days import DAY, FLOW_BASED_DAY, MARKET, at, built, cleaned, inputs, known_from, offered_mw, outage
 
 UNCALIBRATED = MARKET.model_copy(update={"calibration": MARKET.calibration.model_copy(update={"enabled": False})})
@@ -46,7 +46,7 @@ def test_a_flow_based_day_solves_and_every_zone_balances(tmp_path):
     assert solution.chp.status == "optimal"
     tables = result_tables(model, solution)
     generation = tables["generation"].pivot(index=["time", "zone"], columns="technology", values="power_mw").fillna(0)
-    net_mw = generation.sum(axis="columns") - 2 * generation["pumped_storage_consumption"]
+    net_mw = generation.sum(axis="columns") - 2 * generation.filter(like="_consumption").sum(axis="columns")
     zones = tables["zones"].set_index(["time", "zone"]).loc[net_mw.index]
     assert np.allclose(net_mw, zones["demand_mw"] + zones["export_mw"], atol=0.5)
 
@@ -153,7 +153,25 @@ def test_a_steady_bias_in_published_load_is_calibrated_away(tmp_path, plain):
 
 def test_a_what_if_changes_the_day_and_not_its_calibration(tmp_path, plain):
     changes = Changes({"gas_eur_mwh": 1.2}, {("wind", "DE_LU"): 0.9})
-    model = build_day(clean_inputs(known_from(tmp_path, inputs()), MARKET, changes))
+    model = build_day(CleanInputs(known_from(tmp_path, inputs()), MARKET, changes))
     assert offered_mw(model, "DE_LU", "wind") == pytest.approx(0.9 * offered_mw(plain, "DE_LU", "wind"), abs=1)
     assert model.offers["BE ccgt 1"].fuel_eur_mwh > 1.15 * plain.offers["BE ccgt 1"].fuel_eur_mwh
     assert [u.maximum_mw for u in model.case.thermal_units] == [u.maximum_mw for u in plain.case.thermal_units]
+
+
+def test_a_thermal_outage_counts_in_its_own_hours(tmp_path, plain):
+    filing = outage(
+        "evening", at(0, hours=17), at(0, hours=20), 5000.0, zone="BE", technology="gas", unit_name="BE ccgt 1"
+    )
+    model = built(tmp_path, inputs() | {"outages": pd.DataFrame([filing])})
+    size_mw = next(unit.maximum_mw for unit in plain.case.thermal_units if unit.name == "BE ccgt 1")
+    lost_mw = offered_mw(plain, "BE", "gas") - offered_mw(model, "BE", "gas")
+    assert lost_mw == pytest.approx([0] * 17 + [size_mw] * 3 + [0] * 4, abs=1)
+
+
+def test_batteries_grow_with_the_year_and_hold_the_same_energy_by_the_quarter(tmp_path, plain):
+    day = date(2025, 10, 8)
+    for model, power_mw, hours in ((plain, 1500, 1.2), (built(tmp_path, inputs(day), day), 2400, 1.4)):
+        [battery] = (unit for unit in model.case.storage_units if unit.name == "DE_LU battery")
+        assert battery.turbine_maximum_mw == battery.pump_maximum_mw == pytest.approx(0.6 * power_mw)
+        assert battery.level_maximum * model.minutes / 60 == pytest.approx(0.6 * power_mw * hours)

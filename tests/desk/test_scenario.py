@@ -88,18 +88,25 @@ def test_capacity_changes_by_the_amount_asked(desk_store):
     assert available_mw(after, "BE", "nuclear") - available_mw(before, "BE", "nuclear") == pytest.approx(-1500)
     added_mw = available_mw(after, "NL", "gas") - available_mw(before, "NL", "gas")
     assert added_mw[after.delivery].mean() == pytest.approx(800)
-    assert before.case.storage_units and not [unit for unit in after.case.storage_units if unit.zone == "BE"]
+    assert [unit.name for unit in after.case.storage_units if unit.zone == "BE"] == ["BE battery"]
     for old, new in zip(before.case.thermal_units, after.case.thermal_units, strict=True):
         assert new.cost_curve[-1][1] / new.maximum_mw == pytest.approx(old.cost_curve[-1][1] / old.maximum_mw)
 
 
 def test_a_border_changes_in_one_direction_or_both(desk_store):
-    before, after = changed(desk_store, SHORT_DAY, "NL-BE=-50%", "GB>BE=-100%")
+    before, after = changed(desk_store, SHORT_DAY, "NL-GB=-50%", "GB>BE=-100%")
     ratios = {
         (old.from_zone, old.to_zone): new.capacity_mw.sum() / old.capacity_mw.sum()
         for old, new in zip(before.case.links, after.case.links, strict=True)
     }
-    assert {ends: r for ends, r in ratios.items() if r != 1} == {("BE", "NL"): 0.5, ("NL", "BE"): 0.5, ("GB", "BE"): 0}
+    assert {ends: r for ends, r in ratios.items() if r != 1} == {("GB", "NL"): 0.5, ("NL", "GB"): 0.5, ("GB", "BE"): 0}
+
+
+def test_a_border_inside_a_learnt_domain_is_changed_on_atc_borders_and_so_is_the_base(desk_store, hullcast):
+    for change, moves in (("NL-BE=+0%", False), ("NL-BE=out", True)):
+        status, printed, errors = hullcast(desk_store, "scenario", SHORT_DAY, "-c", change, "--json")
+        assert status == 0 and "both priced on ATC borders" in errors
+        assert (max(abs(row["difference_eur_mwh"]) for row in printed["prices"]) > 0.1) == moves
 
 
 def test_a_cable_inside_the_domain_goes_by_its_zones(desk_store):

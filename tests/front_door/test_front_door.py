@@ -32,7 +32,7 @@ def test_a_forecast_is_returned_as_it_is_published(small_home):
     with pytest.warns(hullcast.ForecastWarning, match="final is chp"):
         rows = hullcast.forecast(str(SUNDAY), home=small_home.root)
     assert list(rows) == [name for name, *_ in query(small_home, "DESCRIBE price_quantiles")]
-    assert len(rows) == 2 * 23 and str(rows["time"].dt.tz) == "Europe/Brussels"
+    assert len(rows) == 5 * 23 and str(rows["time"].dt.tz) == "Europe/Brussels"
     pd.testing.assert_frame_equal(rows, hullcast.prices(SUNDAY, home=str(small_home.root)))
 
 
@@ -49,13 +49,13 @@ def test_a_forecast_that_does_not_become_current_is_still_the_one_returned(small
 
 def test_prices_and_scores_are_selected_by_day_and_zone(forecast_store):
     home = forecast_store.root
-    assert len(hullcast.prices(home=home)) == 2 * 167 and len(hullcast.prices(last=TUESDAY, home=home)) == 2 * 48
+    assert len(hullcast.prices(home=home)) == 5 * 167 and len(hullcast.prices(last=TUESDAY, home=home)) == 5 * 48
     rows = hullcast.prices(pd.Timestamp(MONDAY), datetime(2024, 3, 26, 18), home, zone="NL")
     assert len(rows) == 48 and set(rows["zone"]) == {"NL"}
     scores = hullcast.scores(MONDAY, TUESDAY, home).set_index(["zone", "model", "slice"])
     error = (rows["price_eur_mwh"] - rows["observed_eur_mwh"]).abs().mean()
     assert scores.loc[("NL", "final", "baseload"), "mae_eur_mwh"] == pytest.approx(error)
-    with pytest.raises(hullcast.InputError, match="choose from BE, NL"):
+    with pytest.raises(hullcast.InputError, match="choose from BE, DE_LU"):
         hullcast.prices(home=home, zone=["BE", "Atlantis"])
 
 

@@ -68,7 +68,7 @@ def test_a_bad_forecast_counts_as_missing(tmp_path, dataset, where, fault):
     rows = tables[dataset]
     gone = rows.drop(rows.query(where).loc[lambda it: it["time"].between(at(0), at(1), "left")].index)
     missing = cleaned(tmp_path / "missing", tables | {dataset: gone})
-    pd.testing.assert_frame_equal(bad.forecasts.hourly_mw, missing.forecasts.hourly_mw)
+    np.testing.assert_equal(bad.forecasts.hourly_mw, missing.forecasts.hourly_mw)
     assert any(it.zone == "DE_LU" and "left out" in it.detail for it in warnings(bad.fallbacks))
     assert grade(bad.fallbacks) != "good"
 
@@ -79,9 +79,7 @@ def test_the_next_source_takes_over_from_a_bad_one(tmp_path):
     tables["renewable_forecast"] = pd.concat([tables["renewable_forecast"].assign(origin="tso"), ours])
     found = cleaned(tmp_path / "bad", tables)
     assert found.forecasts.renewable_origins["DE_LU"] == "weather" and grade(found.fallbacks) == "degraded"
-    pd.testing.assert_frame_equal(
-        found.forecasts.hourly_mw, cleaned(tmp_path / "sound", inputs()).forecasts.hourly_mw, check_like=True
-    )
+    np.testing.assert_equal(found.forecasts.hourly_mw, cleaned(tmp_path / "sound", inputs()).forecasts.hourly_mw)
 
 
 @pytest.mark.parametrize(("zone", "quality"), [("DE_LU", "poor"), ("BE", "degraded"), ("SI", "good")])
@@ -126,3 +124,15 @@ def test_on_two_real_years_under_one_day_in_a_hundred_raises_an_alarm(shared, tm
         found = (it for name in SCREENED for it in known.suspects(name) if (last - it.day).days <= 61)
         days |= {it.day for it in found if it.cause != "all zeros"}
     assert len(days) < 0.01 * 730
+
+
+@pytest.mark.parametrize(("fading_hours", "alarm"), [(0.01, True), (10, False)])
+def test_a_calm_in_one_zone_alone_is_a_fault_only_if_it_comes_at_a_stroke(tmp_path, fading_hours, alarm):
+    tables = inputs()
+    rows = tables["renewable_forecast"]
+    hours = (rows["time"] - at(0)) / pd.Timedelta(hours=1)
+    windy = 0.55 + 0.3 * np.cos(hours / 30)
+    calm = np.interp(hours, [-fading_hours, 0], [1, 0.2])
+    for zone, power_mw in (("BE", 3000 * windy), ("FR", 16_000 * windy * calm)):
+        rows.loc[(rows["zone"] == zone) & (rows["technology"] == "wind_onshore"), "power_mw"] = power_mw
+    assert any("far below" in it.detail for it in cleaned(tmp_path, tables).fallbacks) == alarm

@@ -38,7 +38,7 @@ def test_each_gap_gets_a_stated_stand_in(tmp_path):
     assert "coal_eur_t is stale" in noted(model, "fuel_prices") and "no oil_eur_bbl" in noted(model, "fuel_prices")
     assert not noted(whole, "load_forecast", "BE") and not noted(whole, "fuel_prices")
     load_mw = read_forecasts(known_from(tmp_path / "again", tables), MARKET, Changes(), Notes()).hourly_mw["load", "BE"]
-    assert np.array_equal(load_mw.iloc[-24:], load_mw.iloc[-24 * 8 : -24 * 7])
+    assert np.array_equal(load_mw[-24:], load_mw[-24 * 8 : -24 * 7])
 
 
 def test_a_missing_day_of_solar_is_that_of_the_zone_most_like_it_scaled(tmp_path):
@@ -80,7 +80,7 @@ def test_a_domain_with_a_missing_hour_is_not_used(tmp_path):
     tables = inputs()
     tables["flow_based"] = tables["flow_based"][tables["flow_based"]["time"] != at(1, hours=5)]
     model = built(tmp_path, tables, FLOW_BASED_DAY)
-    assert (model.network, model.case.flow_based) == ("atc", None)
+    assert model.network == "learnt" and "that of 2024-03-20" in noted(model, "flow_based")
     assert "lacks 1 periods" in noted(model, "flow_based")
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import models
 from pipeline.day.build import build_day
-from pipeline.known.cleaning import clean_inputs
+from pipeline.known.cleaning import CleanInputs
 from tests.support.days import DAY, MARKET, at, inputs, known_from, outage
 
 # Dataset, its values, and the first day it may not know, counted from the delivery day.
@@ -56,9 +56,9 @@ def test_nothing_after_the_cut_off_changes_the_case(tmp_path):
 
     before, after = known_from(tmp_path / "a", every_input()), known_from(tmp_path / "b", changed)
     assert after.fingerprint == before.fingerprint
-    first, second = (build_day(clean_inputs(known, MARKET)) for known in (before, after))
+    first, second = (build_day(CleanInputs(known, MARKET)) for known in (before, after))
     assert models.case_document(second.case) == models.case_document(first.case)
-    assert np.array_equal(second.regression_eur_mwh["BE"], first.regression_eur_mwh["BE"])
+    np.testing.assert_equal(second.statistical_eur_mwh, first.statistical_eur_mwh)
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import models
+from tests.models import referee
 from tests.models.random_cases import market_case, market_document, with_every_reserve
 from tests.models.textbook import document, unit
 
@@ -108,3 +109,15 @@ def test_price_checks_a_case_built_in_python():
         models.price(replace(case, demand_mw=case.demand_mw * np.nan))
     with pytest.raises(models.CaseError, match="'G0' appears 2 times"):
         models.price(replace(case, thermal_units=case.thermal_units[:1] * 2))
+
+
+def test_storage_rests_in_its_idle_periods_as_the_pyomo_model_says():
+    document = market_document(0)
+    for store in document["storage_units"].values():
+        store |= {"idle_periods": 2, "final_level": store["initial_level"]}
+    case = models.parse_case(models.case_document(models.parse_case(document)))
+    pricing = models.price(case, threads=1)
+    assert not pricing.dispatch.turbine_mw[:, :2].any() and not pricing.dispatch.pump_mw[:, :2].any()
+    assert pricing.dual_value == pytest.approx(referee.dual_value(case, pricing), rel=1e-6)
+    free = replace(case, storage_units=tuple(replace(unit, idle_periods=0) for unit in case.storage_units))
+    assert models.price(free, threads=1).dual_value < pricing.dual_value

@@ -125,7 +125,7 @@ def test_an_hour_is_compared_with_the_mean_of_its_four_quarters(forecast_home):
         day_start(MONDAY),
     )
     assert (observed, error) == (30.0, price - 30.0)
-    assert query(forecast_home, "SELECT count(*) FROM price_comparison") == [(3 * 2 * 167,)]
+    assert query(forecast_home, "SELECT count(*) FROM price_comparison") == [((3 * 2 + 3) * 167,)]
 
 
 def test_quarter_hours_are_compared_with_an_hourly_price_and_say_so(small_home):

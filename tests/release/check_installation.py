@@ -62,7 +62,7 @@ def serving(command, **options):
                     time.sleep(0.5)
             yield url
         finally:
-            server.terminate()
+            server.kill()
 
 
 def use(venv, folder):

@@ -12,13 +12,12 @@ import pytest
 
 from pipeline.common.market_settings import MarketSettings
 from pipeline.correction.final import final_forecast
-from pipeline.correction.panel import EarlierRuns
 from pipeline.day import MODEL_VERSION
 from pipeline.day.build import build_day
 from pipeline.day.solve import solve_day
 from pipeline.demo.generated_inputs import generate_inputs
 from tests.support.days import FLOW_BASED_DAY, cleaned
-from tests.support.made_up_runs import made_up_runs
+from tests.support.made_up_runs import as_earlier, made_up_runs
 
 PINNED = Path(__file__).with_name("model_prices.json")
 
@@ -30,7 +29,7 @@ def fingerprint(folder):
     model = build_day(inputs)
     solved = solve_day(model, inputs.market, threads=1)
     runs = made_up_runs(tables["prices"], bias=5.0)
-    final = final_forecast(inputs, runs[inputs.known.day], EarlierRuns(runs.get)).table
+    final = final_forecast(inputs, runs[inputs.known.day], as_earlier(runs)).table
     grids = {name: getattr(solved, name).prices[: len(model.zones), model.delivery] for name in ("chp", "dispatch")}
     for name in ("price_eur_mwh", "q10", "q90"):
         grids[name] = final.pivot(index="zone", columns="time", values=name).to_numpy()

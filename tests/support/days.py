@@ -9,7 +9,7 @@ from pipeline.common.market_settings import MarketSettings
 from pipeline.common.market_time import day_start
 from pipeline.day.build import build_day
 from pipeline.demo.generated_inputs import generate_inputs
-from pipeline.known.cleaning import clean_inputs
+from pipeline.known.cleaning import CleanInputs
 from pipeline.known.gate import Known
 from pipeline.store.home import Home
 from pipeline.store.inputs.batches import add_batch
@@ -40,7 +40,7 @@ def known_from(folder, tables, day=DAY):
 
 
 def cleaned(folder, tables, day=DAY, market=MARKET):
-    return clean_inputs(known_from(folder, tables, day), market)
+    return CleanInputs(known_from(folder, tables, day), market)
 
 
 def built(folder, tables, day=DAY, market=MARKET):

@@ -61,6 +61,7 @@ def publish_invented(home, auction, forecasts, **more):
         "final": both[[*keys, *LEVELS]].assign(price_eur_mwh=both["final"]),
         "prices": both.melt(keys, ["chp", "dispatch"], "model", "price_eur_mwh"),
         "zones": forecasts[["delivery_day", "time", "minutes", "zone"]].assign(modelled=True),
+        "run_zones": forecasts[["run_id", "delivery_day", "zone"]].drop_duplicates().assign(modelled_as="plant"),
         "runs": runs.assign(
             kind="backfill",
             status="optimal",

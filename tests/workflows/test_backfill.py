@@ -14,7 +14,7 @@ from pipeline.common.errors import MissingInputError
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.store.results.stored_runs import runs_of
-from pipeline.workflows import stages
+from pipeline.workflows import basis, stages
 from pipeline.workflows.backfill.day_range import backfill
 from pipeline.workflows.backfill.engines import WORKER_DIED, LocalProcesses
 from pipeline.workflows.backfill.outcome import Outcome
@@ -44,7 +44,7 @@ def run(home, days=WEEK):
 
 
 def solutions(home):
-    return list(home.runs.glob("*/solution-*"))
+    return list(home.runs.glob("2*/solution-*"))
 
 
 def test_a_parallel_backfill_learns_what_day_by_day_running_does(learning_home, tmp_path):
@@ -55,7 +55,7 @@ def test_a_parallel_backfill_learns_what_day_by_day_running_does(learning_home, 
         assert hullcast(learning_home, "forecast", day) == 0
     unlearnt = "SELECT run_id FROM run_fallbacks WHERE input = 'earlier_runs'"
     learnt = f"SELECT * EXCLUDE (run_id) FROM price_quantiles WHERE run_id NOT IN ({unlearnt}) ORDER BY ALL"
-    assert len(query(parallel, learnt)) == 2 * 2 * 24
+    assert len(query(parallel, learnt)) == 2 * 5 * 24
     assert query(parallel, learnt) == query(learning_home, learnt)
     assert prices(parallel) == prices(learning_home)
     assert hullcast(parallel, "reproduce", runs_of(parallel, days[-1])[0].run_id) == 0
@@ -78,10 +78,11 @@ def test_a_revision_redoes_only_the_days_that_may_know_it(forecast_home):
 def test_a_change_of_settings_or_model_redoes_the_days(forecast_home, monkeypatch):
     add_setting(forecast_home, "market.zones.BE.reserve_mw = 1500")
     assert run(forecast_home, [SUNDAY]).solved == [SUNDAY]
-    monkeypatch.setattr(stages, "MODEL_VERSION", "next")
+    for module in (basis, stages):
+        monkeypatch.setattr(module, "MODEL_VERSION", "next")
     assert run(forecast_home, [SUNDAY]).solved == [SUNDAY]
     assert run(forecast_home, [SUNDAY]).up_to_date == [SUNDAY]
-    assert list(runs_of(forecast_home, SUNDAY)[-1].history()) == [SUNDAY]
+    assert list(runs_of(forecast_home, SUNDAY)[-1].history()) == WEEK
 
 
 def test_a_day_whose_history_changed_is_corrected_anew_but_not_solved(forecast_home):

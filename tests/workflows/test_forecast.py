@@ -31,7 +31,7 @@ def test_the_spring_clock_change_has_23_hours_under_each_model(small_home, capsy
     assert "01:00 CET" in printed.out and "03:00 CEST" in printed.out and "02:00" not in printed.out
     assert "warning: fallback for" in printed.err
     counts = query(small_home, "SELECT model, count(*), count(error_eur_mwh) FROM price_comparison GROUP BY ALL")
-    assert sorted(counts) == [(model, 46, 46) for model in ("chp", "dispatch", "final")]
+    assert sorted(counts) == [("chp", 46, 46), ("dispatch", 46, 46), ("final", 115, 115)]
 
 
 def test_the_autumn_clock_change_has_100_quarter_hours(small_home, capsys):

@@ -45,7 +45,7 @@ def test_the_current_run_is_the_latest_before_the_auction_and_each_moment_is_sco
         assert current() == (expected, 1, "backfill")
     assert "1 up to date" in hullcast(small_home, "backfill", WEDNESDAY, WEDNESDAY, "--at", "08:00")[1]
     networks = query(small_home, "SELECT hour(as_of), network FROM runs WHERE lead_days = 1 ORDER BY as_of")
-    assert networks == [(8, "atc"), (11, "flow_based"), (11, "flow_based"), (18, "flow_based")]
+    assert networks == [(8, "learnt"), (11, "flow_based"), (11, "flow_based"), (18, "flow_based")]
 
     error = """
         SELECT avg(abs(f.price_eur_mwh - o.price_eur_mwh)) FROM forecast_history AS f JOIN observed_prices AS o
@@ -147,3 +147,20 @@ def test_every_live_solve_has_a_limit_drawn_from_the_time_left(small_home, hullc
     set_clock(monkeypatch, TUESDAY, "11:58")
     assert hullcast(small_home, "forecast")[0] == 0
     assert len(limits) == 2 and min(limits) > 10 and sum(limits) < 120
+
+
+def test_storage_starts_each_further_day_where_the_day_before_left_it(small_home, hullcast):
+    assert hullcast(small_home, "forecast", TUESDAY, "--days", 2)[0] == 0
+    rows = pd.concat(runs_of(small_home, day)[-1].solution.table("storage") for day in (TUESDAY, WEDNESDAY))
+    for unit, own in rows.groupby("unit"):
+        into, out_of = (0.93, 0.93) if "battery" in unit else (0.87, 0.89)
+        filled_mwh = into * own["pump_mw"] - own["turbine_mw"] / out_of
+        assert own["level_mwh"].diff().tolist()[1:] == pytest.approx(filled_mwh.tolist()[1:], abs=0.01)
+    run_id = runs_of(small_home, WEDNESDAY)[-1].run_id
+    assert hullcast(small_home, "reproduce", run_id)[0] == 0
+    assert (
+        hullcast(small_home, "export-case", WEDNESDAY, "--lead", 2)[1]
+        == hullcast(small_home, "export-case", "--run", run_id)[1]
+    )
+    prices = hullcast(small_home, "scenario", WEDNESDAY, "--change", "gas=+0%", "--json")[1]["prices"]
+    assert {row["difference_eur_mwh"] for row in prices} == {0}

@@ -1,9 +1,9 @@
 """Hourly series cut into delivery days, and the faults that look the same in any of them."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -53,13 +53,26 @@ class Days:
         place = (held - 1 - np.ceil(0.02 * held).astype(int)).clip(min=0)
         return np.where(held > _LEAST_DAYS, np.take_along_axis(ranked, place, axis=1), np.nan)
 
+    def in_modelled(self, search: Callable[["Days"], np.ndarray]) -> np.ndarray:
+        """A costly search, made only in the series where its findings count."""
+        found, rows = np.zeros(self.values.shape[:2], dtype=bool), self.modelled[:, 0]
+        if rows.any():
+            found[rows] = search(self._modelled_only)
+        return found
+
+    @cached_property
+    def _modelled_only(self) -> "Days":
+        names = ("values", "reference", "zones", "origins", "modelled")
+        return replace(self, **{name: getattr(self, name)[self.modelled[:, 0]] for name in names})
+
     def unless_habit(self, found: np.ndarray) -> np.ndarray:
         days = np.isfinite(self.highest).sum(axis=1, keepdims=True)
         return found & (found.sum(axis=1, keepdims=True) <= np.maximum(_HABIT_SHARE * days, 3))
 
 
 def _daily_highest(values: Floats) -> Floats:
-    return np.where(np.isfinite(values).sum(axis=2) >= _LEAST_HOURS, np.fmax.reduce(np.abs(values), axis=2), np.nan)
+    by_hour = np.abs(np.moveaxis(values, 2, 0), order="C")
+    return np.where(np.isfinite(by_hour).sum(axis=0) >= _LEAST_HOURS, np.fmax.reduce(by_hour), np.nan)
 
 
 def recent(daily: Floats, statistic: str = "median", days: int = _RECENT_DAYS) -> Floats:
@@ -81,16 +94,23 @@ def quietly() -> Iterator[None]:
 
 def repetitions(days: Days, stuck_hours: int) -> Findings:
     """A value that does not move, in a series that usually does, and a day that repeats the one before."""
+    # A small series is rounded to a few values, which repeat by chance.
+    telling = days.highest > 0.05 * days.peak
+    yield STUCK, days.unless_habit(telling & days.in_modelled(lambda own: _longest_standstill(own) >= stuck_hours))
+    yield COPIED, days.unless_habit(telling & days.in_modelled(_is_copied))
+
+
+def _longest_standstill(days: Days) -> np.ndarray:
     values = days.values
     same = (values[..., 1:] == values[..., :-1]) & (values[..., 1:] != 0)
     run = np.cumsum(same, axis=2, dtype=np.int8)
-    longest = (run - np.maximum.accumulate(np.where(same, 0, run), axis=2)).max(axis=2) + 1
-    # A small series is rounded to a few values, which repeat by chance.
-    telling = days.modelled & (days.highest > 0.05 * days.peak)
-    yield STUCK, days.unless_habit((longest >= stuck_hours) & telling)
-    again = values == day_before(values)
-    copied = (again.sum(axis=2) >= 23) & ((again & (values != 0)).sum(axis=2) >= 5) & (longest < 23)
-    yield COPIED, days.unless_habit(copied & telling)
+    return np.asarray((run - np.maximum.accumulate(np.where(same, 0, run), axis=2)).max(axis=2) + 1)
+
+
+def _is_copied(days: Days) -> np.ndarray:
+    again = days.values == day_before(days.values)
+    copied = (again.sum(axis=2) >= 23) & ((again & (days.values != 0)).sum(axis=2) >= 5)
+    return copied & (_longest_standstill(days) < 23) if copied.any() else copied
 
 
 def far_from_usual(daily: Floats, reference: Floats, least: Floats, most: float) -> np.ndarray:

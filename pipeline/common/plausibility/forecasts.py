@@ -33,6 +33,10 @@ def load_faults(days: Days) -> Findings:
     yield STUCK, repeated[STUCK]
     # Small TSOs do reuse one day's forecast for the next, and no stand-in would be better.
     yield COPIED, repeated[COPIED] & (days.peak > _SMALL_LOAD_MW)
+    yield SHIFTED, days.unless_habit(days.in_modelled(_load_is_shifted))
+
+
+def _load_is_shifted(days: Days) -> np.ndarray:
     ramps, earlier = (np.diff(grid / grid.mean(axis=2, keepdims=True)) for grid in (days.values, days.reference))
     # A holiday starts later than a working day, but then it resembles one of the last week's other days.
     patterns = np.stack([day_before(earlier, back) for back in range(1, 9)])
@@ -41,7 +45,7 @@ def load_faults(days: Days) -> Findings:
         return np.fmin.reduce(np.abs(ramps[..., 2 + hours : 21 + hours] - patterns[..., 2:21]).sum(axis=3))
 
     shifted = np.fmin.reduce([misfit(hours) for hours in (-2, -1, 1, 2)]) < 0.5 * misfit(0)
-    yield SHIFTED, days.unless_habit(shifted & np.isfinite(patterns[6]).all(axis=2) & _can_show_a_shift(days, 14))
+    return np.asarray(shifted & np.isfinite(patterns[6]).all(axis=2) & _can_show_a_shift(days, 14))
 
 
 def wind_faults(days: Days, capacity_mw: Floats) -> Findings:
@@ -63,7 +67,9 @@ def wind_faults(days: Days, capacity_mw: Floats) -> Findings:
     last_night = np.where(day_before(too_high) == 1, np.nan, day_before(days.reference)[..., -1] / days.peak)
     level, beside = share.mean(axis=2), _level_of_peers(days, share.mean(axis=2))
     collapsed = (share[..., 0] < 0.35 * last_night) & (last_night > 0.2) & (days.highest < 0.3 * days.peak)
-    alone = (collapsed & ~(level > 0.6 * beside)) | ((level < 0.27 * beside) & (beside > 0.5))
+    stepped = ~(share[..., 0] > 0.6 * last_night)
+    stepped_lately = stepped | np.any([day_before(stepped, back) == 1 for back in (1, 2)], axis=0)
+    alone = (collapsed & ~(level > 0.6 * beside)) | (stepped_lately & (level < 0.27 * beside) & (beside > 0.5))
     wrong = days.unless_habit(days.modelled & (days.peak > _LARGE_REGION_MW) & alone)
     # A zone's offshore wind comes from the same publisher, so it shares the fault if it fell as well.
     same_publisher = (days.zones[:, None] == days.zones) & (days.origins[:, None] == days.origins)
@@ -88,19 +94,23 @@ def solar_faults(days: Days, capacity_mw: Floats) -> Findings:
         ),
     )
     yield from ((cause, found & large) for cause, found in repetitions(days, stuck_hours=8))
+    yield SHIFTED, days.unless_habit(large & days.in_modelled(_solar_is_shifted))
+
+
+def _solar_is_shifted(days: Days) -> np.ndarray:
     # Clouds can delay dawn or hasten dusk, but they do not move both the same way.
     today, past = (_dawn_and_dusk(grid) - days.utc_offset_hours for grid in (days.values, days.reference))
     moves = np.array([edge - recent(before, days=10) for edge, before in zip(today, past, strict=True)])
     shifted = (np.abs(moves.mean(axis=0)) > 0.7) & (np.abs(moves).min(axis=0) > 0.45) & (moves.prod(axis=0) > 0)
     # When a shifted series is put right, its noon returns to where it long was.
     shifted &= np.abs(today.mean(axis=0) - recent(past.mean(axis=0), days=45)) > 0.5
-    yield SHIFTED, days.unless_habit(large & shifted & _can_show_a_shift(days, 10))
+    return np.asarray(shifted & _can_show_a_shift(days, 10))
 
 
 def _can_show_a_shift(days: Days, days_back: int) -> np.ndarray:
     """For some days after a clock change, TSOs' own forecasts keep to the old clock in part."""
     offsets = days.utc_offset_hours[None]
-    return days.modelled & ~(np.abs(offsets - day_before(offsets, days_back)) > 0)
+    return ~(np.abs(offsets - day_before(offsets, days_back)) > 0)
 
 
 def _too_high(days: Days, capacity_mw: Floats) -> np.ndarray:

@@ -7,7 +7,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from pipeline.common.periods import clock_positions, delivery_days
+from pipeline.common.market_time import day_end, day_start
+from pipeline.common.periods import clock_positions
 from pipeline.common.plausibility import forecasts, results
 from pipeline.common.plausibility.days import WRONG_SIZE, ZEROS, Days, Findings, quietly
 
@@ -40,8 +41,8 @@ def suspects(
     dates, positions = clock_positions(table.index)
     labels = table.columns.to_frame(index=False).reindex(columns=["zone", "technology", "origin"], fill_value="")
     values = table.to_numpy(dtype=float).T[:, positions]
-    reference = values.copy()
-    for alike in labels.groupby(["zone", "technology"]).indices.values() if labels["origin"].nunique() > 1 else ():
+    reference = values.copy() if labels["origin"].nunique() > 1 else values
+    for alike in labels.groupby(["zone", "technology"]).indices.values() if reference is not values else ():
         for other in alike:
             reference[alike] = np.where(np.isnan(reference[alike]), values[other], reference[alike])
     noon = table.index[positions[:, 12]]
@@ -63,10 +64,11 @@ def without(table: pd.DataFrame, found: list[Suspect]) -> pd.DataFrame:
     """The table, at any resolution, with the suspect days blank."""
     if not (found := [suspect for suspect in found if suspect.series in table.columns]):
         return table
-    values, days = table.to_numpy(copy=True), delivery_days(table.index.to_series()).to_numpy()
+    values, labels = table.to_numpy(copy=True), table.columns.tolist()
     for suspect in found:
-        values[days == np.datetime64(suspect.day), table.columns.get_loc(suspect.series)] = np.nan
-    return pd.DataFrame(values, table.index, table.columns)
+        first, last = table.index.searchsorted([day_start(suspect.day), day_end(suspect.day)])
+        values[first:last, labels.index(suspect.series)] = np.nan
+    return pd.DataFrame(values, table.index, table.columns, copy=False)
 
 
 def _findings(dataset: str, kind: str, days: Days, capacity_mw: np.ndarray) -> Findings:

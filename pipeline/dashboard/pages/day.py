@@ -10,21 +10,23 @@ from flask import current_app, url_for
 
 from pipeline.common.errors import InputError, RunError
 from pipeline.dashboard import charts
+from pipeline.dashboard.curves import forecast_curves, hour_ticks
 from pipeline.dashboard.formats import clock_labels, words
 from pipeline.dashboard.merit_order_chart import merit_order_chart, nearest_offers
 from pipeline.dashboard.notices import day_notices
-from pipeline.dashboard.page_queries import current_run, rows
+from pipeline.dashboard.page_queries import current_run, forecast_periods, rows
 from pipeline.dashboard.selection import NothingToShowError, chosen_day, chosen_zone, zones_between
 from pipeline.desk.why.explain_report import Passage, passages
 from pipeline.desk.why.explanation import explain
 
+_INTAKE = {"pumped_storage_consumption": "pumping", "battery_consumption": "charging"}
 _OFFERS = """
     FROM unit_generation WHERE delivery_day = ? AND zone = ? AND time = ? AND available_mw > 0
     ORDER BY marginal_cost_eur_mwh, unit
 """
 _STORAGE = """
-    SELECT time, sum(turbine_mw) AS turbine_mw, sum(pump_mw) AS pump_mw, sum(level_mwh) AS level_mwh
-    FROM storage WHERE delivery_day = ? AND zone = ? GROUP BY time ORDER BY time
+    SELECT technology, time, sum(turbine_mw) AS turbine_mw, sum(pump_mw) AS pump_mw, sum(level_mwh) AS level_mwh
+    FROM storage WHERE delivery_day = ? AND zone = ? GROUP BY ALL ORDER BY technology DESC, time
 """
 _EXPORTS = """
     SELECT time, CASE WHEN from_zone = $2 THEN to_zone ELSE from_zone END AS beyond,
@@ -45,26 +47,36 @@ def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dic
     chosen = chosen_day(connection, arguments)
     day, run = chosen.day, current_run(connection, chosen.day)
     zone = chosen_zone(zones := zones_between(connection, day, day), arguments)
+    shown = {
+        "chosen": chosen,
+        "run": run,
+        "notices": day_notices(connection, chosen, run),
+        "zone": zone,
+        "zones": zones,
+    }
+    if zones[zone] == "plant":
+        return shown | _plant(connection, day, zone, arguments.get("time"))
+    periods = forecast_periods(connection, day, day, zone)
+    curves = forecast_curves(periods, hour_ticks(periods["label"].tolist()))
+    return shown | {"template": "other_zone", "curves": curves, "periods": periods.to_dict("records")}
+
+
+def _plant(connection: DuckDBPyConnection, day: date, zone: str, clock: str | None) -> dict[str, Any]:
     modelled = rows(connection, "FROM net_positions WHERE delivery_day = ? AND modelled ORDER BY zone, time", day)
     own = modelled[modelled["zone"] == zone].set_index("time")
     labels = clock_labels(own.index)
-    label = arguments.get("time") or labels[own["price_eur_mwh"].argmax()]
+    label = clock or labels[own["price_eur_mwh"].argmax()]
     if label not in labels:
         raise NothingToShowError(f"{day} has no period that starts at {label}")
     price = float(own["price_eur_mwh"].iloc[labels.index(label)])
     offers = rows(connection, _OFFERS, day, zone, own.index[labels.index(label)].to_pydatetime())
     borders = rows(connection, _EXPORTS, day, zone)
     shown: dict[str, Any] = {
-        "chosen": chosen,
-        "run": run,
-        "notices": day_notices(connection, chosen, run),
-        "zone": zone,
-        "zones": zones,
         "label": label,
         "labels": labels,
         "explanation": _explanation(day, zone, label),
         "stack": charts.with_side_legend(charts.day_chart(labels, _stack(connection, day, zone, own), "MW")),
-        "prices": charts.day_chart(labels, _prices(modelled, zones, zone), "EUR/MWh"),
+        "prices": charts.day_chart(labels, _prices(modelled, zone), "EUR/MWh"),
         "merit_order": None if offers.empty else merit_order_chart(offers, price),
         "offers": nearest_offers(offers, price).to_dict("records"),
         "storage": _storage(labels, rows(connection, _STORAGE, day, zone)),
@@ -91,7 +103,7 @@ def _stack(connection: DuckDBPyConnection, day: date, zone: str, own: pd.DataFra
     traces = []
     for name in dict.fromkeys([*charts.TECHNOLOGY_COLOURS, *power_mw]):
         if name in power_mw and power_mw[name].abs().max() >= 1:
-            title, sign = ("pumping", -1) if name == "pumped_storage_consumption" else (words(name), 1)
+            title, sign = (_INTAKE[name], -1) if name in _INTAKE else (words(name), 1)
             traces.append(charts.bars(title, sign * power_mw[name], charts.TECHNOLOGY_COLOURS.get(name, charts.GREY)))
     traces.append(charts.bars("net import", -own["export_mw"], "#d5dae1"))
     if own["shortage_mw"].abs().max() >= 1:
@@ -99,8 +111,8 @@ def _stack(connection: DuckDBPyConnection, day: date, zone: str, own: pd.DataFra
     return [*traces, charts.line("demand", own["demand_mw"], charts.INK)]
 
 
-def _prices(modelled: pd.DataFrame, zones: list[str], chosen: str) -> list[charts.Trace]:
-    colours = charts.colours(zones) | {chosen: charts.INK}
+def _prices(modelled: pd.DataFrame, chosen: str) -> list[charts.Trace]:
+    colours = charts.colours(list(modelled["zone"].unique())) | {chosen: charts.INK}
     return [
         charts.line(zone, periods["price_eur_mwh"], colours[zone], width=2.6 if zone == chosen else 1.2)
         | {"zorder": int(zone == chosen)}
@@ -111,11 +123,13 @@ def _prices(modelled: pd.DataFrame, zones: list[str], chosen: str) -> list[chart
 def _storage(labels: list[str], storage: pd.DataFrame) -> charts.Chart | None:
     if storage.empty:
         return None
-    traces = [
-        charts.bars("generating", storage["turbine_mw"], charts.BLUE),
-        charts.bars("pumping", -storage["pump_mw"], charts.TECHNOLOGY_COLOURS["pumped_storage_consumption"]),
-        charts.line("stored, MWh", storage["level_mwh"], charts.ORANGE, shape="linear") | {"yaxis": "y2"},
-    ]
+    traces, colours = [], charts.TECHNOLOGY_COLOURS
+    for name, own in storage.groupby("technology", sort=False):
+        intake = f"{name}_consumption"
+        traces.append(charts.bars(words(name), own["turbine_mw"], colours[name]))
+        traces.append(charts.bars(_INTAKE[intake], -own["pump_mw"], colours[intake]))
+    level_mwh = storage.groupby("time")["level_mwh"].sum()
+    traces.append(charts.line("stored, MWh", level_mwh, charts.ORANGE, shape="linear") | {"yaxis": "y2"})
     chart = charts.day_chart(labels, traces, "MW")
     chart["layout"]["yaxis2"] = charts.right_axis("MWh")
     return chart

@@ -1,4 +1,4 @@
-"""A day's prices in every zone, with their bands and the auction."""
+"""A day's prices in every zone, and the modelled ones' curves with their bands and the auction."""
 
 from collections.abc import Mapping
 from datetime import timedelta
@@ -13,7 +13,7 @@ from pipeline.dashboard.notices import day_notices
 from pipeline.dashboard.page_queries import current_run, forecast_periods, rows
 from pipeline.dashboard.revisions import revisions
 from pipeline.dashboard.risks import risks
-from pipeline.dashboard.selection import chosen_day
+from pipeline.dashboard.selection import chosen_day, modelled_among, zones_between
 
 _BLOCKS = """
     SELECT *, baseload_eur_mwh - eve_eur_mwh AS move_eur_mwh,
@@ -35,16 +35,22 @@ _BLOCKS = """
 def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dict[str, Any]:
     chosen = chosen_day(connection, arguments)
     run, periods = current_run(connection, chosen.day), forecast_periods(connection, chosen.day, chosen.day)
-    table = periods.pivot(index="time", columns="zone", values="price_eur_mwh")
+    modelled = modelled_among(zones_between(connection, chosen.day, chosen.day))
+    drawn, blocks = (
+        periods[periods["zone"].isin(modelled)],
+        rows(connection, _BLOCKS, chosen.day, chosen.day - timedelta(1)),
+    )
+    table = drawn.pivot(index="time", columns="zone", values="price_eur_mwh")
     labels = clock_labels(table.index)
     return {
         "chosen": chosen,
         "run": run,
         "notices": day_notices(connection, chosen, run),
-        "blocks": rows(connection, _BLOCKS, chosen.day, chosen.day - timedelta(1)).to_dict("records"),
+        "blocks": blocks[blocks["zone"].isin(modelled)].to_dict("records"),
+        "other_blocks": blocks[~blocks["zone"].isin(modelled)].to_dict("records"),
         "risks": risks(periods),
         "drivers": drivers(connection, chosen.day),
         "revisions": revisions(connection, chosen.day),
-        "charts": {zone: forecast_curves(own, hour_ticks(labels)) for zone, own in periods.groupby("zone")},
+        "charts": {zone: forecast_curves(own, hour_ticks(labels)) for zone, own in drawn.groupby("zone")},
         "periods": dict(zip(labels, table.to_numpy().tolist(), strict=True)),
     }

@@ -11,7 +11,7 @@ from pipeline.dashboard.curves import period_link
 from pipeline.dashboard.notices import day_notices
 from pipeline.dashboard.page_queries import current_run, forecast_periods
 from pipeline.dashboard.risks import risks
-from pipeline.dashboard.selection import chosen_day
+from pipeline.dashboard.selection import chosen_day, zones_between
 
 # From cheap to dear. All are light enough to carry dark figures.
 _RAMP_RGB = np.array([(244, 250, 240), (253, 238, 170), (250, 190, 110), (238, 118, 96)])
@@ -36,7 +36,7 @@ def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dic
         "chosen": chosen,
         "run": run,
         "notices": day_notices(connection, chosen, run),
-        "hours": by_zone,
+        "hours": {zone: by_zone[zone] for zone in zones_between(connection, chosen.day, chosen.day)},
         "baseloads": periods.groupby("zone")["price_eur_mwh"].mean(),
         "risks": risks(periods),
         "scale": {"below 0": _BELOW_ZERO}

@@ -5,11 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from models.case import Case, Floats
+from pipeline.common.errors import InputError
 from pipeline.common.market_settings import FlowBased
 from pipeline.day.day_model import DayModel
 from pipeline.desk.what_if.change import Change
 from pipeline.desk.what_if.effect import in_words
 from pipeline.desk.zone_names import zone_named
+
+
+class InsideDomainError(InputError):
+    pass
 
 
 def border_directions(
@@ -26,10 +31,8 @@ def border_directions(
     if found := [ends for ends in links if ends in wanted or tuple(owners.get(end, end) for end in ends) in wanted]:
         return found
     if case.flow_based and {first, second} <= set(case.flow_based.zones):
-        raise change.refused(
-            f"on {model.day} both zones are in the flow-based domain, where a border has no capacity of its own; "
-            "change the domain instead, like margins=-20%"
-        )
+        cause = f"on {model.day} both zones are in the flow-based domain, where a border has no capacity of its own"
+        raise InsideDomainError(str(change.refused(f"{cause}; change the domain instead, like margins=-20%")))
     beside = sorted({owners.get(end, end) for start, end in links if owners.get(start, start) == first})
     raise change.refused(f"no such border; {first} has a transfer capacity to {', '.join(beside) or 'no zone'}")
 

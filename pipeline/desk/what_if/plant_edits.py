@@ -10,6 +10,7 @@ from pipeline.day.day_model import DayModel
 from pipeline.desk.what_if.change import Change
 from pipeline.desk.what_if.effect import in_words
 from pipeline.desk.zone_names import zone_named
+from pipeline.estimate.thermal.case_units import PART_DAY
 from pipeline.known.forecasts import KINDS
 
 _SMALLEST_MW = 1e-3
@@ -20,16 +21,17 @@ def _technologies(model: DayModel) -> dict[str, tuple[str, str]]:
     case = model.case
     plants = {unit.name: (unit.zone, model.offers[unit.name].technology) for unit in case.thermal_units}
     plants |= {unit.name: (unit.zone, model.offers[unit.name].technology) for unit in case.convex_units}
-    plants |= {unit.name: (unit.zone, "pumped_storage") for unit in case.storage_units}
+    plants |= {unit.name: (unit.zone, model.storage_technology(unit.name)) for unit in case.storage_units}
     return {name: labels for name, labels in plants.items() if labels[0] in model.zones}
 
 
-def unit_named(model: DayModel, change: Change) -> str:
-    wanted, names = change.target.partition(":")[2].strip(), list(_technologies(model))
-    if wanted in names:
-        return wanted
-    if len(same := [name for name in names if name.casefold() == wanted.casefold()]) == 1:
-        return same[0]
+def offers_of_unit(model: DayModel, change: Change) -> set[str]:
+    """The unit, and what outages leave it for a part of the day."""
+    wanted = change.target.partition(":")[2].strip()
+    names = list(dict.fromkeys(name.removesuffix(PART_DAY) for name in _technologies(model)))
+    same = [wanted] if wanted in names else [name for name in names if name.casefold() == wanted.casefold()]
+    if len(same) == 1:
+        return {same[0], same[0] + PART_DAY}
     near = [name for name in names if wanted.casefold() in name.casefold()][:8] or get_close_matches(wanted, names)
     hint = f"did you mean {' or '.join(map(repr, near))}?" if near else "the view unit_generation lists them"
     raise change.refused(f"{model.day} has no such unit; {hint} A reactor goes by its size, like FR.nuclear=-1300MW")

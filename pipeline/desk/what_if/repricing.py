@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
@@ -12,7 +12,6 @@ from pipeline.common.errors import InputError, RunError
 from pipeline.common.market_settings import Solver
 from pipeline.common.market_time import BRUSSELS
 from pipeline.day import MODEL_VERSION
-from pipeline.day.build import build_day
 from pipeline.day.day_model import DayModel
 from pipeline.day.result_tables import RESERVE_PRICE_COLUMNS, result_tables
 from pipeline.day.solve import DaySolution
@@ -20,12 +19,14 @@ from pipeline.desk.stored_day import StoredDay, stored_day
 from pipeline.desk.what_if.case_edits import edited
 from pipeline.desk.what_if.change import Change
 from pipeline.desk.what_if.input_changes import changes_an_input, input_changes
-from pipeline.known.cleaning import clean_inputs
+from pipeline.desk.what_if.network_edits import InsideDomainError
+from pipeline.known.cleaning import CleanInputs
 from pipeline.store.home import Home
 from pipeline.workflows.basis import Basis
 from pipeline.workflows.reproduction import basis_of
+from pipeline.workflows.stages import built
 
-_TABLES = ("zones", "generation")
+_TABLES = ("prices", "zones", "generation")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,17 +49,9 @@ def scenario(home: Home, day: date, changes: Sequence[Change]) -> Scenario:
     stored = stored_day(home, day)
     basis = basis_of(home, stored.run)
     try:
-        model, described = changed_day(stored, basis, changes)
+        base_model, model, described, why_rebuilt = _models(stored, basis, changes)
         tables, status, gap = _solved(stored, model, basis.market.solver)
-        base, made_by = (
-            {name: stored.run.solution.table(name) for name in tables},
-            stored.run.solution.record.model_version,
-        )
-        warnings = _warnings(stored, status, tables["zones"])
-        if made_by != str(MODEL_VERSION) and any(map(changes_an_input, changes)):
-            # Otherwise the difference would be that between the two models as well.
-            base = _solved(stored, build_day(basis.inputs(day)), basis.market.solver)[0]
-            warnings.append(f"model {made_by} made this run, so the base was priced again with model {MODEL_VERSION}")
+        base = _solved(stored, base_model, basis.market.solver)[0]
     except models.CaseError as error:
         raise InputError(f"these changes give an impossible market on {day}: {error}") from error
     except models.SolverError as error:
@@ -71,10 +64,30 @@ def scenario(home: Home, day: date, changes: Sequence[Change]) -> Scenario:
         status=status,
         gap=gap,
         seconds=time.perf_counter() - began,
-        prices=_prices(stored, base["zones"], tables["zones"]),
+        prices=_prices(stored, base["prices"], tables["prices"]),
         generation=_generation(base["generation"], tables["generation"]),
-        warnings=warnings,
+        warnings=[*_warnings(stored, status, tables["zones"]), *filter(None, [why_rebuilt])],
     )
+
+
+def _models(stored: StoredDay, basis: Basis, changes: Sequence[Change]) -> tuple[DayModel, DayModel, list[str], str]:
+    """The base, the changed day, each change in words, and why the base is not the stored one, if it is not."""
+    day, solution = stored.model.day, stored.run.solution
+    try:
+        model, described = changed_day(stored, basis, changes)
+    except InsideDomainError:
+        if stored.model.network == "flow_based":
+            raise
+        on_borders = basis.market.flow_based.model_copy(update={"learn": False})
+        basis = replace(basis, market=basis.market.model_copy(update={"flow_based": on_borders}))
+        base = built(basis.inputs(day), solution.day_before)
+        why = "a learnt domain has no borders, so the base and the scenario were both priced on ATC borders"
+        return base, *changed_day(replace(stored, model=base), basis, changes), why
+    if (made_by := solution.record.model_version) != str(MODEL_VERSION) and any(map(changes_an_input, changes)):
+        # Otherwise the difference would be that between the two models as well.
+        why = f"model {made_by} made this run, so the base was priced again with model {MODEL_VERSION}"
+        return built(basis.inputs(day), solution.day_before), model, described, why
+    return stored.model, model, described, ""
 
 
 def changed_day(stored: StoredDay, basis: Basis, changes: Sequence[Change]) -> tuple[DayModel, list[str]]:
@@ -82,7 +95,7 @@ def changed_day(stored: StoredDay, basis: Basis, changes: Sequence[Change]) -> t
     model, of_inputs = stored.model, [change for change in changes if changes_an_input(change)]
     if of_inputs:
         factors = input_changes(of_inputs, list(basis.market.areas))
-        model = build_day(clean_inputs(basis.known(model.day), basis.market, factors))
+        model = built(CleanInputs(basis.known(model.day), basis.market, factors), stored.run.solution.day_before)
     described = [change.text for change in of_inputs]
     for change in changes:
         if not changes_an_input(change):
@@ -95,7 +108,7 @@ def _solved(
     stored: StoredDay, model: DayModel, solver: Solver
 ) -> tuple[dict[str, pd.DataFrame], models.Status, float | None]:
     base = stored.run.solution
-    if models.case_document(model.case) == models.case_document(stored.model.case):
+    if model is stored.model or models.case_document(model.case) == models.case_document(stored.model.case):
         # Convex hull prices need not be unique, so solving the same market from another start could move them.
         return {name: base.table(name) for name in _TABLES}, base.record.status, base.record.gap
     start = stored.pricing() if model.case.zones == stored.model.case.zones else None
@@ -106,11 +119,10 @@ def _solved(
     return {name: tables[name] for name in _TABLES}, priced.status, priced.gap
 
 
-def _prices(stored: StoredDay, base_zones: pd.DataFrame, zones: pd.DataFrame) -> pd.DataFrame:
-    final, base, changed = (
-        table.set_index(["time", "zone"])["price_eur_mwh"] for table in (stored.run.table("final"), base_zones, zones)
-    )
-    rows = zones.loc[zones["modelled"], ["time", "zone"]].set_index(["time", "zone"])
+def _prices(stored: StoredDay, base_prices: pd.DataFrame, prices: pd.DataFrame) -> pd.DataFrame:
+    tables = stored.run.table("final"), *(rows[rows["model"] == "chp"] for rows in (base_prices, prices))
+    final, base, changed = (table.set_index(["time", "zone"])["price_eur_mwh"] for table in tables)
+    rows = pd.DataFrame(index=changed.index)
     rows = rows.assign(base_eur_mwh=base, scenario_eur_mwh=changed, difference_eur_mwh=changed - base)
     rows = rows.assign(final_eur_mwh=final + rows["difference_eur_mwh"]).reset_index()
     return rows.assign(time=rows["time"].dt.tz_convert(BRUSSELS))

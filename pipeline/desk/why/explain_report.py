@@ -10,10 +10,10 @@ from pipeline.common.text import aligned, printable
 from pipeline.desk.stored_day import CLOCK
 from pipeline.desk.why.explanation import Explanation
 from pipeline.desk.why.margin import Parts
-from pipeline.desk.why.spread import Spread
+from pipeline.desk.why.spread import Limit, Spread
 
 _MOST_OFFERS = 12
-_TITLES = {"other_costs": "O&M, mark-up", "start_and_no_load": "start, no-load"}
+_TITLES = {"other_costs": "O&M, mark-up", "start_and_no_load": "start, no-load", "hourly_mean": "to the hour's mean"}
 _ALWAYS_SHOWN = ("fuel", "carbon", "start_and_no_load")
 
 
@@ -82,14 +82,15 @@ def _spread(zone: str, spread: Spread) -> Passage:
     heading = f"{zone} minus {spread.against}: {f'{total:+.2f}' if total else 'same price'}"
     exact = [*(limit.part_eur_mwh for limit in spread.limits), spread.unexplained_eur_mwh]
     *parts, rest = cents_adding_up(exact, spread.spread_eur_mwh)
-    rows = [
-        [f"{part:+8.2f}", f"{printable(it.name)} ({it.limit_mw:.0f} MW, shadow price {it.shadow_price_eur_mw:.2f})"]
-        for it, part in zip(spread.limits, parts, strict=True)
-        if part
-    ]
+    rows = [[f"{part:+8.2f}", _limit(it)] for it, part in zip(spread.limits, parts, strict=True) if part]
     if rest:
         rows.append([f"{rest:+8.2f}", "not explained by a binding limit"])
     return Passage(heading, rows, 2)
+
+
+def _limit(limit: Limit) -> str:
+    figures = f" ({limit.limit_mw:.0f} MW, shadow price {limit.shadow_price_eur_mw:.2f})"
+    return printable(limit.name) + (figures if limit.shadow_price_eur_mw else "")
 
 
 def cents_adding_up(parts: Sequence[float], total: float) -> list[float]:

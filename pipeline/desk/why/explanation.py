@@ -3,10 +3,11 @@
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 
+from pipeline.common.errors import InputError
 from pipeline.desk.stored_day import stored_day
 from pipeline.desk.why.margin import Marginal, Parts, marginal_offers
 from pipeline.desk.why.period import TABLES, Period
-from pipeline.desk.why.spread import Spread, routes, spread
+from pipeline.desk.why.spread import Spread, routes, spread, traded_spread
 from pipeline.desk.zone_names import zone_named
 from pipeline.store.home import Home
 
@@ -30,7 +31,10 @@ def explain(home: Home, day: date, zone: str, clock: str, against: str | None = 
     """Spreads are to `against`, else to every other modelled zone."""
     stored = stored_day(home, day)
     model, solution = stored.model, stored.run.solution
-    zone, time = zone_named(zone, model.zones), stored.period_at(clock)
+    zone, time = zone_named(zone, list(stored.run.zones)), stored.period_at(clock)
+    if zone not in model.zones:
+        choices = ", ".join(model.zones)
+        raise InputError(f"the plant of {zone} is not modelled, so no offer explains its price; choose from {choices}")
     others = [zone_named(against, model.case.zones)] if against else [name for name in model.zones if name != zone]
     period = Period.cut(model, {name: solution.table(name) for name in TABLES}, time)
     prices = {
@@ -48,9 +52,9 @@ def explain(home: Home, day: date, zone: str, clock: str, against: str | None = 
         minutes=model.minutes,
         prices_eur_mwh=prices,
         price_area=tuple(routes(period, zone, same_price=True)),
-        parts_eur_mwh=margin[0].parts_eur_mwh if margin else Parts(unexplained=period.price(zone)),
+        parts_eur_mwh=margin[0].parts_eur_mwh if margin else Parts(unexplained=prices["chp"]),
         margin=margin,
-        spreads=tuple(spread(period, zone, other) for other in others),
+        spreads=tuple(traded_spread(period, zone, other) for other in others),
     )
 
 
@@ -72,4 +76,4 @@ def _seen_from(period: Period, zone: str, offer: Marginal) -> Marginal:
     between, parts = spread(period, zone, offer.zone), offer.parts_eur_mwh
     congestion = between.spread_eur_mwh - between.unexplained_eur_mwh
     parts = replace(parts, congestion=congestion, unexplained=parts.unexplained + between.unexplained_eur_mwh)
-    return replace(offer, parts_eur_mwh=parts)
+    return replace(offer, parts_eur_mwh=replace(parts, hourly_mean=period.hourly_mean_eur_mwh.get(zone, 0.0)))

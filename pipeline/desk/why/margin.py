@@ -25,6 +25,7 @@ class Parts:
     bid: float = 0.0
     opportunity: float = 0.0
     congestion: float = 0.0
+    hourly_mean: float = 0.0  # in a zone that trades hours: the hour's price less the quarter's
     unexplained: float = 0.0
 
 
@@ -100,7 +101,7 @@ def _storage(period: Period) -> Iterator[Marginal]:
         sides = ((row["turbine_mw"], unit.turbine_maximum_mw), (row["pump_mw"], unit.pump_maximum_mw))
         if any(_SOME_MW < mw < maximum_mw - _SOME_MW for mw, maximum_mw in sides):
             net_mw, parts = row["turbine_mw"] - row["pump_mw"], Parts(opportunity=period.price(unit.zone))
-            yield Marginal(unit.name, unit.zone, "pumped_storage", "storing", net_mw, parts)
+            yield Marginal(unit.name, unit.zone, period.model.storage_technology(unit.name), "storing", net_mw, parts)
 
 
 def _price_limits(period: Period) -> Iterator[Marginal]:

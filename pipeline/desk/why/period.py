@@ -24,12 +24,18 @@ class Period:
     storage: RowsByName
     flows: pd.DataFrame
     constraints: pd.DataFrame
+    hourly_mean_eur_mwh: dict[str, float]  # for each zone that trades hours: the hour's price less the quarter's
 
     @classmethod
     def cut(cls, model: DayModel, tables: Mapping[str, pd.DataFrame], time: pd.Timestamp) -> Self:
         zones, schedule, storage, flows, constraints = (tables[name][tables[name]["time"] == time] for name in TABLES)
         by_key = _by(zones, "zone"), _by(schedule, "unit"), _by(storage, "unit")
-        return cls(model, model.times.get_loc(time), *by_key, flows, constraints)
+        hour = tables["zones"][tables["zones"]["time"].dt.floor("h") == time.tz_convert("UTC").floor("h")]
+        means = {
+            zone: hour.loc[hour["zone"] == zone, "price_eur_mwh"].mean() - by_key[0][zone]["price_eur_mwh"]
+            for zone in model.hourly_zones
+        }
+        return cls(model, model.times.get_loc(time), *by_key, flows, constraints, means)
 
     def price(self, zone: str) -> float:
         return self.zones[zone]["price_eur_mwh"]

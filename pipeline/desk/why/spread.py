@@ -7,7 +7,7 @@ route, so the spread is attributed along the simplest.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from heapq import heappop, heappush
 from itertools import pairwise
 
@@ -20,7 +20,7 @@ from pipeline.desk.why.period import SAME_EUR_MWH, Period
 
 @dataclass(frozen=True)
 class Limit:
-    kind: str  # border or flow_based
+    kind: str  # border, flow_based or hourly_mean
     name: str
     limit_mw: float
     shadow_price_eur_mw: float
@@ -47,6 +47,15 @@ def spread(period: Period, zone: str, against: str) -> Spread:
     limits = sorted((Limit(*key, part) for key, part in parts.items() if part), key=lambda it: -abs(it.part_eur_mwh))
     total = period.price(zone) - period.price(against)
     return Spread(against, total, tuple(limits), total - sum(limit.part_eur_mwh for limit in limits))
+
+
+def traded_spread(period: Period, zone: str, against: str) -> Spread:
+    """Between the published prices, of which a zone that trades hours has one an hour."""
+    found, means = spread(period, zone, against), period.hourly_mean_eur_mwh
+    ends = ((end, sign * means.get(end, 0.0)) for end, sign in ((zone, 1), (against, -1)))
+    hourly = tuple(Limit("hourly_mean", f"{end} trades hours", 0.0, 0.0, part) for end, part in ends if part)
+    total = found.spread_eur_mwh + sum(limit.part_eur_mwh for limit in hourly)
+    return replace(found, spread_eur_mwh=total, limits=found.limits + hourly)
 
 
 def routes(period: Period, zone: str, same_price: bool = False) -> dict[str, tuple[str, ...]]:

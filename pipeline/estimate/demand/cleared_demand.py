@@ -8,11 +8,11 @@ its difference from the load forecast into the day.
 import numpy as np
 
 from models.case import Floats, StorageUnit
-from pipeline.estimate.hydro.pumped_storage import arbitrage_mw
 from pipeline.estimate.shared.forecast_profiles import hourly_mw, period_mw
 from pipeline.estimate.shared.history import History
 from pipeline.estimate.shared.kriging import krige, own_covariance
 from pipeline.estimate.shared.supply_curve import SupplyCurve
+from pipeline.estimate.storage.arbitrage import arbitrage_mw
 from pipeline.estimate.thermal.fuel_groups import FuelGroup
 from pipeline.estimate.thermal.self_schedule import self_scheduled_mw
 
@@ -25,8 +25,8 @@ def past_supply_mw(
     supply_mw |= self_scheduled_mw(groups, history)
     for curve in curves:
         supply_mw[curve.zone] += curve.output_mw(history.prices[curve.zone])
-    for unit in storage:
-        supply_mw[unit.zone] += arbitrage_mw(unit, history)
+    for unit, output_mw in zip(storage, arbitrage_mw(storage, history), strict=True):
+        supply_mw[unit.zone] += output_mw
     return supply_mw
 
 

@@ -1,1 +1,1 @@
-"""Reservoirs, rivers and pumped storage."""
+"""Reservoirs and rivers."""

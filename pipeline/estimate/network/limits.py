@@ -1,4 +1,4 @@
-"""The day's network: the flow-based domain where it is whole, and ATC borders for the rest."""
+"""The day's network: a flow-based domain, published or learnt, and ATC borders for the rest."""
 
 from dataclasses import dataclass
 
@@ -7,13 +7,13 @@ import pandas as pd
 
 from models.case import Floats, FlowBasedRegion, Link
 from pipeline.estimate.network.borders import Borders, Direction
+from pipeline.estimate.network.day_domain import day_domain
 from pipeline.estimate.shared.history import History
-
-_NO_DOMAIN_DOUBT = 0.3
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
+    kind: str  # flow_based, learnt or atc
     links: tuple[Link, ...]
     region: FlowBasedRegion | None
     hubs: tuple[str, ...]  # zones without demand, at the ends of cables
@@ -23,7 +23,7 @@ def day_network(history: History, borders: Borders) -> Network:
     published_mw = _published_mw(history, borders)
     capacities = {direction: history.window.steps(mw) for direction, mw in borders.capacity_mw.items()}
     capacities |= {way: np.where(np.isnan(mw), capacities[way], mw) for way, mw in published_mw.items()}
-    domain = _whole_domain(history)
+    kind, domain = day_domain(history)
     region, hubs = None, []
     if domain is not None:
         settings, domain = history.market.flow_based, _with_constrained_cables(history, domain)
@@ -52,7 +52,7 @@ def day_network(history: History, borders: Borders) -> Network:
         count = len({frozenset(direction) for direction in assumed})
         history.notes.note("transfer_capacity", None, f"not published for {count} borders; used their default capacity")
     links = tuple(Link(f"{first}>{second}", first, second, mw.round(1)) for (first, second), mw in capacities.items())
-    return Network(links, region, tuple(hubs))
+    return Network(kind, links, region, tuple(hubs))
 
 
 def _published_mw(history: History, borders: Borders) -> dict[Direction, Floats]:
@@ -85,30 +85,6 @@ def _hub_limit_mw(history: History, domain: pd.DataFrame, hub: str, sign: int) -
     alone = (own > 0) & ((ptdf != 0).sum(axis="columns") == 1)
     limits_mw = (domain["ram_mw"][alone] / own[alone]).groupby(domain["period"][alone]).min()
     return limits_mw.reindex(range(len(history.window.times)), fill_value=0.0).to_numpy()
-
-
-def _whole_domain(history: History) -> pd.DataFrame | None:
-    """The rows for each period of the horizon; the hours outside the day borrow those at its nearer end."""
-    window = history.window
-    rows = history.known.flow_based_domain().dropna(axis="columns", how="all")
-    if rows.empty:
-        detail = "no domain for the day; used ATC borders"
-        if history.known.is_due("flow_based") and history.known.held_lately("flow_based"):
-            history.notes.warn("flow_based", None, detail, _NO_DOMAIN_DOUBT)
-        else:
-            history.notes.note("flow_based", None, detail)
-        return None
-    starts, ends = rows["time"], rows["time"] + pd.to_timedelta(rows["minutes"], unit="min")
-    step = pd.Timedelta(minutes=window.minutes)
-    in_day = [np.flatnonzero((starts < time + step) & (ends > time)) for time in window.times[window.delivery]]
-    if missing := sum(not len(positions) for positions in in_day):
-        history.notes.warn(
-            "flow_based", None, f"the domain lacks {missing} periods; used ATC borders", _NO_DOMAIN_DOUBT
-        )
-        return None
-    nearest = (np.arange(len(window.times)) - window.delivery.start).clip(0, len(in_day) - 1)
-    periods = np.repeat(np.arange(len(nearest)), [len(in_day[i]) for i in nearest])
-    return rows.iloc[np.concatenate([in_day[i] for i in nearest])].assign(period=periods).reset_index(drop=True)
 
 
 def _region(history: History, domain: pd.DataFrame, zones: list[str]) -> FlowBasedRegion:

@@ -10,7 +10,7 @@ def hourly_mw(history: History, kind: str, zone: str) -> Floats:
     """Zero for wind or solar that is never published. The demand calibration makes up for it, as the run notes."""
     if (kind, zone) not in history.forecasts.hourly_mw:
         return np.zeros(len(history.window.hours))
-    return history.window.continued(history.forecasts.hourly_mw[kind, zone].to_numpy()).clip(min=0)
+    return history.window.continued(history.forecasts.hourly_mw[kind, zone]).clip(min=0)
 
 
 def period_mw(history: History, kind: str, zone: str) -> Floats:

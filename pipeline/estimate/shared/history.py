@@ -11,8 +11,9 @@ from pipeline.common.fallbacks import Notes
 from pipeline.common.market_settings import MarketSettings
 from pipeline.estimate.shared.outages import Outage, read_outages
 from pipeline.estimate.shared.window import Window
+from pipeline.known.auctions import auction_prices
 from pipeline.known.cleaning import CleanInputs
-from pipeline.known.clock_table import LEAST_PRICE_HOURS
+from pipeline.known.clock_table import LEAST_PRICE_HOURS, ClockTable
 from pipeline.known.forecasts import Forecasts
 from pipeline.known.fuels import FuelCosts
 from pipeline.known.gate import Known
@@ -33,10 +34,14 @@ class History:
     window: Window
     notes: Notes
     forecasts: Forecasts
-    fuels: FuelCosts
+    table: ClockTable
     outages: list[Outage]
     prices: dict[str, Floats]  # by area, over the window, NaN where unknown
     generation_mw: dict[tuple[str, str], Floats]  # by zone and technology, likewise; only series fit for use
+
+    @property
+    def fuels(self) -> FuelCosts:
+        return self.table.fuels
 
     def daily(self, values: Floats) -> Floats:
         """From one value a day, ending with the delivery day, to the window's hours."""
@@ -46,7 +51,7 @@ class History:
 def read_history(inputs: CleanInputs) -> History:
     known, market, notes = inputs.known, inputs.market, Notes(list(inputs.fallbacks))
     window = Window(known.day, market)
-    prices = window.read(known, "prices").reindex(columns=list(market.areas))
+    prices = auction_prices(known, market, window.days).reindex(window.hours, columns=list(market.areas))
     _check_prices(known, market, prices[list(market.zones)], window, notes)
     generation = window.read(known, "generation") if market.calibration.enabled else pd.DataFrame()
     recent = window.day_index >= window.days - _STALE_GENERATION_DAYS
@@ -67,7 +72,7 @@ def read_history(inputs: CleanInputs) -> History:
     for zone in zones_without_holidays(market, known.day.year):
         notes.note("holidays", zone, "none known for its `country` setting; only weekends count as days of rest")
     outages = read_outages(known, window)
-    return History(known, market, window, notes, inputs.forecasts, inputs.table.fuels, outages, by_area, generation_mw)
+    return History(known, market, window, notes, inputs.forecasts, inputs.table, outages, by_area, generation_mw)
 
 
 def stand_in_price(market: MarketSettings, area: str, prices: dict[str, Floats]) -> Floats:

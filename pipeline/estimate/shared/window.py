@@ -36,7 +36,9 @@ class Window:
         step = f"{self.minutes}min"
         self.times = pd.date_range(start - before * HOUR, end + after * HOUR, freq=step, inclusive="left", unit="us")
         self.per_hour = 60 // self.minutes
+        self.offsets = (np.arange(self.per_hour) + 0.5) / self.per_hour - 0.5  # of each period from its hour's middle
         self.delivery = slice(before * self.per_hour, len(self.times) - after * self.per_hour)
+        self.clock_hours = self.times[self.delivery].tz_convert(BRUSSELS).hour.to_numpy()
         self._horizon = slice(self.today.start - before, len(self.hours))
 
     def read(self, known: Known, dataset: str) -> pd.DataFrame:
@@ -51,7 +53,11 @@ class Window:
 
     def by_day(self, values: Floats, statistic: str) -> Floats:
         """One figure for each day of the window, NaN where it has no values."""
-        return pd.Series(values).groupby(self.day_index).agg(statistic).to_numpy()
+        return pd.Series(values).groupby(self.day_index[: len(values)]).agg(statistic).to_numpy()
+
+    def daily_means(self, values: Floats) -> Floats:
+        """Of values without gaps."""
+        return np.bincount(self.day_index, values) / np.bincount(self.day_index)
 
     def bid(self, price_eur_mwh: Floats) -> Floats:
         """In cents and inside the day's price limits, so that any offer is taken before shortage or surplus."""
@@ -61,8 +67,11 @@ class Window:
         """From the window's hours to the case's periods, constant within each hour."""
         return np.repeat(values[..., self._horizon], self.per_hour, axis=-1)
 
+    def hourly_means(self, values: Floats) -> Floats:
+        """From the case's periods to the same."""
+        return values.reshape(*values.shape[:-1], -1, self.per_hour).mean(axis=-1).repeat(self.per_hour, axis=-1)
+
     def ramps(self, values: Floats) -> Floats:
         """From the window's hours to the case's periods, sloping within each hour and keeping its mean."""
-        offsets = (np.arange(self.per_hour) + 0.5) / self.per_hour - 0.5
         slopes = np.gradient(values, axis=-1)
-        return self.steps(values) + self.steps(slopes) * np.tile(offsets, len(self.times) // self.per_hour)
+        return self.steps(values) + self.steps(slopes) * np.tile(self.offsets, len(self.times) // self.per_hour)

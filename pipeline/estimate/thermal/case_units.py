@@ -1,11 +1,15 @@
 """A fuel group's units as the case needs them on the delivery day."""
 
-from models.case import ThermalUnit
+import numpy as np
+
+from models.case import ConvexUnit, ThermalUnit
 from pipeline.estimate.shared.history import History
 from pipeline.estimate.shared.offer import Offer
 from pipeline.estimate.shared.window import Window
 from pipeline.estimate.thermal.fleet import Unit
 from pipeline.estimate.thermal.fuel_groups import NO_LOAD_SHARE, FuelGroup
+
+PART_DAY = " (part of the day)"
 
 _COLD_START_HOURS = 12
 _COLD_START_FACTOR = 1.5
@@ -13,15 +17,38 @@ _SMALLEST_MW = 1.0
 
 
 def case_units(group: FuelGroup, history: History) -> list[tuple[ThermalUnit, Offer]]:
-    built = []
-    figures = (group.flexible_mw[:, -1], group.cost_eur_mwh[:, -1], group.start_eur_per_mw[:, -1])
-    for unit, burnt, maximum_mw, cost, start in zip(group.units, group.burnt, *figures, strict=True):
-        if maximum_mw >= _SMALLEST_MW:
-            heat_rate = (1 - NO_LOAD_SHARE) / unit.efficiency
-            fuel, carbon = history.fuels.fuel_eur_mwh[burnt][-1], history.fuels.carbon_eur_mwh[burnt][-1]
-            offer = Offer(group.fuel, burnt, float(fuel * heat_rate), float(carbon * heat_rate))
-            built.append((_unit(unit, history.window, round(float(maximum_mw), 1), float(cost), float(start)), offer))
-    return built
+    """A thermal unit has one size, so that is what it has all day."""
+    figures = (group.hourly_flexible_mw.min(axis=1), group.cost_eur_mwh[:, -1], group.start_eur_per_mw[:, -1])
+    return [
+        (_unit(unit, history.window, round(float(mw), 1), float(cost), float(start)), offer)
+        for unit, offer, mw, cost, start in zip(group.units, _offers(group, history), *figures, strict=True)
+        if mw >= _SMALLEST_MW
+    ]
+
+
+def part_day_offers(group: FuelGroup, history: History) -> list[tuple[ConvexUnit, Offer]]:
+    """What outages leave a unit in some hours only, at its cost at full output."""
+    window, offered = history.window, []
+    extra_mw = group.hourly_flexible_mw - group.hourly_flexible_mw.min(axis=1, keepdims=True)
+    if extra_mw.max() < _SMALLEST_MW:
+        return []
+    edges = (0, 0), (window.today.start, len(window.hours) - window.today.stop)
+    sizes_mw, costs = window.steps(np.pad(extra_mw, edges, mode="edge")).round(1), group.cost_eur_mwh[:, -1]
+    for unit, offer, mw, cost in zip(group.units, _offers(group, history), sizes_mw, costs, strict=True):
+        if mw.max() >= _SMALLEST_MW:
+            offered.append(
+                (ConvexUnit(f"{unit.name}{PART_DAY}", unit.zone, 0 * mw, mw, window.bid(cost + 0 * mw)), offer)
+            )
+    return offered
+
+
+def _offers(group: FuelGroup, history: History) -> list[Offer]:
+    fuel, carbon = history.fuels.fuel_eur_mwh, history.fuels.carbon_eur_mwh
+    heat_rates = [(1 - NO_LOAD_SHARE) / unit.efficiency for unit in group.units]
+    return [
+        Offer(group.fuel, burnt, float(fuel[burnt][-1] * heat_rate), float(carbon[burnt][-1] * heat_rate))
+        for burnt, heat_rate in zip(group.burnt, heat_rates, strict=True)
+    ]
 
 
 def _unit(unit: Unit, window: Window, maximum_mw: float, cost_eur_mwh: float, start_eur_per_mw: float) -> ThermalUnit:

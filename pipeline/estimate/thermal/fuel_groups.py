@@ -1,5 +1,6 @@
 """A zone's units of one fuel: their costs, and their availability and mark-up as recent output shows them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from pipeline.common.market_settings import Fuel
 from pipeline.estimate.shared.history import History
 from pipeline.estimate.shared.offer import Offer
 from pipeline.estimate.shared.supply_curve import SupplyCurve, bid_steps
+from pipeline.estimate.shared.surplus_bids import learnt_bids
 from pipeline.estimate.thermal.fleet import Unit
 
 NO_LOAD_SHARE = 0.08  # of the cost at full output
@@ -32,6 +34,7 @@ class FuelGroup:
     units: list[Unit]
     burnt: list[Fuel]  # on the delivery day
     flexible_mw: Floats
+    hourly_flexible_mw: Floats  # units by the hours of the delivery day
     cost_eur_mwh: Floats
     start_eur_per_mw: Floats
     must_run: SupplyCurve
@@ -73,29 +76,33 @@ def _group(zone: str, fuel: Fuel, units: list[Unit], history: History) -> FuelGr
     cost = heat_eur_mwh / np.array([[unit.efficiency] for unit in units]) + column("variable_eur_mwh")
     start = heat_eur_mwh * column("start_fuel_mwh_per_mw") + column("start_wear_eur_per_mw")
     fleet_mw = np.array([unit.capacity_mw * unit.in_service for unit in units])
-    standing_mw, size = (
-        _standing_mw(units, fleet_mw, history),
-        fleet_mw.sum(axis=0) / max(1, fleet_mw.sum(axis=0).max()),
-    )
+    standing_mw = _standing_mw(units, fleet_mw, history, window.daily_means)
+    size = fleet_mw.sum(axis=0) / max(1, fleet_mw.sum(axis=0).max())
     must_run_share = min(mean("must_run_share"), mean("availability"))
     # What would stand on the day, had nothing closed.
     whole_mw = standing_mw[:, -1].sum() / size[-1] if size[-1] else fleet_mw.sum(axis=0).max()
     typical = _Behaviour(1.0, mean("availability") - must_run_share, must_run_share * whole_mw)
     fit = _fitted(history, zone, fuel, standing_mw, size, cost, typical)
     must_run_mw = min(fit.must_run_mw, whole_mw) * history.daily(size)
-    must_run = bid_steps(zone, f"{fuel} must-run", Offer(fuel), market.must_run_bids, must_run_mw)
-    return FuelGroup(fuel, units, burnt, standing_mw * fit.flexible_share, cost * fit.cost_factor, start, must_run)
+    must_run = bid_steps(
+        zone, f"{fuel} must-run", Offer(fuel), learnt_bids(history, zone, market.must_run_bids), must_run_mw
+    )
+    hourly_mw = _standing_mw(units, history.daily(fleet_mw)[:, window.today], history, lambda mw: mw[window.today])
+    flexible_mw = standing_mw * fit.flexible_share, hourly_mw * fit.flexible_share
+    return FuelGroup(fuel, units, burnt, *flexible_mw, cost * fit.cost_factor, start, must_run)
 
 
-def _standing_mw(units: list[Unit], fleet_mw: Floats, history: History) -> Floats:
-    """Capacity less outages. An outage of a unit that the fleet does not name is spread over all of them."""
-    window = history.window
+def _standing_mw(units: list[Unit], fleet_mw: Floats, history: History, cut: Callable[[Floats], Floats]) -> Floats:
+    """Capacity less outages. An outage of a unit that the fleet does not name is spread over all of them.
+
+    `cut` takes the window's hours to the columns of `fleet_mw`.
+    """
     standing_mw = fleet_mw.copy()
-    unnamed_mw = np.zeros(window.days + 1)
+    unnamed_mw = np.zeros(fleet_mw.shape[1])
     for outage in history.outages:
         if (outage.zone, outage.technology) != (units[0].zone, units[0].plant.fuel):
             continue
-        lost_mw = window.by_day(outage.lost_mw, "mean")
+        lost_mw = cut(outage.lost_mw)
         named = [i for i, u in enumerate(units) if outage.labels & {u.name.casefold(), (u.eic or "").casefold()}]
         if named:
             standing_mw[named] *= (1 - lost_mw / standing_mw[named].sum(axis=0).clip(min=1)).clip(min=0)

@@ -31,7 +31,7 @@ class Need:
     outright: bool = False
     # It was answered a short while ago, and is asked for again because a day is still lacking.
     repeated: bool = False
-    # Nothing that is due is lacking, so a service that allows few requests is not asked.
+    # It can wait, as when nothing that is due is lacking, so a service that allows few requests is not asked.
     sparing: bool = False
     # Doing without it is no failure.
     optional: bool = False

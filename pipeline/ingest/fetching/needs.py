@@ -16,6 +16,8 @@ _NEVER_REVISED = ("prices", "early_prices", "net_position", "core_net_position",
 _EARLY_AUCTION_ZONES = (*EXAA_ZONES, "GB")
 # The first of them, EXAA's, closes then on the day before delivery.
 _FIRST_EARLY_AUCTION = time(10, 15)
+# This near to the auction, nobody waits for a rationed service to answer about the outer zones.
+_HURRY = timedelta(hours=2)
 _FETCHED_FUELS = ("gas_eur_mwh", "gas_day_ahead_eur_mwh", "co2_eur_t")
 _OF_CORE = ("flow_based", "transfer_capacity", "long_term_allocation", "allocation_constraint", "core_net_position")
 
@@ -27,27 +29,29 @@ def forecast_needs(settings: FetchSettings, day: date) -> list[Need]:
 
 
 def needs_of_day(settings: FetchSettings, day: date) -> list[Need]:
-    """Modelled zones come before neighbours, so that a deadline cuts what matters least."""
+    """Modelled zones come first and outer ones last, so that a deadline cuts what matters least."""
     history = settings.feeds.history_days
     days_back = dict.fromkeys(("prices", "early_prices", "load_forecast", "renewable_forecast"), history)
     days_back |= dict.fromkeys(("generation", "net_position", "core_net_position"), _ACTUALS_DAYS)
     days_back |= {"outages": OUTAGE_HISTORY_DAYS, "fuel_prices": HISTORY_DAYS}
     # Last year's capacities stand in until this year's are out.
     days_back |= dict.fromkeys(YEARLY, 365)
-    needs = []
+    needs, hurried = [], timedelta(0) < market_time.auction_time(day) - market_time.now() <= _HURRY
     for dataset, subject in _subjects(settings):
         last = day + timedelta(-FUEL_LAG_DAYS if dataset == "fuel_prices" else DATASETS[dataset].known_through or 0)
         first = day - timedelta(days_back.get(dataset, 0))
         stale_from = None if dataset in _NEVER_REVISED else last - timedelta(_REVISED_DAYS.get(dataset, 0))
         modelled = not subject or subject[0] in settings.market.zones
         urgent = modelled and dataset in ("prices", "load_forecast", "flow_based")
-        needs.append(Need(dataset, subject, first, last, stale_from, urgent))
+        outer = bool(subject) and subject[0] in settings.market.outer_zones
+        needs.append(Need(dataset, subject, first, last, stale_from, urgent, sparing=outer and hurried, optional=outer))
     return needs
 
 
 def auction_needs(settings: FetchSettings, day: date) -> list[Need]:
     market = settings.market
-    return _possible([Need("prices", (zone,), day, day, urgent=zone in market.zones) for zone in market.areas])
+    needs = (Need("prices", (zone,), day, day, urgent=zone in market.zones) for zone in market.all_zones)
+    return _possible([replace(need, optional=need.label in market.outer_zones) for need in needs])
 
 
 def range_needs(settings: FetchSettings, first: date, last: date) -> list[Need]:
@@ -73,7 +77,7 @@ def range_needs(settings: FetchSettings, first: date, last: date) -> list[Need]:
 def _subjects(settings: FetchSettings) -> list[tuple[str, tuple[str, ...]]]:
     market = settings.market
     core = set(market.flow_based.zones)
-    by_zone = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), tuple(market.areas))
+    by_zone = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), tuple(market.all_zones))
     by_zone |= dict.fromkeys(("generation", "net_position", "outages", *YEARLY), tuple(market.zones))
     by_zone["early_prices"] = tuple(zone for zone in _EARLY_AUCTION_ZONES if zone in market.areas)
     subjects: list[tuple[str, tuple[str, ...]]] = [(name, (zone,)) for name, zones in by_zone.items() for zone in zones]

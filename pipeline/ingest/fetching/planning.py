@@ -26,7 +26,7 @@ def _planned(need: Need, sieve: Sieve, ledger: Ledger) -> tuple[Need, list[date]
     overdue = need.due_among(recent)
     if not ledger.is_fresh(need, lacking=bool(overdue)):
         stale = [day for day in need.days if need.stale_from and day >= need.stale_from]
-        sparing = ledger.was_answered(need) and not overdue and not need.is_yearly
+        sparing = need.sparing or (ledger.was_answered(need) and not overdue and not need.is_yearly)
         return replace(need, sparing=sparing), sorted({*lacking, *stale})
     if bad or (need.urgent and overdue):
         return replace(need, repeated=True), recent

@@ -30,7 +30,7 @@ WEATHER_DRIVEN = ("solar", "wind_onshore", "wind_offshore", "wind_total")
 OF_SEVERAL_TYPES = ("other", "biomass")
 _OFFSHORE = ("BE", "DE_LU", "DK_1", "DK_2", "FR", "GB", "NL")
 # Zones with next to no wind, or no solar, whose TSOs may leave that series out.
-_ONLY = {"CH": "solar", "SI": "solar", "SK": "solar", "NO_2": "wind_onshore"}
+_ONLY = dict.fromkeys(("CH", "SI", "SK"), "solar") | {f"NO_{number}": "wind_onshore" for number in range(1, 6)}
 
 
 def technology_of(text: object) -> str | None:

@@ -3,6 +3,11 @@ SELECT * FROM stored.runs;
 COMMENT ON VIEW runs IS 'Every run of every day, with how its solve ended.';
 COMMENT ON COLUMN runs.kind IS 'live: issued by forecast before the auction. backfill: any other.';
 
+CREATE VIEW run_zones AS
+SELECT * FROM stored.run_zones;
+COMMENT ON VIEW run_zones IS 'The zones that each run forecast, and how each was modelled.';
+COMMENT ON COLUMN run_zones.modelled_as IS 'plant: by its units. supply_curve: as a neighbour in the case. statistical: outside the case.';
+
 CREATE VIEW run_sources AS
 SELECT * FROM stored.sources;
 COMMENT ON VIEW run_sources IS 'The imports and downloads that supplied each input of each run.';

@@ -51,12 +51,15 @@ GROUP BY delivery_day, zone, model, is_weekday, run_id, hindsight;
 COMMENT ON VIEW daily_prices IS 'Baseload and peak of each day, forecast and observed.';
 
 CREATE VIEW zone_spreads AS
+WITH modelled AS (
+    FROM price_comparison SEMI JOIN (FROM run_zones WHERE modelled_as = 'plant') USING (run_id, delivery_day, zone)
+)
 SELECT a.delivery_day, a.time, a.minutes, a.zone AS from_zone, b.zone AS to_zone, a.model,
        b.price_eur_mwh - a.price_eur_mwh AS spread_eur_mwh,
        b.observed_eur_mwh - a.observed_eur_mwh AS observed_spread_eur_mwh,
        a.run_id, a.hindsight
-FROM price_comparison AS a
-JOIN price_comparison AS b
+FROM modelled AS a
+JOIN modelled AS b
     ON b.delivery_day = a.delivery_day AND b.time = a.time AND b.model = a.model AND b.zone <> a.zone;
 COMMENT ON VIEW zone_spreads IS 'Price differences between every two modelled zones, in both directions.';
 

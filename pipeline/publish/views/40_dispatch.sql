@@ -1,7 +1,7 @@
 CREATE VIEW generation AS
 SELECT delivery_day, time, minutes, zone, technology, power_mw, available_mw, run_id
 FROM stored.generation;
-COMMENT ON VIEW generation IS 'Modelled generation by technology. Pumping is a technology of its own, and positive.';
+COMMENT ON VIEW generation IS 'Modelled generation by technology. Pumping and charging are technologies of their own, and positive.';
 
 CREATE VIEW unit_generation AS
 SELECT s.delivery_day, s.time, s.minutes, o.zone, s.unit, o.kind, o.technology, o.fuel, s.power_mw, s.reserve_mw,
@@ -12,9 +12,11 @@ COMMENT ON VIEW unit_generation IS 'Each unit''s output and cost, for the latest
 COMMENT ON COLUMN unit_generation.kind IS 'thermal: has an on/off decision. convex: any output within its limits.';
 
 CREATE VIEW storage AS
-SELECT delivery_day, time, minutes, zone, unit, turbine_mw, pump_mw, level_mwh, run_id
+SELECT delivery_day, time, minutes, zone, unit, turbine_mw, pump_mw, level_mwh, run_id,
+       coalesce(technology, 'pumped_storage') AS technology
 FROM stored.storage;
-COMMENT ON VIEW storage IS 'Modelled pumped storage.';
+COMMENT ON VIEW storage IS 'Modelled pumped storage and batteries.';
+COMMENT ON COLUMN storage.technology IS 'pumped_storage or battery.';
 
 CREATE VIEW net_positions AS
 SELECT delivery_day, time, minutes, zone, modelled, export_mw, demand_mw, shortage_mw, price_eur_mwh, run_id

@@ -56,7 +56,7 @@ SELECT f.delivery_day, f.zone, f.run_id, f.is_current, f.hindsight,
        CASE WHEN count(*) = 1 THEN bool_and(a.price_eur_mwh BETWEEN q10 AND q90) END AS in_band_80,
        CASE WHEN count(*) = 1 THEN bool_and(a.price_eur_mwh BETWEEN q05 AND q95) END AS in_band_90
 FROM stored.final AS f
-JOIN (
+LEFT JOIN (
     SELECT delivery_day, run_id, is_current, time, zone, max(price_eur_mwh) FILTER (WHERE model = 'chp') AS chp,
            max(price_eur_mwh) FILTER (WHERE model = 'dispatch') AS dispatch
     FROM stored.prices

@@ -15,7 +15,7 @@ WITH modelled AS (
     FROM published
     GROUP BY 1, 2, 3, 4
 ), forecast AS (
-    SELECT DISTINCT delivery_day, zone FROM stored.final WHERE is_current
+    SELECT DISTINCT delivery_day, zone FROM stored.zones WHERE modelled
 )
 -- A technology that the model lacks counts as zero, so that the omission shows.
 SELECT delivery_day, to_timestamp(utc_hour * 3600) AS time, zone, technology,
@@ -48,7 +48,7 @@ WITH parts AS (
     GROUP BY ALL
     HAVING sum(minutes) = 60
 ), forecast AS (
-    SELECT DISTINCT delivery_day, zone FROM stored.final WHERE is_current
+    SELECT DISTINCT delivery_day, zone FROM stored.zones WHERE modelled
 )
 SELECT delivery_day, to_timestamp(utc_hour * 3600) AS time, zone,
        m.export_mw, o.export_mw AS observed_mw, m.export_mw - o.export_mw AS error_mw

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
-from typing import Self
+from functools import cached_property, lru_cache
+from itertools import compress
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from pipeline.store.inputs.datasets import Dataset
 _QUARTER = pd.Timedelta(minutes=15)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grid:
     quarters: pd.DataFrame
     dated: pd.DataFrame  # where the value has a publication time
@@ -28,8 +29,9 @@ class Grid:
         return cls(pd.DataFrame(values, index, columns), pd.DataFrame(dated, index, columns))
 
     def before(self, end: datetime) -> "Grid":
+        """Up to a whole hour."""
         kept = self.quarters.index.searchsorted(end)
-        return Grid(self.quarters.iloc[:kept], self.dated.iloc[:kept])
+        return _FirstHours(self.quarters.iloc[:kept], self.dated.iloc[:kept], self)
 
     @cached_property
     def hours(self) -> pd.DataFrame:
@@ -47,6 +49,44 @@ class Grid:
         stamps = pd.util.hash_array(self.quarters.index.asi8)[:, None]
         cells = pd.util.hash_array((values.view(np.uint64) ^ salts ^ stamps).ravel()).reshape(values.shape)
         return pd.Series(np.where(np.isnan(values), np.uint64(0), cells).sum(axis=1), self.quarters.index)
+
+
+@dataclass(frozen=True, eq=False)
+class _FirstHours(Grid):
+    """It shares the work done on the whole, which a backfill cuts anew for every day."""
+
+    whole: Grid
+
+    @cached_property
+    def hours(self) -> pd.DataFrame:
+        return self.whole.hours.iloc[: len(self.quarters) // 4]
+
+    @cached_property
+    def hashes(self) -> pd.Series:
+        return self.whole.hashes.iloc[: len(self.quarters)]
+
+
+def joined(tables: list[pd.DataFrame], index: pd.DatetimeIndex) -> pd.DataFrame:
+    """Stretches with the index's step, laid on it. The columns are sorted, and those that stay empty are left out."""
+    labels = [table.columns.tolist() for table in tables]
+    places = {label: place for place, label in enumerate(sorted(set().union(*labels)))}
+    values = np.full((len(places), len(index)), np.nan)
+    for table, own in zip(tables, labels, strict=True):
+        if len(table) and len(index):
+            skipped, first = table.index.searchsorted(index[0]), index.searchsorted(table.index[0])
+            part = table.to_numpy()[skipped : skipped + len(index) - first]
+            values[[places[label] for label in own], first : first + len(part)] = part.T
+    held = ~np.isnan(values).all(axis=1)
+    columns = _columns(tuple(compress(places, held)), tuple(tables[0].columns.names))
+    return pd.DataFrame((values if held.all() else values[held]).T, index, columns, copy=False)
+
+
+@lru_cache(maxsize=64)
+def _columns(labels: tuple[Any, ...], names: tuple[str, ...]) -> pd.Index:
+    if len(names) == 1:
+        return pd.Index(labels, dtype="str", name=names[0])
+    levels = [pd.Index([label[level] for label in labels], dtype="str") for level in range(len(names))]
+    return pd.MultiIndex.from_arrays(levels, names=names)
 
 
 def _owners(dataset: Dataset, rows: pd.DataFrame, start: datetime, quarters: int) -> tuple[np.ndarray, pd.Index]:

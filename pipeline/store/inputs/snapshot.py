@@ -12,7 +12,7 @@ from pipeline.store.home import Home
 from pipeline.store.inputs.batch_files import Batch, Span, read_batches
 from pipeline.store.inputs.batches import list_batches
 from pipeline.store.inputs.datasets import DATASETS, LONGEST_PERIOD
-from pipeline.store.inputs.grid import Grid
+from pipeline.store.inputs.grid import Grid, joined
 from pipeline.store.inputs.precedence import EVERYTHING, Sight, latest_rows, seen_rows
 
 # Time is read in fixed blocks, so that neighbouring days share cached work and memory stays flat.
@@ -64,18 +64,19 @@ class Snapshot:
         """One column a series on an hourly or quarter-hourly grid, NaN where nothing is held."""
         index = pd.date_range(start, end, freq=f"{minutes}min", inclusive="left", unit="us")
         parts = [grid.hours if minutes == 60 else grid.quarters for grid in self._grids(dataset, start, end, sight)]
-        return pd.concat(parts).reindex(index).dropna(axis="columns", how="all").sort_index(axis="columns")
+        return joined(parts, index)
 
     def grid(self, dataset: str, start: datetime, end: datetime, sight: Sight = EVERYTHING) -> Grid:
         """A few days by quarter-hour, with which values have a publication time."""
         quarters = self.series(dataset, start, end, 15, sight)
-        parts = [grid.dated.loc[start:end] for grid in self._grids(dataset, start, end, sight)]
-        return Grid(quarters, pd.concat(parts).reindex(quarters.index, columns=quarters.columns).eq(True))
+        dated = joined([grid.dated for grid in self._grids(dataset, start, end, sight)], quarters.index)
+        return Grid(quarters, dated.reindex(columns=quarters.columns).eq(1))
 
     def digest(self, dataset: str, start: datetime, end: datetime, sight: Sight = EVERYTHING) -> int:
         """A number that changes when, and in practice only when, a time series changes in the window."""
         hashes = [grid.hashes for grid in self._grids(dataset, start, end, sight)]
-        return sum(int(part[(part.index >= start) & (part.index < end)].sum()) for part in hashes) % 2**64
+        parts = (part.to_numpy()[part.index.searchsorted(start) : part.index.searchsorted(end)] for part in hashes)
+        return sum(int(part.sum()) for part in parts) % 2**64
 
     def span(self, dataset: str) -> Span | None:
         spans = [span for batch in self.having(dataset) if (span := batch.spans[dataset])]

@@ -40,6 +40,8 @@ class SolutionRecord(Record):
     renewable_origins: dict[str, str]
     features_digest: str
     dispatch_status: Status = Status.OPTIMAL
+    hourly_zones: tuple[str, ...] = ()  # those that trade hours on a day of quarter-hours
+    day_before: str | None = None  # the solution, in that day's folder, from which its storage carries on
 
     @property
     def converged(self) -> bool:
@@ -58,6 +60,7 @@ class RunRecord(Record):
     sources: dict[str, list[str]]
     replay: bool = True  # whether the gate worked out afterwards what was known
     hindsight: bool = False
+    zones: dict[str, str] = {}  # empty before model 3: read `Run.zones`
     inputs_digest: str = ""  # equal for two runs of a day when nothing arrived or changed between them
 
     @cached_property

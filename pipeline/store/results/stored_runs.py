@@ -14,7 +14,7 @@ import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -49,11 +49,17 @@ class _Stored:
 
 
 class Solution(_Stored):
-    """Its tables are those of `pipeline.day.result_tables.result_tables`, and `features`."""
+    """Its tables are those of `pipeline.day.result_tables.result_tables`, `features` and `drivers`."""
 
     @property
     def record(self) -> SolutionRecord:
         return _read_record(self.folder, SolutionRecord)
+
+    @property
+    def day_before(self) -> "Solution | None":
+        record = self.record
+        folder = self.folder.parents[1] / str(record.delivery_day - timedelta(1))
+        return Solution(folder / record.day_before) if record.day_before else None
 
     def case_document(self) -> dict[str, Any]:
         with _reading(path := self.folder / "case.json.gz"):
@@ -89,6 +95,11 @@ class Run(_Stored):
             # Format 1 did not weigh its fallbacks.
             fallbacks = tuple(replace(fallback, doubt=_UNWEIGHED_DOUBT) for fallback in fallbacks)
         return graded(fallbacks, self.solution.record.converged)
+
+    @property
+    def zones(self) -> dict[str, str]:
+        """How each zone is modelled. Before model 3, all were by their plant."""
+        return self.record.zones or dict.fromkeys(self.arrow("final")["zone"].unique().to_pylist(), "plant")
 
     def drivers(self) -> pa.Table | None:
         """The day's main inputs by zone. Format 1 has none."""

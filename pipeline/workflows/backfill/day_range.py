@@ -1,6 +1,7 @@
 """Many days: solve them all, then issue them all. Each phase is parallel and skips what is up to date."""
 
 import itertools
+import math
 import sys
 from collections.abc import Sequence
 from contextlib import closing
@@ -19,8 +20,6 @@ from pipeline.workflows.backfill.engines import Engine, InProcess, LocalProcesse
 from pipeline.workflows.backfill.outcome import Outcome, Stage, final_stage, solve_stage
 from pipeline.workflows.basis import Basis
 
-_LONGEST_STRETCH_DAYS = 7
-_STRETCHES_PER_WORKER = 8
 _LOG_INTERVAL_S = 30
 
 
@@ -82,15 +81,18 @@ def open_engine(days: int, jobs: int | None = None, scheduler: str | None = None
 
 
 def solve_days(engine: Engine, basis: Basis, days: Sequence[date]) -> list[Outcome]:
-    length = min(_LONGEST_STRETCH_DAYS, 1 + len(days) // (_STRETCHES_PER_WORKER * engine.workers))
-    stretches = [list(days[start : start + length]) for start in range(0, len(days), length)]
-    return _run(engine, solve_stage, basis, stretches, "solving")
+    return _run(engine, solve_stage, basis, _weeks(days, engine.workers), "solving")
 
 
 def issue_days(engine: Engine, basis: Basis, days: Sequence[date]) -> list[Outcome]:
-    # The correction is fitted once a week.
+    return _run(engine, final_stage, basis, _weeks(days, 1), "correcting")
+
+
+def _weeks(days: Sequence[date], workers: int) -> list[list[date]]:
+    """Both stages fit their learners once a week. Weeks are split only so that no worker is left idle."""
     weeks = [list(week) for _, week in itertools.groupby(days, lambda day: day.isocalendar().week)]
-    return _run(engine, final_stage, basis, weeks, "correcting")
+    length = min(7, math.ceil(len(days) / workers))
+    return [week[start : start + length] for week in weeks for start in range(0, len(week), length)]
 
 
 def _run(engine: Engine, stage: Stage, basis: Basis, stretches: list[list[date]], label: str) -> list[Outcome]:

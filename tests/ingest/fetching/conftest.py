@@ -77,7 +77,11 @@ def keyed(configure):
 def keep_zones(home, *kept):
     market = load_settings(home).market
     with home.settings_file.open("a") as file:
-        for group, areas in (("zones", market.zones), ("neighbours", market.neighbours)):
+        for group, areas in (
+            ("zones", market.zones),
+            ("neighbours", market.neighbours),
+            ("outer_zones", market.outer_zones),
+        ):
             file.writelines(f"market.{group}.{name}.enabled = false\n" for name in areas if name not in kept)
 
 

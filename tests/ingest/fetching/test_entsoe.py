@@ -12,6 +12,7 @@ from pipeline.known.gate import Known
 from pipeline.settings import load_settings
 from pipeline.store.inputs.batches import add_batch
 from pipeline.store.inputs.snapshot import Snapshot
+from tests.ingest.fetching.conftest import keep_zones
 from tests.ingest.fetching.replies import (
     acknowledgement,
     document,
@@ -294,6 +295,7 @@ def test_a_cancellation_counts_only_from_when_it_was_known(answer, home, clock, 
 def test_a_source_that_keeps_failing_is_asked_last(home, server, world, clock, keyed):
     clock.set(world.day, 9)
     server.handlers["entsoe"] = lambda request: Reply(b"unknown", 400)
+    keep_zones(home, *load_settings(home).market.areas)
     report = fetch_auction(home, load_settings(home), world.day)
     assert len(server.asked("entsoe")) == 2
     assert not report.failed and "20 zones" in report.loaded[0]

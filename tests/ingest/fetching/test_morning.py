@@ -10,6 +10,8 @@ import pytest
 from pipeline.cli import main
 from pipeline.common.market_time import cut_off, day_end, day_start
 from pipeline.ingest.fetching.occasions import fetch_auction
+from pipeline.ingest.sources.open_meteo.client import sites
+from pipeline.ingest.vocabulary.zones import zone_of
 from pipeline.known.gate import Known
 from pipeline.publish.database import publish
 from pipeline.publish.reading import read_database
@@ -17,6 +19,7 @@ from pipeline.settings import load_settings
 from pipeline.store.inputs.batches import add_batch
 from pipeline.store.inputs.precedence import Sight
 from pipeline.store.inputs.snapshot import Snapshot
+from tests.ingest.fetching.conftest import keep_zones
 from tests.ingest.fetching.mornings import FORECASTS, fetch, of_the_day
 from tests.ingest.fetching.replies import acknowledgement
 from tests.ingest.fetching.server import Reply
@@ -224,3 +227,33 @@ def test_switched_off_nothing_is_fetched(home, server, world, configure):
     configure(feeds__enabled="false")
     assert fetch(home, world.day).warnings == fetch_auction(home, load_settings(home), world.day).warnings == []
     assert server.requests == []
+
+
+def test_with_a_key_every_zone_is_asked_for_within_the_time_limit(home, server, world, keyed, clock, configure):
+    configure(
+        feeds__history_days=120,
+        feeds__open_meteo__enabled="false",
+        feeds__energy_charts__enabled="false",
+        feeds__smard__enabled="false",
+    )
+    server.handlers["entsoe"] = lambda request: acknowledgement()
+    fetch(home, world.day, "prices", *FORECASTS)
+
+    market, asked = load_settings(home).market, server.asked("entsoe")
+    priced = [zone_of(request.query["in_Domain"]) for request in asked if request.query["documentType"] == "A44"]
+    assert (
+        list(dict.fromkeys(priced)) == [zone for zone in market.all_zones if zone != "GB"]
+        and len(market.all_zones) == 40
+    )
+    assert len(asked) / load_settings(home).feeds.entsoe.requests_per_minute < 3
+    assert sites().keys() >= market.all_zones.keys() - {"GB"}
+
+
+@pytest.mark.parametrize(("hour", "outer"), [(8, ["FI", "IT-Sicily"]), (11, [])])
+def test_without_a_key_the_outer_zones_come_last_and_not_near_the_auction(home, server, world, clock, hour, outer):
+    keep_zones(home, "BE", "ES", "FI", "IT_SICI")
+    server.handlers["smard"] = lambda request: Reply(status=404)
+    clock.set(world.day - timedelta(1), hour)
+    report = fetch(home, world.day, "prices")
+    assert [request.query["bzn"] for request in server.asked("energy_charts")] == ["BE", "ES", *outer]
+    assert report.failures == []

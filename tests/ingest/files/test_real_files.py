@@ -5,7 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from pipeline.estimate.shared.capacity import in_service
+from pipeline.estimate.shared.capacity import service_days
 from pipeline.store.inputs.datasets import DATASETS
 
 # File, dataset, which rows, how many, the first time, and a value at a time.
@@ -122,6 +122,7 @@ def test_the_autumn_folder_imports_row_for_row(shared, load):
 def test_the_plant_lists_agree_on_german_lignite(shared, load):
     units = load(shared / "europe" / "fleet")["units"]
     assert units["source"].nunique() == 5
-    running = in_service(units.query("zone == 'DE_LU' and technology == 'lignite'"), date(2019, 6, 1))
+    lignite = units.query("zone == 'DE_LU' and technology == 'lignite'")
+    running = lignite[service_days(lignite, pd.DatetimeIndex([date(2019, 6, 1)]))[:, 0]]
     # ENTSO-E's installed capacity was about 21 GW in that year.
     assert running.groupby("source")["capacity_mw"].sum().tolist() == pytest.approx([21_000] * 3, rel=0.15)

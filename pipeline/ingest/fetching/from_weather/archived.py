@@ -48,7 +48,7 @@ def add_archived_forecasts(
         since = day - timedelta(FIT_DAYS + 1)
         targets = Targets.read(sieve, day, day, Sight(_on_the_eve(day, _MADE_AT), undated_until=day_start(day)))
         done = {name: zones_with_a_morning(sieve.snapshot, day, [name]) for name in set(FORECASTS) & set(datasets)}
-        for zone in (zone for zone in market.areas if zone in sites()):
+        for zone in (zone for zone in market.all_zones if zone in sites()):
             unpublished = targets.unpublished(zone, day)
             if zone in market.zones and not unpublished and not targets.covers(zone, LOAD, day):
                 without_history[zone] = None

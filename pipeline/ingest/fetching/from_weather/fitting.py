@@ -38,7 +38,7 @@ class Fitting:
         for technology, history_mw in histories.items():
             name, what = dataset_of(technology), f"{zone} {technology}"
             if technology == LOAD:
-                fit = load_forecast(weather, self.market.areas[zone].country, history_mw, quarters)
+                fit = load_forecast(weather, self.market.holiday_country(zone), history_mw, quarters)
             else:
                 fit = fitted_forecast(weather, technology, history_mw, quarters)
             if not fit:
@@ -64,6 +64,10 @@ class Fitting:
         troubles = [(self.title, cause, what) for _, cause, what in self._failures]
         report.warnings += trouble_lines(troubles + self._doubts)
         for name in dict.fromkeys(name for name, _, _ in self._failures):
-            own = (trouble for trouble, failure in zip(troubles, self._failures, strict=True) if failure[0] == name)
+            own = (
+                (self.title, cause, what)
+                for dataset, cause, what in self._failures
+                if dataset == name and what.split()[0] not in self.market.outer_zones
+            )
             report.failures += [(name, line) for line in trouble_lines(own)]
         return {name: sound_rows(name, rows.reset_index(drop=True))[0] for name, rows in stacked(self._parts).items()}

@@ -27,14 +27,14 @@ def add_weather_forecasts(
     supply: WeatherSupply,
     ledger: Ledger,
 ) -> FetchReport:
-    """The nearest day comes first, and modelled zones before neighbours, so that a deadline cuts what matters least."""
+    """The nearest day comes first, and modelled zones before others, so that a deadline cuts what matters least."""
     today = market_time.delivery_day(market_time.now())
     snapshot = Snapshot(home)
     targets = Targets.read(Sieve(snapshot, market.zones), days[0], days[-1])
     fitting, report = Fitting(market, TITLE), FetchReport()
     answered: list[Need] = []
     for day in days:
-        for zone in (zone for zone in market.areas if zone in sites()):
+        for zone in (zone for zone in market.all_zones if zone in sites()):
             histories, needs = {}, {}
             for technology, history_mw in targets.unpublished(zone, day).items():
                 name = dataset_of(technology)
@@ -43,8 +43,10 @@ def add_weather_forecasts(
                 if name in datasets and not up_to_date:
                     histories[technology], needs[name] = history_mw, need
             if histories:
+                # A season of weather for each lead and every zone would be more than the service allows.
+                age_days = max((day - today).days, 1) if zone in market.zones else 1
                 with fitting.guarded(zone, needs):
-                    fitting.add(supply.ahead(zone, days, max((day - today).days, 1)), zone, day, histories)
+                    fitting.add(supply.ahead(zone, days, age_days), zone, day, histories)
                     answered += needs.values()
     tables = {name: dated(name, rows, market_time.now(), snapshot) for name, rows in fitting.finish(report).items()}
     store_tables(home, tables, TITLE, f"fitted to {TITLE} weather", report)

@@ -14,8 +14,17 @@ from pipeline.ingest.vocabulary.technologies import expected_technologies
 
 _WHOLE_COUNTRIES = ("AT", "BE", "CH", "CZ", "DE_LU", "ES", "FR", "HR", "HU", "NL", "PL", "PT", "RO", "SI", "SK")
 _COUNTRIES = {zone: zone[:2].lower() for zone in _WHOLE_COUNTRIES}
-_BIDDING_ZONES = {zone: zone.replace("_", "") for zone in (*_COUNTRIES, "DK_1", "DK_2", "LT", "NO_2", "SE_4")}
-_BIDDING_ZONES |= {"DE_LU": "DE-LU", "IT_NORD": "IT-North"}
+_PRICES_ONLY = "BG DK_1 DK_2 EE FI GR LT LV NO_1 NO_2 NO_3 NO_4 NO_5 SE_1 SE_2 SE_3 SE_4"
+_BIDDING_ZONES = {zone: zone.replace("_", "") for zone in (*_COUNTRIES, *_PRICES_ONLY.split())} | {
+    "DE_LU": "DE-LU",
+    "IT_CALA": "IT-Calabria",
+    "IT_CNOR": "IT-Centre-North",
+    "IT_CSUD": "IT-Centre-South",
+    "IT_NORD": "IT-North",
+    "IT_SARD": "IT-Sardinia",
+    "IT_SICI": "IT-Sicily",
+    "IT_SUD": "IT-South",
+}
 Reader = Callable[[replies.Reply, str], Tables]
 _ITEMS: dict[str, tuple[str, Reader]] = {
     "prices": ("price", replies.prices),

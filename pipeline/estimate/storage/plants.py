@@ -1,21 +1,16 @@
-"""Pumped storage: its plants in the case, and how they would have answered past prices."""
+"""The storage in the case."""
 
-import numpy as np
-
-from models.case import Floats, StorageUnit
-from pipeline.common.market_settings import ZoneStorage
+from models.case import StorageUnit
+from pipeline.common.market_settings import ZoneStorage, on_day
 from pipeline.estimate.shared.capacity import service_days
 from pipeline.estimate.shared.history import History
 
 _DEFAULT_HOURS = 6.0
 # At both ends of the horizon. Its extra hours hold some evening peak and some night, which about cancel.
 _LEVEL_SHARE = 0.4
-# Within this band around the water value, a plant counts as partly running.
-_MARGIN_EUR_MWH = 10.0
-_BISECTIONS = 16
 
 
-def storage_units(history: History) -> list[StorageUnit]:
+def pumped_storage(history: History) -> list[StorageUnit]:
     settings = history.market.storage
     share = settings.availability / len(settings.turbine_costs_eur_mwh)
     units = []
@@ -40,6 +35,30 @@ def storage_units(history: History) -> list[StorageUnit]:
     return units
 
 
+def batteries(history: History) -> list[StorageUnit]:
+    settings, window, units = history.market.batteries, history.window, []
+    for name, zone in history.market.zones.items():
+        power_mw, hours = (
+            (on_day(it, window.day) for it in (zone.battery.power_mw, zone.battery.hours)) if zone.battery else (0, 0)
+        )
+        power_mw = round(power_mw * settings.availability, 1)
+        if (level_maximum := round(power_mw * hours * window.per_hour, 1)) > 0:
+            levels = level_maximum, level_maximum * _LEVEL_SHARE, level_maximum * _LEVEL_SHARE
+            efficiencies = settings.efficiency, settings.efficiency
+            units.append(
+                StorageUnit(
+                    f"{name} battery",
+                    name,
+                    power_mw,
+                    power_mw,
+                    *levels,
+                    *efficiencies,
+                    turbine_cost=settings.wear_eur_mwh,
+                )
+            )
+    return units
+
+
 def _plants(history: History) -> dict[str, ZoneStorage]:
     """The user's own list replaces a zone's default."""
     plants = {name: zone.storage for name, zone in history.market.zones.items() if zone.storage}
@@ -53,20 +72,3 @@ def _plants(history: History) -> dict[str, ZoneStorage]:
         hours = stored_mwh / turbine_mw if min(stored_mwh, turbine_mw) > 0 else _DEFAULT_HOURS
         plants[zone] = ZoneStorage(turbine_mw=turbine_mw, pump_mw=pump_mw, hours=hours)
     return plants
-
-
-def arbitrage_mw(unit: StorageUnit, history: History) -> Floats:
-    """Net output at past prices, with each day's water value set so that the day's pumping covers its output."""
-    day, prices = history.window.day_index, np.nan_to_num(history.prices[unit.zone])
-    round_trip = unit.pump_efficiency * unit.turbine_efficiency
-    low = np.full(day[-1] + 1, prices.min() - 100)
-    high = np.full(day[-1] + 1, prices.max() + 100)
-    for _ in range(_BISECTIONS):
-        value = (low + high) / 2
-        turbine_mw = unit.turbine_maximum_mw * (0.5 + (prices - unit.turbine_cost - value[day]) / _MARGIN_EUR_MWH).clip(
-            0, 1
-        )
-        pump_mw = unit.pump_maximum_mw * (0.5 + (value[day] * round_trip - prices) / _MARGIN_EUR_MWH).clip(0, 1)
-        drains = np.bincount(day, turbine_mw - round_trip * pump_mw) > 0
-        low, high = np.where(drains, value, low), np.where(drains, high, value)
-    return turbine_mw - pump_mw

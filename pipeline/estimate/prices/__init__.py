@@ -1,0 +1,1 @@
+"""Statistical forecasts of every zone's price, from inputs alone. Their constants were chosen on 2023."""

@@ -1,0 +1,1 @@
+"""Pumped storage and batteries."""

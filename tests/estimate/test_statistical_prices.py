@@ -1,0 +1,58 @@
+"""The statistical forecasts, on prices that follow a known rule."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pipeline.common.market_settings import MarketSettings
+from pipeline.common.market_time import day_start
+from pipeline.demo.generated_inputs import generate_inputs
+from pipeline.estimate.prices import ensemble
+from pipeline.estimate.prices.neural_net import NeuralNet
+from tests.support.days import cleaned
+
+THURSDAY = date(2024, 6, 13)
+_DEFAULT = MarketSettings()
+MARKET = MarketSettings.model_validate(
+    {"neighbours": {name: area.model_dump() | {"enabled": name == "CZ"} for name, area in _DEFAULT.neighbours.items()}}
+)
+
+
+@pytest.fixture(scope="module")
+def tables():
+    """Finland, an outer zone, has a price that is a bent function of its own residual load."""
+    found = generate_inputs(THURSDAY - timedelta(60), THURSDAY, MARKET)
+    for name in ("load_forecast", "renewable_forecast"):
+        found[name] = pd.concat([found[name], found[name].query("zone == 'NL'").assign(zone="FI")], ignore_index=True)
+    load_mw, supply_mw = (
+        found[name].query("zone == 'FI'").groupby("time")[column].sum()
+        for name, column in (("load_forecast", "load_mw"), ("renewable_forecast", "power_mw"))
+    )
+    price = (50 + 45 * np.tanh((load_mw - supply_mw - 6000) / 4000)).rename("price_eur_mwh").reset_index()
+    return found | {"prices": pd.concat([found["prices"], price.assign(zone="FI", minutes=60)], ignore_index=True)}
+
+
+def test_every_member_learns_the_rule_of_an_outer_zone_and_the_days_own_prices_change_nothing(tmp_path, tables):
+    inputs, prices = cleaned(tmp_path / "a", tables, THURSDAY, MARKET), tables["prices"]
+    found, place = ensemble.statistical_prices(inputs), list(inputs.table.prices).index("FI")
+    yesterday, truth = prices.query("zone == 'FI'")["price_eur_mwh"].to_numpy()[-48:].reshape(2, 24)
+    for member, grid in found.items():
+        assert np.abs(grid[place] - truth).mean() < 0.5 * np.abs(yesterday - truth).mean(), member
+
+    moved = prices.assign(price_eur_mwh=prices["price_eur_mwh"] + 500 * (prices["time"] >= day_start(THURSDAY)))
+    ensemble._fitted.clear()
+    np.testing.assert_equal(
+        ensemble.statistical_prices(cleaned(tmp_path / "b", tables | {"prices": moved}, THURSDAY, MARKET)), found
+    )
+
+
+def test_the_network_finds_the_median_of_a_skewed_target():
+    random = np.random.default_rng(0)
+    rows, zones = random.uniform(-1, 1, (20_000, 2)).astype(np.float32), random.integers(2, size=20_000)
+    median = np.abs(rows[:, 0]) + zones
+    targets = median + random.exponential(1, len(rows)) - np.log(2)
+    missed = NeuralNet(rows, zones, 2, targets, 700).predict(rows, zones) - median
+    # The mean lies 0.31 above the median.
+    assert abs(missed.mean()) < 0.06 and np.abs(missed).mean() < 0.1
