@@ -53,15 +53,23 @@ def errors(rows: pd.DataFrame, length: str) -> pd.DataFrame:
     return means[names].sub(means["auction"], axis=0).abs().groupby("zone").mean()
 
 
+def mean(rows: pd.DataFrame, values: pd.Series) -> float:
+    """Over the zones, of each zone's mean with its periods weighed by their length."""
+    return float(
+        ((values * rows["minutes"]).groupby(rows["zone"]).sum() / rows.groupby("zone")["minutes"].sum()).mean()
+    )
+
+
 def report_spans(spans: dict[str, pd.DataFrame]) -> None:
     tables: dict[str, dict[str, list[float | str]]] = defaultdict(dict)
     for name, rows in spans.items():
         by_zone, core = errors(rows, SPANS[name][2]), rows[rows["zone"].isin(CORE)]
         tables["models"][name] = by_zone.loc[CORE].mean().tolist()
         tables["zones"][name] = by_zone.loc[[*CORE, "AT", "CH"], "final"].tolist()
-        spikes = errors(core[core["is_spike"] == 1], "15min").mean()
-        bands = [f"{core[f'in_band_{width}'].mean():.1%}" for width in (50, 80, 90)]
-        negative = f"{core['negative_probability'].mean():.1%}", f"{(core['auction'] < 0).mean():.1%}"
+        spiking = core[core["is_spike"] == 1]
+        spikes = {model: mean(spiking, (spiking[model] - spiking["auction"]).abs()) for model in ("final", "chp")}
+        bands = [f"{mean(core, core[f'in_band_{width}']):.1%}" for width in (50, 80, 90)]
+        negative = (f"{mean(core, it):.1%}" for it in (core["negative_probability"], core["auction"] < 0))
         tables["risks"][name] = [spikes["final"], spikes["chp"], *bands, *negative]
     print_table(["MAE, EUR/MWh", *by_zone.columns], tables["models"])
     print_table(["MAE of `final`", *CORE, "AT", "CH"], tables["zones"])
