@@ -66,7 +66,10 @@ class Ridge:
             }
             ridge = np.array([ridges.get(owner, _COMMON_RIDGE) for owner in owners])
             kept = np.flatnonzero(ridge < _MOST_RIDGE)
-            factors.append((kept, cho_factor(gram[np.ix_(kept, kept)] + np.diag(ridge[kept]), check_finite=False)))
+            own = gram.take(kept, axis=0).take(kept, axis=1)
+            own[np.diag_indices(len(kept))] += ridge[kept]
+            # The transpose is in LAPACK's order, which saves a copy.
+            factors.append((kept, cho_factor(own.T, lower=True, overwrite_a=True, check_finite=False)))
         targets = changes
         for _ in range(_ROBUST_ROUNDS):
             for own, moments, (kept, factor) in zip(
