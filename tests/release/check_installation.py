@@ -80,7 +80,7 @@ def use(venv, folder):
         assert "<html" in fetch(url).lower()
     with serving([*hullcast, "serve", "--home", "hullcast-demo"], **options) as url:
         [location] = json.loads(fetch(f"{url}/graphql", SCHEDULES))["data"]["repositoriesOrError"]["nodes"]
-        assert [schedule["scheduleState"]["status"] for schedule in location["schedules"]] == ["RUNNING"] * 4
+        assert [schedule["scheduleState"]["status"] for schedule in location["schedules"]] == ["RUNNING"] * 6
         assert '"telemetryEnabled": false' in fetch(url)
 
 
