@@ -5,13 +5,14 @@ python tests/release/check_installation.py [wheel | git]
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
 import tempfile
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -51,7 +52,7 @@ def serving(command, **options):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     url, deadline = f"http://127.0.0.1:{port}", time.monotonic() + PATIENCE_S
-    with subprocess.Popen([*command, "--port", str(port)], **options) as server:
+    with subprocess.Popen([*command, "--port", str(port)], start_new_session=True, **options) as server:
         try:
             while True:
                 assert server.poll() is None and time.monotonic() < deadline, f"{command} did not start"
@@ -62,7 +63,9 @@ def serving(command, **options):
                     time.sleep(0.5)
             yield url
         finally:
-            server.kill()
+            # The service has child processes, which would outlive it.
+            with suppress(ProcessLookupError):
+                os.killpg(server.pid, signal.SIGKILL)
 
 
 def use(venv, folder):
