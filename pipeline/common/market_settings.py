@@ -249,6 +249,11 @@ class MarketSettings(Section):
         """Of all the modelled zones."""
         return sum(zone.mean_load_mw for zone in self.zones.values())
 
+    @property
+    def largest_zones(self) -> list[str]:
+        """The two modelled zones with the most load, or the only one."""
+        return sorted(self.zones, key=lambda zone: -self.zones[zone].mean_load_mw)[:2]
+
     def border_capacities_mw(self) -> dict[tuple[str, str], float | None]:
         """Each border one way, then the other. None stands for the imported reference capacity."""
         capacities: dict[tuple[str, str], float | None] = {}

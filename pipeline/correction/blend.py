@@ -6,10 +6,14 @@ from models.case import Floats
 from pipeline.estimate.prices.ensemble import MEMBER_SHARES
 from pipeline.known.lags import Lags
 
-STATISTICAL_SHARES = np.array(list(MEMBER_SHARES.values()))
 _CHP_SHARE = 0.5
 _HALF_LIFE_DAYS, _PULL_EUR_MWH = 30, 300.0
 _LEAST_ERROR_EUR_MWH = 3.0
+
+
+def statistical_mean(members: Floats) -> Floats:
+    """Of all the members but the first, which is `chp`."""
+    return np.tensordot(list(MEMBER_SHARES.values()), members[1:], axes=1)
 
 
 def blended(members: Floats, observed: Floats, day_weights: Floats, lags: Lags) -> Floats:
@@ -17,7 +21,7 @@ def blended(members: Floats, observed: Floats, day_weights: Floats, lags: Lags) 
 
     They come from one step of a median regression, with a ridge towards the shares above.
     """
-    chp, statistical = members[0], np.tensordot(STATISTICAL_SHARES, members[1:], axes=1)
+    chp, statistical = members[0], statistical_mean(members)
     start = statistical + _CHP_SHARE * (chp - statistical)
     departures, error = np.nan_to_num(np.moveaxis(members - start, 0, -1)), observed - start
     weights = np.nan_to_num(day_weights / np.maximum(np.abs(error), _LEAST_ERROR_EUR_MWH))

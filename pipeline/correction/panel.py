@@ -12,7 +12,7 @@ import pandas as pd
 from models.case import Floats
 from pipeline.common.market_time import BRUSSELS
 from pipeline.correction import RUN_HISTORY_DAYS
-from pipeline.correction.blend import STATISTICAL_SHARES, blended
+from pipeline.correction.blend import blended, statistical_mean
 from pipeline.correction.features import PLANT, PRICES, HourlyFeatures
 from pipeline.known.cleaning import CleanInputs
 from pipeline.known.clock_table import PriceTable
@@ -58,7 +58,7 @@ class Panel:
 
     @cached_property
     def statistical(self) -> Floats:
-        return np.tensordot(STATISTICAL_SHARES, self.members[1:], axes=1)
+        return statistical_mean(self.members)
 
     @cached_property
     def past_prices(self) -> Floats:
@@ -107,7 +107,7 @@ def read_panel(
     for past, run in runs.items():
         grids[:, :, (past - day).days - 1] = run.in_zones(run.values, zones)
     members = grids[: len(PRICES)].astype(float)
-    members[0] = np.where(np.isnan(members[0]), np.tensordot(STATISTICAL_SHARES, members[1:], axes=1), members[0])
+    members[0] = np.where(np.isnan(members[0]), statistical_mean(members), members[0])
     modelled = np.isin(zones, list(inputs.market.zones))
     scored = np.asarray(np.isfinite(observed - members[0]).any(axis=(0, 2)))
     unlike = table.dates.isin(pd.to_datetime(list(unlike_days)))

@@ -55,6 +55,11 @@ class ClockTable(PriceTable):
     residual_mw: dict[str, Floats]  # load less wind and solar
     published: np.ndarray  # where most forecasts are real and not filled in
 
+    def residual_share(self, market: MarketSettings, *zones: str) -> Floats:
+        """Of some modelled zones together: their residual load over their mean load."""
+        mean_load_mw = sum(market.zones[zone].mean_load_mw for zone in zones)
+        return np.sum([self.residual_mw[zone] for zone in zones], axis=0) / mean_load_mw
+
 
 def clock_cells(times: pd.DatetimeIndex, first_date: pd.Timestamp) -> tuple[np.ndarray, np.ndarray]:
     """The row and the column of each instant."""

@@ -56,12 +56,11 @@ def lacks(snapshot: Snapshot, settings: Settings, day: date) -> tuple[list[str],
 
 def _named(labels: list[str]) -> str:
     borders = {frozenset(label.split(">")) for label in labels if ">" in label}
-    more = f" and {len(labels) - _ZONES_NAMED} more" if len(labels) > _ZONES_NAMED and not borders else ""
-    return (
-        f"{len(borders)} borders"
-        if len(borders) > _BORDERS_NAMED
-        else " ".join(labels[: _ZONES_NAMED if more else None]) + more
-    )
+    if len(borders) > _BORDERS_NAMED:
+        return f"{len(borders)} borders"
+    if not borders and len(labels) > _ZONES_NAMED:
+        return f"{' '.join(labels[:_ZONES_NAMED])} and {len(labels) - _ZONES_NAMED} more"
+    return " ".join(labels)
 
 
 def _missing(snapshot: Snapshot, need: Need, day: date) -> str | None:

@@ -30,7 +30,7 @@ def scarcity_curves(history: History) -> list[SupplyCurve]:
 def _learnt_shares(history: History, multiples: Floats, shares: Floats) -> Floats:
     """From how prices have answered tight margins over the whole history, in all the zones together."""
     table, zones = history.table, history.market.zones
-    residual = np.sum([table.residual_mw[zone] for zone in zones], axis=0) / history.market.mean_load_mw
+    residual = table.residual_share(history.market, *zones)
     # The plant that is available follows the season, as the daily peak does.
     tightness = residual - table.lags.usual(residual.max(axis=1, keepdims=True), 14)
     prices = np.array([table.prices[zone] for zone in zones if zone in table.prices]) / table.scale_eur_mwh

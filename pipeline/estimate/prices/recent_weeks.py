@@ -73,15 +73,13 @@ def _in_time(elapsed_hours: np.ndarray, hour: np.ndarray) -> np.ndarray:
 
 
 def _traits(past: PastPrices, columns: Predictors, market: MarketSettings) -> Predictors:
-    table, zones = past.table, market.zones
-    by_size = sorted(zones, key=lambda zone: -zones[zone].mean_load_mw)
-    largest, second = (table.residual_mw[zone] / zones[zone].mean_load_mw for zone in (by_size * 2)[:2])
+    table, largest = past.table, market.largest_zones
     yesterday = _relative(past, past.last)
     found = columns | {
         **{f"{name}_daily": daily_mean(columns[name]) for name in ("near_residual", "far_residual", "near_wind")},
-        "modelled_residual": np.sum([table.residual_mw[zone] for zone in zones], axis=0) / market.mean_load_mw,
-        "largest_zone_residual": largest,
-        "second_zone_residual": second,
+        "modelled_residual": table.residual_share(market, *market.zones),
+        "largest_zone_residual": table.residual_share(market, largest[0]),
+        "second_zone_residual": table.residual_share(market, largest[-1]),
         "price_yesterday": yesterday,
         "usual_price": _relative(past, past.usual),
         "afterglow": yesterday[..., -1:] * np.exp(-np.arange(24) / 8),

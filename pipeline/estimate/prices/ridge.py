@@ -121,10 +121,9 @@ class Ridge:
 
     def _tightness(self, table: ClockTable) -> list[Floats]:
         """Residual load over mean load: of all modelled zones, of the two largest, and beside its usual level."""
-        zones = self._market.zones
-        system = np.sum([table.residual_mw[zone] for zone in zones], axis=0) / self._market.mean_load_mw
-        largest = sorted(zones, key=lambda zone: -zones[zone].mean_load_mw)[:2]
-        own = [table.residual_mw[zone] / zones[zone].mean_load_mw for zone in largest]
+        market = self._market
+        system = table.residual_share(market, *market.zones)
+        own = [table.residual_share(market, zone) for zone in market.largest_zones]
         return [system, *own, system - table.lags.usual(daily_mean(system), 10)]
 
 

@@ -47,7 +47,6 @@ def _traits(history: History) -> list[tuple[Floats, float, float]]:
     market, window = history.market, history.window
     load, wind, solar = _drivers(history, list(market.zones)).T
     residual = load - wind - solar
-    largest = sorted(market.zones, key=lambda zone: -market.zones[zone].mean_load_mw)[:2]
     held = [(kind, zone) for kind, zone in history.forecasts.hourly_mw if zone in market.neighbours]
     outside_mw = sum((hourly_mw(history, *key) * (1 if key[0] == "load" else -1) for key in held), 0 * load)
     return [
@@ -55,7 +54,7 @@ def _traits(history: History) -> list[tuple[Floats, float, float]]:
         (wind, 5.2, 1.1),
         (solar, 15.0, 0.45),
         (residual, 0.5, 3.4),
-        *((_drivers(history, [zone]) @ [1, -1, -1], 0.5, 0.75) for zone in largest),
+        *((_drivers(history, [zone]) @ [1, -1, -1], 0.5, 0.75) for zone in market.largest_zones),
         (outside_mw / market.mean_load_mw, 2.4, 2.5),
         (history.daily(window.by_day(residual[: window.today.stop], "mean")), 5.0, 3.2),
         (history.daily(window.by_day(wind[: window.today.stop], "mean")), 0.5, 0.9),
