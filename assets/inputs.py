@@ -14,7 +14,7 @@ from pipeline.ingest.fetching.fetch_report import FetchReport
 from pipeline.known.gate import Known
 from pipeline.store.inputs.datasets import DATASETS
 from pipeline.store.inputs.snapshot import Snapshot
-from pipeline.workflows.input_gaps import input_gaps
+from pipeline.workflows.holdings import input_gaps
 
 # Each asset's description and datasets. Its check `complete` looks at the first of them.
 _INPUTS = {

@@ -2,20 +2,24 @@
 
 import json
 import os
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
-from typing import Self
+from typing import Any, Self, TypeVar
 
 from pipeline.common.errors import InputError
 from pipeline.store.durable import write_file
 
 # Format 2 added publication times and moments. It reads the files of format 1 as they are, so the stamp alone changes.
 FORMAT_VERSION = 2
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
 class Home:
     root: Path
+    _caches: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def open(cls, path: str | os.PathLike[str] | None = None) -> Self:
@@ -36,6 +40,15 @@ class Home:
                 f"{root}: the store has format {version}, newer than this release's {FORMAT_VERSION}; upgrade hullcast"
             )
         return cls(root)
+
+    def cached(self, read: Callable[..., _Result], size: int | None) -> Callable[..., _Result]:
+        """`read`, with its last `size` results kept for as long as this object. Stored files never change."""
+        if (read, size) not in self._caches:
+            self._caches[read, size] = lru_cache(size)(read)
+        return self._caches[read, size]
+
+    def __reduce__(self) -> tuple[Callable[[Path], "Home"], tuple[Path]]:
+        return _workers_home, (self.root,)
 
     def stamp_format(self) -> None:
         """Call before storing anything. An older release would read new rows without their times, so it must refuse."""
@@ -66,3 +79,9 @@ class Home:
     @property
     def settings_file(self) -> Path:
         return self.root / "hullcast.toml"
+
+
+@lru_cache(maxsize=1)
+def _workers_home(root: Path) -> Home:
+    """A worker is sent the home anew with each day. It gets the same object, and so reads the inputs once."""
+    return Home(root)

@@ -1,5 +1,6 @@
 """What the store holds, how fresh it is, and what the forecast for a day still lacks."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -18,6 +19,7 @@ from pipeline.store.home import Home
 from pipeline.store.inputs.datasets import DATASETS, ORIGINS
 from pipeline.store.inputs.snapshot import Snapshot
 
+_DAYS_AT_ONCE = 56
 _ZONES_NAMED = 12
 _BORDERS_NAMED = 7
 _FUELS = {
@@ -112,3 +114,18 @@ def _age(age: timedelta) -> str:
     if minutes < 120:
         return f"{minutes} min ago"
     return f"{minutes // 60} h ago" if minutes < 48 * 60 else f"{age.days} days ago"
+
+
+def input_gaps(snapshot: Snapshot, settings: Settings, dataset: str, days: Sequence[date]) -> list[str]:
+    """One line for each of these consecutive days whose newest releasable data is incomplete in the modelled zones."""
+    lacking: dict[date, list[str]] = {}
+    unmodelled = settings.market.all_zones.keys() - settings.market.zones.keys()
+    for start in range(0, len(days), _DAYS_AT_ONCE):
+        portion = days[start : start + _DAYS_AT_ONCE]
+        for need in needs_of_day(settings, portion[-1]):
+            elsewhere = need.subject and set(need.subject) <= unmodelled
+            if need.dataset == dataset and not elsewhere:
+                newest = replace(need, first=need.last - timedelta(len(portion) - 1))
+                for day in lacking_days(snapshot, newest, ORIGINS):
+                    lacking.setdefault(day + (portion[-1] - need.last), []).append(need.label)
+    return [f"{day} lacks {', '.join(labels)}" for day, labels in sorted(lacking.items())]

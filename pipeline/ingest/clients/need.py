@@ -9,11 +9,11 @@ from pipeline.common.market_time import BRUSSELS, FINAL_DOMAIN_TIME
 # The least history that calibration works well with.
 LEAST_HISTORY_DAYS = 14
 YEARLY = ("installed_capacity", "units")
-_RESTS = dict.fromkeys(YEARLY, timedelta(days=7)) | {"outages": timedelta(minutes=10)}
+_FRESH_FOR = dict.fromkeys(YEARLY, timedelta(days=7)) | {"outages": timedelta(minutes=10)}
 # When a day's figures are owed, on the day before.
 DUE_TIMES = {"load_forecast": time(10), "flow_based": FINAL_DOMAIN_TIME, "renewable_forecast": time(18)}
 # A new year's figures can be weeks late, and should not then wait for another week.
-_REST_OF_A_LACKING_YEAR = timedelta(hours=20)
+_LACKING_YEAR_FRESH_FOR = timedelta(hours=20)
 
 
 @dataclass(frozen=True)
@@ -54,11 +54,10 @@ class Need:
     def label(self) -> str:
         return ">".join(self.subject) or "Core"
 
-    def rest(self, lacking: bool) -> timedelta:
-        """How long an answer stays fresh."""
+    def fresh_for(self, lacking: bool) -> timedelta:
         if lacking and self.is_yearly:
-            return _REST_OF_A_LACKING_YEAR
-        return _RESTS.get(self.dataset, timedelta(hours=1))
+            return _LACKING_YEAR_FRESH_FOR
+        return _FRESH_FOR.get(self.dataset, timedelta(hours=1))
 
     def due_among(self, days: list[date]) -> list[date]:
         """The days that should have been published by now."""

@@ -1,7 +1,6 @@
 """Which days of a need the store holds whole."""
 
 from datetime import date, datetime, timedelta
-from functools import lru_cache
 
 import pandas as pd
 
@@ -24,7 +23,7 @@ def lacking_days(snapshot: Snapshot, need: Need, origins: tuple[str, ...] = ("ts
     start, end = day_start(need.first), day_end(need.last)
     if dataset.value is None:
         return lacking_in(snapshot.rows(need.dataset, start, end), need, need.days)
-    labels, held = _held(snapshot, need.dataset, start, end)
+    labels, held = snapshot.home.cached(_held, 2)(snapshot, need.dataset, start, end)
     wanted = _is_about(labels, need)
     if "origin" in labels:
         wanted &= labels["origin"].isin(origins)
@@ -32,7 +31,6 @@ def lacking_days(snapshot: Snapshot, need: Need, origins: tuple[str, ...] = ("ts
     return _days_not_whole(held.loc[:, wanted.to_numpy()], technologies, need, need.days)
 
 
-@lru_cache(maxsize=2)
 def _held(snapshot: Snapshot, dataset: str, start: datetime, end: datetime) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The labels of each series, and in which quarter-hours it has a value. Zone after zone asks the same."""
     grid = snapshot.series(dataset, start, end, 15)

@@ -17,7 +17,7 @@ from pipeline.ingest.clients.pace import FeedError, Pace
 from pipeline.ingest.clients.source import Source
 from pipeline.ingest.fetching.coverage import lacking_in
 from pipeline.ingest.fetching.roster import Roster
-from pipeline.ingest.fetching.sifting import Sieve, suspect_lines
+from pipeline.ingest.fetching.screening import Screening, suspect_lines
 from pipeline.ingest.rows.soundness import sound_rows
 from pipeline.store.inputs.precedence import merged
 
@@ -38,12 +38,12 @@ class Gathered:
     failed_sources: list[str] = field(default_factory=list)
     answered: bool = False
     # Days that a source had, but with implausible values.
-    doubted_days: set[date] = field(default_factory=set)
+    implausible_days: set[date] = field(default_factory=set)
     # When the last of its rows came.
     arrived_at: datetime | None = None
 
 
-def gather(need: Need, days: list[date], sources: list[Source], sieve: Sieve | None = None) -> Gathered:
+def gather(need: Need, days: list[date], sources: list[Source], screening: Screening | None = None) -> Gathered:
     outcome = Gathered(need, days, answered=not sources)
     for source in sources:
         parts, finished = _ask(source, outcome)
@@ -51,30 +51,30 @@ def gather(need: Need, days: list[date], sources: list[Source], sieve: Sieve | N
         if not finished:
             outcome.failed_sources.append(source.title)
         if parts:
-            _take(merged(need.dataset, parts), source.title, outcome, sieve)
+            _take(merged(need.dataset, parts), source.title, outcome, screening)
         if not outcome.open_days or (finished and not _is_worth_another_source(outcome)):
             break
     return outcome
 
 
-def _take(rows: pd.DataFrame, title: str, outcome: Gathered, sieve: Sieve | None) -> None:
+def _take(rows: pd.DataFrame, title: str, outcome: Gathered, screening: Screening | None) -> None:
     need = outcome.need
-    rows, suspects = sieve.sift(need, rows, list(outcome.rows.values())) if sieve else (rows, [])
-    # An old bad day is met again on every morning, and is no news.
+    rows, suspects = screening.without_implausible(need, rows, list(outcome.rows.values())) if screening else (rows, [])
+    # Old implausible days come again with every fetch, so only recent ones are reported.
     suspects = [suspect for suspect in suspects if suspect.day >= need.recent.first]
     outcome.troubles += [(title, line) for line in suspect_lines(suspects)]
-    doubted = {suspect.day for suspect in suspects}
-    outcome.doubted_days |= doubted
+    implausible = {suspect.day for suspect in suspects}
+    outcome.implausible_days |= implausible
     if len(rows):
         outcome.rows[title], outcome.arrived_at = rows, market_time.now()
-        outcome.open_days = sorted({*lacking_in(rows, need, outcome.open_days), *doubted})
+        outcome.open_days = sorted({*lacking_in(rows, need, outcome.open_days), *implausible})
 
 
 def _is_worth_another_source(outcome: Gathered) -> bool:
-    """All sources copy the same TSOs, so they share old holes and what is not due yet. Only the domain has a draft."""
+    """All sources copy the same TSOs, so another helps only with recent days that are due, or with a draft domain."""
     need = outcome.need
     due = outcome.open_days if need.dataset == "flow_based" else need.due_among(outcome.open_days)
-    return any(day >= need.recent.first for day in due) or bool(outcome.doubted_days & set(outcome.open_days))
+    return any(day >= need.recent.first for day in due) or bool(outcome.implausible_days & set(outcome.open_days))
 
 
 def _ask(source: Source, outcome: Gathered) -> tuple[list[pd.DataFrame], bool]:
@@ -109,9 +109,11 @@ def _asked_for(rows: pd.DataFrame, need: Need, days: list[date]) -> pd.DataFrame
     return rows[delivery_days(rows["time"]).isin(pd.to_datetime(days))]
 
 
-def _retried(outcome: Gathered, roster: Roster, sieve: Sieve) -> Gathered:
+def _retried(outcome: Gathered, roster: Roster, screening: Screening) -> Gathered:
     again = (
-        gather(outcome.need, outcome.open_days, roster.serving(outcome.need), sieve) if outcome.open_days else outcome
+        gather(outcome.need, outcome.open_days, roster.serving(outcome.need), screening)
+        if outcome.open_days
+        else outcome
     )
     if not again.answered:
         return outcome
@@ -122,7 +124,7 @@ def _retried(outcome: Gathered, roster: Roster, sieve: Sieve) -> Gathered:
 
 
 def gather_all(
-    wanted: Wanted, roster: Roster, sieve: Sieve, pace: Pace, advance: Callable[[], object]
+    wanted: Wanted, roster: Roster, screening: Screening, pace: Pace, advance: Callable[[], object]
 ) -> list[Gathered]:
     """Each dataset has a thread, so that a slow or rationed service holds up only what it alone can give."""
     lanes: dict[str, Wanted] = {}
@@ -135,11 +137,11 @@ def gather_all(
         for need, days in lane:
             # A source that keeps failing on this dataset must not use up the time before the others are asked.
             sources = sorted(roster.serving(need), key=lambda source: failures[source.title] >= _FAILURES_TO_GO_LAST)
-            outcomes.append(gather(need, days, sources, sieve))
+            outcomes.append(gather(need, days, sources, screening))
             failures.update(outcomes[-1].failed_sources)
             advance()
         # A passing fault may be over by the end of the lane. A service that was given up on refuses at once.
-        return [outcome if outcome.answered else _retried(outcome, roster, sieve) for outcome in outcomes]
+        return [outcome if outcome.answered else _retried(outcome, roster, screening) for outcome in outcomes]
 
     with ThreadPoolExecutor(max(len(lanes), 1)) as pool:
         try:

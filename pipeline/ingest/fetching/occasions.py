@@ -1,4 +1,4 @@
-"""The three occasions for fetching. A source that fails is a warning in the report, never an exception."""
+"""Fetching for a forecast, an auction or a range. A failed source is a warning, never an exception."""
 
 import sys
 from collections.abc import Collection
@@ -21,11 +21,10 @@ from pipeline.ingest.fetching.from_weather.live import add_weather_forecasts
 from pipeline.ingest.fetching.gathering import Gathered, gather, gather_all
 from pipeline.ingest.fetching.keeping.dating import FORECASTS
 from pipeline.ingest.fetching.keeping.storing import store_outcomes
-from pipeline.ingest.fetching.ledger import Ledger
 from pipeline.ingest.fetching.needs import auction_needs, forecast_needs, range_needs
-from pipeline.ingest.fetching.planning import record_answers, wanted_days
+from pipeline.ingest.fetching.planning import AnswerTimes, record_answers, wanted_days
 from pipeline.ingest.fetching.roster import Roster
-from pipeline.ingest.fetching.sifting import Sieve
+from pipeline.ingest.fetching.screening import Screening
 from pipeline.ingest.weather.power_curves import FIT_DAYS
 from pipeline.store.home import Home
 from pipeline.store.inputs.datasets import DATASETS
@@ -40,7 +39,7 @@ _LAST_STRETCH = timedelta(minutes=40)
 
 
 @dataclass(frozen=True)
-class _Order:
+class _Request:
     needs: list[Need]
     datasets: Collection[str]
     limit_s: float | None
@@ -64,7 +63,7 @@ def fetch_days(
         since = first - timedelta(min(FIT_DAYS, settings.feeds.history_days))
         needs = [replace(need, first=since) if need.dataset in FORECASTS else need for need in needs]
     coming = [day for day in _coming_days(last) if day >= first]
-    return _fetch(home, settings, _Order(needs, datasets, None, coming, days if archived_weather else []))
+    return _fetch(home, settings, _Request(needs, datasets, None, coming, days if archived_weather else []))
 
 
 def fetch_for_forecast(
@@ -82,9 +81,9 @@ def fetch_for_forecast(
         limit_s = max(min(limit_s, (deadline - now).total_seconds()), _LEAST_TIME_S)
     # The weather of a past day is no forecast.
     coming = [day] if day == market_time.delivery_day(now) else _coming_days(day)
-    if coming and _is_a_last_look(home, settings, coming[0]):
+    if coming and _only_refreshes(home, settings, coming[0]):
         limit_s = min(limit_s, settings.feeds.last_look_limit_s)
-    report = _fetch(home, settings, _Order(forecast_needs(settings, day), datasets, limit_s, coming))
+    report = _fetch(home, settings, _Request(forecast_needs(settings, day), datasets, limit_s, coming))
     return report + advice(Snapshot(home), settings, coming[0], datasets) if coming else report
 
 
@@ -92,7 +91,7 @@ def fetch_auction(home: Home, settings: FetchSettings, day: date) -> FetchReport
     """The day's auction prices, where they are not held yet."""
     if not settings.feeds.enabled:
         return FetchReport()
-    return _fetch(home, settings, _Order(auction_needs(settings, day), DATASETS, settings.feeds.time_limit_s))
+    return _fetch(home, settings, _Request(auction_needs(settings, day), DATASETS, settings.feeds.time_limit_s))
 
 
 def _coming_days(last: date) -> list[date]:
@@ -101,15 +100,15 @@ def _coming_days(last: date) -> list[date]:
     return [today + timedelta(ahead) for ahead in range(1, min((last - today).days, _WEATHER_DAYS_AHEAD) + 1)]
 
 
-def _is_a_last_look(home: Home, settings: FetchSettings, day: date) -> bool:
+def _only_refreshes(home: Home, settings: FetchSettings, day: date) -> bool:
     near = timedelta(0) < auction_time(day) - market_time.now() <= _LAST_STRETCH
     return near and not any(zones_without(Snapshot(home), settings, name, day) for name in FORECASTS)
 
 
-def _fetch(home: Home, settings: FetchSettings, order: _Order) -> FetchReport:
-    limit_s, whole = order.limit_s, Pace(order.limit_s)
-    pace = Pace(limit_s * (1 - _WEATHER_SHARE_OF_TIME) if limit_s and order.weather_days else limit_s)
-    needs = [need for need in order.needs if need.dataset in order.datasets]
+def _fetch(home: Home, settings: FetchSettings, request: _Request) -> FetchReport:
+    limit_s, whole = request.limit_s, Pace(request.limit_s)
+    pace = Pace(limit_s * (1 - _WEATHER_SHARE_OF_TIME) if limit_s and request.weather_days else limit_s)
+    needs = [need for need in request.needs if need.dataset in request.datasets]
     home.downloads.mkdir(exist_ok=True)
     try:
         # Two fetches at once would break the rate limits, and the second usually finds its work done.
@@ -119,24 +118,28 @@ def _fetch(home: Home, settings: FetchSettings, order: _Order) -> FetchReport:
         names = dict.fromkeys(need.dataset for need in needs)
         return FetchReport(warnings=[cause], failures=[(name, cause) for name in names])
     with lock, closing(Roster(home, settings, pace, whole)) as roster:
-        ledger = Ledger(home, keyed=settings.feeds.entsoe_secret() is not None)
-        sieve = Sieve(Snapshot(home), settings.market.zones)
-        wanted = wanted_days([need for need in needs if roster.serving(need)], sieve, ledger)
+        answer_times = AnswerTimes(home, keyed=settings.feeds.entsoe_secret() is not None)
+        screening = Screening(Snapshot(home), settings.market.zones)
+        wanted = wanted_days([need for need in needs if roster.serving(need)], screening, answer_times)
         with tqdm(total=len(wanted), desc="fetching", unit="series", file=sys.stderr, disable=None, leave=False) as bar:
-            outcomes = gather_all(wanted, roster, sieve, pace, bar.update)
+            outcomes = gather_all(wanted, roster, screening, pace, bar.update)
         report = store_outcomes(home, outcomes)
-        record_answers(outcomes, ledger)
-        report += store_outcomes(home, _early_forecasts(outcomes, roster, Sieve(Snapshot(home), settings.market.zones)))
+        record_answers(outcomes, answer_times)
+        report += store_outcomes(
+            home, _early_forecasts(outcomes, roster, Screening(Snapshot(home), settings.market.zones))
+        )
         report.warnings += roster.notices()
         weather = roster.weather
-        if order.weather_days and weather.forecasts.settings.enabled:
-            report += add_weather_forecasts(home, settings.market, order.weather_days, order.datasets, weather, ledger)
-        if order.archived_days:
-            report += add_archived_forecasts(home, settings, order.archived_days, order.datasets, weather)
+        if request.weather_days and weather.forecasts.settings.enabled:
+            report += add_weather_forecasts(
+                home, settings.market, request.weather_days, request.datasets, weather, answer_times
+            )
+        if request.archived_days:
+            report += add_archived_forecasts(home, settings, request.archived_days, request.datasets, weather)
     return report
 
 
-def _early_forecasts(outcomes: list[Gathered], roster: Roster, sieve: Sieve) -> list[Gathered]:
+def _early_forecasts(outcomes: list[Gathered], roster: Roster, screening: Screening) -> list[Gathered]:
     """Wind and solar from the TSOs' own services, for a day that their usual series does not owe yet.
 
     They are asked once the usual series is stored, since one of them must be scaled to it.
@@ -146,5 +149,5 @@ def _early_forecasts(outcomes: list[Gathered], roster: Roster, sieve: Sieve) -> 
         day = outcome.need.last
         need = Need(outcome.need.dataset, outcome.need.subject, day, day, optional=True)
         if day in outcome.open_days and not need.due_among([day]) and (sources := roster.serving_early(need)):
-            found.append(gather(need, [day], sources, sieve))
+            found.append(gather(need, [day], sources, screening))
     return found

@@ -13,7 +13,7 @@ _HALF_LIFE_DAYS = 20
 _HEATING_BELOW_C, _COOLING_ABOVE_C = 15, 20
 # Buildings take time to cool down.
 _WARMTH_HALF_LIFE_HOURS = 24
-# Keeps a cause that hardly varied in the history, such as heat in spring, from getting a wild weight.
+# Keeps a predictor that hardly varied in the history, such as heat in spring, from getting a wild weight.
 _RIDGE = 0.1
 # What the regression missed on the last days, a school holiday say, lasts for a while.
 _MISS_HALF_LIFE_DAYS, _MISS_KEPT_PER_DAY = 0.5, 0.9
@@ -25,7 +25,7 @@ def load_forecast(
     """`history_mw` is hourly. None if the history or the weather is too thin."""
     history_mw = history_mw[history_mw > 0]
     hours = quarters[::4]
-    past, coming = (_causes(weather, country, times) for times in (history_mw.index, hours))
+    past, coming = (_predictors(weather, country, times) for times in (history_mw.index, hours))
     usable = np.isfinite(past).all(axis=1)
     if usable.sum() < LEAST_HOURS or not np.isfinite(coming).all():
         return None
@@ -33,7 +33,7 @@ def load_forecast(
     target = np.log(history_mw.to_numpy())
     age_days = ((hours[0] - history_mw.index) / pd.Timedelta(days=1)).to_numpy()
     past_clock, coming_clock = (times.tz_convert(BRUSSELS).hour for times in (history_mw.index, hours))
-    # The first cause is the constant, which is not held back.
+    # The first predictor is the intercept, which is not penalised.
     penalty = _RIDGE * np.diag(np.arange(past.shape[1]) > 0)
     misses, forecast = np.zeros(len(target)), np.zeros(len(hours))
     for hour in set(coming_clock):
@@ -50,8 +50,8 @@ def load_forecast(
     return Fitted(pd.Series(load_mw.round(1), quarters), float(explained))
 
 
-def _causes(weather: Weather, country: str | None, hours: pd.DatetimeIndex) -> Floats:
-    """A column for each cause of load, all of about unit size."""
+def _predictors(weather: Weather, country: str | None, hours: pd.DatetimeIndex) -> Floats:
+    """A column for each predictor of load, all of about unit size."""
     air_c = weather.temperature_c.mean(axis="columns", skipna=False)
     indoors_c = air_c.ewm(halflife=_WARMTH_HALF_LIFE_HOURS).mean()
     middles = hours + pd.Timedelta(minutes=30)

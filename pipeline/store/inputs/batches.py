@@ -7,7 +7,6 @@ import json
 import os
 import re
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -57,7 +56,7 @@ def list_batches(home: Home, through: int | None = None) -> list[Batch]:
             break
         batch = packed.get(folder.name)
         if not (batch and os.access(f"{folder.path}/batch.json", os.F_OK)):
-            batch = _load_unless_empty(folder.path, folder.stat().st_mtime_ns)
+            batch = home.cached(_load_unless_empty, None)(folder.path, folder.stat().st_mtime_ns)
         if batch:
             batches.append(batch)
     return batches
@@ -73,7 +72,6 @@ def _numbered_folders(home: Home) -> list[os.DirEntry[str]]:
     return sorted((entry for entry in found if _NUMBER.fullmatch(entry.name)), key=lambda entry: entry.name)
 
 
-@cache
 def _load_unless_empty(folder: str, _modified_ns: int) -> Batch | None:
     try:
         return load_batch(Path(folder))

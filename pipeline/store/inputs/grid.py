@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import compress
 from typing import Any, Self
 
@@ -53,7 +53,7 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class _FirstHours(Grid):
-    """It shares the work done on the whole, which a backfill cuts anew for every day."""
+    """The start of a grid. It reuses that grid's means and hashes, since a backfill needs a longer start each day."""
 
     whole: Grid
 
@@ -77,12 +77,15 @@ def joined(tables: list[pd.DataFrame], index: pd.DatetimeIndex) -> pd.DataFrame:
             part = table.to_numpy()[skipped : skipped + len(index) - first]
             values[[places[label] for label in own], first : first + len(part)] = part.T
     held = ~np.isnan(values).all(axis=1)
-    columns = _columns(tuple(compress(places, held)), tuple(tables[0].columns.names))
+    kept = list(compress(places, held))
+    # Building a MultiIndex takes longer than all the rest, and a table usually has the right one.
+    same = (table.columns for table, own in zip(tables, labels, strict=True) if kept and own == kept)
+    if (columns := next(same, None)) is None:
+        columns = _columns(kept, list(tables[0].columns.names))
     return pd.DataFrame((values if held.all() else values[held]).T, index, columns, copy=False)
 
 
-@lru_cache(maxsize=64)
-def _columns(labels: tuple[Any, ...], names: tuple[str, ...]) -> pd.Index:
+def _columns(labels: list[Any], names: list[str]) -> pd.Index:
     if len(names) == 1:
         return pd.Index(labels, dtype="str", name=names[0])
     levels = [pd.Index([label[level] for label in labels], dtype="str") for level in range(len(names))]
@@ -95,9 +98,10 @@ def _owners(dataset: Dataset, rows: pd.DataFrame, start: datetime, quarters: int
     shape = [max(1, len(label.categories)) for label in labels]
     column, found = pd.factorize(np.ravel_multi_index([label.codes for label in labels], shape))
     names = [label.categories[codes] for label, codes in zip(labels, np.unravel_index(found, shape), strict=True)]
-    columns = (
-        pd.MultiIndex.from_arrays(names, names=dataset.labels) if len(names) > 1 else names[0].rename(dataset.labels[0])
-    )
+    series = list(zip(*names, strict=True)) if len(names) > 1 else list(names[0])
+    places = {label: place for place, label in enumerate(sorted(series))}
+    columns = _columns(list(places), list(dataset.labels))
+    column = np.array([places[label] for label in series], dtype=np.intp)[column]
     lengths = rows["minutes"].to_numpy() // 15
     first = (rows["time"].dt.as_unit("us").array.asi8 - int(start.timestamp()) * 10**6) // (15 * 60 * 10**6)
     owners = np.full(quarters * len(columns), -1, dtype=np.int32)

@@ -6,7 +6,6 @@ The batches stay, and a reader gets the same rows either way. So packs need no b
 import json
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
 from itertools import groupby
 from pathlib import Path
 
@@ -24,10 +23,10 @@ _LARGEST_PACKED_BYTES = 2**19
 
 def packed_batches(home: Home) -> dict[str, Batch]:
     """By folder name."""
-    return {name: batch for pack in sorted(home.packs.glob("[0-9]*")) for name, batch in _index(pack, home.inputs)}
+    index = home.cached(_index, None)
+    return {name: batch for pack in sorted(home.packs.glob("[0-9]*")) for name, batch in index(pack, home.inputs)}
 
 
-@cache
 def _index(pack: Path, inputs: Path) -> list[tuple[str, Batch]]:
     """Empty if the pack is damaged, or was made from other batches than those now under these numbers."""
     try:

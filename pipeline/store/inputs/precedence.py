@@ -12,25 +12,28 @@ from pipeline.store.inputs.resolution import quarter_owners
 
 
 @dataclass(frozen=True)
-class Sight:
-    """How much of the store a reader sees. By default that is everything, and the latest import wins."""
+class Vintage:
+    """Which versions of the rows a reader sees. By default that is everything, and the latest import wins."""
 
     published_by: datetime | None = None  # rows with a later publication time are hidden
     undated_until: datetime | None = None  # rows without one are hidden from this delivery time on
     replay: bool = False  # the latest publication wins, and any publication wins over an undated row
 
 
-EVERYTHING = Sight()
+EVERYTHING = Vintage()
+Sight = Vintage
 
 
-def seen_rows(dataset: Dataset, rows: pd.DataFrame, batch: np.ndarray, sight: Sight) -> tuple[pd.DataFrame, np.ndarray]:
-    """The rows in sight, weakest first, each with the rank of its version. `batch` numbers the batch of each."""
+def seen_rows(
+    dataset: Dataset, rows: pd.DataFrame, batch: np.ndarray, vintage: Vintage
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The rows of the vintage, lowest precedence first, each with the rank of its version. `batch` numbers the batch of each."""
     dated = rows["published_at"].notna().to_numpy()
     seen = np.ones(len(rows), dtype=bool)
-    if sight.published_by and dated.any():
-        seen &= ~(rows["published_at"] > sight.published_by).to_numpy()
-    if sight.undated_until:
-        seen &= dated | (rows["time" if "time" in rows else "date"] < sight.undated_until).to_numpy()
+    if vintage.published_by and dated.any():
+        seen &= ~(rows["published_at"] > vintage.published_by).to_numpy()
+    if vintage.undated_until:
+        seen &= dated | (rows["time" if "time" in rows else "date"] < vintage.undated_until).to_numpy()
     if not seen.all():
         rows, batch, dated = rows[seen], batch[seen], dated[seen]
     if not dated.any() or dataset.name == "outages":
@@ -39,7 +42,7 @@ def seen_rows(dataset: Dataset, rows: pd.DataFrame, batch: np.ndarray, sight: Si
         rows, batch, published = _whole_lists(dataset, rows, batch)
     else:
         published = rows["published_at"].array.asi8  # no time at all is the smallest number
-    order = np.lexsort((batch, published) if sight.replay else (published, batch))
+    order = np.lexsort((batch, published) if vintage.replay else (published, batch))
     new_version = (batch[order][1:] != batch[order][:-1]) | (published[order][1:] != published[order][:-1])
     return rows.iloc[order], np.append(0, np.cumsum(new_version))
 

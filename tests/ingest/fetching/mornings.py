@@ -14,8 +14,8 @@ def fetch(home, day, *datasets, **options):
     return fetch_for_forecast(home, load_settings(home), day, datasets=datasets or DATASETS, **options)
 
 
-def of_the_day(home, dataset, day, minutes=60, sight=EVERYTHING):
-    return Snapshot(home).series(dataset, day_start(day), day_end(day), minutes, sight)
+def of_the_day(home, dataset, day, minutes=60, vintage=EVERYTHING):
+    return Snapshot(home).series(dataset, day_start(day), day_end(day), minutes, vintage)
 
 
 def versions(home, dataset, day):

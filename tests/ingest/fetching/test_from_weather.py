@@ -15,7 +15,7 @@ from pipeline.ingest.fetching.occasions import fetch_days
 from pipeline.ingest.sources.open_meteo import client
 from pipeline.ingest.weather.load_regression import load_forecast
 from pipeline.settings import load_settings
-from pipeline.store.inputs.precedence import Sight
+from pipeline.store.inputs.precedence import Vintage
 from pipeline.store.results.stored_runs import runs_of
 from pipeline.workflows.when_to_fetch import fetch_inputs
 from tests.ingest.fetching.conftest import keep_zones
@@ -80,8 +80,8 @@ def test_past_mornings_are_made_from_the_archive_once(home, server, world, clock
     assert versions(home, "renewable_forecast", day) == ["tso undated", "weather 07:30"]
     assert versions(home, "load_forecast", day) == ["tso undated", "tso 10:00", "weather 07:30"]
     for hours_before, origins in ((3, ["weather"]), (0, ["tso", "weather"])):
-        dated = Sight(cut_off(day) - timedelta(hours=hours_before), day_start(day), replay=True)
-        assert list(of_the_day(home, "load_forecast", day, sight=dated)["DE_LU"]) == origins
+        dated = Vintage(cut_off(day) - timedelta(hours=hours_before), day_start(day), replay=True)
+        assert list(of_the_day(home, "load_forecast", day, vintage=dated)["DE_LU"]) == origins
     made_mw = of_the_day(home, "renewable_forecast", day)["DE_LU", "wind_onshore", "weather"]
     assert relative_miss(made_mw, world.series["renewable_forecast", "DE_LU", "wind_onshore"]) < 0.1
     assert fetch_days(home, load_settings(home), day, day, True, ["load_forecast"]).loaded == []

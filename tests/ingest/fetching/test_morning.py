@@ -17,7 +17,7 @@ from pipeline.publish.database import publish
 from pipeline.publish.reading import read_database
 from pipeline.settings import load_settings
 from pipeline.store.inputs.batches import add_batch
-from pipeline.store.inputs.precedence import Sight
+from pipeline.store.inputs.precedence import Vintage
 from pipeline.store.inputs.snapshot import Snapshot
 from tests.ingest.fetching.conftest import keep_zones
 from tests.ingest.fetching.mornings import FORECASTS, fetch, of_the_day
@@ -191,7 +191,7 @@ def test_later_revisions_leave_what_was_known_and_the_raw_downloads_alone(
     assert not of_the_day(home, "renewable_forecast", world.day).equals(before)
     span = "renewable_forecast", day_start(world.day), day_end(world.day), 60
     assert Snapshot(home, through=morning.last_batch).series(*span).equals(before)
-    assert Snapshot(home).series(*span, Sight(cut_off(world.day), replay=True)).equals(before)
+    assert Snapshot(home).series(*span, Vintage(cut_off(world.day), replay=True)).equals(before)
     assert all(path.read_bytes() == content for path, content in records.items())
     described = [json.loads(content) for path, content in records.items() if path.suffix == ".json"]
     assert {record["fetched_at"] for record in described} == {"2026-04-14T09:00:00+00:00"}

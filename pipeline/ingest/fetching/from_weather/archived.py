@@ -15,12 +15,12 @@ from pipeline.ingest.fetching.from_weather.fitting import Fitting
 from pipeline.ingest.fetching.from_weather.targets import LOAD, Targets, dataset_of
 from pipeline.ingest.fetching.keeping.dating import FORECASTS, zones_with_a_morning
 from pipeline.ingest.fetching.keeping.storing import store_tables
-from pipeline.ingest.fetching.sifting import Sieve
+from pipeline.ingest.fetching.screening import Screening
 from pipeline.ingest.sources.open_meteo.client import ARCHIVE_TITLE, Weather, sites
 from pipeline.ingest.weather.power_curves import FIT_DAYS, LEAST_HOURS
 from pipeline.ingest.weather.supply import WeatherSupply
 from pipeline.store.home import Home
-from pipeline.store.inputs.precedence import Sight
+from pipeline.store.inputs.precedence import Vintage
 from pipeline.store.inputs.snapshot import Snapshot
 
 _MADE_AT = time(7, 30)
@@ -41,13 +41,13 @@ def add_archived_forecasts(
             f"{ARCHIVE_TITLE}: it allows forecasts from {first_fitted} on, so none was made for {day_list(skipped)}"
         )
     days = [day for day in days if day >= first_fitted and _on_the_eve(day, _MADE_AT) <= market_time.now()]
-    sieve, fitting = Sieve(Snapshot(home), market.zones), Fitting(market, ARCHIVE_TITLE)
+    screening, fitting = Screening(Snapshot(home), market.zones), Fitting(market, ARCHIVE_TITLE)
     weather: dict[str, pd.DataFrame | None] = {}
     without_history: dict[str, None] = {}
     for day in days:
         since = day - timedelta(FIT_DAYS + 1)
-        targets = Targets.read(sieve, day, day, Sight(_on_the_eve(day, _MADE_AT), undated_until=day_start(day)))
-        done = {name: zones_with_a_morning(sieve.snapshot, day, [name]) for name in set(FORECASTS) & set(datasets)}
+        targets = Targets.read(screening, day, day, Vintage(_on_the_eve(day, _MADE_AT), undated_until=day_start(day)))
+        done = {name: zones_with_a_morning(screening.snapshot, day, [name]) for name in set(FORECASTS) & set(datasets)}
         for zone in (zone for zone in market.all_zones if zone in sites()):
             unpublished = targets.unpublished(zone, day)
             if zone in market.zones and not unpublished and not targets.covers(zone, LOAD, day):
@@ -66,7 +66,7 @@ def add_archived_forecasts(
         report.warnings.append(f"{ARCHIVE_TITLE}: no forecast was made for days with under a week of history ({zones})")
     tables = {name: _stamped(rows, _MADE_AT) for name, rows in fitting.finish(report).items()}
     if "load_forecast" in tables:
-        tables["load_forecast"] = _with_the_tsos_load(tables["load_forecast"], sieve.snapshot)
+        tables["load_forecast"] = _with_the_tsos_load(tables["load_forecast"], screening.snapshot)
     store_tables(home, tables, ARCHIVE_TITLE, f"fitted to {ARCHIVE_TITLE} weather", report)
     return report
 
@@ -78,7 +78,7 @@ def _is_wanted(zone: str, technology: str, done: dict[str, set[str]]) -> bool:
 
 
 def _with_the_tsos_load(ours: pd.DataFrame, snapshot: Snapshot) -> pd.DataFrame:
-    """A replay prefers a dated forecast, but ours would have yielded to the TSO's at 10:00, when that is owed."""
+    """A live morning has the TSO's load from 10:00. A copy with that time makes a replay prefer it to ours too."""
     held = snapshot.rows("load_forecast", ours["time"].min(), ours["time"].max() + timedelta(minutes=15))
     held = held[held["origin"] == "tso"].merge(ours[["zone", "time"]])
     theirs = _stamped(held, DUE_TIMES["load_forecast"])

@@ -29,7 +29,7 @@ class Fitting:
     market: MarketSettings
     title: str
     _parts: list[tuple[str, pd.DataFrame]] = field(default_factory=list)
-    _doubts: list[tuple[str, str, str]] = field(default_factory=list)
+    _poor_fits: list[tuple[str, str, str]] = field(default_factory=list)
     # Triples of dataset, cause and what it left without a forecast.
     _failures: list[tuple[str, str, str]] = field(default_factory=list)
 
@@ -45,7 +45,7 @@ class Fitting:
                 self._failures.append((name, "its weather has gaps, so no forecast was made", what))
                 continue
             if fit.explained_share < _POOR_FIT and zone in self.market.zones:
-                self._doubts.append((self.title, "the weather explains under half of the recent variation", what))
+                self._poor_fits.append((self.title, "the weather explains under half of the recent variation", what))
             rows = pd.DataFrame({"time": quarters, "minutes": 15, DATASETS[name].value: fit.power_mw.to_numpy()})
             self._parts.append((name, rows.assign(zone=zone, technology=technology, origin="weather")))
 
@@ -62,7 +62,7 @@ class Fitting:
 
     def finish(self, report: FetchReport) -> Tables:
         troubles = [(self.title, cause, what) for _, cause, what in self._failures]
-        report.warnings += trouble_lines(troubles + self._doubts)
+        report.warnings += trouble_lines(troubles + self._poor_fits)
         for name in dict.fromkeys(name for name, _, _ in self._failures):
             own = (
                 (self.title, cause, what)

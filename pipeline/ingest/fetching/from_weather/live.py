@@ -11,8 +11,8 @@ from pipeline.ingest.fetching.from_weather.fitting import Fitting
 from pipeline.ingest.fetching.from_weather.targets import Targets, dataset_of
 from pipeline.ingest.fetching.keeping.dating import dated
 from pipeline.ingest.fetching.keeping.storing import store_tables
-from pipeline.ingest.fetching.ledger import Ledger
-from pipeline.ingest.fetching.sifting import Sieve
+from pipeline.ingest.fetching.planning import AnswerTimes
+from pipeline.ingest.fetching.screening import Screening
 from pipeline.ingest.sources.open_meteo.client import TITLE, sites
 from pipeline.ingest.weather.supply import WeatherSupply
 from pipeline.store.home import Home
@@ -25,12 +25,12 @@ def add_weather_forecasts(
     days: list[date],
     datasets: Collection[str],
     supply: WeatherSupply,
-    ledger: Ledger,
+    answer_times: AnswerTimes,
 ) -> FetchReport:
     """The nearest day comes first, and modelled zones before others, so that a deadline cuts what matters least."""
     today = market_time.delivery_day(market_time.now())
     snapshot = Snapshot(home)
-    targets = Targets.read(Sieve(snapshot, market.zones), days[0], days[-1])
+    targets = Targets.read(Screening(snapshot, market.zones), days[0], days[-1])
     fitting, report = Fitting(market, TITLE), FetchReport()
     answered: list[Need] = []
     for day in days:
@@ -39,7 +39,7 @@ def add_weather_forecasts(
             for technology, history_mw in targets.unpublished(zone, day).items():
                 name = dataset_of(technology)
                 need = Need(f"{name} from the weather", (zone,), day, day)
-                up_to_date = ledger.is_fresh(need) and targets.covers(zone, technology, day, ("weather",))
+                up_to_date = answer_times.is_fresh(need) and targets.covers(zone, technology, day, ("weather",))
                 if name in datasets and not up_to_date:
                     histories[technology], needs[name] = history_mw, need
             if histories:
@@ -50,6 +50,6 @@ def add_weather_forecasts(
                     answered += needs.values()
     tables = {name: dated(name, rows, market_time.now(), snapshot) for name, rows in fitting.finish(report).items()}
     store_tables(home, tables, TITLE, f"fitted to {TITLE} weather", report)
-    ledger.record(answered)
+    answer_times.record(answered)
     report.warnings += trouble_lines(supply.troubles)
     return report

@@ -11,10 +11,10 @@ from typing import Self
 import pandas as pd
 
 from pipeline.common.market_time import day_end, day_start
-from pipeline.ingest.fetching.sifting import Sieve
+from pipeline.ingest.fetching.screening import Screening
 from pipeline.ingest.vocabulary.technologies import WEATHER_DRIVEN
 from pipeline.ingest.weather.power_curves import FIT_DAYS, LEAST_HOURS
-from pipeline.store.inputs.precedence import EVERYTHING, Sight
+from pipeline.store.inputs.precedence import EVERYTHING, Vintage
 
 LOAD = "load"
 
@@ -28,14 +28,14 @@ class Targets:
     actual_mw: dict[tuple[str, str], pd.Series]
 
     @classmethod
-    def read(cls, sieve: Sieve, first: date, last: date, sight: Sight = EVERYTHING) -> Self:
-        """An implausible day neither teaches a fit nor counts as published."""
+    def read(cls, screening: Screening, first: date, last: date, vintage: Vintage = EVERYTHING) -> Self:
+        """Implausible days are left out of the history, and do not count as published."""
         since, before_the_eve = first - timedelta(FIT_DAYS), first - timedelta(2)
         renewable, load = (
-            sieve.plausible(name, since, last, sight) for name in ("renewable_forecast", "load_forecast")
+            screening.plausible(name, since, last, vintage) for name in ("renewable_forecast", "load_forecast")
         )
-        output = sieve.plausible("generation", since, before_the_eve, sight)
-        consumption = sieve.snapshot.series("load_actual", day_start(since), day_end(before_the_eve), 60, sight)
+        output = screening.plausible("generation", since, before_the_eve, vintage)
+        consumption = screening.snapshot.series("load_actual", day_start(since), day_end(before_the_eve), 60, vintage)
         return cls(
             first,
             dict(renewable.items()) | {(zone, LOAD, origin): mw for (zone, origin), mw in load.items()},

@@ -1,4 +1,4 @@
-"""Keeping fetched rows from repeating or rewriting what was already known."""
+"""Which fetched rows are new. The others are not stored again."""
 
 from datetime import UTC, datetime, timedelta
 
@@ -7,11 +7,11 @@ import pandas as pd
 from pipeline.common import market_time
 from pipeline.common.periods import delivery_days
 from pipeline.store.inputs.datasets import DATASETS, FUEL_PRICE_COLUMNS, with_publication_time
-from pipeline.store.inputs.precedence import EVERYTHING, Sight
+from pipeline.store.inputs.precedence import EVERYTHING, Vintage
 from pipeline.store.inputs.snapshot import Snapshot
 
 _LONG_AGO = datetime(1980, 1, 1, tzinfo=UTC)
-_DATED_ONLY, _UNDATED_ONLY = Sight(undated_until=_LONG_AGO, replay=True), Sight(published_by=_LONG_AGO)
+_DATED_ONLY, _UNDATED_ONLY = Vintage(undated_until=_LONG_AGO, replay=True), Vintage(published_by=_LONG_AGO)
 
 
 def new_rows(name: str, rows: pd.DataFrame, snapshot: Snapshot) -> pd.DataFrame:
@@ -21,7 +21,7 @@ def new_rows(name: str, rows: pd.DataFrame, snapshot: Snapshot) -> pd.DataFrame:
         return _unheld_filings(rows, snapshot.table(name))
     is_dated = with_publication_time(rows)["published_at"].notna()
     history = _unheld_periods(name, rows[~is_dated], snapshot, _UNDATED_ONLY)
-    # History is new beside an equal dated row that came too late for the usual forecast, whose replay needs it.
+    # An equal row that arrived after 11:00 is hidden from the day's replay, so the undated copy is stored too.
     history = _unheld_periods(name, history, snapshot, EVERYTHING, in_time=True)
     return pd.concat([history, _unheld_periods(name, rows[is_dated], snapshot, _DATED_ONLY)], ignore_index=True)
 
@@ -53,11 +53,11 @@ def without_imported(capacities: pd.DataFrame, snapshot: Snapshot) -> pd.DataFra
 
 
 def _unheld_periods(
-    name: str, rows: pd.DataFrame, snapshot: Snapshot, sight: Sight, in_time: bool = False
+    name: str, rows: pd.DataFrame, snapshot: Snapshot, vintage: Vintage, in_time: bool = False
 ) -> pd.DataFrame:
     if rows.empty:
         return rows
-    held = snapshot.rows(name, rows["time"].min(), rows["time"].max() + timedelta(minutes=1), sight)
+    held = snapshot.rows(name, rows["time"].min(), rows["time"].max() + timedelta(minutes=1), vintage)
     if in_time and len(held):
         first_read_for = delivery_days(held["time"]).dt.date - timedelta(DATASETS[name].known_through or 0)
         held = held[held["published_at"] <= pd.to_datetime(first_read_for.map(market_time.cut_off), utc=True)]

@@ -12,23 +12,23 @@ from pipeline.ingest.clients.need import Need
 from pipeline.ingest.fetching.fetch_report import day_list
 from pipeline.store.inputs.datasets import DATASETS, with_publication_time
 from pipeline.store.inputs.grid import Grid
-from pipeline.store.inputs.precedence import EVERYTHING, Sight
+from pipeline.store.inputs.precedence import EVERYTHING, Vintage
 from pipeline.store.inputs.snapshot import Snapshot
 
 # A day is judged against the weeks before it, and against the other zones.
 _CONTEXT = timedelta(days=42)
 
 
-class Sieve:
+class Screening:
     def __init__(self, snapshot: Snapshot, modelled: Collection[str]) -> None:
         self.snapshot, self._modelled = snapshot, modelled
         capacities = snapshot.table("installed_capacity")
         self._capacity_mw = capacities.groupby(["zone", "technology"])["capacity_mw"].max().to_dict()
         self._held_suspects: dict[tuple[str, date, date], list[Suspect]] = {}
 
-    def plausible(self, dataset: str, first: date, last: date, sight: Sight = EVERYTHING) -> pd.DataFrame:
+    def plausible(self, dataset: str, first: date, last: date, vintage: Vintage = EVERYTHING) -> pd.DataFrame:
         """The held series by the hour, with their implausible days blank."""
-        table = self._hours(dataset, first, last, sight)
+        table = self._hours(dataset, first, last, vintage)
         return without(table, self._suspects(dataset, table))
 
     def bad_days(self, need: Need) -> set[date]:
@@ -41,7 +41,9 @@ class Sieve:
             self._held_suspects[key] = self._suspects(need.dataset, table)
         return {found.day for found in self._held_suspects[key] if found.day >= first and _is_of(found, need)}
 
-    def sift(self, need: Need, rows: pd.DataFrame, unstored: list[pd.DataFrame]) -> tuple[pd.DataFrame, list[Suspect]]:
+    def without_implausible(
+        self, need: Need, rows: pd.DataFrame, unstored: list[pd.DataFrame]
+    ) -> tuple[pd.DataFrame, list[Suspect]]:
         """The fetched rows without the implausible days of each series, and those days.
 
         `unstored` is what earlier sources have just brought, which on a first morning is all the history there is.
@@ -66,8 +68,8 @@ class Sieve:
                 found += [suspect] if hit.any() else []
         return rows[keep], found
 
-    def _hours(self, dataset: str, first: date, last: date, sight: Sight = EVERYTHING) -> pd.DataFrame:
-        return self.snapshot.series(dataset, day_start(first), day_end(last), 60, sight)
+    def _hours(self, dataset: str, first: date, last: date, vintage: Vintage = EVERYTHING) -> pd.DataFrame:
+        return self.snapshot.series(dataset, day_start(first), day_end(last), 60, vintage)
 
     def _suspects(self, dataset: str, table: pd.DataFrame) -> list[Suspect]:
         return suspects(dataset, table, self._modelled, self._capacity_mw)
