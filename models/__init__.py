@@ -7,15 +7,17 @@ from models.case import (
     FlowBasedRegion,
     InitialState,
     Link,
+    OptionError,
     SolverError,
     StorageUnit,
     ThermalUnit,
 )
 from models.document import parse_case
 from models.methods import METHODS
-from models.options import RULES, OptionError
+from models.options import RULES
 from models.pricing import commit, price, settle
 from models.result import Commitment, Dispatch, Pricing, PrimalDual, Settlement, Status
+from models.warm_start import WarmStart
 from models.writing import case_document
 
 __all__ = [
@@ -37,6 +39,7 @@ __all__ = [
     "Status",
     "StorageUnit",
     "ThermalUnit",
+    "WarmStart",
     "case_document",
     "commit",
     "parse_case",

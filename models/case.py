@@ -12,6 +12,10 @@ class CaseError(ValueError):
     """A case is malformed, impossible or too large. The message names the item."""
 
 
+class OptionError(ValueError):
+    """An option is unknown or out of range."""
+
+
 class SolverError(RuntimeError):
     """HiGHS gave no solution."""
 

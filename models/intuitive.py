@@ -10,30 +10,31 @@ from models.arrays import Bools
 from models.case import Case, Floats, FlowBasedRegion
 from models.market.domain import check_domain
 from models.options import Options
-from models.result import Pricing, Schedule, Status
+from models.result import Pricing, Schedule, Start, Status
 
 _SAME_PRICE = 1e-6  # as a share of the period's largest price
 _SOME_MW = 1e-4
 
 # Prices a case, perhaps from a start, and gives the schedule that belongs to the prices.
-Rule = Callable[[Case, Options, Pricing | None], tuple[Pricing, Schedule | None]]
+Rule = Callable[[Case, Options, Start], tuple[Pricing, Schedule | None]]
 
 
-def intuitive_prices(case: Case, options: Options, start: Pricing | None, rule: Rule) -> Pricing:
+def intuitive_prices(case: Case, options: Options, start: Start, rule: Rule) -> Pricing:
     """Price the case, replace the constraints that made an exchange run against the prices, and repeat."""
-    began, iterations, limit = time.perf_counter(), 0, options.time_limit
+    began, iterations, calls, limit = time.perf_counter(), 0, 0, options.time_limit
     while True:
         left = limit and max(limit - (time.perf_counter() - began), 1e-9)
         pricing, schedule = rule(case, replace(options, time_limit=left), start)
-        iterations += pricing.iterations
+        iterations, calls = iterations + pricing.iterations, calls + pricing.oracle_calls
         region, found = case.flow_based, []
         if region and schedule and pricing.status == Status.OPTIMAL:
             found = _causes(region, pricing, schedule.region_export_mw)
         if not (region and found):
-            return replace(pricing, flow_based=region, iterations=iterations, seconds=time.perf_counter() - began)
+            seconds = time.perf_counter() - began
+            return replace(pricing, flow_based=region, iterations=iterations, oracle_calls=calls, seconds=seconds)
         region = replace(region, intuitive=tuple(sorted([*region.intuitive, *found])))
         check_domain(region)
-        case, start = replace(case, flow_based=region), pricing
+        case, start = replace(case, flow_based=region), pricing.warm_start or pricing
 
 
 def _causes(region: FlowBasedRegion, pricing: Pricing, export_mw: Floats) -> list[int]:

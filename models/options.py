@@ -4,15 +4,12 @@ import math
 import os
 from dataclasses import dataclass
 
+from models.case import OptionError
 from models.methods import FIRST_ORDER, METHODS
 
 RULES = ("chp", "dispatch", "relaxed", "ip", "primal-dual")
 PROJECTIONS = ("box", "max", "euclidean")
 COMMITMENT_GAP = 1e-4
-
-
-class OptionError(ValueError):
-    """An option is unknown or out of range."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +44,11 @@ class Options:
             raise OptionError("rule primal-dual cannot be made intuitive: its prices need not fit its flows")
         if self.intuitive and self.rule == "chp" and self.method in FIRST_ORDER:
             raise OptionError(f"intuitive prices need an exact method, and {self.method} is first-order; use level")
+
+    @property
+    def climbs(self) -> bool:
+        """Whether the method steps from box to box."""
+        return self.method == "box-step" or (self.method, self.projection) == ("level", "box")
 
     @property
     def thread_count(self) -> int:

@@ -1,10 +1,11 @@
 """The public functions. They check their input before loading Numba, HiGHS or Pyomo."""
 
-from models.case import Case
-from models.options import COMMITMENT_GAP, OptionError, Options
+from models.case import Case, OptionError
+from models.options import COMMITMENT_GAP, Options
 from models.reserves import PRICES
 from models.result import Commitment, Pricing, Settlement
 from models.validation import validate
+from models.warm_start import WarmStart
 
 
 def price(
@@ -15,7 +16,7 @@ def price(
     gap: float = 1e-7,
     time_limit: float | None = None,
     threads: int | None = None,
-    start: Pricing | None = None,
+    start: Pricing | WarmStart | None = None,
     max_iterations: int | None = None,
     step: float | None = None,
     projection: str = "box",
@@ -33,8 +34,13 @@ def price(
         method, rule, gap, time_limit, threads, max_iterations, step, projection, intuitive, commitment_gap
     )
     validate(case)
-    if start:
-        _check_fit("start", start, case)
+    if isinstance(start, Pricing):
+        if start.dispatch and start.warm_start:
+            start = start.warm_start
+        else:
+            _check_fit("start", start, case)
+    elif not isinstance(start, WarmStart | None):
+        raise OptionError(f"start must be a Pricing or a WarmStart, not {type(start).__name__}")
     if commitment:
         _check_fit("commitment", commitment, case)
         if intuitive and rule == "ip":

@@ -6,6 +6,7 @@ from typing import Any
 
 from models.case import Floats, FlowBasedRegion
 from models.reserves import HELD, PRICES, SHORTAGE
+from models.warm_start import WarmStart
 
 _ZEROS: Any = None  # the default of an array that is filled with zeros unless it is given
 
@@ -92,6 +93,8 @@ class Pricing:
     flow_based: FlowBasedRegion | None = None  # with intuitive prices: the region with its replaced constraints
     reserve_down_prices: Floats = field(default=_ZEROS, kw_only=True)
     reserve_non_spinning_prices: Floats = field(default=_ZEROS, kw_only=True)
+    oracle_calls: int = field(default=0, kw_only=True)  # how often every unit was asked for its best schedule
+    warm_start: WarmStart | None = field(default=None, kw_only=True)  # given whenever `dispatch` is
 
     def __post_init__(self) -> None:
         PRICES.fill(self)
@@ -101,6 +104,9 @@ class Pricing:
         if self.upper_bound is None:
             return None
         return max(0.0, self.upper_bound - self.dual_value) / max(1.0, abs(self.upper_bound))
+
+
+Start = WarmStart | Pricing | None  # inside the pricer, a `Pricing` gives its prices alone
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,13 +15,13 @@ from models.methods import FIRST_ORDER, METHODS
 from models.methods.sizes import check_method_size, check_primal_dual_size
 from models.options import Options
 from models.programs.program import OutOfTime
-from models.result import Commitment, Pricing, Schedule, Status
+from models.result import Commitment, Pricing, Schedule, Start, Status
 from models.search import Search
 from models.units.convexified import convexified
 
 
 def apply(
-    case: Case, options: Options, start: Pricing | None, commitment: Commitment | None = None
+    case: Case, options: Options, start: Start, commitment: Commitment | None = None
 ) -> tuple[Pricing, Schedule | None]:
     """The prices of `options.rule`. Intuitive prices also need the schedule that belongs to them."""
     if options.rule == "relaxed":
@@ -38,12 +38,12 @@ def apply(
     return pricing, pricing.dispatch
 
 
-def convex_hull(case: Case, options: Options, start: Pricing | None = None) -> Pricing:
+def convex_hull(case: Case, options: Options, start: Start = None) -> Pricing:
     with ThreadPoolExecutor(options.thread_count) as pool:
         return maximise(DualFunction.of(case, pool, options.thread_count), options, start)
 
 
-def maximise(dual: DualFunction, options: Options, start: Pricing | None = None) -> Pricing:
+def maximise(dual: DualFunction, options: Options, start: Start = None) -> Pricing:
     """Run one method on a dual function."""
     check_method_size(options.method, dual)
     module = importlib.import_module(f"models.methods.{METHODS[options.method]}")
@@ -51,10 +51,12 @@ def maximise(dual: DualFunction, options: Options, start: Pricing | None = None)
     market, search = dual.market, Search(dual, options)
     status = Status.ITERATION_LIMIT
     try:
-        search.begin(market.clip(market.prices_of(start)) if start else None)
+        search.begin(market.clip(market.prices_of(start)) if isinstance(start, Pricing) else start)
         getattr(module, options.method.replace("-", "_"))(search)
     except OutOfTime:
         status = Status.TIME_LIMIT
+    if search.best.value == -math.inf:  # a warm start ran out of time before its first step
+        search.value_alone(search.best.prices)
     if options.method not in FIRST_ORDER:
         search.bound(search.crude_bound, search.dispatch)
     dispatch = search.dispatch(search.best) if search.dispatch else None
@@ -69,11 +71,13 @@ def maximise(dual: DualFunction, options: Options, start: Pricing | None = None)
         seconds=end.seconds,
         dispatch=dispatch,
         trace=tuple(search.trace),
+        oracle_calls=dual.oracle_calls,
+        warm_start=search.warm_start(),
         **market.named(search.best.prices),
     )
 
 
-def dispatch(case: Case, options: Options, start: Pricing | None) -> Pricing:
+def dispatch(case: Case, options: Options, start: Start) -> Pricing:
     """A convex market's marginal prices are its convex hull prices, so `level` finds them."""
     with ThreadPoolExecutor(options.thread_count) as pool:
         convex, real = (DualFunction.of(each, pool, options.thread_count) for each in (convexified(case), case))

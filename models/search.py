@@ -6,25 +6,28 @@ from functools import cached_property
 
 import numpy as np
 
-from models.arrays import Ints, dot
+from models.arrays import dot
 from models.case import Floats
 from models.market.assets import AssetProfit
 from models.market.balance import Balance
 from models.market.dual import DualFunction, Point
+from models.market.guess import Guess, covers, recall, remember
 from models.market.master import Master
 from models.market.merit_order import copper_plate, merit_order
 from models.options import Options
 from models.programs.program import OutOfTime
 from models.result import Dispatch, Progress
+from models.warm_start import WarmStart
 
 _ROUNDING = 1e-12  # a smaller gap cannot be told from zero
+_KEPT_LOSS = 0.01  # in typical prices: a detour that loses less for each MW is handed on
 
 
 class Search:
     """A method calls `evaluate` and `bound` inside a loop over `rounds`; the caller reads the outcome here."""
 
     best: Point
-    merit: Balance
+    guess: Guess
 
     def __init__(self, dual: DualFunction, options: Options) -> None:
         self.dual, self.market, self.options = dual, dual.market, options
@@ -36,25 +39,56 @@ class Search:
         self.warm = False  # whether the run began at the caller's prices
         self.trace: list[Progress] = []
         self.anchor: Floats = self.market.clip(np.zeros(self.market.size))  # ties go to the prices nearest these
-        self.constraints: Ints = np.zeros(0, np.int64)  # flow-based constraints likely to bind
+        self.resumed = False  # whether `guess` is an earlier solution
+        self.master: Master | None = None  # the last that gave a bound
+        self.radius = np.zeros(self.market.size)  # of the last box
         self.dispatch: Callable[[Point], Dispatch] | None = None  # builds the schedule that proves the bound
 
-    def begin(self, start: Floats | None) -> None:
-        """Evaluate the first point: the merit order's prices, or `start` if that is better."""
+    def begin(self, start: WarmStart | Floats | None) -> None:
+        """Set the first point and guess: a warm start's, else the better of `start` and the merit order's."""
+        if isinstance(start, WarmStart) and start.on.shape[1] != self.market.case.periods:
+            start = None
+        if isinstance(start, WarmStart) and covers(start, self.market):
+            self._resume(start)
+        else:
+            self._clear_merit_order(None if isinstance(start, WarmStart) else start)
+            if isinstance(start, WarmStart):
+                self._resume(start)
+
+    def _clear_merit_order(self, start: Floats | None) -> None:
         try:
-            self.merit = merit_order(self.dual, self.deadline)
+            merit = merit_order(self.dual, self.deadline)
         except OutOfTime:
-            prices = copper_plate(self.dual) if start is None else start
-            asset_profit, asset_values = self.dual.best_assets(prices)
-            self.best = self.dual.at(prices, asset_profit)
-            self.crude_bound = self._cost_of(self.best, asset_values)
+            self.value_alone(copper_plate(self.dual) if start is None else start)
             raise
-        self.anchor, self.constraints = self.merit.prices, self.merit.assets.tight()
-        self.best = self.dual.at(self.anchor, self.merit.assets.profit)
-        self.crude_bound = self._cost_of(self.best, self.merit.assets.values)
+        self.anchor, assets = merit.prices, merit.assets.state
+        self.best = self.dual.at(self.anchor, merit.assets.profit)
+        self.crude_bound = self._cost_of(self.best, assets.values)
         if start is not None:
             self.warm = self.evaluate(start) is self.best
+        self.guess = Guess(self.best.prices, self.radius, self.best.schedules, [], assets)
         self.record()
+
+    def _resume(self, start: WarmStart) -> None:
+        self.guess = guess = recall(self.dual, start, self.anchor)
+        self.anchor, self.warm, self.resumed = guess.prices, True, True
+        if self.options.climbs and len(self.market.assets.cost):
+            # Their value would take an LP of its own, and the first master finds better prices anyway.
+            self.best = Point(guess.prices, -np.inf, guess.reference, AssetProfit(0.0, guess.assets.shadow_prices))
+        else:
+            self.value_alone(guess.prices)
+            self.record()
+
+    def value_alone(self, prices: Floats) -> None:
+        """Make these prices the best point, with no master's help."""
+        asset_profit, asset_values = self.dual.best_assets(prices)
+        self.best = self.dual.at(prices, asset_profit)
+        self.crude_bound = self._cost_of(self.best, asset_values)
+
+    def warm_start(self) -> WarmStart | None:
+        if not (self.master and self.dispatch):
+            return None
+        return remember(self.dual, self.master, self.best.prices, self.radius, _KEPT_LOSS * self.price_scale)
 
     def rounds(self, default_limit: int) -> Iterator[int]:
         """Count iterations from 1, up to the iteration limit. Raises `OutOfTime` at the time limit."""
@@ -77,11 +111,12 @@ class Search:
         return point, self.dual.slope(point, asset_values)
 
     def bound(self, value: float, dispatch: Callable[[Point], Dispatch] | None = None) -> None:
-        if value <= self.upper_bound + _ROUNDING * abs(value):
+        if value < np.inf and value <= self.upper_bound + _ROUNDING * abs(value):
             self.upper_bound, self.dispatch = value, dispatch
 
     def bound_by_master(self, master: Master) -> None:
         self.bound(master.imbalance()[1], master.dispatch())
+        self.master = master
 
     def _cost_of(self, point: Point, asset_values: Floats) -> float:
         """What everyone's best response costs, with the imbalance at the price limits."""

@@ -1,5 +1,7 @@
 """The assets inside one program, whose first rows are the price rows."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from models.arrays import Ints, dot
@@ -11,6 +13,16 @@ from models.programs.program import Entries, Program
 _OVERLOAD_MW = 1e-6
 _TIGHT_MW = 50.0
 _ROWS_A_PERIOD = 3  # violated flow-based constraints that join in one round
+
+
+@dataclass(frozen=True, eq=False)
+class AssetState:
+    """The assets' part of a solution."""
+
+    values: Floats
+    duals: Floats  # of their own rows
+    constraints: Ints  # the flow-based constraints that bind, or nearly
+    shadow_prices: Floats
 
 
 class AssetBlock:
@@ -46,11 +58,15 @@ class AssetBlock:
         total += dot(shadow_prices, assets.ram_mw) - dot(duals[self._own_rows], assets.balance)
         return AssetProfit(total, shadow_prices)
 
-    def resume(self, other: "AssetBlock", multipliers: Floats) -> None:
+    @property
+    def state(self) -> AssetState:
+        return AssetState(self.values, self._program.duals[self._own_rows], self.tight(), self.shadow_prices)
+
+    def resume(self, state: AssetState, multipliers: Floats) -> None:
         """Start an iterative program from the solution of another."""
-        self._program.values[self.columns] = other.values
-        multipliers[self._own_rows] = other._program.duals[other._own_rows]
-        multipliers[self._rows] = -(other.shadow_prices / self._assets.constraint_scale)[self._constraints]
+        self._program.values[self.columns] = np.clip(state.values, self._assets.lower, self._assets.upper)
+        multipliers[self._own_rows] = state.duals
+        multipliers[self._rows] = -(state.shadow_prices / self._assets.constraint_scale)[self._constraints]
 
     def enforce(self, constraints: Ints) -> None:
         assets = self._assets

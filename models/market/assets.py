@@ -7,7 +7,7 @@ import numpy as np
 from models.arrays import Ints, sum_by
 from models.case import Case, Floats
 from models.market.domain import exchange_ends
-from models.programs.program import Entries
+from models.programs.program import Entries, Part
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Assets:
 
         time = np.arange(periods)
         energy = {zone: index * periods + time for index, zone in enumerate(case.zones)}
-        parts: list[tuple[Ints | int, Ints | int, Floats | float]] = []
+        parts: list[Part] = []
         for index, store in enumerate(stores):
             turbine, pump, level = self.turbine[index], self.pump[index], self.level[index]
             self.cost[turbine], self.upper[turbine] = store.turbine_cost, store.turbine_maximum_mw

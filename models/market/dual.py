@@ -13,6 +13,7 @@ from models.market.assets import AssetProfit
 from models.market.market import Market
 from models.programs.simplex import LinearProgram
 from models.units.oracle import DynamicOracle, Oracle, Schedules
+from models.units.refit import plain_schedules
 from models.units.table import UnitTable, unit_table
 
 
@@ -28,18 +29,28 @@ class DualFunction:
     def __init__(self, market: Market, table: UnitTable, oracle: Oracle) -> None:
         self.market, self.table, self.oracle = market, table, oracle
         self.rows = market.zone_rows([unit.zone for unit in table.units])
+        self.oracle_calls = 0
 
     @classmethod
     def of(cls, case: Case, pool: Executor | None = None, threads: int = 1) -> "DualFunction":
         table = unit_table(case)
         return cls(Market(case), table, DynamicOracle(table, pool, threads))
 
+    def respond(self, prices: Floats, known: Schedules | None = None) -> Schedules:
+        """Every unit's best schedule. Good feasible schedules, if some are `known`, make the search quicker."""
+        if isinstance(self.oracle, DynamicOracle):
+            self.oracle.known = (
+                known or self.oracle.known or plain_schedules(self.table, *self.market.unflatten(prices))
+            )
+        self.oracle_calls += 1
+        return self.oracle(*self.market.unflatten(prices))
+
     def at(self, prices: Floats, asset_profit: AssetProfit | None = None) -> Point:
         """Evaluate the function. A master's duals give `asset_profit` for free; without it an LP is solved."""
         market = self.market
         if asset_profit is None:
             asset_profit = self.best_assets(prices)[0]
-        schedules = self.oracle(*market.unflatten(prices))
+        schedules = self.respond(prices)
         profit = dot(self.table.copies, schedules.profit) + market.steps.profit(prices) + asset_profit.total
         return Point(prices, dot(prices, market.need_mw) - profit, schedules, asset_profit)
 

@@ -12,7 +12,7 @@ from models.arrays import Ints, dot
 from models.case import Case, Floats
 from models.market.assets import Assets
 from models.market.steps import Steps
-from models.programs.program import Entries
+from models.programs.program import Part
 from models.reserves import HEADROOM, NON_SPINNING, PRICES, SPINNING, STANDBY, required_mw
 from models.result import Commitment, Pricing
 
@@ -22,6 +22,7 @@ class Market:
         self.case = case
         self.energy_rows = case.demand_mw.size
         self.reserve_mw = required_mw(case)
+        self.kinds = len(self.reserve_mw)
         self._reserve_cells = np.flatnonzero(self.reserve_mw > 0)
         self.size = self.energy_rows + len(self._reserve_cells)
         # The row that takes each kind of offer, by zone-period; -1 where none does.
@@ -77,7 +78,7 @@ class Market:
     def clip(self, prices: Floats) -> Floats:
         return np.clip(prices, self.floor, self.cap)
 
-    def supply_entries(self, energy_rows: Ints, columns: Ints, output_mw: Floats, reserve_mw: Floats) -> Entries:
+    def supply_parts(self, energy_rows: Ints, columns: Ints, output_mw: Floats, reserve_mw: Floats) -> list[Part]:
         """Matrix entries for output and reserve offered in the zone-periods `energy_rows`."""
         reserve_rows = self.offer_row[:, energy_rows]
         if len(reserve_rows) > STANDBY:  # HiGHS takes one entry a place, so offers that share a row are added up
@@ -85,7 +86,8 @@ class Market:
             reserve_mw = reserve_mw.copy()
             reserve_mw[HEADROOM] += shared * reserve_mw[STANDBY]
             reserve_rows[STANDBY, shared] = -1
-        return Entries.of((energy_rows, columns, output_mw), (reserve_rows, columns, reserve_mw * (reserve_rows >= 0)))
+        offers = [(rows, columns, mw * (rows >= 0)) for rows, mw in zip(reserve_rows, reserve_mw, strict=True)]
+        return [(energy_rows, columns, output_mw), *offers]
 
     def imbalance_cost(self, shortage_mw: Floats) -> float:
         return dot(shortage_mw, np.where(shortage_mw > 0, self.cap, self.floor))

@@ -4,14 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from models.arrays import Ints, dot, expand_ranges, sum_by
+from models.arrays import Bools, Ints, dot, expand_ranges, sum_by
 from models.case import Floats
 from models.market.balance import Balance
 from models.market.dual import DualFunction, Point
 from models.market.report import assemble_dispatch
 from models.programs.program import Entries, Program
+from models.reserves import offer_prices
 from models.result import Dispatch
-from models.units.detours import Reference
+from models.units.detours import Detours, Reference
 from models.units.oracle import Schedules
 
 
@@ -36,65 +37,71 @@ class Master(Balance):
         self._reference = Reference(dual.table, reference, split)
         self._periods = dual.market.case.periods
         self.commit(dual.supply_mw(reference), dot(dual.table.copies, reference.cost.sum(axis=1)))
-        cells = reference.on.size
-        self._fingerprint = np.random.default_rng(0).uniform(1.0, 2.0, (3 + len(reference.reserve_mw), cells))
-        self._seen: set[tuple[int, int, float]] = set()
+        self._parts = [self._reference.detours(reference)]
         self._first, self._stop, self._column = (np.zeros(0, np.int64) for _ in range(3))
-        self._overlap_row = np.full(cells, -1)
+        self._overlap_row = np.full(reference.on.size, -1)
         # Overlap rows are scaled to MW like all the others, which the penalty solver relies on.
         sizes_mw = dual.table.copies * dual.table.sizes_mw
         self._overlap_mw = np.maximum(0.5 * sizes_mw, 1e-2).repeat(self._periods)
-        self._changes: list[tuple[Ints, Ints, Floats]] = []  # column, cell, and the schedule's quantities
 
-    def add(self, schedules: Schedules) -> int:
+    def add(self, *answers: Schedules) -> int:
         """Learn the detours of these schedules. Returns how many were new."""
-        detours = self._reference.detours(schedules)
-        changes = detours.changes
-        owner, cell = expand_ranges(detours.first, detours.stop)
-        marks = sum_by(owner, (changes[:, cell] * self._fingerprint[:, cell]).sum(axis=0), len(detours.first))
-        keys = list(zip(detours.first.tolist(), detours.stop.tolist(), marks.round(8).tolist(), strict=True))
-        new = np.array([key not in self._seen for key in keys], bool)
-        self._seen.update(keys)
-        if not new.any():
+        new = Detours.joined([self._reference.detours(schedules) for schedules in answers])
+        if not (count := len(new.first)):
             return 0
-        first, stop = detours.first[new], detours.stop[new]
-        owner, cell = expand_ranges(first, stop)
-        changes = changes[:, cell]
-        totals = changes * self._dual.table.copies[cell // self._periods]
-        supply = self.market.supply_entries(self._dual.rows.ravel()[cell], owner, totals[1], totals[2:-1])
+        owner, cell = new.cells
+        totals = new.changes * self._dual.table.copies[cell // self._periods]
+        supply = self.market.supply_parts(self._dual.rows.ravel()[cell], owner, totals[1], totals[2:-1])
         overlap_row = self._overlap_row[cell]
-        entries = Entries.of(
-            (supply.row, supply.column, supply.value), (overlap_row, owner, self._overlap_mw[cell] * (overlap_row >= 0))
-        )
-        columns = self.program.add_columns(sum_by(owner, totals[-1], len(first)), 0.0, 1.0, entries)
-        self._changes.append((columns[owner], cell, changes))
-        self._first, self._stop = np.concatenate([self._first, first]), np.concatenate([self._stop, stop])
+        entries = Entries.of(*supply, (overlap_row, owner, self._overlap_mw[cell] * (overlap_row >= 0)))
+        columns = self.program.add_columns(sum_by(owner, totals[-1], count), 0.0, 1.0, entries)
+        self._parts.append(new)
+        self._first, self._stop = np.concatenate([self._first, new.first]), np.concatenate([self._stop, new.stop])
         self._column = np.concatenate([self._column, columns])
         self._limit_overlaps()
-        return len(first)
+        return count
+
+    @property
+    def _detours(self) -> Detours:
+        self._parts = [Detours.joined(self._parts)]
+        return self._parts[0]
 
     def _limit_overlaps(self) -> None:
         """Give every largest set of overlapping detours a row, at a period that they all cover."""
         starts, stops = np.sort(self._first), np.sort(self._stop)
-        ends = np.unique(stops) - 1
+        ends = stops[np.append(stops[1:] != stops[:-1], True)] - 1
         begun = np.searchsorted(starts, ends, side="right")
-        largest = np.diff(begun, prepend=0) > 0
+        largest = begun > np.append(0, begun[:-1])
         depth = begun - np.searchsorted(stops, ends, side="right")
         have = np.flatnonzero(self._overlap_row >= 0)
         covered = np.searchsorted(have, ends, side="right") > np.searchsorted(have, starts[begun - 1])
         cells = ((ends + starts[begun - 1]) // 2)[largest & (depth > 1) & ~covered]
+        if not len(cells):
+            return
         owner, row = expand_ranges(np.searchsorted(cells, self._first), np.searchsorted(cells, self._stop))
         entries = Entries.of((row, self._column[owner], self._overlap_mw[cells[row]]))
         self._overlap_row[cells] = self.program.add_rows(-np.inf, self._overlap_mw[cells], entries)
 
     def _mixture(self, shares: Floats) -> Floats:
         """The quantities of each kind of unit, for column values of this or an earlier solve."""
-        mixed = self._reference.schedules.quantities()
-        shares = np.append(shares, 0.0)
-        for column, cell, changes in self._changes:
-            for total, change in zip(mixed.reshape(len(mixed), -1), changes, strict=True):
-                np.add.at(total, cell, change * shares[np.minimum(column, len(shares) - 1)])
-        return mixed
+        own, (owner, cell) = self._reference.quantities, self._detours.cells
+        taken = np.append(shares, 0.0)[np.minimum(self._column, len(shares))][owner]
+        changes = [sum_by(cell, change * taken, own[0].size) for change in self._detours.changes]
+        return own + np.reshape(changes, own.shape)
+
+    def worth_keeping(self, prices: Floats, loss_per_mw: float) -> tuple[Ints, Bools, Floats]:
+        """The reference, then schedules with the detours that are in use or lose little at the last solution."""
+        detours, program = self._detours, self.program
+        owner, cell = detours.cells
+        energy, reserve = self.market.unflatten(prices)
+        rows, count = self._dual.rows.ravel()[cell], len(self._column)
+        paid = np.concatenate([energy[None], offer_prices(reserve)]).reshape(len(reserve) + 1, -1)[:, rows]
+        gain = (paid * detours.changes[1:-1]).sum(axis=0) - detours.changes[-1]
+        overlap_row = self._overlap_row[cell]
+        duals = np.append(program.duals, 0.0)[np.minimum(overlap_row, len(program.duals))]
+        gain += duals * self._overlap_mw[cell] / self._dual.table.copies[cell // self._periods]
+        moved_mw = sum_by(owner, np.abs(detours.changes[1:-1]).sum(axis=0), count)
+        return self._reference.with_detours(detours, sum_by(owner, gain, count) >= -loss_per_mw * moved_mw)
 
     def fleet(self) -> tuple[Floats, float]:
         """The fleet's supply and cost. Shares that overlap by too much, as a rough solve's do, are scaled down."""

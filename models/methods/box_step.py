@@ -19,6 +19,8 @@ from models.search import Search
 from models.units.oracle import Schedules
 
 _TIE_DISTANCES = np.append(0.0, 2.0 ** np.arange(-7, 5))  # where the charge for ties steepens, in typical prices
+_SUCCESS = 3.0, 1.0  # how the sides of the box that bind, and the others, grow after a step that gains
+_FAILURE = 1.5, 0.95
 _PATIENCE = 40  # steps before the master is built anew; it doubles each time, so that the method stays finite
 _REMEMBERED = 20  # oracle answers that seed the new master
 
@@ -72,16 +74,16 @@ def climb(search: Search, next_prices: BoxRule) -> None:
             if search.settle_on(centre) or stuck:
                 return
         success = gained > 0 or exhausted or not learnt
-        radius = radius * (np.where(pressed, 3.0, 1.0) if success else np.where(pressed, 1.5, 0.95))
+        radius = radius * (np.where(pressed, *_SUCCESS) if success else np.where(pressed, *_FAILURE))
 
 
 def _first_box(search: Search) -> tuple[Master, Floats, Floats]:
     """The master after the warm-up, with the box's centre and radii."""
     began = time.perf_counter()
-    warm = warm_up(search, (began + search.deadline) / 2)
+    warm, rough = warm_up(search, (began + search.deadline) / 2)
     now = time.perf_counter()
-    if search.deadline - now < 2 * (now - began):  # the first simplex solve may not finish
-        bank(search, warm)
+    if rough and search.deadline - now < 2 * (now - began):  # the first simplex solve may not finish
+        bank(search, warm, rough)
     return seeded_master(search, warm), warm.prices, warm.radius
 
 
@@ -91,6 +93,5 @@ def _master_anew(search: Search, stalled: Master, centre: Point, answers: list[S
     So the new reference of each unit is the answer in which it runs longest.
     """
     master = Master(search.dual, LinearProgram(), centre.prices, Schedules.longest_on(answers), stalled.assets.tight())
-    for schedules in answers:
-        master.add(schedules)
+    master.add(*answers)
     return master

@@ -13,7 +13,9 @@ from models.search import Search
 def column_generation(search: Search) -> None:
     """Dantzig-Wolfe: a convex combination of whole schedules for each unit."""
     best, market = search.best, search.market
-    master = Master(search.dual, LinearProgram(), best.prices, best.schedules, search.constraints, split=False)
+    master = Master(
+        search.dual, LinearProgram(), best.prices, best.schedules, search.guess.assets.constraints, split=False
+    )
     master.confine(market.floor, market.cap)
     for _ in search.rounds(5000):
         master.solve(search.deadline)
@@ -25,7 +27,7 @@ def column_generation(search: Search) -> None:
 def kelley(search: Search) -> None:
     """One cut an iteration for all thermal units together: a convex combination of whole fleet schedules."""
     dual, market, point = search.dual, search.market, search.best
-    balance = Balance(market, LinearProgram(), point.prices, search.constraints)
+    balance = Balance(market, LinearProgram(), point.prices, search.guess.assets.constraints)
     balance.confine(market.floor, market.cap)
     first_mw, first_cost = dual.supply_mw(point.schedules), dot(dual.table.copies, point.schedules.cost.sum(axis=1))
     balance.commit(first_mw, first_cost)

@@ -17,7 +17,7 @@ def extended(search: Search) -> None:
         if time.perf_counter() >= search.deadline:
             raise OutOfTime
         hull.add(all_intervals(search.dual.table, row))
-    balance.assets.enforce(np.setdiff1d(np.arange(len(search.market.assets.ram_mw)), search.constraints))
+    balance.assets.enforce(np.setdiff1d(np.arange(len(search.market.assets.ram_mw)), search.guess.assets.constraints))
     for _ in search.rounds(1):
         balance.solve(search.deadline)
         search.try_prices_of(balance)
@@ -39,7 +39,7 @@ def column_and_row(search: Search) -> None:
 
 def _hulls(search: Search) -> tuple[Balance, list[IntervalHull]]:
     dual, market, program = search.dual, search.market, LinearProgram.with_highs_defaults()
-    balance = Balance(market, program, search.best.prices, search.constraints)
+    balance = Balance(market, program, search.best.prices, search.guess.assets.constraints)
     balance.confine(market.floor, market.cap)
     links = [Links(rows, market.offer_row[:, rows], np.full(len(rows), -1)) for rows in dual.rows]
     return balance, [

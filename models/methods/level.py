@@ -12,6 +12,10 @@ from models.methods.projection import Projector
 from models.methods.warm_up import seeded_master, warm_up
 from models.search import Search
 
+_UP = 1
+_DOWN = 0.25
+_ENOUGH = 0.5
+_FIRST = 2.0
 _SHARE = 0.2  # of the gap, above the lower bound
 _SLACK = 0.25  # how closely a projection must hit the level, as a share of its height above the centre
 _GROWTH = (2.0, 4.0)  # the least and the most by which a side of the box grows between two solves
@@ -41,18 +45,27 @@ class _LevelInBox:
         self._search = search
         # The model's last known maximum. The proven bound stays a little above it while ties are being broken.
         self._summit = np.inf
+        self._rise = np.inf  # the most that the level may lie above the lower bound
+        self._lower = -np.inf
 
     def __call__(self, master: Master, centre: Floats, radius: Floats) -> Floats:
         search = self._search
         lower, share = search.best.value, search.options.step or _SHARE
+        if self._rise < np.inf:
+            self._rise *= _UP if lower - self._lower > _ENOUGH * self._rise else _DOWN
+        self._lower = lower
         while True:
             master.confine(centre - radius, centre + radius)
             master.solve(search.deadline)
             search.bound_by_master(master)
             promised, pressed = master.model_value, master.pressed
+            if lower == -np.inf:  # a warm start has no value yet from which to set a level
+                return radius
             if not pressed.any():
                 self._summit = promised
-            target = lower + share * max(min(self._summit, search.upper_bound) - lower, 0.0)
+            if self._rise == np.inf:
+                self._rise = _FIRST * max(promised - lower, search.tolerance)
+            target = lower + min(share * max(min(self._summit, search.upper_bound) - lower, 0.0), self._rise)
             if promised >= target:
                 search.record(target, promised)
                 return radius
@@ -63,7 +76,7 @@ class _LevelInBox:
 
 
 def _fixed_levels(search: Search, proximal: bool) -> None:
-    market, warm = search.market, warm_up(search, (time.perf_counter() + search.deadline) / 2)
+    market, (warm, _) = search.market, warm_up(search, (time.perf_counter() + search.deadline) / 2)
     # Two copies keep two good bases: the bound's solution lies far from the projection's.
     bounding, projecting = seeded_master(search, warm), seeded_master(search, warm)
     projecting.confine(warm.prices - warm.radius, warm.prices + warm.radius)

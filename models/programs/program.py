@@ -8,6 +8,8 @@ import numpy as np
 from models.arrays import Ints
 from models.case import Floats, SolverError
 
+Part = tuple[Ints | int, Ints | int, Floats | float]  # rows, columns and values that broadcast to one shape
+
 
 class OutOfTime(Exception):
     """The time limit passed during a solve."""
@@ -30,14 +32,17 @@ class Entries:
     value: Floats = field(default_factory=lambda: np.zeros(0))
 
     @classmethod
-    def of(cls, *parts: tuple[Ints | int, Ints | int, Floats | float]) -> "Entries":
+    def of(cls, *parts: Part) -> "Entries":
         """Join (rows, columns, values) triples, each broadcast to one shape. Zeros are left out."""
-        if not parts:
-            return cls()
-        spread = [np.broadcast_arrays(*part) for part in parts]
-        row, column, value = (np.concatenate([part[axis].ravel() for part in spread]) for axis in range(3))
-        kept = value != 0
-        return cls(row[kept].astype(np.int64), column[kept].astype(np.int64), value[kept].astype(np.float64))
+        shapes = [np.broadcast(*part) for part in parts]
+        size, first = sum(shape.size for shape in shapes), 0
+        row, column, value = joined = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)
+        for part, shape in zip(parts, shapes, strict=True):
+            for whole, piece in zip(joined, part, strict=True):
+                whole[first : first + shape.size].reshape(shape.shape)[...] = piece
+            first += shape.size
+        kept = np.flatnonzero(value != 0)
+        return cls(row[kept], column[kept], value[kept])
 
 
 class Program(Protocol):

@@ -6,27 +6,43 @@ for exponentially many cuts.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from models.arrays import Bools, Ints
+from models.arrays import Bools, Ints, expand_ranges
 from models.case import Floats
+from models.compiled import compiled
 from models.reserves import STANDBY
 from models.units.initial import TOLERANCE_MW
 from models.units.oracle import Schedules
 from models.units.table import UnitTable
+
+_EARLIEST_LAST, _LATEST_FIRST, _FIRST, _COOLED, _RAMPS_FREE, _GRADED, _STANDS_BY = range(7)  # a cell's conditions
 
 
 @dataclass(frozen=True, eq=False)
 class Detours:
     """Detour i covers the cells first[i] to stop[i] - 1, where a cell is unit * periods + period.
 
-    `changes` is a whole schedule's difference from the reference, as its quantities by cells.
+    `changes` is the difference from the reference, as quantities by the cells of one detour after another.
     """
 
     first: Ints
     stop: Ints
     changes: Floats
+
+    @classmethod
+    def joined(cls, parts: list["Detours"]) -> "Detours":
+        if len(parts) == 1:
+            return parts[0]
+        first, stop, changes = zip(*((part.first, part.stop, part.changes) for part in parts), strict=True)
+        return cls(np.concatenate(first), np.concatenate(stop), np.concatenate(changes, axis=1))
+
+    @cached_property
+    def cells(self) -> tuple[Ints, Ints]:
+        """For each column of `changes`, its detour and its cell."""
+        return expand_ranges(self.first, self.stop)
 
 
 def _runs(on: Bools) -> tuple[Ints, Ints]:
@@ -44,55 +60,119 @@ class Reference:
 
     def __init__(self, table: UnitTable, schedules: Schedules, split: bool = True) -> None:
         self.schedules, self._split = schedules, split
+        self.quantities = schedules.quantities()
+        self._seen: set[complex] = set()
         limits = table.limits[:, None]
         count = schedules.on.shape[1]
         periods = np.arange(count)
+        self._weights = 1.5 + 0.5 * np.sin(np.arange(len(self.quantities) * count) ** 2.0).reshape(-1, count)
         first, last = _runs(schedules.on)
-        self._first = first
-        self._quantities = schedules.quantities()
-        self._stands_by = (limits["standby"] > 0) & ~schedules.on[:, :-1]
-        self._ramps_free = (limits["ramp_up"] >= limits["span"]) & (limits["ramp_down"] >= limits["span"])
+        self._conditions = conditions = np.empty((7, *first.shape), np.int32)
+        conditions[_FIRST] = first
+        conditions[_STANDS_BY] = (limits["standby"] > 0) & ~schedules.on & (len(schedules.reserve_mw) > STANDBY)
+        conditions[_RAMPS_FREE] = (limits["ramp_up"] >= limits["span"]) & (limits["ramp_down"] >= limits["span"])
 
         # Each interval has a core as long as its minimum time. Schedules that all span the core, or that serve
         # the minimum time on their own side of the joint, keep the minimum time however they are spliced.
         length = np.where(schedules.on, limits["up"], limits["cold"])
         spare = last - first + 1 - length
         core = np.where(last == count - 1, count, first + spare // 2)
-        self._latest_first = np.maximum(np.where(first == 0, 0, core), periods + 1 - length)
-        self._earliest_last = np.minimum(np.minimum(core, periods) + length, count) - 1
+        conditions[_LATEST_FIRST] = np.maximum(np.where(first == 0, 0, core), periods + 1 - length)
+        earliest_last = np.minimum(np.minimum(core, periods) + length, count) - 1
 
         # Where the start cost depends on the time off, only the same time off, or a cold unit, is the same state.
-        self._graded = ~schedules.on & (limits["cold"] > limits["down"])
-        self._cooled = periods + 1 - limits["cold"]
+        conditions[_GRADED] = ~schedules.on & (limits["cold"] > limits["down"])
+        conditions[_COOLED] = periods + 1 - limits["cold"]
         # The first interval owes what the initial state leaves, or all of its minimum time if it began in period 0.
         owed_on = np.where(limits["may_begin_on"], limits["owed_on"], limits["up"])
         barred = np.isinf(table.first_start_cost).sum(axis=1, keepdims=True)
         owed = np.where(schedules.on, owed_on, np.where(limits["may_begin_off"], barred, limits["down"]))
-        self._earliest_last = np.where(first == 0, owed - 1, self._earliest_last)
+        conditions[_EARLIEST_LAST] = np.where(first == 0, owed - 1, earliest_last)
 
     def detours(self, other: Schedules) -> Detours:
-        own = self.schedules
-        first, last = _runs(other.on)
-        changes = other.quantities()
-        changes -= self._quantities
-        supply_mw, output_mw, cost = changes[1:-1], changes[1], changes[-1]
-        supply_mw[np.abs(supply_mw) <= TOLERANCE_MW] = 0.0
-        agree = other.on == own.on
+        """The detours of these schedules that no earlier call returned."""
+        quantities = other.quantities()
+        places, marks = np.empty((other.on.size, 3), np.int64), np.empty(other.on.size)
+        own = (self.quantities, self._conditions, self._weights)
+        count = _split(other.unit, quantities, *own, self._split, places, marks)
+        first, stop, source = places[:count].T
+        keys = (first * (other.on.shape[1] + 1) + stop - first + 1j * marks[:count].round(8)).tolist()
+        unseen = {key: index for index, key in enumerate(keys) if key not in self._seen}
+        self._seen.update(unseen)
+        new = np.array(list(unseen.values()), np.int64)
+        cells = expand_ranges(source[new], (source + stop - first)[new])[1]
+        return Detours(first[new], stop[new], quantities.reshape(len(quantities), -1).take(cells, axis=1))
 
-        alike = (first <= self._latest_first) & (last >= self._earliest_last) & (self._ramps_free | (output_mw == 0))
-        cold = np.maximum(first, self._first) <= self._cooled
-        same_time_off = (first == self._first) & (first > 0)
-        joint = np.where(self._graded, cold | same_time_off, alike)
-        if len(own.reserve_mw) > STANDBY:  # standby depends on the last stop until the minimum down time is served
-            both_free = np.minimum(own.reserve_mw[STANDBY], other.reserve_mw[STANDBY]) > TOLERANCE_MW
-            joint[:, :-1] &= ~self._stands_by | both_free[:, 1:]
-        joint[:, :-1] |= own.on[:, :-1] != own.on[:, 1:]
-        joint[:, :-1] &= agree[:, :-1] & agree[:, 1:] & self._split
-        joint[:, -1] = True
+    def with_detours(self, detours: Detours, chosen: Bools) -> tuple[Ints, Bools, Floats]:
+        """The reference, then few whole schedules that take all the chosen detours: units, commitment and output."""
+        units, periods = self.schedules.on.shape
+        unit, schedule = list(range(units)), np.zeros(len(chosen), np.int64)
+        order = np.flatnonzero(chosen)[np.argsort(detours.first[chosen], kind="stable")]
+        free_from: dict[int, int] = {}  # the present unit's schedules, each with the end of its last detour
+        for index, first, stop in np.column_stack([order, detours.first[order], detours.stop[order]]).tolist():
+            if first // periods != unit[-1]:
+                free_from = {}
+            # Detours that touch might be read back as one.
+            row = next((row for row, end in free_from.items() if end < first), len(unit))
+            if row == len(unit):
+                unit.append(first // periods)
+            schedule[index], free_from[row] = row, stop
+        owner, cell = detours.cells
+        kept = chosen[owner]
+        whole = self.quantities[:2].take(unit, axis=1)
+        whole[:, schedule[owner[kept]], cell[kept] % periods] += detours.changes[:2, kept]
+        return np.array(unit, np.int64), whole[0] > 0.5, whole[1]
 
-        stop = np.flatnonzero(joint) + 1
-        start = np.concatenate([[0], stop])[:-1]
-        differs = ~agree | (supply_mw != 0).any(axis=0) | (np.abs(cost) > 1e-9 * (1 + np.abs(own.cost)))
-        seen = np.concatenate([[0], np.cumsum(differs)])
-        real = seen[stop] > seen[start]
-        return Detours(start[real], stop[real], changes.reshape(len(changes), -1))
+
+@compiled
+def _split(
+    units: Ints,
+    other: Floats,
+    own: Floats,
+    conditions: Ints,
+    weights: Floats,
+    split: bool,
+    places: Ints,
+    marks: Floats,
+) -> int:
+    """Turn `other` into its difference from `own`, and return the number of detours.
+
+    Each gets its first cell, its stop and its first cell in `other` as a row of `places`, and a checksum in `marks`.
+    """
+    cost, periods, count = len(other) - 1, other.shape[2], 0
+    for row in range(len(units)):
+        unit = units[row]
+        begun, first, last, mark, differs = 0, 0, -1, 0.0, False
+        for t in range(periods):
+            if t > last:  # find the other schedule's on- or off-interval
+                first = last = t
+                while last + 1 < periods and other[0, row, last + 1] == other[0, row, t]:
+                    last += 1
+            for kind in range(cost + 1):
+                change = other[kind, row, t] - own[kind, unit, t]
+                if abs(change) > TOLERANCE_MW * (1 + abs(own[cost, unit, t]) if kind == cost else 1):
+                    differs, mark = True, mark + change * weights[kind, t]
+                else:
+                    change = 0.0
+                other[kind, row, t] = change
+            if t + 1 < periods:
+                if not split or other[0, row, t] != 0 or other[0, row, t + 1] != own[0, unit, t + 1]:
+                    continue
+                if own[0, unit, t] == own[0, unit, t + 1]:  # starting or stopping together is always a joint
+                    if conditions[_GRADED, unit, t]:
+                        own_first = conditions[_FIRST, unit, t]
+                        joint = max(first, own_first) <= conditions[_COOLED, unit, t] or 0 < first == own_first
+                    else:
+                        joint = first <= conditions[_LATEST_FIRST, unit, t]
+                        joint &= last >= conditions[_EARLIEST_LAST, unit, t]
+                        joint &= conditions[_RAMPS_FREE, unit, t] != 0 or other[1, row, t] == 0
+                    if conditions[_STANDS_BY, unit, t]:  # it depends on the last stop until the down time is served
+                        joint &= min(own[2 + STANDBY, unit, t + 1], other[2 + STANDBY, row, t + 1]) > TOLERANCE_MW
+                    if not joint:
+                        continue
+            if differs:
+                places[count, 0], places[count, 1] = unit * periods + begun, unit * periods + t + 1
+                places[count, 2], marks[count] = row * periods + begun, mark
+                count += 1
+            begun, mark, differs = t + 1, 0.0, False
+    return count

@@ -8,7 +8,7 @@ import numpy as np
 
 from models.arrays import Bools, Ints, expand_ranges, sum_by
 from models.case import Floats
-from models.programs.program import Entries, Program
+from models.programs.program import Entries, Part, Program
 from models.reserves import DOWN, HEADROOM, STANDBY
 from models.units.dynamic_program import BEFORE
 from models.units.initial import TOLERANCE_MW
@@ -84,7 +84,7 @@ class IntervalHull:
             self._add_on_arcs(start, stop)
         return len(new)
 
-    def _columns(self, cost: Floats, *parts: tuple[Ints | int, Ints | int, Floats | float]) -> Ints:
+    def _columns(self, cost: Floats, *parts: Part) -> Ints:
         entries = Entries.of(*parts, (self._links.cost, np.arange(len(cost)), cost))
         kept = entries.row >= 0
         entries = Entries(entries.row[kept], entries.column[kept], entries.value[kept])

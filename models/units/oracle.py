@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, fields
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -18,8 +18,9 @@ _LEAST_SHARED_WORK = 2000  # unit-periods below which handing over to a thread c
 
 @dataclass(frozen=True, eq=False)
 class Schedules:
-    """One feasible schedule for each row of a unit table, as rows by periods, with its profit."""
+    """Feasible schedules by periods, with their profits. An oracle gives one for each row of its unit table."""
 
+    unit: Ints  # for each schedule, its row of the table
     on: Bools
     output_mw: Floats
     reserve_mw: Floats  # its offers, by kind first
@@ -27,10 +28,21 @@ class Schedules:
     profit: Floats
 
     @classmethod
-    def zeros(cls, shape: tuple[int, ...], kinds: int) -> "Schedules":
-        return cls(
-            np.zeros(shape, bool), np.zeros(shape), np.zeros((kinds, *shape)), np.zeros(shape), np.zeros(shape[0])
-        )
+    def zeros(cls, shape: tuple[int, ...], kinds: int, unit: Ints | None = None) -> "Schedules":
+        unit = np.arange(shape[0]) if unit is None else np.array(unit, np.int64)
+        reserve_mw = np.zeros((kinds, *shape))
+        return cls(unit, np.zeros(shape, bool), np.zeros(shape), reserve_mw, np.zeros(shape), np.zeros(shape[0]))
+
+    @classmethod
+    def joined(cls, *parts: "Schedules") -> "Schedules":
+        def join(name: str) -> Any:
+            return np.concatenate([getattr(part, name) for part in parts], axis=int(name == "reserve_mw"))
+
+        return cls(*(join(field.name) for field in fields(cls)))
+
+    def take(self, chosen: Ints) -> "Schedules":
+        parts = self.unit[chosen], self.on[chosen], self.output_mw[chosen], self.reserve_mw.take(chosen, axis=1)
+        return Schedules(*parts, self.cost[chosen], self.profit[chosen])
 
     @classmethod
     def longest_on(cls, answers: Sequence["Schedules"]) -> "Schedules":
@@ -61,22 +73,22 @@ class DynamicOracle:
         units, periods = table.restart_cost.shape
         shares = max(1, min(threads, units * periods // _LEAST_SHARED_WORK)) if pool else 1
         self._shares = [np.arange(share, units, shares) for share in range(shares)]
-        self._last: Schedules | None = None
+        self.known: Schedules | None = None  # feasible schedules, whose profit prunes the next search
 
     def __call__(self, prices: Floats, reserve_prices: Floats) -> Schedules:
         found = Schedules.zeros(self._table.restart_cost.shape, len(reserve_prices))
         paid = offer_prices(reserve_prices)
         known = np.full(len(found.profit), -np.inf)
-        if last := self._last:
-            zone = self._table.limits["zone"]
-            known = (prices[zone] * last.output_mw - last.cost).sum(axis=1)
-            known += np.einsum("kut,kut->u", paid[:, zone], last.reserve_mw)
+        if last := self.known:
+            zone = self._table.limits["zone"][last.unit]
+            profit = np.einsum("ut,ut->u", prices[zone], last.output_mw) - last.cost.sum(axis=1)
+            np.maximum.at(known, last.unit, profit + np.einsum("kut,kut->u", paid[:, zone], last.reserve_mw))
         task = (np.ascontiguousarray(prices), paid, known, found)
         others = [self._pool.submit(self._fill, rows, *task) for rows in self._shares[1:]] if self._pool else []
         self._fill(self._shares[0], *task)
         for other in others:
             other.result()
-        self._last = found
+        self.known = found
         return found
 
     def _fill(self, rows: Ints, prices: Floats, paid: Floats, known: Floats, found: Schedules) -> None:

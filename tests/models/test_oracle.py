@@ -40,8 +40,8 @@ def test_detours_that_do_not_overlap_combine_into_a_feasible_schedule(seed, kind
     by_unit = [[] for _ in table.units]
     for _ in range(5):
         found = reference.detours(oracle(*random_prices(rng, periods, kinds)))
-        for first, stop in zip(found.first, found.stop, strict=True):
-            by_unit[first // periods].append((first % periods, found.changes[:, first:stop]))
+        for index, first in enumerate(found.first):
+            by_unit[first // periods].append((first % periods, found.changes[:, found.cells[0] == index]))
     checked = 0
     for row, detours in enumerate(by_unit):
         for (first, early), (later, late) in combinations(sorted(detours, key=lambda detour: detour[0])[::2], 2):
