@@ -1,20 +1,21 @@
 """The day's case, its prices and the final forecast, made by the same stages as on the command line."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from datetime import date
+from typing import TypeVar
 
 import dagster as dg
 
 from assets.checks import listed, verdict
 from assets.inputs import INPUTS
-from assets.mornings import RUN_TIME_TAG
-from assets.partitions import DAYS, WHOLE_RANGE, days_of
+from assets.mornings import RUN_TIME_TAG, WEEK_JOB, WEEK_TAG, standing_run
+from assets.partitions import DAYS, WHOLE_RANGE, days_of, is_live
 from assets.resources import Store
-from pipeline.common import market_time
+from pipeline.common.errors import MissingInputError
 from pipeline.publish.database import publish
 from pipeline.store.results.records import Record
-from pipeline.store.results.stored_runs import Run, runs_of
+from pipeline.store.results.stored_runs import Run, Solution, runs_of
 from pipeline.workflows import stages
 from pipeline.workflows.backfill.day_range import issue_days, open_engine, solve_days
 from pipeline.workflows.backfill.engines import Engine
@@ -22,6 +23,7 @@ from pipeline.workflows.backfill.outcome import Outcome
 from pipeline.workflows.basis import Basis
 from pipeline.workflows.run_report import fallback_line
 
+_Result = TypeVar("_Result")
 _NO_FALLBACKS = dg.AssetCheckSpec(
     "no_fallbacks", asset="day_case", description="No input is missing that is usually there."
 )
@@ -40,10 +42,15 @@ _CORRECTED = dg.AssetCheckSpec("corrected", asset="final_forecast", description=
     group_name="forecast",
 )
 def solved_days(context: dg.AssetExecutionContext, store: Store) -> Iterator[dg.MaterializeResult]:
-    basis, days = _basis(context, store), days_of(context)
-    if is_live(context):
-        standing = _standing_run(context, basis, days[0])
-        solutions = [standing.solution if standing else stages.solve(basis, days[0])]
+    live, days = is_live(context, store), days_of(context, store)
+    basis = store.basis(live)
+    if live:
+
+        def solved(day: date) -> Solution:
+            standing = standing_run(basis, day) if _is_scheduled(context) else None
+            return standing.solution if standing else stages.solve(basis, day)
+
+        solutions = each_live_day(context, days, solved)
     else:
         with closing(_engine(store, days)) as engine:
             outcomes = solve_days(engine, basis, days)
@@ -62,8 +69,8 @@ def solved_days(context: dg.AssetExecutionContext, store: Store) -> Iterator[dg.
     yield dg.MaterializeResult(
         asset_key="convex_hull_prices",
         metadata={
-            "largest_gap": max(record.gap or 0.0 for record in records),
-            "seconds": sum(record.seconds for record in records),
+            "largest_gap": max((record.gap or 0.0 for record in records), default=0.0),
+            "seconds": float(sum(record.seconds for record in records)),
         },
         check_results=[verdict(_CONVERGED, unconverged)],
     )
@@ -78,36 +85,47 @@ def solved_days(context: dg.AssetExecutionContext, store: Store) -> Iterator[dg.
 )
 def final_forecast(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeResult:
     """The corrected price with its quantiles, stored as a run."""
-    basis, days = _basis(context, store), days_of(context)
-    if is_live(context):
-        if standing := _standing_run(context, basis, days[0]):
-            context.log.info("Nothing new has arrived, so run %s stands.", standing.run_id)
-        else:
-            # The last step's solution, converged or not. It is solved anew only if an input has arrived since.
-            stages.issue(basis, days[0], stages.stored_solution(basis, days[0]) or stages.solve(basis, days[0]))
+    live, days = is_live(context, store), days_of(context, store)
+    basis = store.basis(live)
+    if live:
+        runs = each_live_day(context, days, lambda day: live_run(basis, day, _is_scheduled(context)))
     else:
         with closing(_engine(store, days)) as engine:
             _fail_on_errors(store, issue_days(engine, basis, days))
-    runs = [runs_of(basis.home, day)[-1] for day in days]
+        runs = [runs_of(basis.home, day)[-1] for day in days]
+    last = [{"last_run_id": it.run_id, "kind": str(it.record.kind), "quality": str(it.quality)} for it in runs[-1:]]
     return dg.MaterializeResult(
-        metadata={"last_run_id": runs[-1].run_id, "kind": str(runs[-1].record.kind), "quality": str(runs[-1].quality)},
+        metadata=last[0] if last else {},
         check_results=[verdict(_CORRECTED, _warnings([run.record for run in runs]), warning=True)],
     )
 
 
-def is_live(context: dg.AssetExecutionContext) -> bool:
-    days = days_of(context)
-    alone = len(days) == 1 and "dagster/backfill" not in context.run.tags
-    return alone and market_time.now() < market_time.auction_time(days[0])
+def each_live_day(
+    context: dg.AssetExecutionContext, days: Sequence[date], step: Callable[[date], _Result]
+) -> list[_Result]:
+    """The week stops at the first day that lacks an input, and `week_ahead` reports it."""
+    results = []
+    for day in days:
+        try:
+            results.append(step(day))
+        except MissingInputError as error:
+            if context.job_name != WEEK_JOB:
+                raise
+            context.log.warning("%s", error)
+            break
+    return results
 
 
-def _basis(context: dg.AssetExecutionContext, store: Store) -> Basis:
-    return store.basis(live=is_live(context))
+def live_run(basis: Basis, day: date, may_stand: bool) -> Run:
+    if may_stand and (standing := standing_run(basis, day)):
+        return standing
+    # The last step's solution, converged or not. It is solved anew only if an input has arrived since.
+    return stages.issue(basis, day, stages.stored_solution(basis, day) or stages.solve(basis, day))
 
 
-def _standing_run(context: dg.AssetExecutionContext, basis: Basis, day: date) -> Run | None:
+def _is_scheduled(context: dg.AssetExecutionContext) -> bool:
     """A scheduled run is skipped when nothing new has arrived. One that an operator starts is always issued."""
-    return stages.unchanged_run(basis, day) if RUN_TIME_TAG in context.run.tags else None
+    return bool({RUN_TIME_TAG, WEEK_TAG} & context.run.tags.keys())
 
 
 def _warnings(records: Sequence[Record]) -> list[str]:

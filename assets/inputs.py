@@ -4,17 +4,86 @@ Steps run one after another, and the slowest service would then take twice as lo
 run, it makes the first attempt for all the run's inputs side by side, and hands each what came of it.
 """
 
+from collections.abc import Collection, Sequence
+from datetime import date, timedelta
+from typing import Any
+
 import dagster as dg
 
-from assets.checks import verdict
-from assets.ingestion import RETRIES, DownloadConfig, fetched, fetched_check, judged, selected_assets, shown
-from assets.partitions import DAYS, WHOLE_RANGE, days_of
+from assets.checks import listed, verdict
+from assets.partitions import DAYS, WHOLE_RANGE, days_of, is_live
 from assets.resources import Store
-from pipeline.ingest.fetching.fetch_report import FetchReport
+from pipeline.common import market_time
+from pipeline.ingest.fetching.fetch_report import Arrival, FetchReport
+from pipeline.ingest.fetching.keeping.dating import FORECASTS
 from pipeline.known.gate import Known
 from pipeline.store.inputs.datasets import DATASETS
 from pipeline.store.inputs.snapshot import Snapshot
-from pipeline.workflows.holdings import input_gaps
+from pipeline.workflows.holdings import empty_days, input_gaps
+from pipeline.workflows.when_to_fetch import fetch_inputs
+
+RETRIES = dg.RetryPolicy(max_retries=2)
+# With the default of feeds.retry_wait_s, half a minute.
+_RETRY_WAITS = 15
+
+
+class DownloadConfig(dg.Config):
+    past_days: bool = False
+
+
+def fetched(
+    context: dg.AssetExecutionContext, config: DownloadConfig, store: Store, datasets: Collection[str]
+) -> FetchReport:
+    days = days_of(context, store)
+    # Fetching for a coming day covers the days before it.
+    days = days[-1:] if is_live(context, store) else days
+    report = fetch_inputs(store.home(), store.settings(), days, datasets, config.past_days)
+    for warning in report.warnings:
+        context.log.warning(warning)
+    return report
+
+
+def selected_assets(context: dg.AssetExecutionContext) -> set[str]:
+    return {key.to_user_string() for key in context.job_def.asset_layer.selected_asset_keys}
+
+
+def fetched_check(asset: str) -> dg.AssetCheckSpec:
+    return dg.AssetCheckSpec(
+        "fetched", asset=asset, description="The sources answered, and something is held for the day."
+    )
+
+
+def judged(
+    context: dg.AssetExecutionContext, store: Store, report: FetchReport, others_wait: bool, empty: Sequence[date] = ()
+) -> dg.AssetCheckResult:
+    """Failed feeds are tried again and then fail the step. While `others_wait`, they only fail its check.
+
+    A failed step would stop the steps after it, and a forecast on stand-ins is better than none.
+    """
+    problems = [line for _, line in report.failures]
+    if problems and not others_wait:
+        if context.op_execution_context.retry_number < RETRIES.max_retries:
+            raise dg.RetryRequested(RETRIES.max_retries, _RETRY_WAITS * store.settings().feeds.retry_wait_s)
+        raise dg.Failure(listed(problems), metadata=shown(report), allow_retries=False)
+    nothing = [f"nothing is held for {day}" for day in empty]
+    return verdict(fetched_check(context.asset_key.to_user_string()), problems + nothing, warning=not problems)
+
+
+def shown(report: FetchReport) -> dict[str, Any]:
+    previews = [_preview(arrival) for arrival in report.arrivals if arrival.stored_rows]
+    return {
+        "dagster/row_count": sum(arrival.stored_rows for arrival in report.arrivals),
+        "fetched_rows": sum(arrival.fetched_rows for arrival in report.arrivals),
+        "preview": dg.MetadataValue.md("\n\n".join(previews) or "Nothing new."),
+    }
+
+
+def _preview(arrival: Arrival) -> str:
+    table = arrival.preview.iloc[:, :8]
+    rows = [table.columns, ["---"] * table.shape[1], *table.itertuples(index=False)]
+    lines = ["| " + " | ".join(str(cell).replace("|", "/") for cell in row) + " |" for row in rows]
+    return "\n".join([f"{arrival.stored_rows:,} new rows of {arrival.dataset} from {arrival.sources}", "", *lines])
+
 
 # Each asset's description and datasets. Its check `complete` looks at the first of them.
 _INPUTS = {
@@ -31,8 +100,6 @@ _INPUTS = {
     ),
     "transfer_capacity": ("Day-ahead capacity (ATC) of each border.", ("transfer_capacity",)),
 }
-# By run and asset.
-_first_attempts: dict[tuple[str, str], FetchReport] = {}
 
 
 @dg.asset(
@@ -47,7 +114,7 @@ def downloads(context: dg.AssetExecutionContext, config: DownloadConfig, store: 
     followers = {name: _INPUTS[name][1] for name in selected_assets(context) & _INPUTS.keys()}
     own = set(DATASETS).difference(*(datasets for _, datasets in _INPUTS.values() if followers))
     report = fetched(context, config, store, own.union(*followers.values()))
-    _first_attempts.update({(context.run.run_id, name): report.about(part) for name, part in followers.items()})
+    store.first_fetches().update({name: report.about(part) for name, part in followers.items()})
     return dg.MaterializeResult(
         metadata={"warnings": len(report.warnings)} | shown(report.about(own)),
         check_results=[judged(context, store, report.about(own), others_wait=len(selected_assets(context)) > 1)],
@@ -56,7 +123,7 @@ def downloads(context: dg.AssetExecutionContext, config: DownloadConfig, store: 
 
 def _input(name: str, description: str, datasets: tuple[str, ...]) -> dg.AssetsDefinition:
     complete = dg.AssetCheckSpec("complete", asset=name, description="Nothing that the forecast looks for is missing.")
-    # Most mornings do without the early auctions, and a warning that is always there is not read.
+    # Only a few zones have an early auction, so there is no complete set to ask for.
     is_expected = name != "early_prices"
 
     @dg.asset(
@@ -70,11 +137,15 @@ def _input(name: str, description: str, datasets: tuple[str, ...]) -> dg.AssetsD
         check_specs=[fetched_check(name), *([complete] if is_expected else [])],
     )
     def ingested(context: dg.AssetExecutionContext, config: DownloadConfig, store: Store) -> dg.MaterializeResult:
-        report = _first_attempts.pop((context.run.run_id, name), None)
+        report = store.first_fetches().pop(name, None)
         if report is None or config.past_days:
             report = fetched(context, config, store, datasets)
-        results = [judged(context, store, report, others_wait="day_case" in selected_assets(context))]
-        snapshot, days = Snapshot(store.home()), days_of(context)
+        snapshot, days = Snapshot(store.home()), days_of(context, store)
+        if datasets[0] not in FORECASTS and is_live(context, store):
+            # Only load, wind and solar can be had further ahead. Later days use tomorrow's other inputs.
+            days = [min(days[0], market_time.delivery_day(market_time.now()) + timedelta(1))]
+        others_wait = "day_case" in selected_assets(context)
+        results = [judged(context, store, report, others_wait, empty_days(snapshot, datasets[0], days))]
         if is_expected:
             results.append(verdict(complete, input_gaps(snapshot, store.settings(), datasets[0], days), warning=True))
         sources = Known(snapshot, days[-1]).sources().get(datasets[0], [])

@@ -1,6 +1,8 @@
-"""Dagster's own state: its folder, its settings, and the runs that a stop cuts short."""
+"""Dagster's own state: its folder, its settings, its history, and the runs that a stop cuts short."""
 
 import os
+import shutil
+from datetime import datetime
 from pathlib import Path
 
 import dagster as dg
@@ -23,6 +25,8 @@ retention:
   sensor:
     purge_after_days: 7
 """
+_FINISHED = [dg.DagsterRunStatus.SUCCESS, dg.DagsterRunStatus.FAILURE, dg.DagsterRunStatus.CANCELED]
+_PRUNED_AT_ONCE = 50
 _UNDER_WAY = [dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.CANCELING]
 
 
@@ -43,3 +47,15 @@ def fail_interrupted_runs(instance: dg.DagsterInstance) -> None:
     """Dagster cannot see that a run died with the machine. One would hold back retries, and ten block the queue."""
     for run in runs_under_way(instance):
         instance.report_run_failed(run, "The scheduler went down while this run was under way.")
+
+
+def prune_history(instance: dg.DagsterInstance, before: datetime) -> None:
+    """Delete some of our oldest runs. Dagster's own retention covers ticks only."""
+    old = dg.RunsFilter(statuses=_FINISHED, created_before=before, tags={"dagster/code_location": LOCATION})
+    root = Path(instance.root_directory)
+    for run in instance.get_runs(old, limit=_PRUNED_AT_ONCE, ascending=True):
+        instance.delete_run(run.run_id)
+        # Dagster empties the run's own database but leaves the file, and the captured output.
+        for path in (root / "history" / "runs").glob(f"{run.run_id}.db*"):
+            path.unlink()
+        shutil.rmtree(root / "storage" / run.run_id, ignore_errors=True)

@@ -1,18 +1,33 @@
-"""Whether the desk has the forecast that one of the morning's run times asks for."""
+"""Whether the desk has the forecast that a run time asks for. The store decides, as a reader may lock the database."""
 
-from datetime import date, time
+from datetime import date, time, timedelta
 
 import dagster as dg
 
 from assets.resources import Store
+from pipeline.common import market_time
 from pipeline.common.fallbacks import Quality
 from pipeline.common.moment import Moment, parse_clock
-from pipeline.publish import queries
-from pipeline.store.results.stored_runs import runs_of
+from pipeline.publish.database import last_receipt
+from pipeline.store.home import Home
+from pipeline.store.results.records import Kind
+from pipeline.store.results.stored_runs import Run, runs_of
 from pipeline.workflows import stages
+from pipeline.workflows.basis import Basis
 from pipeline.workflows.run_report import why_poor
 
+MORNING_JOB, WEEK_JOB = "morning_forecast", "week_forecast"
 RUN_TIME_TAG = "hullcast/run_time"
+# The run of tomorrow that a scheduled run of the week follows.
+WEEK_TAG = "hullcast/week_after"
+_UNFINISHED = [
+    dg.DagsterRunStatus.QUEUED,
+    dg.DagsterRunStatus.NOT_STARTED,
+    dg.DagsterRunStatus.STARTING,
+    dg.DagsterRunStatus.STARTED,
+]
+# Fetching may take half an hour. An attempt much older than that has hung, or died with the machine.
+_PATIENCE = timedelta(minutes=34)
 
 
 def run_times(store: Store) -> list[time]:
@@ -23,13 +38,37 @@ def run_time_tags(day: date, run_time: time) -> dict[str, str]:
     return {RUN_TIME_TAG: f"{day} at {run_time:%H:%M}"}
 
 
+def is_under_way(instance: dg.DagsterInstance, job_name: str) -> bool:
+    since = market_time.now() - _PATIENCE
+    return bool(instance.get_runs_count(dg.RunsFilter(job_name=job_name, statuses=_UNFINISHED, created_after=since)))
+
+
+def newest_live_run(home: Home, day: date, lead_days: int = 1) -> Run | None:
+    """The last attempt. The views may show an earlier one, if this one is poor."""
+    runs = reversed(runs_of(home, day))
+    return next((run for run in runs if run.record.kind is Kind.LIVE and run.record.lead_days == lead_days), None)
+
+
+def has_forecast(home: Home, day: date) -> bool:
+    """One made further ahead than the day before does not make up for a missed morning."""
+    return any(run.record.lead_days <= 1 for run in runs_of(home, day))
+
+
+def standing_run(basis: Basis, day: date) -> Run | None:
+    """The newest live run, if it converged and nothing has arrived or changed since."""
+    run = stages.unchanged_run(basis, day)
+    return run if run == newest_live_run(basis.home, day, basis.moment(day).lead_days(day)) else None
+
+
 def problem(instance: dg.DagsterInstance, store: Store, day: date, run_time: time) -> str | None:
     """Why the desk does not have the day's forecast as of that time, or None if it has."""
-    home, published = store.home(), queries.live_forecast(store.home(), day)
-    if published and published["quality"] == Quality.POOR:
-        return why_poor(next(run for run in runs_of(home, day) if run.run_id == published["run_id"]))
-    if published and (
-        published["as_of"] >= Moment.before(day, run_time).as_of or _nothing_new(instance, store, day, run_time)
+    run = newest_live_run(store.home(), day)
+    if run and run.quality is Quality.POOR:
+        return why_poor(run)
+    if run and run.run_id not in last_receipt(store.home()).newest_run_ids:
+        return f"the forecast for {day} is stored, but has not been published"
+    if run and (
+        run.record.moment.as_of >= Moment.before(day, run_time).as_of or _nothing_new(instance, store, day, run_time)
     ):
         return None
     return f"no forecast for {day} has been published between {run_time:%H:%M} and the auction"
@@ -38,7 +77,7 @@ def problem(instance: dg.DagsterInstance, store: Store, day: date, run_time: tim
 def _nothing_new(instance: dg.DagsterInstance, store: Store, day: date, run_time: time) -> bool:
     """An earlier forecast still stands. Where there are feeds, only a run that asked them can know that."""
     if not store.settings().feeds.enabled:
-        return stages.unchanged_run(store.basis(live=True), day) is not None
+        return standing_run(store.basis(live=True), day) is not None
     later = [run_time_tags(day, it)[RUN_TIME_TAG] for it in run_times(store) if it >= run_time]
     return bool(
         instance.get_runs_count(dg.RunsFilter(tags={RUN_TIME_TAG: later}, statuses=[dg.DagsterRunStatus.SUCCESS]))

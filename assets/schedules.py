@@ -1,29 +1,25 @@
-"""The trading day, in Brussels time. Each schedule looks at what is published and asks only for what is missing."""
+"""The trading day, in Brussels time. Each schedule looks at what is stored and asks only for what is missing."""
 
 from datetime import date, timedelta
 
 import dagster as dg
 
 from assets import jobs, mornings
-from assets.ingestion import DownloadConfig
-from assets.partitions import range_tags
+from assets.alerts import alarmed
+from assets.inputs import DownloadConfig
+from assets.partitions import only_tags
 from assets.resources import Store
 from pipeline.common import market_time
 from pipeline.common.market_time import auction_time
 from pipeline.common.moment import Moment
-from pipeline.publish import queries
+from pipeline.ingest.clients.need import Need
+from pipeline.ingest.fetching.coverage import lacking_days
+from pipeline.publish.database import last_receipt
 from pipeline.settings.operations import ATTEMPT_MINUTES, LAST_ATTEMPT_TIME
+from pipeline.store.inputs.snapshot import Snapshot
 
 _ZONE = market_time.BRUSSELS.key
 _ON = dg.DefaultScheduleStatus.RUNNING
-_UNFINISHED = [
-    dg.DagsterRunStatus.QUEUED,
-    dg.DagsterRunStatus.NOT_STARTED,
-    dg.DagsterRunStatus.STARTING,
-    dg.DagsterRunStatus.STARTED,
-]
-# Fetching may take half an hour. An attempt much older than that has hung, or died with the machine.
-_PATIENCE = timedelta(minutes=34)
 
 
 @dg.schedule(
@@ -32,6 +28,7 @@ _PATIENCE = timedelta(minutes=34)
     execution_timezone=_ZONE,
     default_status=_ON,
 )
+@alarmed
 def every_morning(context: dg.ScheduleEvaluationContext, store: Store) -> dg.RunRequest | dg.SkipReason:
     """Forecast tomorrow at each of operations.run_times, and again every five minutes while that has not succeeded."""
     day, clock = _tomorrow(context), Moment(context.scheduled_execution_time).clock
@@ -42,10 +39,7 @@ def every_morning(context: dg.ScheduleEvaluationContext, store: Store) -> dg.Run
         return dg.SkipReason("no run is due")
     if mornings.problem(context.instance, store, day, run_time) is None:
         return dg.SkipReason(f"the forecast for {day} is published, and nothing newer is known")
-    attempts = dg.RunsFilter(
-        job_name=jobs.morning_forecast.name, statuses=_UNFINISHED, created_after=market_time.now() - _PATIENCE
-    )
-    if context.instance.get_runs_count(attempts):
+    if mornings.is_under_way(context.instance, mornings.MORNING_JOB):
         return dg.SkipReason("the last attempt is still running")
     return dg.RunRequest(partition_key=str(day), tags=mornings.run_time_tags(day, run_time))
 
@@ -61,25 +55,28 @@ before_the_auction = dg.ScheduleDefinition(
 
 
 @dg.schedule(job=jobs.auction_scoring, cron_schedule="15 13-18 * * *", execution_timezone=_ZONE, default_status=_ON)
+@alarmed
 def every_afternoon(context: dg.ScheduleEvaluationContext, store: Store) -> dg.RunRequest | dg.SkipReason:
     """Collect and score the auction at 13:15, and again each hour until 18:15 while a modelled zone lacks a price."""
-    day = _tomorrow(context)
-    errors = queries.errors_by_zone(store.home(), day, day)
-    if not errors.empty and (errors["observed"] == errors["periods"])[errors["modelled"]].all():
+    day, home = _tomorrow(context), store.home()
+    published = Snapshot(home, through=last_receipt(home).last_batch)
+    lacking = (lacking_days(published, Need("prices", (zone,), day, day)) for zone in store.settings().market.zones)
+    if mornings.has_forecast(home, day) and not any(lacking):
         return dg.SkipReason(f"the forecast for {day} is scored")
     return dg.RunRequest(partition_key=str(day))
 
 
 @dg.schedule(job=jobs.backfill, cron_schedule="0 14 * * *", execution_timezone=_ZONE, default_status=_ON)
+@alarmed
 def catching_up(context: dg.ScheduleEvaluationContext, store: Store) -> list[dg.RunRequest] | dg.SkipReason:
     """Fetch and backfill the recent days that have no run."""
     last = _tomorrow(context)
     recent = [last - timedelta(back) for back in range(store.settings().operations.catch_up_days)]
-    missed = set(recent) - queries.published_days(store.home(), min(recent, default=last), last)
+    missed = sorted(day for day in recent if not mornings.has_forecast(store.home(), day))
     if not missed:
         return dg.SkipReason("no recent day was missed")
     fetching = dg.RunConfig(ops={"downloads": DownloadConfig(past_days=True)})
-    return [dg.RunRequest(tags=range_tags(min(missed), max(missed)), run_config=fetching)]
+    return [dg.RunRequest(tags=only_tags(missed), run_config=fetching)]
 
 
 def _tomorrow(context: dg.ScheduleEvaluationContext) -> date:

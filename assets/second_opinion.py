@@ -4,13 +4,14 @@ from datetime import timedelta
 
 import dagster as dg
 
+from assets.alerts import alarmed
 from assets.checks import listed
+from assets.mornings import has_forecast
 from assets.publication import tomorrows_forecast
 from assets.resources import Store
 from pipeline.common import market_time
 from pipeline.desk.second_opinion import marginal_units, profit_problems
 from pipeline.desk.stored_day import stored_day
-from pipeline.publish import queries
 
 
 class OpinionConfig(dg.Config):
@@ -44,9 +45,10 @@ job = dg.define_asset_job(
     execution_timezone=market_time.BRUSSELS.key,
     default_status=dg.DefaultScheduleStatus.RUNNING,
 )
+@alarmed
 def after_the_auction(context: dg.ScheduleEvaluationContext, store: Store) -> dg.RunRequest | dg.SkipReason:
     """Check tomorrow's published forecast at 12:10, when no attempt at it can start any more."""
     day = market_time.delivery_day(context.scheduled_execution_time) + timedelta(1)
-    if not queries.published_days(store.home(), day, day):
+    if not has_forecast(store.home(), day):
         return dg.SkipReason(f"no forecast for {day} is published")
     return dg.RunRequest(run_config=dg.RunConfig(ops={oracle_agrees.node_def.name: OpinionConfig(day=str(day))}))

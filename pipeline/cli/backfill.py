@@ -12,6 +12,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, metavar="N", help="worker processes on this machine (default: one a core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler, like tcp://host:8786")
+    parser.add_argument("--strict", action="store_true", help="exit with 1 if a day is poor")
     add_moment_options(parser)
 
 
@@ -24,10 +25,13 @@ def run(args: argparse.Namespace) -> int:
 
     from pipeline.settings import load_settings
     from pipeline.store.home import Home
+    from pipeline.workflows.alarm import reported
     from pipeline.workflows.backfill.day_range import backfill
 
     home = Home.open(args.home)
-    report = backfill(home, load_settings(home), days, args.jobs, args.scheduler, timing)
+    with reported(home, "backfill", post=False):
+        settings = load_settings(home)
+    report = backfill(home, settings, days, args.jobs, args.scheduler, timing)
     for problem in [*report.poor.values(), *report.problems]:
         print(problem, file=sys.stderr)
     print(
@@ -35,4 +39,4 @@ def run(args: argparse.Namespace) -> int:
         f"{len(report.up_to_date)} up to date, {len(report.failed)} failed"
         + (f", {len(report.poor)} poor" if report.poor else "")
     )
-    return 1 if report.problems else 0
+    return 1 if report.problems or (args.strict and report.poor) else 0

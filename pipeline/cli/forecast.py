@@ -22,11 +22,14 @@ def run(args: argparse.Namespace) -> int:
     from pipeline.settings import load_settings
     from pipeline.store.home import Home
     from pipeline.store.results.stored_runs import current_run, runs_of
+    from pipeline.workflows.alarm import reported
     from pipeline.workflows.run_report import notes_of, price_table, warnings_of, why_poor
     from pipeline.workflows.single_day import forecast
 
     home, status = Home.open(args.home), 0
-    for issued in forecast(home, load_settings(home), day, timing, args.days):
+    with reported(home, f"the forecast for {day}"):
+        settings = load_settings(home)
+    for issued in forecast(home, settings, day, timing, args.days):
         print(price_table(issued), flush=True)
         lines = [f"note: {note}" for note in notes_of(issued)] + [f"warning: {it}" for it in warnings_of(issued)]
         if (current := current_run(runs_of(home, issued.record.delivery_day))) and current != issued:

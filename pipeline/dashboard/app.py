@@ -1,24 +1,29 @@
 """The web application: routes, headers and error pages."""
 
 from collections.abc import Callable, Mapping
+from datetime import timedelta
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 from duckdb import DuckDBPyConnection
-from flask import Flask, Response, render_template, request
+from flask import Flask, Response, jsonify, render_template, request
 from plotly.offline import get_plotlyjs
 
+from pipeline.common import market_time
 from pipeline.common.errors import InputError, RunError
 from pipeline.dashboard import formats
 from pipeline.dashboard.feed import feed_error, forecast_feed
+from pipeline.dashboard.notices import due_day, why_unsound
 from pipeline.dashboard.page_queries import holds_generated_data
 from pipeline.dashboard.pages import day, forecast, overview, record, runs, scenario, week
 from pipeline.dashboard.scenario_runner import ScenarioRunner
 from pipeline.dashboard.selection import NothingToShowError
-from pipeline.publish.reading import read_database
+from pipeline.publish.reading import again_if_rebuilt, read_database
+from pipeline.store.failures import failures_since
 from pipeline.store.home import Home
 
+_Answer = TypeVar("_Answer")
 Content = Callable[[DuckDBPyConnection, Mapping[str, str]], dict[str, Any]]
 
 PAGES: dict[str, tuple[str, str, Content]] = {
@@ -49,6 +54,7 @@ def create_app(home: Home) -> Flask:
         methods = ["GET", "POST"] if name == "scenario" else ["GET"]
         app.add_url_rule(path, name, partial(_page, home, name, content), methods=methods)
     app.add_url_rule("/api/forecast", "feed", partial(_feed, home))
+    app.add_url_rule("/health", "health", partial(_health, home))
     app.add_url_rule("/static/plotly.js", "plotly", _plotly)
     app.after_request(_with_headers)
     return app
@@ -57,16 +63,16 @@ def create_app(home: Home) -> Flask:
 def _page(home: Home, name: str, content: Content) -> tuple[str, int]:
     if not home.database.exists():
         return render_template("empty.html", home=home.root), 200
+
+    def rendered(connection: DuckDBPyConnection) -> tuple[str, int]:
+        if connection.execute("SELECT count(*) FROM runs").fetchall() == [(0,)]:
+            return render_template("empty.html", home=home.root), 200
+        shown = content(connection, request.args)
+        template = f"{shown.get('template', name)}.html"
+        return render_template(template, generated=holds_generated_data(connection), **shown), shown.get("status", 200)
+
     try:
-        # A connection for each request sees the latest publication, and one only.
-        with read_database(home) as connection:
-            if connection.execute("SELECT count(*) FROM runs").fetchall() == [(0,)]:
-                return render_template("empty.html", home=home.root), 200
-            shown = content(connection, request.args)
-            html = render_template(
-                f"{shown.get('template', name)}.html", generated=holds_generated_data(connection), **shown
-            )
-            return html, shown.get("status", 200)
+        return _read(home, rendered)
     except _EXPECTED as error:
         problem, status = _explained(home, error)
         return render_template("problem.html", problem=problem), status
@@ -76,10 +82,27 @@ def _feed(home: Home) -> Response:
     if not home.database.exists():
         return feed_error(f"{home.database} does not exist yet: run hullcast forecast first", 404)
     try:
-        with read_database(home) as connection:
-            return forecast_feed(connection, request.args.to_dict(flat=False))
+        return _read(home, partial(forecast_feed, arguments=request.args.to_dict(flat=False)))
     except _EXPECTED as error:
         return feed_error(*_explained(home, error))
+
+
+def _health(home: Home) -> tuple[Response, int]:
+    day = due_day()
+    try:
+        cause = _read(home, partial(why_unsound, day=day))
+    except _EXPECTED as error:
+        cause, _ = _explained(home, error)
+    if cause and (failures := failures_since(home, market_time.day_start(day - timedelta(1)))):
+        cause += f". {failures[-1]}"
+    return jsonify(healthy=not cause, delivery_day=str(day), cause=cause), 503 if cause else 200
+
+
+@again_if_rebuilt
+def _read(home: Home, answer: Callable[[DuckDBPyConnection], _Answer]) -> _Answer:
+    """A connection for each request sees the latest publication, and one only."""
+    with read_database(home) as connection:
+        return answer(connection)
 
 
 def _explained(home: Home, error: Exception) -> tuple[str, int]:

@@ -10,6 +10,7 @@ from pipeline.dashboard.page_queries import rows
 # The title, the decimals, and the way that a rise pushes the price.
 _DRIVERS = {
     "load_mw": ("Load, MW", 0, 1),
+    "correction_mw": ("Load correction, MW", 0, 1),
     "wind_mw": ("Wind, MW", 0, -1),
     "solar_mw": ("Solar, MW", 0, -1),
     "nuclear_mw": ("Nuclear, MW", 0, -1),
@@ -42,12 +43,14 @@ class Drivers:
 
 def drivers(connection: DuckDBPyConnection, day: date) -> Drivers:
     own, eve = (rows(connection, _ROWS, it).set_index("zone") for it in (day, day - timedelta(1)))
-    before = eve[list(_DRIVERS)].reindex(own.index)
+    # Runs of earlier releases did not record every driver.
+    shown = {name: how for name, how in _DRIVERS.items() if own[name].notna().any()}
+    before = eve[list(shown)].reindex(own.index)
     by_zone = {
-        zone: [_driver(own.at[zone, name], before.at[zone, name], *how) for name, (_, *how) in _DRIVERS.items()]
+        zone: [_driver(own.at[zone, name], before.at[zone, name], *how) for name, (_, *how) in shown.items()]
         for zone in own.index
     }
-    return Drivers([title for title, _, _ in _DRIVERS.values()], by_zone, not eve.empty, eve["hindsight"].any())
+    return Drivers([title for title, _, _ in shown.values()], by_zone, not eve.empty, eve["hindsight"].any())
 
 
 def _driver(value: float, before: float, decimals: int, sign: int) -> Driver:

@@ -10,6 +10,7 @@ from pipeline.common import market_time
 from pipeline.dashboard.formats import long_day, moment, words
 from pipeline.dashboard.page_queries import fallbacks, holds_generated_data, rows
 from pipeline.dashboard.selection import ChosenDay
+from pipeline.settings.operations import LAST_ATTEMPT_TIME
 from pipeline.store.inputs.datasets import DATASETS
 
 # The inputs that describe the delivery day itself.
@@ -93,3 +94,20 @@ def _newer_inputs(connection: DuckDBPyConnection, day: date, last_batch: int) ->
     )
     details = tuple(f"{words(row.dataset)}, at {moment(row.stored_at)}" for row in newer.itertuples())
     return [Notice("warning", "Inputs for this day have arrived since it was forecast.", details)] if details else []
+
+
+def due_day() -> date:
+    """The last day whose forecast should be out: tomorrow once the morning's last attempt has started, else today."""
+    now = market_time.now().astimezone(market_time.BRUSSELS)
+    return now.date() + timedelta(now.time() >= LAST_ATTEMPT_TIME)
+
+
+def why_unsound(connection: DuckDBPyConnection, day: date) -> str | None:
+    runs = rows(connection, "FROM runs WHERE delivery_day = ? AND is_current AND lead_days <= 1", day)
+    if runs.empty:
+        return f"no forecast for {day} made on the day before is published"
+    run = runs.iloc[0]
+    if run["quality"] != "poor":
+        return None
+    causes = fallbacks(connection, [run["run_id"]], routine=False).get(run["run_id"], ())
+    return f"the forecast for {day} is poor: {'; '.join(causes) if run['status'] == 'optimal' else run['status']}"

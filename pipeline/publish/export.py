@@ -1,5 +1,7 @@
 """Writing a view of the database to a CSV, Parquet or Excel file."""
 
+import io
+from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
 
@@ -11,7 +13,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.utils import get_column_letter
 
 from pipeline.common.errors import InputError, RunError
-from pipeline.publish.reading import read_database
+from pipeline.publish.reading import DAMAGE, again_if_rebuilt, read_database
 from pipeline.publish.schema import quoted, view_names
 from pipeline.store.durable import staged_file
 from pipeline.store.home import Home
@@ -21,6 +23,7 @@ _EXCEL_SHEET_NAME_LENGTH = 31
 _ORDER = ("delivery_day", "time", "issued_at", "batch")
 
 
+@again_if_rebuilt
 def export_view(home: Home, view: str, target: Path, first: date | None = None, last: date | None = None) -> int:
     """The target's ending picks the format. Returns the number of rows."""
     writers = {".csv": _write_csv, ".parquet": _write_parquet, ".xlsx": _write_excel}
@@ -33,7 +36,9 @@ def export_view(home: Home, view: str, target: Path, first: date | None = None, 
         try:
             with staged_file(target) as staged:
                 write(rows, staged, view)
-        except duckdb.IOException as error:
+        except (duckdb.IOException, OSError) as error:
+            if DAMAGE.search(str(error)):
+                raise
             raise RunError(f"{target}: could not be written ({error})") from error
         return len(rows)
 
@@ -92,11 +97,20 @@ def _write_excel(rows: DuckDBPyRelation, path: Path, view: str) -> None:
     sheet.freeze_panes = "A2"
     for position in range(1, len(rows.columns) + 1):
         sheet.column_dimensions[get_column_letter(position)].width = 20
-    sheet.append(rows.columns)
-    for portion in rows.to_arrow_table().to_batches(max_chunksize=10_000):
-        for row in portion.to_pylist():
-            sheet.append([cell(value) for value in row.values()])
-    workbook.save(path)
+    table, content = rows.to_arrow_table(), io.BytesIO()
+    try:
+        sheet.append(rows.columns)
+        for portion in table.to_batches(max_chunksize=10_000):
+            for row in portion.to_pylist():
+                sheet.append([cell(value) for value in row.values()])
+        workbook.save(content)
+    except BaseException:
+        # openpyxl streams the sheet to a temporary file. Left open, that fails again at exit, with a traceback.
+        for stream in (sheet._rows, sheet._writer):
+            with suppress(Exception):
+                stream.close()
+        raise
+    path.write_bytes(content.getvalue())
 
 
 def _columns(rows: DuckDBPyRelation) -> list[tuple[str, str]]:

@@ -1,32 +1,13 @@
-"""What the schedules, the demo and the module `hullcast` ask of the published database."""
+"""What the assets and the module `hullcast` ask of the published database."""
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
 
 import pandas as pd
 
 from pipeline.common.errors import InputError
-from pipeline.publish.reading import read_database
+from pipeline.publish.reading import again_if_rebuilt, read_database
 from pipeline.store.home import Home
-
-
-def live_forecast(home: Home, day: date) -> dict[str, Any] | None:
-    """The row in `runs` of the day's current run, if that was issued live on the day before."""
-    rows = _ask(home, "FROM runs WHERE delivery_day = ? AND is_current AND kind = 'live' AND lead_days = 1", day)
-    return next(iter(rows.to_dict("records")), None)
-
-
-def has_live_run(home: Home, day: date, lead_days: int) -> bool:
-    query = "FROM runs WHERE delivery_day = ? AND kind = 'live' AND lead_days = ?"
-    return not _ask(home, query, day, lead_days).empty
-
-
-def published_days(home: Home, first: date, last: date) -> set[date]:
-    """Those with a run from the day before. One made further ahead does not make up for a missed morning."""
-    query = "SELECT DISTINCT delivery_day FROM runs WHERE lead_days <= 1 AND delivery_day BETWEEN ? AND ?"
-    rows = _ask(home, query, first, last)
-    return {day.date() for day in rows.get("delivery_day", ())}
 
 
 def errors_by_zone(home: Home, first: date, last: date) -> pd.DataFrame:
@@ -49,6 +30,7 @@ def run_quantiles(home: Home, run_ids: Sequence[str]) -> pd.DataFrame:
     return _ask(home, f"{query} ORDER BY time, zone", list(run_ids))
 
 
+@again_if_rebuilt
 def current_quantiles(home: Home, first: date, last: date, zones: Sequence[str] | None) -> pd.DataFrame:
     with read_database(home) as connection:
         held = [zone for (zone,) in connection.execute("SELECT DISTINCT zone FROM stored.final ORDER BY 1").fetchall()]
@@ -58,6 +40,7 @@ def current_quantiles(home: Home, first: date, last: date, zones: Sequence[str] 
         return connection.execute(f"{query} ORDER BY time, zone", [first, last, list(zones or held)]).df()
 
 
+@again_if_rebuilt
 def _ask(home: Home, query: str, *parameters: object) -> pd.DataFrame:
     if not home.database.exists():
         return pd.DataFrame()

@@ -41,7 +41,7 @@ CREATE TABLE stored.fallbacks (
 CREATE TABLE stored.drivers (
     run_id VARCHAR, delivery_day DATE, zone VARCHAR, load_mw DOUBLE, wind_mw DOUBLE, solar_mw DOUBLE,
     nuclear_mw DOUBLE, fossil_mw DOUBLE, margin_mw DOUBLE, gas_eur_mwh DOUBLE, co2_eur_t DOUBLE,
-    early_auction_eur_mwh DOUBLE
+    early_auction_eur_mwh DOUBLE, correction_mw DOUBLE, scarcity_mw DOUBLE
 );
 CREATE TABLE stored.prices (
     run_id VARCHAR, delivery_day DATE, is_current BOOLEAN, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR,

@@ -2,11 +2,13 @@
 
 import logging
 import os
+import re
 import tomllib
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import SecretStr, ValidationError
 
 from pipeline.common.errors import InputError
 from pipeline.common.market_settings import is_new_year
@@ -40,6 +42,18 @@ def load_settings(home: Home) -> Settings:
             values = _merged(values, _nested(values, variable.removeprefix(_PREFIX).split("__"), text))
             _validated(values, f"environment variable {variable}")
     return _validated(values, "default settings")
+
+
+def alarm_address(home: Home, key: str) -> tuple[SecretStr | None, bool]:
+    """An address in `operations`, and whether the settings are valid. If they are not, it is looked for by its name."""
+    try:
+        return getattr(load_settings(home).operations, key), True
+    except (InputError, OSError):
+        found = [text for name, text in os.environ.items() if name.upper() == f"{_PREFIX}OPERATIONS__{key.upper()}"]
+    with suppress(OSError):
+        text = home.settings_file.read_text(encoding="utf-8-sig", errors="replace")
+        found += re.findall(rf"""(?m)^[^#\n]*\b{key}["']?\s*=\s*["']?(https?://[^\s"']+)""", text)
+    return SecretStr(found[0]) if found else None, False
 
 
 def _merged(base: dict[Any, Any], changes: dict[str, Any]) -> dict[str, Any]:

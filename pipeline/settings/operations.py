@@ -17,7 +17,9 @@ class OperationSettings(Section):
     days_ahead: int = Field(default=MOST_LEAD_DAYS, ge=1, le=MOST_LEAD_DAYS)
     unit_detail_days: int = Field(default=400, ge=1)
     catch_up_days: int = Field(default=30, ge=0)
+    dagster_history_days: int = Field(default=90, ge=1)
     webhook_url: SecretStr | None = None
+    heartbeat_url: SecretStr | None = None
     dask_scheduler: str | None = None
 
     @field_validator("run_times", mode="before")
@@ -33,7 +35,7 @@ class OperationSettings(Section):
             raise ValueError(f"each must be a multiple of {ATTEMPT_MINUTES} minutes, up to {LAST_ATTEMPT_TIME:%H:%M}")
         return [f"{clock:%H:%M}" for clock in clocks]
 
-    @field_validator("webhook_url")
+    @field_validator("webhook_url", "heartbeat_url")
     @classmethod
     def _is_web_address(cls, url: SecretStr | None) -> SecretStr | None:
         if url and not url.get_secret_value().startswith(("http://", "https://")):

@@ -1,6 +1,7 @@
 """The folder that holds all state, and its format stamp."""
 
 import json
+import logging
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -14,17 +15,25 @@ from pipeline.store.durable import write_file
 # Format 2 added publication times and moments. It reads the files of format 1 as they are, so the stamp alone changes.
 FORMAT_VERSION = 2
 _Result = TypeVar("_Result")
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Home:
     root: Path
+    # What was found damaged or missing through this object, and was done without.
+    damage: set[str] = field(default_factory=set, init=False, repr=False, compare=False)
     _caches: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
+    def at(cls, path: str | os.PathLike[str] | None = None) -> Self:
+        """The given folder, else $HULLCAST_HOME, else ./hullcast-home. Nothing is read, so this cannot fail."""
+        return cls(Path(path or os.environ.get("HULLCAST_HOME") or "hullcast-home").expanduser().resolve())
+
+    @classmethod
     def open(cls, path: str | os.PathLike[str] | None = None) -> Self:
-        """Open the given folder, else $HULLCAST_HOME, else ./hullcast-home, creating it if needed."""
-        root = Path(path or os.environ.get("HULLCAST_HOME") or "hullcast-home").expanduser().resolve()
+        """The same folder as `at`, created if needed, with its format checked."""
+        root = cls.at(path).root
         stamp = root / "format.json"
         try:
             root.mkdir(parents=True, exist_ok=True)
@@ -46,6 +55,11 @@ class Home:
         if (read, size) not in self._caches:
             self._caches[read, size] = lru_cache(size)(read)
         return self._caches[read, size]
+
+    def report_damage(self, line: str) -> None:
+        if line not in self.damage:
+            self.damage.add(line)
+            _log.warning("%s", line)
 
     def __reduce__(self) -> tuple[Callable[[Path], "Home"], tuple[Path]]:
         return _workers_home, (self.root,)
@@ -71,6 +85,14 @@ class Home:
     @property
     def runs(self) -> Path:
         return self.root / "runs"
+
+    @property
+    def failures(self) -> Path:
+        return self.root / "failures"
+
+    @property
+    def alerts(self) -> Path:
+        return self.root / "alerts"
 
     @property
     def database(self) -> Path:

@@ -7,21 +7,28 @@ from datetime import date, timedelta
 import pandas as pd
 
 from pipeline.common import market_time
+from pipeline.common.errors import InputError
+from pipeline.common.periods import delivery_days
 from pipeline.common.text import aligned, printable
 from pipeline.ingest.clients.need import LEAST_HISTORY_DAYS, Need
+from pipeline.ingest.clients.source import stretches
 from pipeline.ingest.fetching.coverage import lacking_days
 from pipeline.ingest.fetching.fetch_report import day_list
 from pipeline.ingest.fetching.needs import needs_of_day
 from pipeline.known.fuels import STALE_FUEL_DAYS
 from pipeline.known.gate import Known
 from pipeline.settings import Settings
+from pipeline.store.failures import Failure, failures_since
 from pipeline.store.home import Home
 from pipeline.store.inputs.datasets import DATASETS, ORIGINS
 from pipeline.store.inputs.snapshot import Snapshot
+from pipeline.store.results.stored_runs import all_runs
+from pipeline.workflows.alarm import waiting_alerts
 
 _DAYS_AT_ONCE = 56
 _ZONES_NAMED = 12
 _BORDERS_NAMED = 7
+_FAILURE_DAYS, _FAILURES_SHOWN = 7, 12
 _FUELS = {
     "gas": ["gas_eur_mwh", "gas_day_ahead_eur_mwh"],
     "carbon": ["co2_eur_t"],
@@ -32,13 +39,44 @@ _ESSENTIAL = ("load_forecast", "renewable_forecast", "prices")
 
 
 def status_text(home: Home, settings: Settings, day: date) -> str:
-    snapshot = Snapshot(home)
+    snapshot = look_for_damage(home)
     essential, helpful = lacks(snapshot, settings, day)
     lines = [f"Home: {home.root}", _fetching(settings), "", _holdings(snapshot), ""]
     if not essential:
         lines.append(f"The forecast for {day} has its load, wind, solar and past prices.")
     for title, found in ((f"The forecast for {day} lacks:", essential), ("It can run without these:", helpful)):
         lines += [title, *(f"  {line}" for line in found)] if found else []
+    return "\n".join(lines)
+
+
+def look_for_damage(home: Home) -> Snapshot:
+    """Try every input file and every run's record, which fills `home.damage`. Returns the inputs that can be read."""
+    for runs in all_runs(home).values():
+        for run in runs:
+            try:
+                _ = run.quality
+            except InputError as error:
+                home.report_damage(str(error))
+    return Snapshot(home, checked=True)
+
+
+def trouble_text(home: Home) -> str:
+    """The damage found, the last week's failed attempts, and the alerts that are still to be delivered."""
+    repeats: dict[tuple[str, str], list[Failure]] = {}
+    for failure in failures_since(home, market_time.now() - timedelta(_FAILURE_DAYS)):
+        repeats.setdefault((failure.attempt, failure.cause), []).append(failure)
+    newest = sorted(repeats.values(), key=lambda same: same[-1].at, reverse=True)
+    failed = [
+        f"{same[-1].at.astimezone(market_time.BRUSSELS):%Y-%m-%d %H:%M} {same[-1].attempt}"
+        f"{f' ({len(same)} times)' if same[1:] else ''}: {same[-1].cause}"
+        for same in newest[:_FAILURES_SHOWN]
+    ]
+    failed += [f"and {len(newest) - _FAILURES_SHOWN} more, in {home.failures}"] if newest[_FAILURES_SHOWN:] else []
+    lines = []
+    for title, found in (("Damaged or missing:", sorted(home.damage)), ("Failed in the last week:", failed)):
+        lines += ["", title, *(f"  {printable(' '.join(line.split()))}" for line in found)] if found else []
+    if waiting := len(waiting_alerts(home)):
+        lines += ["", f"Alerts that the webhook has not taken yet: {waiting}, in {home.alerts}"]
     return "\n".join(lines)
 
 
@@ -117,15 +155,30 @@ def _age(age: timedelta) -> str:
 
 
 def input_gaps(snapshot: Snapshot, settings: Settings, dataset: str, days: Sequence[date]) -> list[str]:
-    """One line for each of these consecutive days whose newest releasable data is incomplete in the modelled zones."""
+    """One line for each of these days whose newest releasable data is incomplete in the modelled zones."""
     lacking: dict[date, list[str]] = {}
     unmodelled = settings.market.all_zones.keys() - settings.market.zones.keys()
-    for start in range(0, len(days), _DAYS_AT_ONCE):
-        portion = days[start : start + _DAYS_AT_ONCE]
-        for need in needs_of_day(settings, portion[-1]):
+    for first, last in stretches(list(days), _DAYS_AT_ONCE):
+        for need in needs_of_day(settings, last):
             elsewhere = need.subject and set(need.subject) <= unmodelled
             if need.dataset == dataset and not elsewhere:
-                newest = replace(need, first=need.last - timedelta(len(portion) - 1))
+                newest = replace(need, first=need.last - (last - first))
                 for day in lacking_days(snapshot, newest, ORIGINS):
-                    lacking.setdefault(day + (portion[-1] - need.last), []).append(need.label)
-    return [f"{day} lacks {', '.join(labels)}" for day, labels in sorted(lacking.items())]
+                    lacking.setdefault(day + (last - need.last), []).append(need.label)
+    return [f"{day} lacks {', '.join(labels)}" for day, labels in sorted(lacking.items()) if day in days]
+
+
+def empty_days(snapshot: Snapshot, name: str, days: Sequence[date]) -> list[date]:
+    """Those for which the dataset has no row at all, on the last day of it that their forecasts may know."""
+    dataset = DATASETS[name]
+    if dataset.known_through is None:
+        return [] if snapshot.having(name) else list(days)
+    lag, held = timedelta(dataset.known_through), set()
+    for first, last in stretches(list(days), _DAYS_AT_ONCE):
+        span = market_time.day_start(first + lag), market_time.day_end(last + lag)
+        if dataset.value:
+            times = snapshot.series(name, *span, 60).dropna(how="all").index.to_series()
+        else:
+            times = snapshot.rows(name, *span)["time"]
+        held |= set(delivery_days(times).dt.date)
+    return [day for day in days if day + lag not in held]

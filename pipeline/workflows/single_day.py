@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 
 from pipeline.common import market_time
-from pipeline.common.errors import InputError, RunError
+from pipeline.common.errors import InputError
 from pipeline.common.fallbacks import Quality
 from pipeline.common.moment import DEFAULT_TIMING, MOST_LEAD_DAYS, Timing
 from pipeline.publish.database import publish
@@ -13,9 +13,9 @@ from pipeline.settings import Settings
 from pipeline.store.home import Home
 from pipeline.store.results.stored_runs import Run
 from pipeline.workflows import stages
+from pipeline.workflows.alarm import deliver_alerts, raise_alarm, report_damage, reported, send_heartbeat
 from pipeline.workflows.basis import Basis
 from pipeline.workflows.run_report import why_poor
-from pipeline.workflows.webhook import send_alert
 from pipeline.workflows.when_to_fetch import fetch_if_current
 
 _log = logging.getLogger(__name__)
@@ -31,22 +31,29 @@ def forecast(
         raise InputError(
             f"--days must be from 1 to {most} here, not {days}: a forecast reaches {MOST_LEAD_DAYS} days ahead"
         )
-    for warning in (
-        fetch_if_current(home, settings, day + timedelta(days - 1) if live else day) if timing.is_default else ()
-    ):
-        _log.warning("%s", warning)
-    basis = Basis.live(home, settings.market) if live else Basis.latest(home, settings.market, timing.moment(day))
-    first = stages.issue(basis, day, stages.solve(basis, day))
-    publish(home)
+    attempt = f"the forecast for {day}"
+    with reported(home, attempt, post=live and lead_days == 1):
+        last = day + timedelta(days - 1) if live else day
+        for warning in fetch_if_current(home, settings, last) if timing.is_default else ():
+            _log.warning("%s", warning)
+        basis = Basis.live(home, settings.market) if live else Basis.latest(home, settings.market, timing.moment(day))
+        first = stages.issue(basis, day, stages.solve(basis, day))
+        publish(home, urgent=live)
     if first.quality is Quality.POOR:
-        _alert(settings, first)
+        raise_alarm(home, attempt, why_poor(first))
+    elif live and lead_days == 1:
+        send_heartbeat(home)
+    if live:
+        report_damage(home)
+        deliver_alerts(home)
     yield first
     if days > 1:
-        try:
-            for later in market_time.days_between(day + timedelta(1), day + timedelta(days - 1)):
-                yield stages.issue(basis, later, stages.solve(basis, later))
-        finally:
-            publish(home)
+        with reported(home, f"the forecast for the days after {day}", post=False):
+            try:
+                for later in market_time.days_between(day + timedelta(1), day + timedelta(days - 1)):
+                    yield stages.issue(basis, later, stages.solve(basis, later))
+            finally:
+                publish(home, urgent=live)
 
 
 def stands_now(settings: Settings, day: date) -> bool:
@@ -57,10 +64,3 @@ def stands_now(settings: Settings, day: date) -> bool:
     now = market_time.now()
     ahead = 1 <= (day - market_time.delivery_day(now)).days <= MOST_LEAD_DAYS
     return ahead and (now < market_time.auction_time(day) or bool(settings.feeds.enabled))
-
-
-def _alert(settings: Settings, run: Run) -> None:
-    try:
-        send_alert(settings.operations, f"Hullcast: {why_poor(run)}")
-    except RunError as error:
-        _log.warning("%s", error)

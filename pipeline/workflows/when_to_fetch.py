@@ -30,8 +30,12 @@ def fetch_inputs(
 
     if not past_days:
         return fetch_for_forecast(home, settings, days[0], deadline=_deadline(days[0]), datasets=datasets)
-    history = fetch_for_forecast(home, settings, days[0], datasets=datasets)
-    return history + fetch_days(home, settings, days[0], days[-1], archived_weather=True, datasets=datasets)
+    report = fetch_for_forecast(home, settings, days[0], datasets=datasets)
+    firsts = [day for day in days if day - timedelta(1) not in days]
+    lasts = [day for day in days if day + timedelta(1) not in days]
+    for first, last in zip(firsts, lasts, strict=True):
+        report += fetch_days(home, settings, first, last, archived_weather=True, datasets=datasets)
+    return report
 
 
 def fetch_result(home: Home, settings: Settings, day: date) -> list[str]:

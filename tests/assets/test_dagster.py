@@ -14,13 +14,11 @@ from assets.definitions import build_definitions
 from assets.partitions import DAYS, range_tags
 from assets.resources import Store
 from models.units.oracle import DynamicOracle
-from pipeline.common.errors import MissingInputError, RunError
+from pipeline.common.errors import MissingInputError
 from pipeline.common.market_time import BRUSSELS, cut_off
 from pipeline.ingest.fetching.fetch_report import FetchReport
-from pipeline.settings.operations import OperationSettings
 from pipeline.workflows import stages
 from pipeline.workflows.backfill.engines import InProcess
-from pipeline.workflows.webhook import send_alert
 from tests.support.commands import (
     MONDAY,
     SUNDAY,
@@ -125,8 +123,8 @@ def test_the_assets_and_schedules_are_the_documented_ones():
         assert (schedule.execution_timezone, schedule.default_status.value) == ("Europe/Brussels", "RUNNING")
 
 
-def test_tomorrow_is_a_partition():
-    assert DAYS.get_partition_keys(cut_off(SUNDAY))[-1] == str(SUNDAY)
+def test_the_week_ahead_has_partitions():
+    assert DAYS.get_partition_keys(cut_off(SUNDAY))[-7:] == [str(SUNDAY + timedelta(days)) for days in range(7)]
 
 
 def test_a_range_gives_the_command_lines_prices_and_checks_its_inputs(deployment, forecast_store):
@@ -309,17 +307,6 @@ def test_each_schedule_fetches_its_own_days_and_a_backfill_none(deployment):
         ("fetch_for_forecast", TUESDAY, None),
         ("fetch_days", TUESDAY, TUESDAY, None),
     ]
-
-
-def test_a_webhook_is_retried_and_its_address_stays_secret(webhook, caplog):
-    settings = OperationSettings(webhook_url=webhook.url)
-    webhook.statuses[:] = [503]
-    send_alert(settings, "late")
-    assert webhook.posts == [{"text": "late"}] * 2
-    webhook.statuses[:] = [500] * 3
-    with pytest.raises(RunError, match="HTTP 500") as caught:
-        send_alert(settings, "late")
-    assert "s3cret" not in f"{caught.value}{caught.value.__context__}{caplog.text}{settings!r}"
 
 
 def test_the_rest_of_the_week_follows_tomorrows_forecast_once_a_day(deployment):

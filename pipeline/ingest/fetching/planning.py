@@ -9,6 +9,7 @@ from pipeline.common import market_time
 from pipeline.ingest.clients.need import Need
 from pipeline.ingest.fetching.coverage import lacking_days
 from pipeline.ingest.fetching.gathering import Gathered, Wanted
+from pipeline.ingest.fetching.keeping.dating import FORECASTS
 from pipeline.ingest.fetching.screening import Screening
 from pipeline.ingest.sources.jao.client import JaoPreFinal
 from pipeline.store.durable import write_file
@@ -81,4 +82,9 @@ def record_answers(outcomes: list[Gathered], answer_times: AnswerTimes) -> None:
 
 
 def _is_provisional(outcome: Gathered) -> bool:
-    return JaoPreFinal.title in outcome.rows or bool(outcome.troubles and outcome.open_days)
+    need = outcome.need
+    # An empty reply about weeks of forecasts is a fault of the service, and without them there is no morning.
+    is_blank = (
+        need.dataset in FORECASTS and not (outcome.rows or need.optional) and need.recent.first in outcome.open_days
+    )
+    return is_blank or JaoPreFinal.title in outcome.rows or bool(outcome.troubles and outcome.open_days)

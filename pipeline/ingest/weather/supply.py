@@ -16,9 +16,9 @@ from pipeline.common.market_time import day_start, days_between
 from pipeline.ingest.clients.http import Service
 from pipeline.ingest.clients.pace import FeedError
 from pipeline.ingest.clients.source import stretches
-from pipeline.ingest.sources.open_meteo.client import ARCHIVE_TITLE, TITLE, Weather, download, sites
+from pipeline.ingest.sources.open_meteo.client import ARCHIVE_TITLE, TITLE, Weather, download, sites, usable_days
 from pipeline.ingest.sources.open_meteo.settings import OpenMeteoSettings
-from pipeline.ingest.weather.power_curves import FIT_DAYS
+from pipeline.ingest.weather.power_curves import FIT_DAYS, LEAST_HOURS
 from pipeline.store.durable import staged_file
 from pipeline.store.home import Home
 
@@ -27,6 +27,7 @@ _LONGEST_REQUEST_DAYS = 366
 _KEPT_DAYS = FIT_DAYS + 40
 # Without the archive: the fewest kept days that still make a fit, else how far back the forecast service is asked.
 _ENOUGH_KEPT_DAYS, _RECENT_DAYS = 21, 42
+_NULLS = "its reply holds nulls in place of the weather"
 
 
 class WeatherSupply:
@@ -35,7 +36,7 @@ class WeatherSupply:
         # Triples of service, cause and zone, for each failure that the other service made up for.
         self.troubles: list[tuple[str, str, str]] = []
         self._folder, self._models = home.downloads / "weather", feeds.weather_models
-        self._downloads: dict[tuple[str, date, date], pd.DataFrame] = {}
+        self._downloads: dict[tuple[str, date, date, int], pd.DataFrame] = {}
 
     def ahead(self, zone: str, days: list[date], age_days: int) -> Weather:
         """The newest forecast for these days, after a season of forecasts that were made `age_days` ahead."""
@@ -45,29 +46,39 @@ class WeatherSupply:
 
     def archived(self, zone: str, first: date, last: date, age_days: int) -> pd.DataFrame:
         """The recent months are kept on disk, so that a morning asks only for the new day."""
-        parts = [self._kept(zone, age_days)]
-        held = set(parts[0].index.date)
+        table = self._kept(zone, age_days)
+        held = set(table.index.date)
         lacking = [day for day in days_between(first, last) if day not in held]
         for span in stretches(lacking, _LONGEST_REQUEST_DAYS):
-            parts.append(download(self.archive, zone, *span, self._models, age_days))
-        table = pd.concat(parts)
-        table = table[~table.index.duplicated(keep="last")].sort_index()
+            if (key := (zone, *span, age_days)) not in self._downloads:
+                self._downloads[key] = download(self.archive, zone, *span, self._models, age_days)
+            table = usable_days(self._downloads[key]).combine_first(table)[self._downloads[key].columns]
         if lacking:
             self._keep(zone, age_days, table)
+        if len(table.loc[str(first) : str(last)]) < min(LEAST_HOURS, 24 * len(lacking)):
+            raise FeedError(_NULLS)
         return table
 
     def _newest(self, zone: str, first: date, last: date) -> pd.DataFrame:
-        if (zone, first, last) not in self._downloads:
+        if (key := (zone, first, last, 0)) not in self._downloads:
+            table, cause = None, None
             try:
                 table = download(self.forecasts, zone, first, last, self._models)
+                cause = _NULLS if len(usable_days(table)) < len(table) else None
             except FeedError as error:
-                if not self.archive.settings.enabled:
-                    raise
-                # The archive's servers have the newest run too.
-                table = download(self.archive, zone, first, last, self._models)
-                self.troubles.append((TITLE, f"{error}, so its archive was asked", zone))
-            self._downloads[zone, first, last] = table
-        return self._downloads[zone, first, last]
+                cause = str(error)
+            if cause and self.archive.settings.enabled:
+                try:
+                    # The archive's servers have the newest run too.
+                    second = download(self.archive, zone, first, last, self._models)
+                    table = second if table is None else table.fillna(second)
+                    self.troubles.append((TITLE, f"{cause}, so its archive was asked", zone))
+                except FeedError as error:
+                    cause = str(error)
+            if table is None or usable_days(table).empty:
+                raise FeedError(cause or _NULLS)
+            self._downloads[key] = table
+        return self._downloads[key]
 
     def _past(self, zone: str, last: date, age_days: int) -> pd.DataFrame:
         if self.archive.settings.enabled:
@@ -88,7 +99,8 @@ class WeatherSupply:
 
     def _kept(self, zone: str, age_days: int) -> pd.DataFrame:
         with suppress(OSError, pa.ArrowException):
-            return pd.read_parquet(self._folder / self._file_name(zone, age_days))
+            # Earlier releases kept days of nulls too.
+            return usable_days(pd.read_parquet(self._folder / self._file_name(zone, age_days)))
         return pd.DataFrame(index=pd.DatetimeIndex([], dtype="datetime64[us, UTC]"))
 
     def _keep(self, zone: str, age_days: int, table: pd.DataFrame) -> None:

@@ -35,6 +35,8 @@ COMMENT ON COLUMN run_drivers.margin_mw IS 'The part of fossil_mw that the model
 COMMENT ON COLUMN run_drivers.gas_eur_mwh IS 'The gas price used, EUR/MWh.';
 COMMENT ON COLUMN run_drivers.co2_eur_t IS 'The carbon price used, EUR/t.';
 COMMENT ON COLUMN run_drivers.early_auction_eur_mwh IS 'Baseload of the zone''s early auction; null if none was out.';
+COMMENT ON COLUMN run_drivers.correction_mw IS 'Mean of what was fitted to past prices and added to load.';
+COMMENT ON COLUMN run_drivers.scarcity_mw IS 'Most MW of scarcity offers running in any period.';
 
 CREATE VIEW input_batches AS
 SELECT * FROM stored.batches;

@@ -1,10 +1,10 @@
 """One batch on disk: `batch.json`, and a Parquet file for each dataset in it."""
 
 import json
-import logging
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -15,13 +15,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from pipeline.common import market_time
 from pipeline.common.errors import InputError
+from pipeline.store.home import Home
 from pipeline.store.inputs.datasets import DATASETS, with_publication_time
 
 Span = tuple[datetime, datetime]
 
 _ROWS_PER_GROUP = 30_000
-_log = logging.getLogger(__name__)
+_PARQUET_END = b"PAR1"
+# A forecast goes on without a damaged batch that is older than this. A newer one may hold its own day's inputs.
+_RECENT = timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,10 @@ class Batch:
     @property
     def folder(self) -> Path:
         return self.inputs / f"{self.number:08d}"
+
+    @property
+    def is_recent(self) -> bool:
+        return market_time.now() - self.stored_at < _RECENT
 
     def read(self, dataset: str) -> pd.DataFrame:
         """Its rows as they were stored."""
@@ -66,13 +74,17 @@ def write_rows(rows: pa.Table, path: Path) -> None:
     pq.write_table(rows, path, compression="zstd", row_group_size=_ROWS_PER_GROUP, write_page_checksum=True)
 
 
-def read_batches(batches: Sequence[Batch], dataset: str, window: Span | None = None) -> tuple[pd.DataFrame, np.ndarray]:
+def read_batches(
+    home: Home, batches: Sequence[Batch], dataset: str, window: Span | None = None
+) -> tuple[pd.DataFrame, np.ndarray]:
     """The rows of the batches in order, and the batch number of each. A series' labels come as categories."""
     parts = [
         part
         for pack, group in groupby(batches, lambda it: it.pack)
-        for part in _read(pack, list(group), dataset, window)
+        for part in _read(home, pack, list(group), dataset, window)
     ]
+    if not parts:
+        return with_publication_time(DATASETS[dataset].empty()), np.empty(0, np.int32)
     table = pa.concat_tables(parts, promote_options="permissive").replace_schema_metadata()
     rows = table.drop_columns("batch").to_pandas(use_threads=False)
     return with_publication_time(rows if DATASETS[dataset].value else DATASETS[dataset].conform(rows)), table[
@@ -92,15 +104,40 @@ def numbered_rows(batch: Batch, dataset: str, window: Span | None = None) -> pa.
     return rows.append_column("batch", pa.array(np.full(len(rows), batch.number, dtype=np.int32)))
 
 
-def _read(pack: Path | None, batches: list[Batch], dataset: str, window: Span | None) -> list[pa.Table]:
+def _read(home: Home, pack: Path | None, batches: list[Batch], dataset: str, window: Span | None) -> list[pa.Table]:
     if pack:
         try:
             rows = _read_file(pack / f"{dataset}.parquet", dataset, None)
         except (OSError, pa.ArrowException) as error:
-            _log.warning("%s is damaged (%s) and was not used; delete that folder to have it made anew", pack, error)
+            home.report_damage(f"{pack} is damaged ({error}) and was not used; delete that folder to have it made anew")
         else:
             return [rows.filter(pc.is_in(rows["batch"], pa.array([batch.number for batch in batches], pa.int32())))]
-    return [numbered_rows(batch, dataset, window) for batch in batches]
+    parts = []
+    for batch in batches:
+        try:
+            parts.append(numbered_rows(batch, dataset, window))
+        except InputError as error:
+            if batch.is_recent:
+                raise
+            home.report_damage(str(error))
+    return parts
+
+
+def check_file(batch: Batch, dataset: str) -> None:
+    """Raises if it is damaged. Packed files number thousands and are no longer read, so only their end is tried."""
+    path = batch.folder / f"{dataset}.parquet"
+    try:
+        if batch.pack:
+            with path.open("rb") as file:
+                file.seek(-len(_PARQUET_END), os.SEEK_END)
+                if file.read() != _PARQUET_END:
+                    raise OSError("it is cut short")
+        else:
+            with pq.ParquetFile(path, page_checksum_verification=True) as parquet:
+                for group in range(parquet.num_row_groups):
+                    parquet.read_row_group(group, use_threads=False)
+    except (OSError, pa.ArrowException) as error:
+        raise _damaged(path, error) from error
 
 
 def _read_file(path: Path, dataset: str, window: Span | None) -> pa.Table:

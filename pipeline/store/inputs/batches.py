@@ -7,6 +7,8 @@ import json
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -15,13 +17,15 @@ from filelock import FileLock
 
 from pipeline.common import market_time
 from pipeline.common.errors import InputError
-from pipeline.store.durable import move_into_place, staging_folder
+from pipeline.store.durable import move_into_place, staging_folder, write_file
 from pipeline.store.home import Home
-from pipeline.store.inputs.batch_files import Batch, load_batch, write_rows
+from pipeline.store.inputs.batch_files import Batch, check_file, load_batch, write_rows
 from pipeline.store.inputs.datasets import DATASETS
 from pipeline.store.inputs.packs import packed_batches, write_packs
 
 _NUMBER = re.compile("[0-9]{8}")
+# Holds the highest number given out, so that a deleted newest batch is missed and its number is not used again.
+_COUNTER = ".last"
 
 
 def add_batch(home: Home, tables: Mapping[str, pd.DataFrame], source: str) -> Batch:
@@ -42,24 +46,70 @@ def add_batch(home: Home, tables: Mapping[str, pd.DataFrame], source: str) -> Ba
         with FileLock(home.inputs / ".lock"):
             record = {"source": source, "stored_at": market_time.now().isoformat(), "spans": spans}
             (staged / "batch.json").write_text(json.dumps(record, indent=1))
-            last_number = max((int(folder.name) for folder in _numbered_folders(home)), default=0)
-            target = home.inputs / f"{last_number + 1:08d}"
+            number = 1 + max([_counted(home), *(int(folder.name) for folder in _numbered_folders(home))])
+            target = home.inputs / f"{number:08d}"
             move_into_place(staged, target)
+            with suppress(OSError):
+                write_file(home.inputs / _COUNTER, str(number).encode())
     return load_batch(target)
 
 
 def list_batches(home: Home, through: int | None = None) -> list[Batch]:
     """Oldest first. A folder that was emptied on purpose keeps its number and holds nothing."""
-    packed, batches = packed_batches(home), []
-    for folder in _numbered_folders(home):
+    batches, unreadable = _listed(home, through)
+    for number, error in unreadable.items():
+        # Its own age is unknown, but it is older than the next.
+        if all(batch.is_recent for batch in batches if batch.number > number):
+            raise error
+        home.report_damage(str(error))
+    return batches
+
+
+def intact_batches(home: Home) -> list[Batch]:
+    """Without their damaged files, which are reported."""
+    batches, unreadable = _listed(home, None)
+    for error in unreadable.values():
+        home.report_damage(str(error))
+
+    def is_intact(batch: Batch, dataset: str) -> bool:
+        try:
+            check_file(batch, dataset)
+        except InputError as error:
+            home.report_damage(str(error))
+            return batch.pack is not None
+        return True
+
+    return [replace(it, spans={name: it.spans[name] for name in it.spans if is_intact(it, name)}) for it in batches]
+
+
+def _listed(home: Home, through: int | None) -> tuple[list[Batch], dict[int, InputError]]:
+    counted, folders = _counted(home), _numbered_folders(home)
+    numbers = {int(folder.name) for folder in folders}
+    if gone := sorted(set(range(1, 1 + (counted or max(numbers, default=0)))) - numbers):
+        more = f" (and so are {len(gone) - 1} more, up to {gone[-1]:08d})" if gone[1:] else ""
+        home.report_damage(
+            f"{home.inputs / f'{gone[0]:08d}'}: this stored input is missing{more}, and forecasts do without it. "
+            "Restore it from a backup, or make an empty folder of that name to accept the loss"
+        )
+    packed, batches, unreadable = packed_batches(home), [], {}
+    for folder in folders:
         if through is not None and int(folder.name) > through:
             break
         batch = packed.get(folder.name)
-        if not (batch and os.access(f"{folder.path}/batch.json", os.F_OK)):
-            batch = home.cached(_load_unless_empty, None)(folder.path, folder.stat().st_mtime_ns)
-        if batch:
-            batches.append(batch)
-    return batches
+        try:
+            if not (batch and os.access(f"{folder.path}/batch.json", os.F_OK)):
+                batch = home.cached(_load_unless_empty, None)(folder.path, folder.stat().st_mtime_ns)
+        except InputError as error:
+            unreadable[int(folder.name)] = error
+        else:
+            batches += [batch] if batch else []
+    return batches, unreadable
+
+
+def _counted(home: Home) -> int:
+    with suppress(OSError, ValueError):
+        return int((home.inputs / _COUNTER).read_bytes())
+    return 0
 
 
 def compact(home: Home) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import time, timedelta
+from functools import cached_property
 
 import pandas as pd
 
@@ -51,6 +52,10 @@ class Dataset:
         return (rows[list(columns)].astype(casts) if casts else rows[list(columns)]).reset_index(drop=True)
 
     def empty(self) -> pd.DataFrame:
+        return self._empty.copy(deep=False)
+
+    @cached_property
+    def _empty(self) -> pd.DataFrame:
         return with_publication_time(pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in self.columns.items()}))
 
 

@@ -27,7 +27,7 @@ Sight = Vintage
 def seen_rows(
     dataset: Dataset, rows: pd.DataFrame, batch: np.ndarray, vintage: Vintage
 ) -> tuple[pd.DataFrame, np.ndarray]:
-    """The rows of the vintage, lowest precedence first, each with the rank of its version. `batch` numbers the batch of each."""
+    """The vintage's rows in rising precedence, each with the rank of its version. `batch` has each row's batch."""
     dated = rows["published_at"].notna().to_numpy()
     seen = np.ones(len(rows), dtype=bool)
     if vintage.published_by and dated.any():

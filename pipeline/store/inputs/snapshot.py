@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeline.store.home import Home
 from pipeline.store.inputs.batch_files import Batch, Span, read_batches
-from pipeline.store.inputs.batches import list_batches
+from pipeline.store.inputs.batches import intact_batches, list_batches
 from pipeline.store.inputs.datasets import DATASETS, LONGEST_PERIOD
 from pipeline.store.inputs.grid import Grid, joined
 from pipeline.store.inputs.precedence import EVERYTHING, Vintage, latest_rows, seen_rows
@@ -24,9 +24,10 @@ Batches = tuple[Batch, ...]
 
 
 class Snapshot:
-    def __init__(self, home: Home, through: int | None = None) -> None:
+    def __init__(self, home: Home, through: int | None = None, checked: bool = False) -> None:
+        """With `checked`, every file is tried first, and the damaged ones are reported and left out."""
         self.home = home
-        self.batches = list_batches(home, through)
+        self.batches = intact_batches(home) if checked else list_batches(home, through)
         self.last_batch = self.batches[-1].number if self.batches else 0
         by_dataset: dict[str, list[Batch]] = {}
         for batch in self.batches:
@@ -61,7 +62,8 @@ class Snapshot:
         parts = [
             _read_rows(self.home, dataset, *block, vintage) for block in self._blocks(dataset, start, end, trimmed=True)
         ]
-        return pd.concat([DATASETS[dataset].empty(), *parts], ignore_index=True)
+        empty = DATASETS[dataset].empty()
+        return pd.concat([empty, *parts], ignore_index=True) if parts else empty
 
     def series(
         self, dataset: str, start: datetime, end: datetime, minutes: int, vintage: Vintage = EVERYTHING
@@ -138,7 +140,7 @@ def _make_grid(home: Home, name: str, batches: Batches, block: Span, vintage: Vi
 
 
 def _stored_rows(home: Home, name: str, batches: Batches, block: Span | None) -> tuple[pd.DataFrame, np.ndarray]:
-    return home.cached(read_batches, 16)(batches, name, block and (block[0] - LONGEST_PERIOD, block[1]))
+    return home.cached(read_batches, 16)(home, batches, name, block and (block[0] - LONGEST_PERIOD, block[1]))
 
 
 def _publications(home: Home, name: str, batches: Batches, block: Span | None) -> pd.DatetimeIndex:
@@ -149,7 +151,7 @@ def _read_rows(home: Home, name: str, batches: Batches, window: Span, vintage: V
     dataset, (start, end) = DATASETS[name], window
     margin = LONGEST_PERIOD if dataset.value else timedelta(0)
     rows = latest_rows(
-        dataset, *seen_rows(dataset, *read_batches(batches, name, (start - margin, end + margin)), vintage)
+        dataset, *seen_rows(dataset, *read_batches(home, batches, name, (start - margin, end + margin)), vintage)
     )
     return rows[(rows["time"] >= start) & (rows["time"] < end)].sort_values(list(dataset.key), kind="stable")
 

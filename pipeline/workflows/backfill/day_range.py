@@ -15,7 +15,9 @@ from pipeline.common.errors import InputError
 from pipeline.common.moment import DEFAULT_TIMING, Timing
 from pipeline.publish.database import publish
 from pipeline.settings import Settings
+from pipeline.store.failures import record_failure
 from pipeline.store.home import Home
+from pipeline.workflows.alarm import reported
 from pipeline.workflows.backfill.engines import Engine, InProcess, LocalProcesses
 from pipeline.workflows.backfill.outcome import Outcome, Stage, final_stage, solve_stage
 from pipeline.workflows.basis import Basis
@@ -52,11 +54,15 @@ def backfill(
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {jobs}")
     scheduler = None if jobs else scheduler or settings.operations.dask_scheduler
-    basis = Basis.latest(home, settings.market, timing)
-    with closing(open_engine(len(days), jobs, scheduler)) as engine:
-        first = solve_days(engine, basis, days)
-        second = issue_days(engine, basis, [outcome.day for outcome in first if not outcome.error])
-    publish(home)
+    with reported(home, "backfill", post=False):
+        basis = Basis.latest(home, settings.market, timing)
+        with closing(open_engine(len(days), jobs, scheduler)) as engine:
+            first = solve_days(engine, basis, days)
+            second = issue_days(engine, basis, [outcome.day for outcome in first if not outcome.error])
+        for outcome in first + second:
+            if outcome.error:
+                record_failure(home, f"the backfill of {outcome.day}", outcome.error)
+        publish(home)
     solved = {outcome.day for outcome in first if outcome.redone}
     done = [outcome for outcome in second if not outcome.error]
     return BackfillReport(

@@ -6,6 +6,7 @@ import pandas as pd
 
 from pipeline.common import market_time
 from pipeline.common.periods import delivery_days
+from pipeline.store.inputs.batch_files import read_batches
 from pipeline.store.inputs.datasets import DATASETS, FUEL_PRICE_COLUMNS, with_publication_time
 from pipeline.store.inputs.precedence import EVERYTHING, Vintage
 from pipeline.store.inputs.snapshot import Snapshot
@@ -48,8 +49,9 @@ def new_years(name: str, rows: pd.DataFrame, snapshot: Snapshot, arrived_at: dat
 def without_imported(capacities: pd.DataFrame, snapshot: Snapshot) -> pd.DataFrame:
     """A capacity that was imported may be the desk's own, so the weekly refresh leaves it alone."""
     name = "installed_capacity"
-    imports = [batch.read(name) for batch in snapshot.having(name) if batch.source.startswith("import")]
-    return capacities[~_among(capacities, pd.concat([capacities.iloc[:0], *imports]), list(DATASETS[name].key))]
+    imports = [batch for batch in snapshot.having(name) if batch.source.startswith("import")]
+    imported, _ = read_batches(snapshot.home, imports, name)
+    return capacities[~_among(capacities, imported, list(DATASETS[name].key))]
 
 
 def _unheld_periods(

@@ -1,6 +1,7 @@
 """Hourly wind, sunshine and temperature at a zone's sites, from Open-Meteo, as the mean of several weather models."""
 
 import json
+import re
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,6 +25,9 @@ _VARIABLES = (
 # The service counts ten variables over two weeks at one site as one call, and allows 600 calls a minute.
 # At the default of 30 requests a minute, this makes 540.
 _VALUES_PER_CALL, _CALLS_PER_TURN = 10 * 14, 18
+# The service has written these for coordinates and for values, though JSON has no such words.
+_BARE_NAN = re.compile(rb"(?<=[:,\[\s])-?(?:nan|inf)(?=\s*[,}\]])")
+_LONGEST_BRIDGED_HOURS = 3
 
 
 @dataclass(frozen=True)
@@ -39,10 +43,31 @@ class Weather:
     def of(cls, zone: str, table: pd.DataFrame) -> Self:
         """From what `download` gives."""
         on_land = len(sites()[zone]["land"])
-        wind, sun, temperature = (table.filter(regex=f"^{name} ") for name, _, _ in _VARIABLES)
+        wind, sun, temperature = (_filled(table.filter(regex=f"^{name} ")) for name, _, _ in _VARIABLES)
         # Radiation is the mean of the hour before its stamp. The last value also serves up to the last stamp.
         sun = pd.concat([sun.shift(freq="-30min"), sun.iloc[-1:]])
         return cls(wind.iloc[:, :on_land], wind.iloc[:, on_land:], sun.iloc[:, :on_land], temperature.iloc[:, :on_land])
+
+
+def _filled(values: pd.DataFrame) -> pd.DataFrame:
+    """One variable by site. A short gap is interpolated. A longer one comes from the other sites, if half have it."""
+    missing = values.isna()
+    if not missing.any(axis=None):
+        return values
+    gap_hours = missing.apply(lambda site: site.groupby((~site).cumsum()).transform("sum"))
+    values = values.interpolate(limit_direction="both").mask(missing & (gap_hours > _LONGEST_BRIDGED_HOURS))
+    others = values.mean(axis="columns").where(values.notna().mean(axis="columns") >= 0.5)
+    # Each site keeps its usual difference from the mean, as a site at sea does.
+    offsets = values.sub(others, axis="index").mean().fillna(0)
+    estimates = values.apply(lambda site: others + offsets[site.name])
+    return values.fillna(estimates.clip(lower=min(values.min(axis=None), 0)))
+
+
+def usable_days(table: pd.DataFrame) -> pd.DataFrame:
+    """The UTC days of a download that have no gaps, or only gaps that can be filled."""
+    days = table.index.floor("D")
+    gaps = [_filled(table.filter(regex=f"^{name} ")).isna().any(axis="columns") for name, _, _ in _VARIABLES]
+    return table[~days.isin(days[pd.concat(gaps, axis="columns").any(axis="columns")])]
 
 
 @cache
@@ -83,7 +108,7 @@ def download(
 
 
 def _read(content: bytes, count: int, suffixes: list[str]) -> pd.DataFrame:
-    reply = json.loads(content)
+    reply = json.loads(_BARE_NAN.sub(b"null", content))
     places = reply if isinstance(reply, list) else [reply]
     if len(places) != count:
         raise ValueError(f"it is not {count} sites")
