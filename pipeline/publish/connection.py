@@ -16,16 +16,14 @@ _CHECKSUM_START, _CHECKSUM_FACTOR = np.uint64(5381), np.uint64(0xBF58476D1CE4E5B
 @contextmanager
 def connected(**config: str) -> Iterator[DuckDBPyConnection]:
     """A fresh instance, because within one process `duckdb.connect(path)` keeps serving a replaced file."""
-    try:
-        with duckdb.connect(config=dict(config)) as connection:
+    with duckdb.connect(config=dict(config)) as connection:
+        try:
             yield connection
-    except (RuntimeError, duckdb.Error) as error:
-        # DuckDB reports Ctrl-C as an error of its own.
-        if isinstance(error, duckdb.InterruptException) or "interrupted" in str(error).lower().split():
-            raise KeyboardInterrupt from None
-        if "KeyboardInterrupt" in str(error) or isinstance(error.__context__, KeyboardInterrupt):
-            raise KeyboardInterrupt from None
-        raise
+        except (RuntimeError, duckdb.Error) as error:
+            # DuckDB reports Ctrl-C as an error of its own.
+            if "Query interrupted" in str(error) or "KeyboardInterrupt" in str(error):
+                raise KeyboardInterrupt from None
+            raise
 
 
 def attach(connection: DuckDBPyConnection, path: Path, options: str) -> None:

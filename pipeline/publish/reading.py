@@ -1,6 +1,7 @@
 """Opening the published database."""
 
 import logging
+import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,6 +20,7 @@ _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 # What DuckDB says of a damaged block, and of a file that is cut short.
 DAMAGE = re.compile("Corrupt database file|Could not read enough bytes")
+_OUTDATED = "was published by another release"
 _log = logging.getLogger(__name__)
 
 
@@ -66,12 +68,13 @@ def _try_to_attach(connection: DuckDBPyConnection, home: Home) -> str | None:
         attach(connection, home.database, "READ_ONLY")
         if connection.execute("FROM stored.layout WHERE starts_with(digest, ?)", [schema_digest()]).fetchall():
             return None
-        obstacle = "was published by another release"
+        obstacle = _OUTDATED
     except duckdb.CatalogException:
-        obstacle = "was published by another release"
-    except duckdb.InterruptException:
-        raise
+        obstacle = _OUTDATED
     except duckdb.Error as error:
+        if "Unique file handle conflict" in str(error):
+            own = f"this process (PID {os.getpid()})"
+            raise RunError(f"{home.database} is open for writing in {own}; connect with read_only=True") from error
         holder = re.search(r"Conflicting lock is held in (.*?\(PID \d+\))", str(error))
         obstacle = f"is open for writing in {holder[1]}" if holder else f"cannot be read ({error})"
     connection.execute("USE memory; DETACH DATABASE IF EXISTS hullcast")
@@ -82,6 +85,9 @@ def _publish_anew(home: Home, obstacle: str) -> None:
     """The new file has no lock on it, and a client that holds the old one keeps that."""
     from pipeline.publish.database import publish
 
+    if obstacle != _OUTDATED and not home.inputs.exists():
+        # It may be a copy that is read far from its store, and publishing would empty it.
+        raise RunError(f"{home.database} {obstacle}; hullcast rebuild replaces it from the store")
     _log.warning("%s %s; publishing it anew", home.database, obstacle)
     try:
         publish(home, urgent=True)

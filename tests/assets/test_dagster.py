@@ -1,9 +1,5 @@
-import json
-import threading
 from dataclasses import replace
 from datetime import timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from types import SimpleNamespace
 
 import dagster as dg
 import pytest
@@ -19,6 +15,7 @@ from pipeline.common.market_time import BRUSSELS, cut_off
 from pipeline.ingest.fetching.fetch_report import FetchReport
 from pipeline.workflows import stages
 from pipeline.workflows.backfill.engines import InProcess
+from tests.support.accidents import sql_client
 from tests.support.commands import (
     MONDAY,
     SUNDAY,
@@ -31,6 +28,7 @@ from tests.support.commands import (
     revise,
     set_clock,
 )
+from tests.support.listener import listening
 
 
 class Deployment:
@@ -80,22 +78,8 @@ def deployment(small_home, monkeypatch):
 
 @pytest.fixture
 def webhook():
-    hook = SimpleNamespace(posts=[], statuses=[])
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            hook.posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(hook.statuses.pop(0) if hook.statuses else 200)
-            self.end_headers()
-
-        def log_message(self, *_):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        hook.url = f"http://127.0.0.1:{server.server_port}/hooks/s3cret"
-        yield hook
-        server.shutdown()
+    with listening() as listener:
+        yield listener
 
 
 def checks(result):
@@ -136,6 +120,9 @@ def test_a_range_gives_the_command_lines_prices_and_checks_its_inputs(deployment
     assert gaps == [f"{day} lacks Core" for day in (MONDAY, TUESDAY)]
     for asset in ("demand_forecasts", "renewable_forecasts", "generation_history", "observed_prices", "fleet"):
         assert found[asset, "complete"].passed
+    empty = found["flow_based_domain", "fetched"]
+    assert empty.description.splitlines() == [f"nothing is held for {day}" for day in (MONDAY, TUESDAY)]
+    assert not empty.passed and found["demand_forecasts", "fetched"].passed
     assert found["convex_hull_prices", "converged"].passed and found["price_comparison", "auction_known"].passed
 
 
@@ -175,9 +162,9 @@ def test_a_morning_is_retried_until_it_succeeds_and_each_failure_is_reported(dep
     late = deployment.play(schedules.before_the_auction, SUNDAY, "11:02")
     assert not checks(late)["tomorrows_forecast", "on_time"].passed
     deployment.alert(late)
-    failure, lateness = (post["text"] for post in webhook.posts)
+    failure, lateness = webhook.texts
     assert "morning_forecast failed" in failure and "no wind forecast for NL" in failure
-    assert f"no forecast for {SUNDAY}" in lateness
+    assert f"no forecast for {SUNDAY}" in lateness and "no wind forecast for NL" in lateness
 
     assert deployment.play(schedules.every_morning, SUNDAY, "11:05").success
     assert query(deployment.home, "SELECT kind, hour(issued_at) FROM runs WHERE is_current") == [("live", 11)]
@@ -211,15 +198,19 @@ def test_the_morning_has_three_runs_and_one_is_skipped_when_nothing_new_arrived(
 
 def test_a_poor_morning_is_published_reported_once_and_retried_until_it_is_mended(deployment, webhook):
     add_setting(deployment.home, f'operations.webhook_url = "{webhook.url}"')
+    add_setting(deployment.home, f'operations.heartbeat_url = "{webhook.url}"')
+    assert deployment.play(schedules.every_morning, TUESDAY, "08:00").success and webhook.pings == 1
     revise(deployment.home, "load_forecast", TUESDAY, "load_mw", 0.25)
     for clock in ("11:00", "11:05"):
         deployment.alert(deployment.play(schedules.every_morning, TUESDAY, clock))
-    [post] = webhook.posts
-    assert "POOR" in post["text"] and "load_forecast" in post["text"]
-    assert not deployment.play(schedules.before_the_auction, TUESDAY, "11:07").success
+    [text] = webhook.texts
+    assert "POOR" in text and "load_forecast" in text
+    assert not deployment.play(schedules.before_the_auction, TUESDAY, "11:07").success and webhook.pings == 1
     revise(deployment.home, "load_forecast", TUESDAY, "load_mw", 4)
     assert deployment.play(schedules.every_morning, TUESDAY, "11:10").success
+    assert deployment.play(schedules.before_the_auction, TUESDAY, "11:50").success and webhook.pings == 3
     assert query(deployment.home, "SELECT quality, is_current FROM runs ORDER BY as_of") == [
+        ("good", False),
         ("poor", False),
         ("good", True),
     ]
@@ -256,7 +247,7 @@ def test_the_second_opinion_follows_publication_and_reports_an_oracle_that_errs(
     failed = deployment.play(second_opinion.after_the_auction, WEDNESDAY, "12:10")
     assert not failed.success and checks(failed)[key].metadata["problems"] == agreed.metadata["units"]
     deployment.alert(failed)
-    assert "second_opinion failed" in webhook.posts[0]["text"] and "EUR by HiGHS" in webhook.posts[0]["text"]
+    assert "second_opinion failed" in webhook.texts[0] and "EUR by HiGHS" in webhook.texts[0]
 
 
 def test_no_attempt_starts_beside_another_or_after_the_auction(deployment):
@@ -268,18 +259,18 @@ def test_no_attempt_starts_beside_another_or_after_the_auction(deployment):
 
 def test_the_afternoon_scores_the_auction_and_catches_up(deployment):
     add_setting(deployment.home, "operations.catch_up_days = 3")
-    deployment.play(schedules.every_morning, WEDNESDAY, "11:00")
-    scored = deployment.run("auction_scoring", {"dagster/partition": str(WEDNESDAY)})
+    deployment.play(schedules.every_morning, TUESDAY, "11:00")
+    scored = deployment.run("auction_scoring", {"dagster/partition": str(TUESDAY)})
     [comparison] = scored.asset_materializations_for_node("price_comparison")
     expected = "SELECT avg(abs(error_eur_mwh)) FROM price_comparison WHERE model = 'final' AND zone = 'BE'"
     assert comparison.metadata["mae/final/BE"].value == pytest.approx(query(deployment.home, expected)[0][0])
-    assert deployment.tick(schedules.every_afternoon, WEDNESDAY, "13:15") == []
+    assert deployment.tick(schedules.every_afternoon, TUESDAY, "13:15") == []
     unscored = deployment.play(schedules.every_afternoon, SUNDAY + timedelta(1), "13:15")
     assert not checks(unscored)["price_comparison", "auction_known"].passed
 
     assert deployment.play(schedules.catching_up, WEDNESDAY, "14:00").success
     kinds = query(deployment.home, "SELECT delivery_day, kind FROM runs ORDER BY ALL")
-    assert kinds == [(MONDAY, "backfill"), (TUESDAY, "backfill"), (WEDNESDAY, "live")]
+    assert kinds == [(MONDAY, "backfill"), (TUESDAY, "live"), (WEDNESDAY, "backfill")]
     assert deployment.tick(schedules.catching_up, WEDNESDAY, "14:00") == []
 
 
@@ -309,16 +300,21 @@ def test_each_schedule_fetches_its_own_days_and_a_backfill_none(deployment):
     ]
 
 
-def test_the_rest_of_the_week_follows_tomorrows_forecast_once_a_day(deployment):
+def test_the_rest_of_the_week_follows_each_forecast_of_tomorrow_through_the_same_checks(deployment):
     add_setting(deployment.home, "operations.days_ahead = 3")
     schedule = week_ahead.rest_of_the_week
     assert not deployment.tick(schedule, MONDAY, "07:00")
     assert deployment.play(schedules.every_morning, MONDAY, "08:00").success
     assert not deployment.tick(schedule, MONDAY, "10:45")
-    assert checks(deployment.play(schedule, MONDAY, "08:15"))["week_ahead", "sound"].passed
+    found = checks(deployment.play(schedule, MONDAY, "08:15"))
+    assert found["week_ahead", "sound"].passed and found["convex_hull_prices", "converged"].passed
+    assert found["demand_forecasts", "complete"].passed and found["observed_prices", "complete"].passed
     runs = query(deployment.home, "SELECT lead_days, kind, hindsight FROM runs ORDER BY delivery_day")
     assert runs == [(lead_days, "live", False) for lead_days in (1, 2, 3)]
     assert not deployment.tick(schedule, MONDAY, "08:30")
+    revise(deployment.home, "load_forecast", MONDAY, "load_mw", 1.02)
+    assert deployment.play(schedules.every_morning, MONDAY, "11:30").success
+    assert deployment.tick(schedule, MONDAY, "11:45")
 
 
 def test_a_desk_without_inputs_beyond_tomorrow_gets_a_warning_and_no_alarm(deployment):
@@ -326,3 +322,26 @@ def test_a_desk_without_inputs_beyond_tomorrow_gets_a_warning_and_no_alarm(deplo
     result = deployment.play(week_ahead.rest_of_the_week, SUNDAY, "08:15")
     assert result.success and "no wind forecast" in checks(result)["week_ahead", "sound"].description
     assert not deployment.tick(week_ahead.rest_of_the_week, SUNDAY, "08:30")
+
+
+def test_no_schedule_minds_a_client_that_locks_the_database(deployment):
+    assert deployment.play(schedules.every_morning, MONDAY, "08:00").success
+    with sql_client(deployment.home):
+        held = deployment.home.database.stat().st_ino
+        asked = {it.name for it in deployment.definitions.schedules if deployment.tick(it, MONDAY, "08:15")}
+        assert asked == {"rest_of_the_week", "before_the_auction", "after_the_auction", "catching_up"}
+        assert deployment.tick(schedules.every_morning, TUESDAY, "08:00")
+        assert deployment.home.database.stat().st_ino == held
+    deployment.home.database.unlink()
+    assert deployment.tick(schedules.every_morning, MONDAY, "08:20")
+
+
+def test_a_misspelt_setting_is_posted_by_the_tick_and_by_the_deadline_check(deployment, webhook):
+    add_setting(deployment.home, f'operations.webhook_url = "{webhook.url}"\noperations.catchup_days = 3')
+    for clock in ("08:00", "08:05"):
+        with pytest.raises(alerts.ReportedError):
+            deployment.tick(schedules.every_morning, MONDAY, clock)
+    deployment.alert(deployment.play(schedules.before_the_auction, MONDAY, "11:50"))
+    tick, deadline = webhook.texts
+    assert "the schedule every_morning failed" in tick and "deadline_check failed" in deadline
+    assert all("operations.catchup_days: no such setting" in text for text in webhook.texts)

@@ -3,24 +3,43 @@
 import os
 import signal
 import socket
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 
 import dagster as dg
 import pytest
 import requests
 
-from assets.instance import LOCATION, instance_folder
+from assets.instance import LOCATION, instance_folder, prune_history
+from assets.watch import Watch
+from pipeline.workflows.alarm import raise_alarm
 from tests.release.check_installation import SCHEDULES
-from tests.support.commands import MONDAY, finish, query, start, wait_until
+from tests.support.commands import MONDAY, add_setting, finish, query, start, wait_until
+from tests.support.listener import listening
 
 # As a shell starts a background job, in a process group of its own.
 IN_THE_BACKGROUND = "import os, signal; os.setpgrp(); signal.signal(signal.SIGINT, signal.SIG_IGN)"
+IMPATIENT = """
+from assets import service, watch
+watch.ROUND_S, service.STOP_PATIENCE_S = 0.5, 0.5
+answers = watch.Watch._answers
+def once_it_has_answered(self):
+    if answered := answers(self):
+        watch.CODE_SERVER_PATIENCE_S = 1
+        open("answered", "w").close()
+    return answered
+watch.Watch._answers = once_it_has_answered
+service.main()
+"""
 LAUNCH = """mutation { launchRun(executionParams: {
     selector: {repositoryLocationName: "%s", repositoryName: "__repository__", jobName: "backfill"},
     executionMetadata: {tags: [{key: "dagster/partition", value: "%s"}]}
 }) { ... on LaunchRunSuccess { run { runId } } } }"""
+with_proc = pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="it finds child processes in /proc")
 
 
 @dg.job
@@ -44,6 +63,12 @@ def serving(home, port):
         finally:
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
+
+
+def three_children(process):
+    children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
+    wait_until(lambda: len(children.read_text().split()) == 3)
+    return [int(child) for child in children.read_text().split()]
 
 
 def ask(port, text):
@@ -74,13 +99,17 @@ def test_it_clears_what_a_crash_left_runs_a_job_and_stops_on_sigterm(small_home,
         process.terminate()
         assert ending.result()[0] == 0
 
+    root = Path(instance.root_directory)
+    prune_history(instance, datetime(2020, 1, 1, tzinfo=UTC))
+    assert instance.get_runs_count() == 3 and list(root.rglob(f"{run_id}*"))
+    prune_history(instance, datetime.now(UTC))
+    assert [run.run_id for run in instance.get_runs()] == [theirs.run_id] and not list(root.rglob(f"{run_id}*"))
 
-@pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="it finds child processes in /proc")
+
+@with_proc
 def test_it_fails_when_one_of_its_processes_dies(small_home, port):
     with serving(small_home, port) as (process, ending):
-        children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
-        wait_until(lambda: len(children.read_text().split()) == 3)
-        os.kill(int(children.read_text().split()[1]), signal.SIGKILL)
+        os.kill(three_children(process)[1], signal.SIGKILL)
         status, errors = ending.result()
     assert status == 1 and "Dagster's daemon ended with status -9" in errors
 
@@ -89,3 +118,40 @@ def test_a_port_that_is_taken_is_named(small_home):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         status, errors = finish(start(small_home, "serve", "--port", taken.getsockname()[1]))
     assert status == 1 and "choose another with --port" in errors
+
+
+@with_proc
+def test_its_children_die_with_it_and_the_next_start_stops_when_the_code_server_hangs(small_home, port):
+    with serving(small_home, port) as (process, ending):
+        three_children(process)
+        process.kill()
+        assert ending.result()[0] == -signal.SIGKILL
+
+    with listening() as hook:
+        add_setting(small_home, f'operations.webhook_url = "{hook.url}"')
+        hook.status = 503
+        raise_alarm(small_home, "an earlier run", "no wind")
+        hook.status = 200
+        environment = os.environ | {"HULLCAST_HOME": str(small_home.root)}
+        command = [sys.executable, "-c", IMPATIENT, str(port)]
+        with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as it:
+            try:
+                code_server, *_ = three_children(it)
+                wait_until(lambda: hook.texts and (small_home.root / "dagster/answered").exists())
+                with suppress(ProcessLookupError):
+                    os.kill(code_server, signal.SIGSTOP)
+                status, errors = finish(it)
+            finally:
+                it.kill()
+    assert status == 1 and "code server has not answered" in errors
+    assert "no wind" in hook.texts[0] and "the scheduler failed. Dagster's code server has not" in hook.texts[-1]
+
+
+def test_the_watch_notices_a_lost_socket_and_a_silent_daemon(small_home, monkeypatch):
+    monkeypatch.setattr("assets.watch.DAEMON_PATIENCE_S", -1)
+    with dg.instance_for_test() as instance:
+        watch = Watch(small_home, instance, small_home.root / "code")
+        watch._check_code_server()
+        assert "its socket code is gone" in watch.trouble
+        watch._check_daemon()
+        assert "daemon has been silent" in watch.trouble

@@ -144,3 +144,69 @@ def test_load_follows_the_cold_and_the_calendar_through_a_clock_change_and_easte
     weather, quarters = client.Weather(air_c, air_c, 0 * air_c, air_c), period_starts(day, day, 15)
     fit = load_forecast(weather, "BE", history_mw[hours < day_start(day)], quarters)
     assert relative_miss(fit.power_mw.resample("h").mean(), working_day_mw * (1 - 0.2 * rest)) < 0.02
+
+
+def spoil(server, world, service, change):
+    """`change` edits the list of sites in each of the service's replies."""
+
+    def spoilt(request):
+        places = json.loads(getattr(world, service)(request))
+        change(places)
+        return json.dumps(places).replace("NaN", "-nan").encode()
+
+    server.handlers[service] = spoilt
+
+
+def blank(places, hours=slice(None)):
+    for place in places:
+        for field in place["hourly"].keys() - {"time"}:
+            place["hourly"][field][hours] = [None] * len(place["hourly"][field][hours])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda places: blank(places[:1], slice(-21, -20)),
+        lambda places: blank(places[:1]),
+        lambda places: places[0].update(latitude=float("nan"), longitude=float("nan")),
+    ],
+    ids=["one hour at one site", "one site", "coordinates"],
+)
+def test_a_flaw_in_the_weather_does_not_lose_the_day(home, server, world, keyed, germany_only, change):
+    for service in ("open_meteo", "open_meteo_archive"):
+        spoil(server, world, service, change)
+    assert fetch(home, world.day, "renewable_forecast").warnings == []
+    held = of_the_day(home, "renewable_forecast", world.day)["DE_LU"]
+    for technology in ("wind_onshore", "wind_offshore", "solar"):
+        assert relative_miss(held[technology, "weather"], world.series["renewable_forecast", "DE_LU", technology]) < 0.1
+
+
+@pytest.mark.parametrize("services", ["open_meteo", "open_meteo_archive", "open_meteo open_meteo_archive"])
+def test_a_reply_of_nulls_is_made_up_for_and_never_kept(home, server, world, keyed, germany_only, services):
+    for service in services.split():
+        spoil(server, world, service, blank)
+    report = fetch(home, world.day, "renewable_forecast")
+    assert "nulls" in report.warnings[0] and report.failed == (" " in services)
+    if report.failed:
+        world.attach(server)
+        assert fetch(home, world.day, "renewable_forecast").warnings == []
+    assert of_the_day(home, "renewable_forecast", world.day).notna().sum().tolist() == [24] * 3
+    assert not any(pd.read_parquet(path).isna().any(axis=None) for path in home.downloads.glob("weather/*"))
+
+
+def test_nulls_that_an_earlier_release_kept_are_asked_for_again(home, world, clock, keyed, germany_only):
+    fetch(home, world.day, "renewable_forecast")
+    [kept] = home.downloads.glob("weather/*")
+    whole = pd.read_parquet(kept)
+    (whole * np.nan).to_parquet(kept)
+    clock.set(world.day - timedelta(1), 13)
+    assert fetch(home, world.day, "renewable_forecast").warnings == []
+    pd.testing.assert_frame_equal(pd.read_parquet(kept), whole)
+
+
+def test_an_empty_reply_about_the_history_is_asked_for_again_at_once(home, server, world, clock, belgium_only):
+    clock.set(world.day - timedelta(1), 8)
+    server.handlers["energy_charts"] = lambda request: Reply(status=404)
+    assert fetch(home, world.day, "renewable_forecast").failed
+    world.attach(server)
+    assert not fetch(home, world.day, "renewable_forecast").failed

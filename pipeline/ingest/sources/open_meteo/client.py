@@ -10,6 +10,7 @@ from functools import cache
 from importlib import resources
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from pipeline.ingest.clients.http import Service
@@ -67,7 +68,7 @@ def usable_days(table: pd.DataFrame) -> pd.DataFrame:
     """The UTC days of a download that have no gaps, or only gaps that can be filled."""
     days = table.index.floor("D")
     gaps = [_filled(table.filter(regex=f"^{name} ")).isna().any(axis="columns") for name, _, _ in _VARIABLES]
-    return table[~days.isin(days[pd.concat(gaps, axis="columns").any(axis="columns")])]
+    return table[~days.isin(days[np.any(gaps, axis=0)])]
 
 
 @cache
