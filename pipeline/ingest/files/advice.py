@@ -8,7 +8,7 @@ from pipeline.ingest.parsing.headers import UNNAMED_TIME, is_number
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.reading import Hints, UnrecognisedError
 from pipeline.ingest.parsing.stamps import looks_like_time
-from pipeline.ingest.vocabulary.markets import LATER_MARKETS, early_auction_in, tense_of
+from pipeline.ingest.vocabulary.markets import LATER_MARKETS, early_auction_in, forecast_or_actual
 from pipeline.ingest.vocabulary.spelling import key, words_of
 from pipeline.ingest.vocabulary.units import is_money, split_unit
 from pipeline.ingest.vocabulary.zones import zone_in_name, zone_of
@@ -66,7 +66,7 @@ def _likely_call(sample: dict[str, str], path: str, hints: Hints) -> str | None:
     value = max(values, key=lambda name: (bool(_kind_in(name)), "eur" in key(name), "." in sample[name]))
     unit = split_unit("_".join(words_of(value)))[1]
     kind = _kind_in(value) or _kind_in(file_name) or ("load" if unit and not is_money(unit) else "prices")
-    forecast = tense_of(words_of(f"{value} {file_name}")) == "forecast"
+    forecast = forecast_or_actual(words_of(f"{value} {file_name}")) == "forecast"
     by_kind = {name: name for name in ("prices", "net_position", *_BORDERS)}
     by_kind["load"] = "load_forecast" if forecast else "load_actual"
     dataset = hints.dataset or by_kind.get(kind, "renewable_forecast" if forecast else "generation")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeline.common.errors import InputError
 from pipeline.ingest.files.recognition import read_content
-from pipeline.ingest.parsing.archives import is_clutter, members
+from pipeline.ingest.parsing.archives import is_ignored_file, members
 from pipeline.ingest.parsing.reading import Hints, Reading, UnrecognisedError, UnusedError
 from pipeline.ingest.rows.domain import partial_days
 from pipeline.ingest.rows.summary import details, summary
@@ -70,7 +70,7 @@ def _files(path: Path, home: Home) -> Iterator[tuple[Path, bool]]:
         stored = any(
             found.resolve().is_relative_to(folder) for folder in (home.inputs, home.packs, home.downloads, home.runs)
         )
-        if not found.is_dir() and not stored and not is_clutter(found.relative_to(path).as_posix()):
+        if not found.is_dir() and not stored and not is_ignored_file(found.relative_to(path).as_posix()):
             yield found, True
 
 

@@ -9,7 +9,7 @@ from pipeline.ingest.files.layouts import fuel_tables, outage_tables, reference,
 from pipeline.ingest.files.plant_lists import hydro, jrc, kraftwerksliste, powerplantmatching
 from pipeline.ingest.files.series import reader as series
 from pipeline.ingest.parsing.layout import Layout
-from pipeline.ingest.parsing.publication import publication
+from pipeline.ingest.parsing.periods import publication
 from pipeline.ingest.parsing.reading import Hints, Reading, Tables, UnrecognisedError
 from pipeline.ingest.parsing.sheets import find_tables
 from pipeline.ingest.parsing.table import Table

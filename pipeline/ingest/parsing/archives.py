@@ -13,7 +13,7 @@ _LARGEST_UNPACKED_BYTES = 2**30
 _DAMAGE = (zipfile.BadZipFile, OSError, EOFError, zlib.error, RuntimeError, NotImplementedError)
 
 
-def is_clutter(name: str) -> bool:
+def is_ignored_file(name: str) -> bool:
     """Read-me files, and what operating systems and spreadsheets leave beside data."""
     path = PurePosixPath(name)
     hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
@@ -41,7 +41,7 @@ def members(content: bytes, place: str) -> Iterator[tuple[str | None, bytes]]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             _refuse_huge(sum(entry.file_size for entry in archive.infolist()), place)
             for entry in archive.infolist():
-                if not entry.is_dir() and not is_clutter(entry.filename):
+                if not entry.is_dir() and not is_ignored_file(entry.filename):
                     yield entry.filename, archive.read(entry)
     except _DAMAGE as error:
         raise InputError(f"{place}: this archive is damaged, cut short or locked ({error})") from None

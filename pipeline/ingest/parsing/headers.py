@@ -12,7 +12,7 @@ IsHeader = Callable[[list[str]], bool]
 # The name given to a first column of times that has none, as pandas saves its index.
 UNNAMED_TIME = "time (index)"
 _PANDAS_FILLER = re.compile(r"^Unnamed: \d+(_level_\d+|\.\d+)?$")
-_LEVELS_OF_CREDIT = ("source", "web")
+_ATTRIBUTION_ROWS = ("source", "web")
 _NUMBER = re.compile(r"[-+\u2212€ ]*\d[\d.,' ]*(e[-+]?\d+)?[ €]*", re.IGNORECASE)
 
 
@@ -68,7 +68,7 @@ def _stacked(levels: list[list[str]], left: int) -> list[str]:
     """One name a column. An empty cell above a filled one belongs to the merged cell on its left."""
     if len(levels) > 1 and all(level[left] for level in levels) and not any(levels[-1][left + 1 :]):
         # pandas puts the name of each level on its left, and that of the times on a row of their own.
-        upper = [level for level in levels[:-1] if level[left] not in _LEVELS_OF_CREDIT]
+        upper = [level for level in levels[:-1] if level[left] not in _ATTRIBUTION_ROWS]
         levels = [[*level[:left], "", *level[left + 1 :]] for level in upper] + levels[-1:]
     names: list[str] = []
     before: list[str] = []

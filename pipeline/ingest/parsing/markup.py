@@ -1,21 +1,19 @@
 """What the readers of XML and JSON share."""
 
-import codecs
 import json
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from xml.etree.ElementTree import ParseError
+
+from bs4.dammit import EncodingDetector
 
 from pipeline.common.errors import InputError
 from pipeline.ingest.parsing.encoding import decode
 
 
 def xml_text(content: bytes, place: str, encoding: str | None = None) -> str:
-    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", content)
-    if declared and not declared[1].lower().startswith(b"utf"):
-        encoding = codecs.lookup(declared[1].decode()).name
-    return decode(content, place, encoding)[0]
+    declared = EncodingDetector.find_declared_encoding(content) or "utf-8"
+    return decode(content, place, encoding if declared.startswith("utf") else declared)[0]
 
 
 @contextmanager

@@ -12,7 +12,7 @@ _WITH_COMMA = r"[-+]?(?:[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?|\d+,?\d*|,\d+)" + _EXP
 
 
 def numbers(table: Table, column: str, required: bool = False, decimal: str | None = None) -> pd.Series:
-    """NaN where there is no value. `decimal` is the publisher's habit, used where the file gives no evidence."""
+    """NaN where there is no value. `decimal` is the publisher's default, used where the file gives no evidence."""
     cells = table.cells[column]
     if pd.api.types.is_numeric_dtype(cells):
         values = cells.astype("float64")
@@ -64,7 +64,7 @@ def _marks(text: pd.Series) -> set[str]:
     return {mark for mark, proof in (("point", point & ~comma), ("comma", comma & ~point)) if proof.any()}
 
 
-def _from_text(table: Table, column: str, text: pd.Series, habit: str | None) -> pd.Series:
+def _from_text(table: Table, column: str, text: pd.Series, default: str | None) -> pd.Series:
     point, comma = text.str.fullmatch(_WITH_POINT), text.str.fullmatch(_WITH_COMMA)
     table.refuse_any(~point & ~comma, column, "is not a number")
     doubtful = point & comma & text.str.contains("[.,]")
@@ -76,7 +76,7 @@ def _from_text(table: Table, column: str, text: pd.Series, habit: str | None) ->
     elif not comma.all() or not doubtful.any():
         mark = "point"
     else:
-        mark = table.hints.decimal or _mark_elsewhere(table) or habit or ""
+        mark = table.hints.decimal or _mark_elsewhere(table) or default or ""
         if not mark and table.separator == "," and not text.str.contains(",").any():
             mark = "point"
         table.refuse_any(

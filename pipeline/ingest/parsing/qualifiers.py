@@ -12,9 +12,9 @@ from zoneinfo import available_timezones
 import pandas as pd
 
 from pipeline.ingest.parsing import times
-from pipeline.ingest.parsing.publication import publication_column
+from pipeline.ingest.parsing.periods import publication_column
 from pipeline.ingest.parsing.table import FLAGS, Table
-from pipeline.ingest.vocabulary.markets import EARLY_AUCTIONS, LATER_MARKETS, tense_of
+from pipeline.ingest.vocabulary.markets import EARLY_AUCTIONS, LATER_MARKETS, forecast_or_actual
 from pipeline.ingest.vocabulary.spelling import NO_VALUE, key, squeezed
 from pipeline.ingest.vocabulary.units import unit_of
 from pipeline.ingest.vocabulary.zones import zone_of
@@ -57,7 +57,7 @@ _ROLES_BY_CELLS: dict[str, Callable[[list[str]], bool]] = {
     "unit": lambda cells: any(map(unit_of, cells)),
     "timezone": lambda cells: all(re.search("[A-Za-z]|^[-+].*:", cell) and timezone_of(cell) for cell in cells),
     "market": lambda cells: any(map(_names_market, cells)),
-    "tense": lambda cells: all(tense_of(key(cell).split("_")[-1:]) for cell in cells),
+    "status": lambda cells: all(forecast_or_actual(key(cell).split("_")[-1:]) for cell in cells),
 }
 
 
@@ -77,7 +77,7 @@ def _role(table: Table, column: str) -> str | None:
     return next((role for role, test in tests if cells and test(cells)), None)
 
 
-def pass_over(table: Table, read: Iterable[str | None], harmless: Iterable[str] = ()) -> None:
+def check_unread(table: Table, read: Iterable[str | None], harmless: Iterable[str] = ()) -> None:
     """Note the columns that were not read, and refuse one that matters. `harmless` are roles that do not here."""
     read = [*read, publication_column(table)]
     for column, role in qualifiers(table, read).items():
@@ -88,8 +88,8 @@ def pass_over(table: Table, read: Iterable[str | None], harmless: Iterable[str] 
 
 def refuse_qualifier(table: Table, column: str) -> None:
     cause = f"holds {table.first(column)!r}, which could change what the values mean"
-    table.refuse(f"column {table.headers[column]!r} {cause}; {way_round(table, column)}")
+    table.refuse(f"column {table.headers[column]!r} {cause}; {ignore_advice(table, column)}")
 
 
-def way_round(table: Table, column: str) -> str:
+def ignore_advice(table: Table, column: str) -> str:
     return f"to read the table without it, pass --ignore-column {shlex.quote(table.headers[column])}"

@@ -148,7 +148,7 @@ def _by_order(clock: pd.Series, early: pd.Series, late: pd.Series, repeated: pd.
     return None
 
 
-def _stamps(table: Table, column: str, required: bool, habit: str | None) -> pd.DataFrame:
+def _stamps(table: Table, column: str, required: bool, default: str | None) -> pd.DataFrame:
     cells = table.cells[column]
     if is_datetime(table, column):
         table.refuse_any(cells.isna() & required, column, "is not a date or time")
@@ -159,7 +159,7 @@ def _stamps(table: Table, column: str, required: bool, habit: str | None) -> pd.
         return pd.DataFrame({"clock": clock, "offset": offset, "summer": np.nan})
     blank = table.blank(column)
     codes, distinct = pd.factorize(cells.mask(blank), use_na_sentinel=False)
-    order = _date_order(table, column, list(distinct), habit)
+    order = _date_order(table, column, list(distinct), default)
     parsed = [None if pd.isna(cell) else parse_stamp(cell, order) for cell in distinct]
     stamps = pd.DataFrame([stamp or (None, None, None) for stamp in parsed], columns=Stamp._fields, dtype=object)
     stamps = stamps.astype({"clock": DATE, "offset": "timedelta64[us]", "summer": "float64"})
@@ -169,7 +169,7 @@ def _stamps(table: Table, column: str, required: bool, habit: str | None) -> pd.
     return stamps
 
 
-def _date_order(table: Table, column: str, distinct: list[object], habit: str | None) -> str:
+def _date_order(table: Table, column: str, distinct: list[object], default: str | None) -> str:
     own = _orders(distinct)
     proven = {next(iter(orders)) for orders in own.values() if len(orders) == 1}
     if not own or len(proven) == 1:
@@ -177,8 +177,8 @@ def _date_order(table: Table, column: str, distinct: list[object], habit: str | 
     if proven:
         month_first = table.text(column).isin([text for text, orders in own.items() if orders == {"month-first"}])
         table.refuse_any(month_first, column, "has the month first, while other dates there have the day first")
-    if table.hints.date_order or habit:
-        return str(table.hints.date_order or habit)
+    if table.hints.date_order or default:
+        return str(table.hints.date_order or default)
     everywhere = _orders(list(pd.unique(table.cells.astype(object).to_numpy().ravel())))
     proven = {next(iter(orders)) for orders in everywhere.values() if len(orders) == 1}
     table.refuse_any(

@@ -19,7 +19,7 @@ def early_auction_in(words: Iterable[str]) -> str | None:
     return next((word for word in words if word in EARLY_AUCTIONS), None)
 
 
-def tense_of(words: Iterable[str]) -> str | None:
+def forecast_or_actual(words: Iterable[str]) -> str | None:
     """`forecast` or `actual`, if the words say exactly one of the two."""
     found = set(words)
     forecast, actual = bool(FORECAST_WORDS & found), bool(ACTUAL_WORDS & found)

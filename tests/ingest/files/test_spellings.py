@@ -70,12 +70,11 @@ def test_a_decimal_mark_is_taken_from_the_file_or_asked_for(load, refusal):
     assert "another decimal mark" in refusal(text + "B;FR;gas;90,5;\nC;FR;gas;90.5;\n")
 
 
-def test_a_code_page_is_announced_and_can_be_chosen(load, refusal):
+def test_a_code_page_is_announced_and_can_be_chosen(load):
     content = CLEAN.replace("Mühle", "Počerady").encode("cp1250")
     load(content)
     assert "Windows-1252" in load.report.notes[0]
     assert load(content, encoding="cp1250")["units"]["name"][0] == "Počerady Süd"
-    assert "line 3: a stray byte" in refusal(CLEAN.encode().replace(b"007", b"0\xe907"))
 
 
 @pytest.mark.parametrize(

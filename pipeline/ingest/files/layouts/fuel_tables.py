@@ -7,8 +7,8 @@ import pandas as pd
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.numbers import numbers
-from pipeline.ingest.parsing.publication import publication
-from pipeline.ingest.parsing.qualifiers import pass_over, qualifiers
+from pipeline.ingest.parsing.periods import publication
+from pipeline.ingest.parsing.qualifiers import check_unread, qualifiers
 from pipeline.ingest.parsing.reading import Hints, Tables
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.spelling import key
@@ -54,7 +54,7 @@ def _unit_columns(table: Table, *read: str | None) -> list[str]:
     """The columns that state a unit or a currency. Any other that qualifies the prices is refused."""
     units = [column for column, role in qualifiers(table, read).items() if role == "unit"]
     # The fuel's own name says which market is meant.
-    pass_over(table, [*read, *units], harmless=["market"])
+    check_unread(table, [*read, *units], harmless=["market"])
     return units
 
 

@@ -13,7 +13,7 @@ from pipeline.ingest.files.layouts.unit_tables import (
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.numbers import numbers, whole_numbers
-from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.qualifiers import check_unread
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.spelling import lookup, squeezed
@@ -98,7 +98,7 @@ def _read(table: Table) -> Tables:
         rows["outage_id"] = rows["zone"] + "/" + rows["unit_name"] + rows["start"].dt.strftime("/%Y-%m-%dT%H:%MZ")
     optional = ["kind", eic, "revision", "cancelled", "status", identity]
     read = [name, zone, technology, nominal, available, unavailable, *when.values(), *optional]
-    pass_over(table, read, HARMLESS_BESIDE_UNITS)
+    check_unread(table, read, HARMLESS_BESIDE_UNITS)
     return {"outages": rows}
 
 

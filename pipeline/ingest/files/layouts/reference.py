@@ -6,11 +6,11 @@ import pandas as pd
 
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.numbers import numbers, whole_numbers
-from pipeline.ingest.parsing.publication import publication
-from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.periods import publication
+from pipeline.ingest.parsing.qualifiers import check_unread
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.capacity import capacity_by_technology
+from pipeline.ingest.rows.value_columns import capacity_by_technology
 from pipeline.ingest.vocabulary.technologies import technology_of
 from pipeline.ingest.vocabulary.zones import ZONE_COLUMNS, zone_of
 
@@ -22,14 +22,14 @@ def _installed_capacity(table: Table) -> Tables:
         "technology": table.choice("technology", technology_of, "a known technology, such as gas or wind_onshore"),
         "capacity_mw": numbers(table, "capacity_mw", required=True),
     }
-    _pass_over_others(table, "year", "technology", table.find(*ZONE_COLUMNS))
+    _check_other_columns(table, "year", "technology", table.find(*ZONE_COLUMNS))
     return capacity_by_technology(pd.DataFrame({**rows, **publication(table), "type": table.keys("technology")}))
 
 
-def _pass_over_others(table: Table, *read: str | None) -> None:
+def _check_other_columns(table: Table, *read: str | None) -> None:
     if "unit" in table:
         table.refuse_any(table.keys("unit") != "mw", "unit", "contradicts the header `capacity_mw`")
-    pass_over(table, [*read, "capacity_mw", "unit"])
+    check_unread(table, [*read, "capacity_mw", "unit"])
 
 
 def _country(text: str) -> str | None:
@@ -39,7 +39,7 @@ def _country(text: str) -> str | None:
 
 def _reference_ntc(table: Table) -> Tables:
     rows = {end: table.choice(end, _country, "a two-letter country code") for end in ("from_country", "to_country")}
-    _pass_over_others(table, *rows)
+    _check_other_columns(table, *rows)
     rows["capacity_mw"] = numbers(table, "capacity_mw", required=True)
     return {"reference_ntc": pd.DataFrame(rows)}
 

@@ -6,8 +6,8 @@ from pipeline.ingest.files.plant_lists.listing import list_years
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.numbers import numbers, shares
-from pipeline.ingest.parsing.publication import publication
-from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.periods import publication
+from pipeline.ingest.parsing.qualifiers import check_unread
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.spelling import lookup, squeezed
@@ -34,7 +34,7 @@ _DATES = {"commissioned": ("commissioned", "commissioning_date"), "retired": ("r
 _CLOSED = ("retired", "decommissioned", "closed", "shut_down", "shutdown", "mothballed", "reserve")
 _UNBUILT = ("planned", "construction", "under_construction", "cancelled")
 # A plant may well have a region, a currency and a market, and "unit" is its own name.
-HARMLESS_BESIDE_UNITS = ("unit", "market", "tense", "forecast flag", "tax", "variant", "sequence")
+HARMLESS_BESIDE_UNITS = ("unit", "market", "status", "forecast flag", "tax", "variant", "sequence")
 
 
 def _read(table: Table) -> Tables:
@@ -85,7 +85,7 @@ def _read(table: Table) -> Tables:
         status, dated = table.keys(column), rows.reindex(columns=list(_DATES)).notna()
         out = (status.isin(_CLOSED) & ~dated["retired"]) | (status.isin(_UNBUILT) & ~dated["commissioned"])
         rows = rows.loc[table.leaving_out(out, column, "not in the market").cells.index]
-    pass_over(table, [*read, "year"], HARMLESS_BESIDE_UNITS)
+    check_unread(table, [*read, "year"], HARMLESS_BESIDE_UNITS)
     return {"units": rows}
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from pipeline.common.market_time import FIRST_QUARTER_HOUR_DAY, day_start
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.measures import Measure
+from pipeline.ingest.rows.value_columns import ValueColumn
 from pipeline.ingest.vocabulary import markets
 from pipeline.ingest.vocabulary.spelling import key
 
@@ -59,16 +59,16 @@ def auction_of(table: Table, header: str, stated: str | None, zones: set[str | N
     return early
 
 
-def check_coupled(table: Table, measure: Measure, rows: pd.DataFrame) -> None:
+def check_coupled(table: Table, series: ValueColumn, rows: pd.DataFrame) -> None:
     """The coupled auction once traded hours only, while entsoe-py also offers EXAA's quarter-hours."""
     quarters = (rows["minutes"] == 15) & (rows["time"] < day_start(FIRST_QUARTER_HOUR_DAY))
     if table.hints.dataset == "prices" or not quarters.any():
         return
-    rows = rows.assign(**measure.labels, price=measure.values)[quarters]
+    rows = rows.assign(**series.labels, price=series.values)[quarters]
     rows = rows[rows["zone"].isin(markets.EXAA_ZONES)]
     if rows.groupby(["zone", rows["time"].dt.floor("h")])["price"].nunique().gt(1).any():
         doubt = (
-            f"column {table.headers[measure.column]!r} changes every quarter-hour before October 2025, when the "
+            f"column {table.headers[series.column]!r} changes every quarter-hour before October 2025, when the "
             "coupled auction traded hours; if these are EXAA's prices, pass --auction exaa"
         )
         if "time_index" in table:

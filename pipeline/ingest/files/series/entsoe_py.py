@@ -1,4 +1,4 @@
-"""The habits of tables saved from entsoe-py, which name no unit and no dataset."""
+"""Tables saved from entsoe-py, which name no unit and no dataset."""
 
 import re
 from dataclasses import replace
@@ -8,11 +8,10 @@ import pandas as pd
 from pipeline.ingest.files.series.quantities import Quantity
 from pipeline.ingest.files.series.timing import Timing
 from pipeline.ingest.parsing.numbers import numbers
-from pipeline.ingest.parsing.publication import publication
+from pipeline.ingest.parsing.periods import publication
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.capacity import capacity_by_technology
-from pipeline.ingest.rows.measures import Measure
+from pipeline.ingest.rows.value_columns import ValueColumn, capacity_by_technology
 from pipeline.ingest.vocabulary.spelling import key
 
 # The names that entsoe-py gives, all of them in MW. Anyone might choose the plainer ones too.
@@ -28,14 +27,14 @@ def has_entsoe_names(headers: list[str]) -> bool:
     return particular or set(headers) <= _ENTSOE_PLAIN
 
 
-def without_netting(measure: Measure) -> list[Measure]:
+def split_pumped_storage(series: ValueColumn) -> list[ValueColumn]:
     """entsoe-py can give pumped storage as its output less what the pumps draw."""
-    if measure.labels.get("type") != "hydro_pumped_storage" or not (measure.values < 0).any():
-        return [measure]
-    pumps = measure.labels | {"technology": "pumped_storage_consumption"}
+    if series.labels.get("type") != "hydro_pumped_storage" or not (series.values < 0).any():
+        return [series]
+    pumps = series.labels | {"technology": "pumped_storage_consumption"}
     return [
-        replace(measure, values=measure.values.clip(lower=0)),
-        replace(measure, values=measure.values.clip(upper=0), labels=pumps),
+        replace(series, values=series.values.clip(lower=0)),
+        replace(series, values=series.values.clip(upper=0), labels=pumps),
     ]
 
 
@@ -44,7 +43,7 @@ def yearly_capacity(table: Table, timing: Timing, quantities: dict[str, Quantity
     if timing.start != "time_index" or timing.length or not _NEW_YEAR.fullmatch(table.first(timing.start)):
         return {}
     starts = table.text(timing.start)
-    by_type = all(found.technology and not found.tense and found.unit in (None, "mw") for found in quantities.values())
+    by_type = all(found.technology and not found.status and found.unit in (None, "mw") for found in quantities.values())
     years = starts.str[:4]
     if not (by_type and years.is_unique and starts.str.fullmatch(_NEW_YEAR.pattern).all()):
         return {}

@@ -6,10 +6,10 @@ import pandas as pd
 
 from pipeline.ingest.files.series.quantities import Quantity
 from pipeline.ingest.files.series.timing import is_standard
-from pipeline.ingest.parsing.publication import publication_column
+from pipeline.ingest.parsing.periods import publication_column
 from pipeline.ingest.parsing.qualifiers import refuse_qualifier
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.measures import Measure
+from pipeline.ingest.rows.value_columns import ValueColumn
 from pipeline.ingest.vocabulary.markets import EARLY_AUCTIONS
 from pipeline.ingest.vocabulary.spelling import key, squeezed
 from pipeline.ingest.vocabulary.technologies import WEATHER_DRIVEN, technology_of
@@ -85,18 +85,18 @@ def implied_labels(
     return implied
 
 
-def check_labels(table: Table, measure: Measure, rows: pd.DataFrame, label_columns: dict[str, str]) -> None:
-    needed, header = DATASETS[measure.dataset].labels, table.headers[measure.column]
-    if lacking := [label for label in needed if label not in rows and label not in measure.labels]:
+def check_labels(table: Table, series: ValueColumn, rows: pd.DataFrame, label_columns: dict[str, str]) -> None:
+    needed, header = DATASETS[series.dataset].labels, table.headers[series.column]
+    if lacking := [label for label in needed if label not in rows and label not in series.labels]:
         table.refuse(f"column {header!r} needs a column `{lacking[0]}` beside it{_OPTIONS.get(lacking[0], '')}")
     if "direction" in rows and "direction" not in needed:
         refuse_qualifier(table, label_columns["direction"])
-    if measure.dataset == "renewable_forecast":
-        if "technology" not in measure.labels:
+    if series.dataset == "renewable_forecast":
+        if "technology" not in series.labels:
             table.refuse_any(
                 ~rows["technology"].isin(WEATHER_DRIVEN), label_columns["technology"], "is not wind or solar"
             )
-        elif measure.labels["technology"] not in WEATHER_DRIVEN:
+        elif series.labels["technology"] not in WEATHER_DRIVEN:
             table.refuse(f"column {header!r} is not wind or solar")
-    if measure.dataset != "core_net_position" and "zone" in rows and not all(map(zone_of, rows["zone"].unique())):
+    if series.dataset != "core_net_position" and "zone" in rows and not all(map(zone_of, rows["zone"].unique())):
         table.zones(label_columns["zone"])

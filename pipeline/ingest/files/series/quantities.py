@@ -3,7 +3,13 @@
 import re
 from dataclasses import dataclass
 
-from pipeline.ingest.vocabulary.markets import ACTUAL_WORDS, EARLY_AUCTIONS, FORECAST_WORDS, early_auction_in, tense_of
+from pipeline.ingest.vocabulary.markets import (
+    ACTUAL_WORDS,
+    EARLY_AUCTIONS,
+    FORECAST_WORDS,
+    early_auction_in,
+    forecast_or_actual,
+)
 from pipeline.ingest.vocabulary.spelling import words_of
 from pipeline.ingest.vocabulary.technologies import WEATHER_DRIVEN, technology_of
 from pipeline.ingest.vocabulary.units import is_money, split_unit
@@ -30,7 +36,7 @@ class Quantity:
 
     datasets: tuple[str, ...] | None
     unit: str | None = None
-    tense: str | None = None
+    status: str | None = None
     technology: str | None = None
     zone: str | None = None
     auction: str | None = None
@@ -44,7 +50,7 @@ def quantity_of(column: str) -> Quantity | None:
         return None
     text, unit = split_unit(column)
     words = text.split("_") if text else []
-    tense, auction = tense_of(words), early_auction_in(words)
+    status, auction = forecast_or_actual(words), early_auction_in(words)
     words = [word for word in words if word not in FORECAST_WORDS | ACTUAL_WORDS and word not in EARLY_AUCTIONS]
     splits: list[tuple[list[str], list[str]]] = [(words, [])] + [
         pair for n in (2, 1) for pair in ((words[n:], words[:n]), (words[:-n], words[-n:]))
@@ -58,28 +64,28 @@ def quantity_of(column: str) -> Quantity | None:
         if auction or (unit and is_money(unit)):
             # A bare currency, as in a column `EUR`, could be any sum of money.
             if datasets == PRICES or (name in _BLANK and (auction or "_" in str(unit))):
-                return Quantity(PRICES, unit, tense, zone=zone, auction=auction)
+                return Quantity(PRICES, unit, status, zone=zone, auction=auction)
         elif technology:
             datasets = OUTPUT if technology in WEATHER_DRIVEN else ("generation",)
-            return Quantity(datasets, unit, tense, technology, zone, type=kind)
+            return Quantity(datasets, unit, status, technology, zone, type=kind)
         elif datasets or name in _BLANK:
-            return Quantity(datasets, unit, tense, zone=zone)
+            return Quantity(datasets, unit, status, zone=zone)
     return None
 
 
-def vague_quantity(header: str) -> Quantity:
+def partial_quantity(header: str) -> Quantity:
     """What can still be told from a header that is not understood as a whole."""
     words = words_of(header)
-    return Quantity(None, split_unit("_".join(words))[1], tense_of(words), auction=early_auction_in(words))
+    return Quantity(None, split_unit("_".join(words))[1], forecast_or_actual(words), auction=early_auction_in(words))
 
 
 def datasets_named(name: str) -> tuple[str, ...] | None:
     return next((datasets for pattern, datasets in _NAMES.items() if re.fullmatch(pattern, name)), None)
 
 
-def narrowed(datasets: tuple[str, ...], tense: str | None) -> tuple[str, ...]:
-    if tense is None:
+def with_status(datasets: tuple[str, ...], status: str | None) -> tuple[str, ...]:
+    if status is None:
         return datasets
     if not any("forecast" in name for name in datasets):
-        return datasets if tense == "actual" else ()
-    return tuple(name for name in datasets if ("forecast" in name) == (tense == "forecast"))
+        return datasets if status == "actual" else ()
+    return tuple(name for name in datasets if ("forecast" in name) == (status == "forecast"))

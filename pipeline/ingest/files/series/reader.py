@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pandas as pd
 
+from pipeline.ingest.files.series.dataset_choice import dataset_of
 from pipeline.ingest.files.series.early_auctions import COUPLED, auction_of, check_coupled
-from pipeline.ingest.files.series.entsoe_py import has_entsoe_names, without_netting, yearly_capacity
+from pipeline.ingest.files.series.entsoe_py import has_entsoe_names, split_pumped_storage, yearly_capacity
 from pipeline.ingest.files.series.labels import check_labels, columns_of_labels, implied_labels, read_labels
-from pipeline.ingest.files.series.meaning import dataset_of
-from pipeline.ingest.files.series.quantities import PRICES, Quantity, quantity_of, vague_quantity
+from pipeline.ingest.files.series.quantities import PRICES, Quantity, partial_quantity, quantity_of
 from pipeline.ingest.files.series.statements import Stated, agreed_unit, stated_parts
 from pipeline.ingest.files.series.timing import Timing, columns_named, is_in_utc
 from pipeline.ingest.parsing.layout import Layout
@@ -16,7 +16,7 @@ from pipeline.ingest.parsing.numbers import numbers
 from pipeline.ingest.parsing.qualifiers import qualifiers
 from pipeline.ingest.parsing.reading import Hints, Tables, stacked
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.measures import Measure, series_tables
+from pipeline.ingest.rows.value_columns import ValueColumn, series_tables
 from pipeline.ingest.vocabulary.spelling import key
 from pipeline.ingest.vocabulary.units import is_money, shown
 from pipeline.ingest.vocabulary.zones import OFF_BRUSSELS_TIME
@@ -54,7 +54,7 @@ def _read(table: Table) -> Tables:
 
 def _quantities(table: Table) -> dict[str, Quantity]:
     if chosen := [key(header) for header in table.hints.value_columns]:
-        return {column: quantity_of(column) or vague_quantity(table.headers[column]) for column in chosen}
+        return {column: quantity_of(column) or partial_quantity(table.headers[column]) for column in chosen}
     found = {column: quantity for column in table.headers if (quantity := quantity_of(column))}
     if "technology" not in table and any(quantity.datasets for quantity in found.values()):
         # Beside columns that say what they hold, one that does not is something else.
@@ -78,31 +78,33 @@ def _read_part(
     auctions_named = any(quantity.auction for quantity in quantities.values())
     like_entsoe = has_entsoe_names([table.headers[column] for column in quantities])
     may_be_net = like_entsoe and not any(column.endswith("consumption") for column in table.headers)
-    measures = []
+    value_columns = []
     for column, quantity in quantities.items():
         header = table.headers[column]
         if named := quantity_of(stated.quantity or ""):
             quantity = replace(named, unit=named.unit or quantity.unit, zone=named.zone or quantity.zone)
-        if stated.tense and {found.tense for found in quantities.values()}.isdisjoint([stated.tense, None]):
+        if stated.status and {found.status for found in quantities.values()}.isdisjoint([stated.status, None]):
             table.refuse_row(
-                table.cells.index[0], f"this row is marked as {stated.tense}, unlike the header {header!r}"
+                table.cells.index[0], f"this row is marked as {stated.status}, unlike the header {header!r}"
             )
-        quantity = replace(quantity, tense=quantity.tense or stated.tense)
+        quantity = replace(quantity, status=quantity.status or stated.status)
         dataset = dataset_of(table, column, quantity, labels, stated.units)
         unit = agreed_unit(table, header, quantity.unit, stated, dataset == "prices")
         if like_entsoe and dataset not in ("prices", "reservoir") and not (unit or table.hints.unit):
             unit = "mw"
             table.notes.append("columns with entsoe-py's names and no unit were read as MW")
-        measure = Measure(column, dataset, unit, numbers(table, column))
+        series = ValueColumn(column, dataset, unit, numbers(table, column))
         if dataset == "prices":
             said = quantity.auction or stated.auction or (COUPLED if auctions_named else None)
             quantity = replace(quantity, auction=auction_of(table, header, said, zones))
-        measure.labels = implied_labels(table, dataset, quantity, labels, like_entsoe)
-        check_labels(table, measure, rows, label_columns)
+        series.labels = implied_labels(table, dataset, quantity, labels, like_entsoe)
+        check_labels(table, series, rows, label_columns)
         if dataset == "prices" and not quantity.auction:
-            check_coupled(table, measure, rows)
-        measures += without_netting(measure) if may_be_net else [measure]
-    of_prices = {measure.dataset == "prices" for measure in measures}
+            check_coupled(table, series, rows)
+        value_columns += split_pumped_storage(series) if may_be_net else [series]
+    of_prices = {series.dataset == "prices" for series in value_columns}
     if stated.units and not any(is_money(unit) in of_prices or unit in ("mwh", "kwh") for unit in stated.units):
-        table.refuse(f"its values are in {shown(stated.units[0])}, which does not fit {measures[0].dataset}")
-    return series_tables(table, rows, measures, stretch=len(measures) > 1 or not timing.length, note_gaps=True)
+        table.refuse(f"its values are in {shown(stated.units[0])}, which does not fit {value_columns[0].dataset}")
+    return series_tables(
+        table, rows, value_columns, own_steps=len(value_columns) > 1 or not timing.length, note_gaps=True
+    )

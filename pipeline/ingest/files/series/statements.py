@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from pipeline.ingest.files.series.early_auctions import COUPLED, LATER, market_of, sequence_of
 from pipeline.ingest.files.series.quantities import quantity_of
-from pipeline.ingest.parsing.qualifiers import refuse_qualifier, timezone_of, way_round
+from pipeline.ingest.parsing.qualifiers import ignore_advice, refuse_qualifier, timezone_of
 from pipeline.ingest.parsing.reading import UnusedError
 from pipeline.ingest.parsing.table import FLAGS, Table
 from pipeline.ingest.vocabulary import markets
@@ -16,7 +16,7 @@ from pipeline.ingest.vocabulary.units import is_money, shown, unit_of
 @dataclass(frozen=True)
 class Stated:
     units: tuple[str, ...] = ()
-    tense: str | None = None
+    status: str | None = None
     # An early auction's name, or COUPLED.
     auction: str | None = None
     # What the values are, as a header would say it.
@@ -31,7 +31,7 @@ def stated_parts(table: Table, roles: dict[str, str]) -> Iterator[tuple[Table, S
     readers = {
         "unit": (unit_of, "a known unit or currency, such as MW, MWh or EUR/MWh"),
         "timezone": (timezone_of, "a time zone, such as UTC or Europe/Brussels"),
-        "tense": (lambda text: markets.tense_of(key(text).split("_")), "forecast or actual"),
+        "status": (lambda text: markets.forecast_or_actual(key(text).split("_")), "forecast or actual"),
         "market": (lambda text: market_of(table, text), "a known auction (for an early one pass --as early_prices)"),
         "sequence": (sequence_of, "sequence 1 or 2"),
         "forecast flag": (lambda text: "forecast" if FLAGS[squeezed(text)] else "actual", "yes or no"),
@@ -44,7 +44,7 @@ def stated_parts(table: Table, roles: dict[str, str]) -> Iterator[tuple[Table, S
         translate, what = readers[role]
         required = role == "quantity" or column == "auction"
         filled = table if required else table.only(~table.blank(column))
-        said[column] = filled.choice(column, translate, f"{what}; {way_round(table, column)}")
+        said[column] = filled.choice(column, translate, f"{what}; {ignore_advice(table, column)}")
     for column in (column for column, role in roles.items() if role == "market"):
         table = table.leaving_out(said[column][table.cells.index] == LATER, column, "not of a day-ahead auction")
     if not len(table.cells):
@@ -53,10 +53,10 @@ def stated_parts(table: Table, roles: dict[str, str]) -> Iterator[tuple[Table, S
         by_role = [(role, value) for role, value in zip(roles.values(), values, strict=True) if value]
         one, units = dict(by_role), tuple(value for role, value in by_role if role == "unit")
         part = table if len(rows) == len(table.cells) else replace(table, cells=table.cells.loc[rows.index])
-        tense, auction = one.get("tense") or one.get("forecast flag"), one.get("market")
+        status, auction = one.get("status") or one.get("forecast flag"), one.get("market")
         if auction in (None, COUPLED):
             auction = one.get("sequence") or auction
-        yield replace(part, clock=one.get("timezone")), Stated(units, tense, auction, one.get("quantity"))
+        yield replace(part, clock=one.get("timezone")), Stated(units, status, auction, one.get("quantity"))
 
 
 def agreed_unit(table: Table, header: str, in_header: str | None, stated: Stated, of_prices: bool) -> str | None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeline.ingest.parsing import periods, times
 from pipeline.ingest.parsing.numbers import whole_numbers
-from pipeline.ingest.parsing.publication import publication, publication_column
+from pipeline.ingest.parsing.periods import publication, publication_column
 from pipeline.ingest.parsing.stamps import looks_like_time, parse_stamp
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.spelling import key
@@ -56,9 +56,9 @@ class Timing:
     def of(cls, table: Table) -> Self:
         header = list(table.headers)
         starts, ends, days = (columns_named(header, names) for names in (_STARTS, _ENDS, _DAYS))
-        start = key(table.hints.time_column or "") or max(starts, key=lambda column: _certainty(table, column))
+        start = key(table.hints.time_column or "") or max(starts, key=lambda column: _preference(table, column))
         if not table.hints.time_column:
-            start = _twin_in_utc(table, start) or start
+            start = _same_times_in_utc(table, start) or start
         if table.hints.time_column:
             days += [column for column in header if looks_like_time(table.first(column))]
         day = next((column for column in days if column != start and not periods.is_clock_only(table, column)), None)
@@ -114,7 +114,7 @@ def _versions(series: pd.Series | None, published: pd.Series | None) -> pd.Serie
     return versions if versions.duplicated().any() else series
 
 
-def _twin_in_utc(table: Table, start: str) -> str | None:
+def _same_times_in_utc(table: Table, start: str) -> str | None:
     """A column, whatever its name, that gives the same times as bare `start` and leaves no doubt about their zone."""
     if is_in_utc(table, start) or not (local := parse_stamp(table.first(start), "day-first")):
         return None
@@ -131,7 +131,7 @@ def is_in_utc(table: Table, column: str) -> bool:
     return times.zone_in(column) == "UTC" or bool(_OFFSET.search(table.first(column)))
 
 
-def _certainty(table: Table, column: str) -> tuple[bool, bool, bool]:
+def _preference(table: Table, column: str) -> tuple[bool, bool, bool]:
     """Of several columns of times, the one that leaves least open is read."""
     timed = ":" in table.first(column) and not (times.without_zone(column) in _DAYS and _only_midnights(table, column))
     named = times.without_zone(column) not in _DAYS

@@ -7,10 +7,10 @@ from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.numbers import numbers
 from pipeline.ingest.parsing.periods import stated_minutes
-from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.qualifiers import check_unread
 from pipeline.ingest.parsing.reading import Tables, UnusedError
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.measures import Measure, matching, series_tables
+from pipeline.ingest.rows.value_columns import ValueColumn, matching, series_tables
 from pipeline.ingest.vocabulary.technologies import technology_of
 
 # Each is written as on the web site, or as in the export with technical names.
@@ -34,25 +34,25 @@ def _read(table: Table) -> Tables:
             raise UnusedError("it holds no total for Belgium")
         table = table.only(national)
     columns = {column: meaning for column, meaning, _ in matching(table.headers, _COLUMNS)}
-    pass_over(table, ["datetime", resolution, wind, fuel, "region", *_GRID, *columns])
+    check_unread(table, ["datetime", resolution, wind, fuel, "region", *_GRID, *columns])
     time = times.instants(table, "datetime", None)
     rows = pd.DataFrame({"time": time, "minutes": stated_minutes(table, resolution), "zone": "BE"})
     if not is_load:
         rows["technology"] = table.translated(str(wind or fuel), technology_of) if wind or fuel else "solar"
         rows["type"] = table.keys(fuel) if fuel else rows["technology"]
-    measures = []
+    value_columns = []
     for column, meaning in columns.items():
         values = numbers(table, column, decimal="point")
-        measure = Measure(column, "load_actual" if is_load else "generation", "mw", values)
+        series = ValueColumn(column, "load_actual" if is_load else "generation", "mw", values)
         if wind:
-            measure.values = _national(table, rows, values)
+            series.values = _national(table, rows, values)
         if meaning != "actual":
-            measure.dataset = "load_forecast" if is_load else "renewable_forecast"
+            series.dataset = "load_forecast" if is_load else "renewable_forecast"
             issued = delivery_days(time) - pd.Timedelta(days=1) + pd.Timedelta(f"{meaning}:00")
-            measure.labels["published_at"] = issued.dt.tz_localize(times.LOCAL).dt.tz_convert("UTC")
+            series.labels["published_at"] = issued.dt.tz_localize(times.LOCAL).dt.tz_convert("UTC")
             table.notes.append(f"{table.headers[column]!r} counts as published at {meaning} on the day before")
-        measures.append(measure)
-    return series_tables(table, rows, measures, stretch=False)
+        value_columns.append(series)
+    return series_tables(table, rows, value_columns, own_steps=False)
 
 
 def _national(table: Table, rows: pd.DataFrame, values: pd.Series) -> pd.Series:

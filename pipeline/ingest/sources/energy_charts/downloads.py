@@ -6,10 +6,10 @@ from dataclasses import replace
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Layout
 from pipeline.ingest.parsing.periods import download_periods
-from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.qualifiers import check_unread
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.measures import described, matching, series_tables
+from pipeline.ingest.rows.value_columns import matched_columns, matching, series_tables
 from pipeline.ingest.vocabulary.zones import zone_in_name, zone_of
 
 _TIME = re.compile(r"dat(e|um)_((gmt|utc)(_\d)?|mez|mesz|cet|cest)")
@@ -24,19 +24,21 @@ _COLUMNS = {
 
 def _read(table: Table) -> Tables:
     when = next(iter(table.headers))
-    measures = described(table, _COLUMNS, "eur_mwh")
+    value_columns = matched_columns(table, _COLUMNS, "eur_mwh")
     # Only a price names its zone, and a price of anything else, such as an intraday auction, is not read.
-    measures = [measure for measure in measures if "area" not in measure.labels or zone_of(measure.labels["area"])]
-    named = {zone_of(measure.labels["area"]) for measure in measures if "area" in measure.labels}
+    value_columns = [
+        series for series in value_columns if "area" not in series.labels or zone_of(series.labels["area"])
+    ]
+    named = {zone_of(series.labels["area"]) for series in value_columns if "area" in series.labels}
     zone = table.hints.zone or (named.pop() if len(named) == 1 else None)
     if not zone and (zone := zone_in_name(table.file_name)):
         table.notes.append(f"the zone {zone} is taken from the file's name")
-    for measure in measures:
-        measure.labels["zone"] = zone_of(measure.labels.pop("area", None)) or zone or table.zones(None)
-    pass_over(table, [when, *(measure.column for measure in measures)])
+    for series in value_columns:
+        series.labels["zone"] = zone_of(series.labels.pop("area", None)) or zone or table.zones(None)
+    check_unread(table, [when, *(series.column for series in value_columns)])
     # The site writes GMT+1 for Brussels time, in summer too.
     table = replace(table, clock=times.LOCAL if when.endswith("_1") else None)
-    return series_tables(table, download_periods(table, when), measures)
+    return series_tables(table, download_periods(table, when), value_columns)
 
 
 def _claims(header: list[str]) -> bool:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from pipeline.common.market_time import FIRST_QUARTER_HOUR_DAY, day_start
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.measures import Measure
+from pipeline.ingest.rows.value_columns import ValueColumn
 from pipeline.ingest.vocabulary.markets import EXAA_ZONES
 
 
@@ -15,7 +15,7 @@ def sequences(table: Table, in_header: str = "0") -> pd.Series:
     return table.text("sequence").str.extract(r"(\d)")[0].fillna("0").astype(int)
 
 
-def tell_auctions(table: Table, periods: pd.DataFrame, prices: Measure, sequence: pd.Series) -> None:
+def tell_auctions(table: Table, periods: pd.DataFrame, prices: ValueColumn, sequence: pd.Series) -> None:
     """Label EXAA's prices as such, and drop those of any other auction but the coupled one."""
     rows = periods.assign(**prices.labels)
     # Without a number, the quarter-hours of the time when the coupled auction traded hours are EXAA's.

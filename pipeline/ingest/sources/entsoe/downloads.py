@@ -9,10 +9,10 @@ from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Layout
 from pipeline.ingest.parsing.numbers import numbers
 from pipeline.ingest.parsing.periods import download_periods, minutes_until, on_days, split_interval
-from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.qualifiers import check_unread
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.measures import Measure, matching, series_numbers, series_tables
+from pipeline.ingest.rows.value_columns import ValueColumn, matching, series_numbers, series_tables
 from pipeline.ingest.sources.entsoe.auctions import sequences, tell_auctions
 from pipeline.ingest.vocabulary.spelling import key
 from pipeline.ingest.vocabulary.technologies import WEATHER_DRIVEN, technology_of
@@ -65,7 +65,7 @@ def _read(table: Table) -> Tables:
     labels = [column for column in ("area", "production_type", "sequence") if column in table]
     # The old site ends its header with the area, above an empty column.
     read = [when, *currencies, *labels, *(column for column, _, _ in meanings)]
-    pass_over(table, read + [column for column in table.headers if zone_of(column)])
+    check_unread(table, read + [column for column in table.headers if zone_of(column)])
     table = replace(table, clock=times.zone_in(when) or times.zone_in(key(" ".join(table.title))))
     table, end = split_interval(_with_days(table, when), when)
     if not (clock := table.clock or table.hints.timezone):
@@ -78,18 +78,18 @@ def _read(table: Table) -> Tables:
     table = table.only(~(skipped & values.isna().all(axis="columns")))
     minutes = minutes_until(table, when, end, "day-first")
     periods = download_periods(table, when, minutes, series_numbers(table.cells[labels]))
-    measures = []
+    value_columns = []
     for column, dataset, found in meanings:
         unit = found.get("unit", "eur_mwh" if currencies else None) if dataset == "prices" else "mw"
-        measure = Measure(
+        series = ValueColumn(
             column, dataset, unit, values[column][periods.index], {"zone": _zones(table, found.get("area"))}
         )
         if dataset == "prices":
-            tell_auctions(table, periods, measure, sequences(table, found.get("sequence", "0")))
+            tell_auctions(table, periods, series, sequences(table, found.get("sequence", "0")))
         elif not dataset.startswith("load"):
-            measure.labels |= _technology(table, found)
-        measures.append(measure)
-    return series_tables(table, periods, measures)
+            series.labels |= _technology(table, found)
+        value_columns.append(series)
+    return series_tables(table, periods, value_columns)
 
 
 def _with_days(table: Table, when: str) -> Table:

@@ -6,12 +6,11 @@ import pandas as pd
 
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Layout
-from pipeline.ingest.parsing.periods import download_periods, stated_minutes
-from pipeline.ingest.parsing.publication import publication_column
-from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.periods import download_periods, publication_column, stated_minutes
+from pipeline.ingest.parsing.qualifiers import check_unread
 from pipeline.ingest.parsing.reading import Tables, UnusedError
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.measures import Measure, described, matching, series_numbers, series_tables
+from pipeline.ingest.rows.value_columns import ValueColumn, matched_columns, matching, series_numbers, series_tables
 from pipeline.ingest.sources.entsoe.auctions import sequences, tell_auctions
 from pipeline.ingest.vocabulary.markets import LATER_MARKETS
 from pipeline.ingest.vocabulary.spelling import squeezed
@@ -53,12 +52,12 @@ def _read(table: Table) -> Tables:
         )
     minutes = stated_minutes(table, "resolutioncode") if "resolutioncode" in table else None
     rows = rows.join(download_periods(table, str(table.find(*_TIME)), minutes, series_numbers(rows)))
-    measures = described(table, _COLUMNS, "mw", "point")
-    pass_over(table, [*_KNOWN, *(measure.column for measure in measures)])
-    for measure in measures:
-        _settle(table, rows, measure)
-        measure.values = measure.values.where(_is_final(table, rows.assign(**measure.labels)))
-    return series_tables(table, rows, measures, stretch=False)
+    value_columns = matched_columns(table, _COLUMNS, "mw", "point")
+    check_unread(table, [*_KNOWN, *(series.column for series in value_columns)])
+    for series in value_columns:
+        _choose_dataset(table, rows, series)
+        series.values = series.values.where(_is_final(table, rows.assign(**series.labels)))
+    return series_tables(table, rows, value_columns, own_steps=False)
 
 
 def _day_ahead_zones(table: Table) -> Table:
@@ -79,31 +78,31 @@ def _day_ahead_zones(table: Table) -> Table:
     return table
 
 
-def _settle(table: Table, rows: pd.DataFrame, measure: Measure) -> None:
+def _choose_dataset(table: Table, rows: pd.DataFrame, series: ValueColumn) -> None:
     """Several tables share a header, and only the file's name tells them apart."""
     name, given = squeezed(table.file_name), table.hints.dataset
-    if measure.dataset == "prices":
+    if series.dataset == "prices":
         if any(market in name for market in LATER_MARKETS if len(market) > 3):
             raise UnusedError("it holds no day-ahead prices")
-        measure.unit = "eur_mwh"
-        tell_auctions(table, rows, measure, sequences(table))
-    elif measure.dataset == "load_actual":
+        series.unit = "eur_mwh"
+        tell_auctions(table, rows, series, sequences(table))
+    elif series.dataset == "load_actual":
         named = "load_forecast" if "dayahead" in name else "load_actual" if "actual" in name else given
         if named not in ("load_forecast", "load_actual"):
             table.refuse(
                 "its load could be a forecast or what really happened; pass --as load_forecast or --as load_actual"
             )
-        measure.dataset = str(named)
+        series.dataset = str(named)
     elif "technology" not in rows:
         table.refuse("its generation has no column `ProductionType`")
-    elif measure.column == "aggregatedgenerationforecast" and "dayahead" not in name:
+    elif series.column == "aggregatedgenerationforecast" and "dayahead" not in name:
         if "intraday" in name or "current" in name:
             raise UnusedError("only the day-ahead forecast is known before the auction")
-        if given != measure.dataset:
+        if given != series.dataset:
             table.refuse("it could be an intraday forecast; if it is the day-ahead one, pass --as renewable_forecast")
-    elif "technology" in measure.labels:
-        measure.values = measure.values.where(rows["technology"] == "pumped_storage")
-        del measure.labels["type"]
+    elif "technology" in series.labels:
+        series.values = series.values.where(rows["technology"] == "pumped_storage")
+        del series.labels["type"]
 
 
 def _is_final(table: Table, rows: pd.DataFrame) -> pd.Series:

@@ -3,15 +3,14 @@
 from xml.etree.ElementTree import Element
 
 from pipeline.ingest.parsing.reading import Reading, UnusedError
-from pipeline.ingest.sources.entsoe import capacity_documents, domain_documents, outage_documents, series_documents
+from pipeline.ingest.sources.entsoe import plant_documents, series_documents
 from pipeline.ingest.sources.entsoe.xml_structure import optional, required
 
 _READERS = series_documents.READERS | {
-    "A68": capacity_documents.installed_capacity,
-    "A71": capacity_documents.units,
-    "A77": outage_documents.outages,
-    "A80": outage_documents.outages,
-    "B11": domain_documents.domain,
+    "A68": plant_documents.installed_capacity,
+    "A71": plant_documents.units,
+    "A77": plant_documents.outages,
+    "A80": plant_documents.outages,
 }
 
 

@@ -1,4 +1,4 @@
-"""ENTSO-E's documents of time series. Each reader gives a dataset's name and its rows."""
+"""ENTSO-E's documents of time series and flow-based domains. Each reader gives a dataset's name and its rows."""
 
 from collections.abc import Callable, Iterable
 from xml.etree.ElementTree import Element
@@ -7,7 +7,8 @@ import pandas as pd
 
 from pipeline.common.market_time import FIRST_QUARTER_HOUR_DAY, day_start
 from pipeline.ingest.parsing.reading import UnusedError
-from pipeline.ingest.sources.entsoe.xml_structure import optional, required, values, zone
+from pipeline.ingest.rows.domain import domain_rows
+from pipeline.ingest.sources.entsoe.xml_structure import interval, optional, points, required, step, values, zone
 from pipeline.ingest.vocabulary.markets import EXAA_ZONES
 from pipeline.ingest.vocabulary.technologies import technology_of
 from pipeline.ingest.vocabulary.zones import zone_of
@@ -125,6 +126,24 @@ def _reservoir(root: Element) -> Rows:
     return "reservoir", _joined("reservoir", parts)
 
 
+def _domain(root: Element) -> Rows:
+    rows, factors = [], []
+    for period in root.iter("Period"):
+        start, length = interval(period)[0], step(period)
+        for position, point in points(period):
+            for constraint in point.iter("Constraint_TimeSeries"):
+                margin = "Monitored_RegisteredResource/flowBasedStudy_Domain.flowBasedMargin_Quantity.quantity"
+                rows.append(
+                    (start + position * length, required(constraint, "mRID"), float(required(constraint, margin)))
+                )
+                hubs = constraint.iter("PTDF_Domain")
+                factors.append({zone(hub, "mRID"): float(required(hub, "pTDF_Quantity.quantity")) for hub in hubs})
+    if not rows:
+        return "flow_based", DATASETS["flow_based"].empty()
+    table = pd.DataFrame(rows, columns=["time", "name", "ram_mw"])
+    return "flow_based", domain_rows(table["time"], table["name"], table["ram_mw"], pd.DataFrame(factors))
+
+
 READERS: dict[str, Callable[[Element], Rows]] = {
     "A65": _load,
     "A69": _wind_and_solar,
@@ -134,4 +153,5 @@ READERS: dict[str, Callable[[Element], Rows]] = {
     "A11": lambda root: _borders("physical_flow", root),
     "A25": _net_position,
     "A72": _reservoir,
+    "B11": _domain,
 }

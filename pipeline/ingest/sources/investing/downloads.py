@@ -7,7 +7,7 @@ import pandas as pd
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.numbers import numbers
-from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.qualifiers import check_unread
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.spelling import key
@@ -32,7 +32,7 @@ def _read(table: Table) -> Tables:
         table.refuse("it does not say which fuel it holds; pass --fuel, or name the fuel in the header of the price")
     fuel = table.hints.fuel or fuel
     table.notes.append(f"its closing prices name no unit and were read as {fuel}")
-    pass_over(table, [*_DATE, *_CLOSE])
+    check_unread(table, [*_DATE, *_CLOSE])
     decimal = "point" if "price" in table else "comma"
     prices = numbers(table, str(table.find(*_CLOSE)), decimal=decimal)
     rows = pd.DataFrame({"date": times.days(table, str(table.find(*_DATE))), fuel: prices})

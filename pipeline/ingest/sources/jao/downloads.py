@@ -5,7 +5,7 @@ import pandas as pd
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.numbers import numbers, whole_numbers
-from pipeline.ingest.parsing.publication import publication
+from pipeline.ingest.parsing.periods import publication
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.rows.domain import domain_rows

@@ -3,10 +3,10 @@
 from pipeline.ingest.parsing.layout import Layout
 from pipeline.ingest.parsing.numbers import numbers
 from pipeline.ingest.parsing.periods import download_periods
-from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.qualifiers import check_unread
 from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.measures import Measure, matching, series_tables, without_wind_totals
+from pipeline.ingest.rows.value_columns import ValueColumn, matching, series_tables, without_wind_totals
 from pipeline.ingest.vocabulary.zones import zone_of
 
 _OUTPUT = "(?P<area>.+?)_(?P<type>solar|wind|wind_onshore|wind_offshore)_generation"
@@ -25,7 +25,7 @@ _NOT_IN_EUROS = ("BG", "GB", "PL", "RO")
 
 
 def _read(table: Table) -> Tables:
-    measures: dict[tuple[str, ...], Measure] = {}
+    value_columns: dict[tuple[str, ...], ValueColumn] = {}
     read = list(_TIMES)
     # A bidding zone's own column, such as DE_LU, comes before its country's, which only fills its gaps.
     for column, dataset, found in sorted(matching(table.headers, _COLUMNS), key=lambda match: -len(match[2]["area"])):
@@ -34,13 +34,13 @@ def _read(table: Table) -> Tables:
             table.notes.append(f"{table.headers[column]!r} may not be in euros and was left out")
         elif zone:
             unit, values = "eur_mwh" if dataset == "prices" else "mw", numbers(table, column)
-            new = Measure(column, dataset, unit, values, {**found, "zone": zone})
-            measure = measures.setdefault((dataset, zone, found.get("technology", "")), new)
-            measure.values = measure.values.fillna(values)
+            new = ValueColumn(column, dataset, unit, values, {**found, "zone": zone})
+            series = value_columns.setdefault((dataset, zone, found.get("technology", "")), new)
+            series.values = series.values.fillna(values)
             read.append(column)
-    pass_over(table, read)
+    check_unread(table, read)
     periods = download_periods(table, str(table.find(*_TIMES)))
-    return series_tables(table, periods, without_wind_totals(list(measures.values())))
+    return series_tables(table, periods, without_wind_totals(list(value_columns.values())))
 
 
 def _claims(header: list[str]) -> bool:

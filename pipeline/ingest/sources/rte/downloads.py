@@ -5,10 +5,10 @@ from dataclasses import replace
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Has, Layout
 from pipeline.ingest.parsing.periods import download_periods, on_days
-from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.qualifiers import check_unread
 from pipeline.ingest.parsing.reading import Tables, UnusedError
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.measures import described, series_tables, without_wind_totals
+from pipeline.ingest.rows.value_columns import matched_columns, series_tables, without_wind_totals
 
 _NAMES = {
     "consommation": "load_actual",
@@ -43,11 +43,11 @@ def _read(table: Table) -> Tables:
     unclear = wall.dt.tz_localize(times.LOCAL, ambiguous="NaT", nonexistent="NaT").isna()
     table = table.leaving_out(unclear, "date", "in the hour of the clock change")
     table = replace(table, cells=table.cells.replace("ND", ""))
-    measures = described(table, _COLUMNS, "mw")
-    pass_over(table, ["perimetre", "nature", "date", clock, *(measure.column for measure in measures)])
-    for measure in measures:
-        measure.labels["zone"] = "FR"
-    return series_tables(table, download_periods(table, clock), without_wind_totals(measures))
+    value_columns = matched_columns(table, _COLUMNS, "mw")
+    check_unread(table, ["perimetre", "nature", "date", clock, *(series.column for series in value_columns)])
+    for series in value_columns:
+        series.labels["zone"] = "FR"
+    return series_tables(table, download_periods(table, clock), without_wind_totals(value_columns))
 
 
 LAYOUTS = [Layout("RTE éCO2mix", Has("perimetre", "nature", "date", "heures|heure"), _read)]

@@ -7,10 +7,10 @@ from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.layout import Layout
 from pipeline.ingest.parsing.numbers import numbers
 from pipeline.ingest.parsing.periods import download_periods, minutes_until, on_days
-from pipeline.ingest.parsing.qualifiers import pass_over
+from pipeline.ingest.parsing.qualifiers import check_unread
 from pipeline.ingest.parsing.reading import Tables, UnusedError
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.measures import Measure, series_tables
+from pipeline.ingest.rows.value_columns import ValueColumn, series_tables
 from pipeline.ingest.vocabulary.technologies import WEATHER_DRIVEN, technology_of
 from pipeline.ingest.vocabulary.zones import zone_of
 
@@ -47,7 +47,7 @@ def _read(table: Table) -> Tables:
     loads = names & (_LOAD if weather_driven or words & {"erzeugung", "generation"} else _LOAD | _TOTAL)
     forecast = bool(names & _ONLY_IN_FORECASTS or (weather_driven and names & _TOTAL) or words & _FORECAST_WORDS)
     forecast |= "forecast" in (table.hints.dataset or "")
-    measures = []
+    value_columns = []
     for column, found in columns.items():
         name, technology = found["name"], technology_of(found["name"])
         labels: dict[str, object] = {"zone": table.hints.zone or "DE_LU"}
@@ -63,17 +63,17 @@ def _read(table: Table) -> Tables:
             continue
         if labels["zone"]:
             unit = "eur_mwh" if found["price"] else "mwh"
-            measures.append(Measure(column, dataset, unit, numbers(table, column, decimal=decimal), labels))
-    if not measures:
+            value_columns.append(ValueColumn(column, dataset, unit, numbers(table, column, decimal=decimal), labels))
+    if not value_columns:
         raise UnusedError("none of its columns is a price, load or generation")
     if loads and not (forecast or table.hints.dataset or words & {"actual", "realisierter"}):
         table.notes.append(
             "SMARD's header is the same for a forecast; read as actual load (else pass --as load_forecast)"
         )
-    pass_over(table, [day, start, end, *(measure.column for measure in measures)])
+    check_unread(table, [day, start, end, *(series.column for series in value_columns)])
     table = replace(on_days(table, start, times.days(table, day)) if day else table, clock=times.LOCAL)
     minutes = minutes_until(table, start, end, "day-first") if end else None
-    return series_tables(table, download_periods(table, start, minutes), measures)
+    return series_tables(table, download_periods(table, start, minutes), value_columns)
 
 
 def _claims(header: list[str]) -> bool:

@@ -4,16 +4,16 @@ from itertools import pairwise
 
 import pandas as pd
 
-from pipeline.ingest.files.series.quantities import OUTPUT, PRICES, Quantity, datasets_named, narrowed
+from pipeline.ingest.files.series.quantities import OUTPUT, PRICES, Quantity, datasets_named, with_status
 from pipeline.ingest.parsing.reading import UnrecognisedError
 from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.vocabulary.markets import tense_of
+from pipeline.ingest.vocabulary.markets import forecast_or_actual
 from pipeline.ingest.vocabulary.spelling import words_of
 from pipeline.ingest.vocabulary.technologies import WEATHER_DRIVEN
 from pipeline.ingest.vocabulary.units import is_money
 
 # What a name must hold to mean the rarer of two datasets with the same columns.
-_RARER = {
+_NAME_WORDS = {
     "core_net_position": {"core"},
     "long_term_allocation": {"lta", "allocation"},
     "scheduled_exchange": {"scheduled"},
@@ -27,21 +27,21 @@ def dataset_of(table: Table, column: str, quantity: Quantity, labels: pd.DataFra
     header, words = table.headers[column], table.name_words
     given = "prices" if table.hints.dataset == "early_prices" else table.hints.dataset
     options = (given,) if given and table.hints.value_columns else quantity.datasets
-    options = narrowed(options or _for_unnamed(table, column, given, labels, units), quantity.tense)
+    options = with_status(options or _for_unnamed(table, column, given, labels, units), quantity.status)
     if not options:
         wrong = f"does not fit --as {given}" if given else "is a forecast of something other than load, wind or solar"
         table.refuse(f"column {header!r} {wrong}")
     if given in options:
         return str(given)
-    if options[-1] in _RARER:
+    if options[-1] in _NAME_WORDS:
         virtual_hubs = "zone" in labels and labels["zone"].isin(["ALBE", "ALDE"]).any()
-        return options[-1] if virtual_hubs or _RARER[options[-1]] & words else options[0]
+        return options[-1] if virtual_hubs or _NAME_WORDS[options[-1]] & words else options[0]
     if len(options) > 1:
         by_hint = given and given != "prices" and ("forecast" if "forecast" in given else "actual")
-        by_name = by_hint or tense_of(words) or ("actual" if "generation" in words else None)
+        by_name = by_hint or forecast_or_actual(words) or ("actual" if "generation" in words else None)
         thermal = "technology" in labels and not labels["technology"].isin(WEATHER_DRIVEN).all()
         thermal |= options == OUTPUT and any(column.startswith(("fossil_", "hydro_")) for column in table.headers)
-        options = narrowed(options, by_name or ("actual" if thermal else "forecast" if "origin" in labels else None))
+        options = with_status(options, by_name or ("actual" if thermal else "forecast" if "origin" in labels else None))
     if len(options) > 1:
         table.refuse(
             f"column {header!r} could be a forecast or what really happened; put `forecast` or "
@@ -63,7 +63,11 @@ def _for_unnamed(
     # Imports, exports and flows come one way or net, with either sign, and a name does not say which.
     named = {found for found in named if found and (found[0] != "net_position" or "net" in words)}
     found = named.pop() if len(named) == 1 and not table.name_words & _OTHER_THINGS else None
-    if not found or found[0] not in ("prices", "load_forecast", "net_position") or not narrowed(found, tense_of(words)):
+    if (
+        not found
+        or found[0] not in ("prices", "load_forecast", "net_position")
+        or not with_status(found, forecast_or_actual(words))
+    ):
         raise UnrecognisedError(
             f"{table.place}: nothing says what the column {table.headers[column]!r} holds",
             list(table.headers.values()),

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeline.ingest.parsing import times
 from pipeline.ingest.parsing.numbers import numbers
-from pipeline.ingest.parsing.publication import publication
+from pipeline.ingest.parsing.periods import publication
 from pipeline.ingest.parsing.reading import Tables, stacked
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.rows.stored_units import in_stored_unit
@@ -19,7 +19,7 @@ from pipeline.store.inputs.resolution import summed
 
 
 @dataclass
-class Measure:
+class ValueColumn:
     """What one column holds.
 
     A label is one value, or one for each row; a row whose label is missing is left out. Two labels may be missing:
@@ -51,45 +51,53 @@ def matching(header: Iterable[str], meanings: Mapping[str, str]) -> Iterator[tup
                 break
 
 
-def described(table: Table, meanings: Mapping[str, str], unit: str | None, decimal: str | None = None) -> list[Measure]:
-    """The measures of a publisher's table. `unit` holds for columns whose pattern has no group of that name."""
+def matched_columns(
+    table: Table, meanings: Mapping[str, str], unit: str | None, decimal: str | None = None
+) -> list[ValueColumn]:
+    """The value columns of a publisher's table. `unit` holds for columns whose pattern has no group of that name."""
     return [
-        Measure(column, dataset, groups.pop("unit", unit), numbers(table, column, decimal=decimal), dict(groups))
+        ValueColumn(column, dataset, groups.pop("unit", unit), numbers(table, column, decimal=decimal), dict(groups))
         for column, dataset, groups in matching(table.headers, meanings)
     ]
 
 
-def without_wind_totals(measures: list[Measure]) -> list[Measure]:
+def without_wind_totals(value_columns: list[ValueColumn]) -> list[ValueColumn]:
     """Where a publisher lists onshore wind as well as all wind, the total would count it twice."""
-    by_series = {(found.dataset, found.labels["zone"], found.labels.get("technology")): found for found in measures}
+    by_series = {
+        (found.dataset, found.labels["zone"], found.labels.get("technology")): found for found in value_columns
+    }
     for (dataset, zone, technology), total in by_series.items():
         if technology == "wind_total" and (onshore := by_series.get((dataset, zone, "wind_onshore"))):
             total.values = total.values.mask(onshore.values.notna())
-    return measures
+    return value_columns
 
 
 def series_tables(
-    table: Table, periods: pd.DataFrame, measures: Iterable[Measure], stretch: bool = True, note_gaps: bool = False
+    table: Table,
+    periods: pd.DataFrame,
+    value_columns: Iterable[ValueColumn],
+    own_steps: bool = True,
+    note_gaps: bool = False,
 ) -> Tables:
-    """`periods` has `time`, `minutes` and the labels that all measures share. `stretch` looks for longer steps."""
+    """`periods` has `time`, `minutes` and the labels that all columns share. `own_steps` allows coarser columns."""
     parts = []
     if "published_at" not in periods:
         periods = periods.assign(**publication(table))
-    for measure in measures:
-        dataset, values = DATASETS[measure.dataset], measure.values.reindex(periods.index)
-        rows = periods.assign(**measure.labels)
+    for series in value_columns:
+        dataset, values = DATASETS[series.dataset], series.values.reindex(periods.index)
+        rows = periods.assign(**series.labels)
         held = values.notna() & rows[[label for label in dataset.labels if label in rows]].notna().all(axis="columns")
         if gaps := (~held).sum():
             rows, values = rows[held], values[held]
-            if stretch and len(rows):
-                minutes = _own_minutes(table, measure.column, rows)
+            if own_steps and len(rows):
+                minutes = _own_minutes(table, series.column, rows)
                 gaps, rows = gaps - (minutes // rows["minutes"] - 1).sum(), rows.assign(minutes=minutes)
         if note_gaps and gaps > 0:
-            table.notes.append(f"{gaps:.0f} rows have no value for {table.headers[measure.column]!r} and stay missing")
+            table.notes.append(f"{gaps:.0f} rows have no value for {table.headers[series.column]!r} and stay missing")
         if not len(rows):
             continue
-        values = in_stored_unit(table, measure.column, values, measure.unit, dataset.name, rows["minutes"])
-        if isinstance(kind := measure.labels.get("technology"), str) and kind == "pumped_storage_consumption":
+        values = in_stored_unit(table, series.column, values, series.unit, dataset.name, rows["minutes"])
+        if isinstance(kind := series.labels.get("technology"), str) and kind == "pumped_storage_consumption":
             # Some publishers count what the pumps draw as negative output.
             values = values.abs()
         rows = rows.assign(**{str(dataset.value): values})
@@ -137,3 +145,12 @@ def _added_up(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
         table.notes.append("some types that add up to one technology have gaps; there the sum is of the others")
     total = total.join(parts.drop_duplicates("series").set_index("series")[labels], on="series")
     return pd.concat([rows[~several], total.set_axis(np.resize(parts.index, len(total)))])
+
+
+def capacity_by_technology(rows: pd.DataFrame) -> Tables:
+    """The rows have a column `type`. One that is listed twice with different values is left for the checks to name."""
+    rows = rows.drop_duplicates()
+    series = [column for column in rows if column not in ("type", "capacity_mw")]
+    adds_up = rows["technology"].isin(OF_SEVERAL_TYPES).to_numpy() & (not rows.duplicated([*series, "type"]).any())
+    totals = rows.groupby(series, dropna=False)["capacity_mw"].transform("sum").to_numpy()
+    return {"installed_capacity": rows.assign(capacity_mw=rows["capacity_mw"].mask(adds_up, totals))}
