@@ -49,12 +49,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     hints.add_argument("--auction", help="the early auction that the prices are from, such as exaa")
     hints.add_argument("--fuel", choices=list(_FUELS), help="the fuel that daily prices are of")
     hints.add_argument("--timezone", help="of times without an offset, such as UTC or Europe/Brussels")
+    hints.add_argument("--times-are", choices=["starts", "ends"], help="which side of its period each time marks")
     hints.add_argument("--date-order", choices=["day-first", "month-first"], help="how to read 03/04/2025")
     hints.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark, to read 1.234 or 1,234")
     hints.add_argument("--encoding", help="of text that is not Unicode (default: cp1252)")
     columns = parser.add_argument_group("for tables in no known layout")
     for flag, action, text in (
-        ("--time-column", "store", "the column of the periods' starts"),
+        ("--time-column", "store", "the column of times"),
         ("--value-column", "append", "a column of values; may be repeated"),
         ("--zone-column", "store", "the column of bidding zones"),
         ("--ignore-column", "append", "a column to read the table without; may be repeated"),
@@ -77,6 +78,8 @@ def run(args: argparse.Namespace) -> int:
         print(f"skipped {line}", file=sys.stderr)
     for line in report.notes:
         print(f"note: {line}", file=sys.stderr)
+    for line in report.warnings:
+        print(f"warning: {line}", file=sys.stderr)
     if args.dry_run:
         print("dry run: nothing was stored")
         return 0
@@ -107,6 +110,7 @@ def _hints(args: argparse.Namespace) -> "Hints":
         to_zone=_known("--to-zone", args.to_zone, zone_of, a_zone),
         dataset="early_prices" if args.auction else args.dataset,
         timezone=args.timezone,
+        times_are=args.times_are,
         date_order=args.date_order,
         decimal=args.decimal,
         encoding=args.encoding,

@@ -1,66 +1,58 @@
 """XML documents and saved JSON replies. What the request said must come from the file's name or the user."""
 
-import json
 import re
 from typing import Any
 
 import pandas as pd
 
 from pipeline.common.errors import InputError
-from pipeline.ingest.parsing.encoding import decode
-from pipeline.ingest.parsing.markup import malformed_as_input_error, xml_text
-from pipeline.ingest.parsing.reading import Hints, Reading, Tables, UnrecognisedError, UnusedError
+from pipeline.ingest.parsing import Hints, Tables, UnusedError
+from pipeline.ingest.parsing.markup import json_value, malformed_as_input_error, xml_text
+from pipeline.ingest.parsing.reading import Reading, UnrecognisedError
+from pipeline.ingest.parsing.sheets import OPENS_JSON
 from pipeline.ingest.sources.elia import replies as elia
 from pipeline.ingest.sources.energy_charts import replies as energy_charts
 from pipeline.ingest.sources.entsoe.replies import read_market_document
 from pipeline.ingest.sources.entsoe.xml_structure import parse
 from pipeline.ingest.sources.jao import replies as jao
+from pipeline.ingest.sources.jao.downloads import border_dataset
 from pipeline.ingest.sources.smard import replies as smard
 from pipeline.ingest.sources.yahoo import replies as yahoo
 from pipeline.ingest.vocabulary.spelling import key
 from pipeline.ingest.vocabulary.zones import zone_in_name, zone_of
 from pipeline.store.inputs.datasets import DATASETS
 
-_OPENS_A_DOCUMENT = re.compile(rb'[\s\0\xef\xbb\xbf\xfe\xff]*(<|\{|\[[\s\0]*[\[{"\]])')
+_OPENS_XML = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*<")
+_LONGEST_DAY_HOURS = 25
 
 
 def read_document(content: bytes, place: str, name: str, hints: Hints) -> Reading | None:
-    """None if the content is neither XML nor JSON."""
-    opening = _OPENS_A_DOCUMENT.match(content)
-    if not opening:
-        return None
+    """None if the content is neither XML nor a publisher's JSON, and so may be a table."""
     with malformed_as_input_error(place):
-        if opening[1] != b"<":
-            reading = read_json(json.loads(decode(content, place, hints.encoding)[0]), place, name, hints)
+        if not _OPENS_XML.match(content):
+            is_json = OPENS_JSON.match(content)
+            reading = _read_json(json_value(content, place, hints.encoding), place, name, hints) if is_json else None
         elif "_MarketDocument" in (text := xml_text(content, place, hints.encoding))[:4000]:
             reading = read_market_document(parse(text))
             if "physical_flow" in reading.tables:
                 raise UnusedError("it holds one direction of a flow, and only net flows are stored")
         else:
             raise UnrecognisedError(f"{place}: this is a web page or other XML, not an ENTSO-E market document")
-        reading.tables = {name: DATASETS[name].conform(rows) for name, rows in reading.tables.items() if len(rows)}
+        if reading:
+            reading.tables = {name: DATASETS[name].conform(rows) for name, rows in reading.tables.items() if len(rows)}
     return reading
 
 
-_LONGEST_DAY_HOURS = 25
-_CORE = {"AT", "BE", "CZ", "DE_LU", "FR", "HR", "HU", "NL", "PL", "RO", "SI", "SK"}
-_JAO_BORDER_ITEMS = {
-    "atc": "transfer_capacity",
-    "lta": "long_term_allocation",
-    "scheduledexchanges": "scheduled_exchange",
-}
-_JAO_UNUSED_ITEMS = {"maxexchanges", "maxborderflow", "shadowauctionatc", "ltn", "pricespread", "shadowprices"}
-
-
-def read_json(reply: Any, place: str, name: str, hints: Hints) -> Reading:
+def _read_json(reply: Any, place: str, name: str, hints: Hints) -> Reading | None:
     fields = set(reply) if isinstance(reply, dict) else set()
     words = key(name).split("_")
     if fields & {"unix_seconds", "production_types", "schema_version"}:
         return _energy_charts(reply, place, name, hints)
     if {"meta_data", "series"} <= fields:
-        return Reading("SMARD", _smard(reply, place, words))
-    if "data" in fields and isinstance(reply["data"], list) and all("dateTimeUtc" in row for row in reply["data"]):
-        return Reading("JAO", _jao(reply, place, words, hints))
+        return Reading("SMARD", tables := _smard(reply, place, words), units=set() if "prices" in tables else {"mwh"})
+    rows = reply["data"] if "data" in fields else None
+    if isinstance(rows, list) and all("dateTimeUtc" in str(row) for row in rows[:1]):
+        return Reading("JAO", _jao(reply, place, name, hints))
     if {"constraints", "target_mtu_utc"} <= fields:
         rows = [row | row["ptdfs"] | {"dateTimeUtc": reply["target_mtu_utc"]} for row in reply["constraints"]]
         return Reading("flow-based domain", jao.domain(rows))
@@ -72,7 +64,7 @@ def read_json(reply: Any, place: str, name: str, hints: Hints) -> Reading:
         return Reading("Elia generation", elia.generation(reply["results"]))
     if fields == {"timestamps"}:
         raise UnusedError("an index of SMARD's files holds no values")
-    raise UnrecognisedError(f"{place}: this JSON is no reply of Energy-Charts, SMARD, JAO, Elia or Yahoo Finance")
+    return None
 
 
 def _energy_charts(reply: dict[str, Any], place: str, name: str, hints: Hints) -> Reading:
@@ -93,15 +85,12 @@ def _energy_charts(reply: dict[str, Any], place: str, name: str, hints: Hints) -
         by_name = "net_position" if "cbet" in words else "physical_flow" if "cbpf" in words else None
         readers = {"net_position": energy_charts.net_position, "physical_flow": energy_charts.physical_flows}
         if (meant := hints.dataset or by_name) not in readers:
-            raise InputError(
-                f"{place}: this could be trade or physical flows; pass --as net_position or --as physical_flow"
-            )
+            raise InputError(f"{place}: it could be trade or flows; pass --as net_position or --as physical_flow")
         read = readers[str(meant)]
     else:
         raise UnusedError("this item of Energy-Charts is not read")
-    return Reading(
-        "Energy-Charts", read(reply, zone), [] if stated else [f"the zone {zone} is taken from the file's name"]
-    )
+    notes = [] if stated else [f"the zone {zone} is taken from the file's name"]
+    return Reading("Energy-Charts", read(reply, zone), notes)
 
 
 def _smard(reply: dict[str, Any], place: str, words: list[str]) -> Tables:
@@ -113,7 +102,7 @@ def _smard(reply: dict[str, Any], place: str, words: list[str]) -> Tables:
     return smard.chart_data(reply, int(words[at]))
 
 
-def _jao(reply: dict[str, Any], place: str, words: list[str], hints: Hints) -> Tables:
+def _jao(reply: dict[str, Any], place: str, name: str, hints: Hints) -> Tables:
     rows = reply["data"]
     if (total := reply.get("totalRowsWithFilter") or 0) > len(rows):
         raise InputError(f"{place}: it is one page, {len(rows)} of {total} rows; download them all")
@@ -124,18 +113,8 @@ def _jao(reply: dict[str, Any], place: str, words: list[str], hints: Hints) -> T
         return jao.allocation_constraints(rows)
     if "hub_ALBE" in columns and "ram" not in columns:
         return jao.net_positions(rows)
-    borders = [set(ends) for column in columns if (ends := jao.border_of(column))]
-    touches_core = all(ends & _CORE for ends in borders)
-    # Only maxExchanges pairs zones that have no border.
-    if not borders or not touches_core or {"AT", "BE"} in borders or _JAO_UNUSED_ITEMS & set(words):
-        raise UnusedError("this item of JAO is not used")
-    by_name = next((_JAO_BORDER_ITEMS[word] for word in words if word in _JAO_BORDER_ITEMS), None)
-    external = "transfer_capacity" if not any(ends <= _CORE for ends in borders) else None
-    if (dataset := hints.dataset or by_name or external) not in _JAO_BORDER_ITEMS.values():
-        raise InputError(
-            f"{place}: JAO's border tables look alike; pass --as with one of {', '.join(_JAO_BORDER_ITEMS.values())}"
-        )
-    return jao.borders(rows, str(dataset))
+    borders = [ends for column in columns if (ends := jao.border_of(column))]
+    return jao.borders(rows, border_dataset(borders, place, name, hints))
 
 
 def _hourly_positions(reply: dict[str, Any]) -> Tables:

@@ -1,4 +1,4 @@
-"""Importing files and folders as one batch: all of them, or nothing."""
+"""Importing files and folders as one batch, once they agree with the user's options: all of them, or nothing."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -9,27 +9,34 @@ import pandas as pd
 
 from pipeline.common.errors import InputError
 from pipeline.ingest.files.recognition import read_content
+from pipeline.ingest.parsing import Hints, Tables, UnusedError
 from pipeline.ingest.parsing.archives import is_ignored_file, members
-from pipeline.ingest.parsing.reading import Hints, Reading, UnrecognisedError, UnusedError
+from pipeline.ingest.parsing.reading import Caution, Reading, UnrecognisedError
 from pipeline.ingest.rows.domain import partial_days
 from pipeline.ingest.rows.summary import details, summary
 from pipeline.ingest.vocabulary.spelling import key
+from pipeline.ingest.vocabulary.units import shown
 from pipeline.store.home import Home
 from pipeline.store.inputs.batches import add_batch
-from pipeline.store.inputs.datasets import DATASETS
+from pipeline.store.inputs.datasets import DATASETS, FUEL_PRICE_COLUMNS, LONGEST_PERIOD
 from pipeline.store.inputs.precedence import merged
+from pipeline.store.inputs.resolution import on_quarters
+from pipeline.store.inputs.snapshot import Snapshot
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".parquet", ".xlsx", ".xlsm", ".xls", ".ods", ".xml", ".json", ".gz", ".zip"}
 _NO_HINTS = Hints()
+_STORED_UNITS = {"prices": "eur_mwh", "early_prices": "eur_mwh", "reservoir": "mwh"}
 
 
 @dataclass
 class ImportReport:
-    """Lines for the user."""
+    """Lines for the user, and what was read from each file."""
 
     loaded: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    readings: list[tuple[str, Reading]] = field(default_factory=list)
     # Set for a dry run: under each line of `loaded` come the details of its series.
     detailed: bool = False
 
@@ -42,18 +49,20 @@ def import_paths(
     report = ImportReport(detailed=dry_run)
     parts: dict[str, list[pd.DataFrame]] = {}
     for path, in_folder in [found for given in named for found in _files(given, home)]:
-        tables = _read_file(path, in_folder, hints, report)
-        for name, rows in tables.items():
+        for name, rows in _read_file(path, in_folder, hints, report).items():
             parts.setdefault(name, []).append(rows)
+    report.warnings += _unfit_options(report.readings, hints)
     if not parts:
-        raise InputError(
-            "\n  ".join([f"nothing to import in {', '.join(map(str, named))}", *report.skipped, *report.notes])
-        )
+        causes = [*report.skipped, *report.warnings, *report.notes]
+        raise InputError("\n  ".join([f"nothing to import in {', '.join(map(str, named))}", *causes]))
     tables = {name: merged(name, rows) for name, rows in parts.items()}
     if "flow_based" in tables and (partial := partial_days(tables["flow_based"])):
-        report.notes.append(
-            f"the flow-based domain covers only part of {', '.join(partial)}; a forecast needs it whole"
-        )
+        report.notes.append(f"the flow-based domain covers only part of {', '.join(partial)}; forecasts need it whole")
+    snapshot = Snapshot(home)
+    for name, rows in tables.items():
+        if count := _replaced_count(snapshot, name, rows):
+            line = f"this import replaces {count:,} held {'value' if count == 1 else 'values'} of {name} with others"
+            (report.warnings if name in ("prices", "early_prices") else report.notes).append(line)
     if not dry_run:
         add_batch(home, tables, "import " + ", ".join(path.resolve().name for path in named))
     return report
@@ -67,14 +76,12 @@ def _files(path: Path, home: Home) -> Iterator[tuple[Path, bool]]:
             yield path, False
         return
     for found in sorted(path.rglob("*")):
-        stored = any(
-            found.resolve().is_relative_to(folder) for folder in (home.inputs, home.packs, home.downloads, home.runs)
-        )
+        stored = any(map(found.resolve().is_relative_to, (home.inputs, home.packs, home.downloads, home.runs)))
         if not found.is_dir() and not stored and not is_ignored_file(found.relative_to(path).as_posix()):
             yield found, True
 
 
-def _read_file(path: Path, in_folder: bool, hints: Hints, report: ImportReport) -> dict[str, pd.DataFrame]:
+def _read_file(path: Path, in_folder: bool, hints: Hints, report: ImportReport) -> Tables:
     if in_folder and path.suffix.lower() not in _DATA_SUFFIXES:
         report.skipped.append(f"{path}: not a kind of file that holds data")
         return {}
@@ -105,7 +112,62 @@ def _read_file(path: Path, in_folder: bool, hints: Hints, report: ImportReport) 
             lines += [f"read {', '.join(read_as)}"] if read_as else []
             lines += details(name, rows)
         report.loaded.append("\n  ".join(lines))
-    report.notes += dict.fromkeys(f"{path}: {note}" for reading in readings for note in reading.notes)
+    report.readings += [(str(path), reading) for reading in readings]
+    for note in dict.fromkeys(note for reading in readings for note in reading.notes):
+        (report.warnings if isinstance(note, Caution) else report.notes).append(f"{path}: {note}")
     if not tables and len(report.skipped) == skipped_before:
         report.skipped.append(f"{path}: it holds no values")
     return tables
+
+
+def _unfit_options(readings: list[tuple[str, Reading]], hints: Hints) -> list[str]:
+    """Warnings for the files that say otherwise than an option. An option that fits no file is refused."""
+    fitted, unfit = set(), []
+    for place, reading in readings:
+        for flag, given, found in _options(reading, hints):
+            if given in found:
+                fitted.add(flag)
+            elif given and found:
+                held = ", ".join(sorted(found)[:8])
+                unfit.append((flag, f"{place}: {flag} {given} does not fit this file, which holds {held}"))
+    if refusal := next((message for flag, message in unfit if flag not in fitted), None):
+        raise InputError(refusal)
+    return list(dict.fromkeys(f"{message} and was read so" for _, message in unfit))
+
+
+def _options(reading: Reading, hints: Hints) -> Iterator[tuple[str, str | None, set[str]]]:
+    """Each option, its value, and what the file holds in that respect."""
+    tables = reading.tables
+
+    def labels(given: str | None, *columns: str) -> set[str]:
+        found = (rows[column] for rows in tables.values() for column in columns if given and column in rows)
+        return {label for cells in found for label in cells.dropna().unique()}
+
+    units = reading.units or {_STORED_UNITS.get(name, "mw") for name in tables if name != "fuel_prices"}
+    fuels = tables.get("fuel_prices", pd.DataFrame()).dropna(axis="columns", how="all")
+    yield "--as", hints.dataset, set(tables)
+    yield "--zone", hints.zone, labels(hints.zone, "zone", "from_zone", "from_zone" if hints.to_zone else "to_zone")
+    yield "--to-zone", hints.to_zone, labels(hints.to_zone, "to_zone")
+    yield "--technology", hints.technology, labels(hints.technology, "technology")
+    yield "--auction", hints.auction, labels(hints.auction, "auction")
+    yield "--unit", hints.unit and shown(hints.unit), set(map(shown, units if tables else ()))
+    yield "--fuel", hints.fuel, set(fuels) & set(FUEL_PRICE_COLUMNS) or set(tables)
+
+
+def _replaced_count(snapshot: Snapshot, name: str, rows: pd.DataFrame) -> int:
+    """How many held values give way to different ones. In a table without one value a row, rows are counted."""
+    dataset, key = DATASETS[name], list(DATASETS[name].key)
+    if not snapshot.having(name):
+        return 0
+    if "time" in rows:
+        held = snapshot.rows(name, rows["time"].min() - LONGEST_PERIOD, rows["time"].max() + LONGEST_PERIOD)
+    else:
+        held = snapshot.table(name)
+    held, rows = (dataset.conform(part).drop(columns="published_at", errors="ignore") for part in (held, rows))
+    if name == "fuel_prices":
+        held, rows, key = held.melt("date").dropna(), rows.melt("date").dropna(), ["date", "variable"]
+    held = held.merge(rows.drop_duplicates(), "left_anti")
+    if not dataset.value:
+        return len(held.merge(rows[key].drop_duplicates()))
+    pairs = on_quarters(held.assign(row=range(len(held)))).merge(on_quarters(rows), on=key)
+    return int(pairs["row"][(pairs[f"{dataset.value}_x"] - pairs[f"{dataset.value}_y"]).abs() > 1e-6].nunique())

@@ -13,7 +13,7 @@ IsHeader = Callable[[list[str]], bool]
 UNNAMED_TIME = "time (index)"
 _PANDAS_FILLER = re.compile(r"^Unnamed: \d+(_level_\d+|\.\d+)?$")
 _ATTRIBUTION_ROWS = ("source", "web")
-_NUMBER = re.compile(r"[-+\u2212€ ]*\d[\d.,' ]*(e[-+]?\d+)?[ €]*", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+\u2212€ \u00a0]*\d[\d.,' ]*(e[-+]?\d+)?[ €\u00a0]*", re.IGNORECASE)
 
 
 class Header(NamedTuple):
@@ -37,7 +37,7 @@ def candidates(rows: list[list[str]]) -> Iterator[Header]:
         yield Header([UNNAMED_TIME, "0"], 0, 0)
     unnamed_until = 0
     for first, row in enumerate(rows):
-        # Without its upper rows, the output of one plant would pass for that of a whole technology.
+        # Never drop a header's upper rows: they may name the one plant that a technology's column is of.
         if first < unnamed_until:
             continue
         body = next((at for at in range(first + 1, len(rows)) if _holds_values(rows[at])), None)
@@ -54,7 +54,7 @@ def candidates(rows: list[list[str]]) -> Iterator[Header]:
 
 
 def _opens_header(row: list[str], last: list[str], left: int) -> bool:
-    """A lone text above a row that names every column itself is a title, unless it is the zone of them all."""
+    """A single cell above a complete header row is a title, unless it names a zone."""
     filled = [cell for cell in row if cell]
     is_title = row is not last and len(filled) == 1 and not zone_of(filled[0]) and last[left] and any(last[left + 1 :])
     return any(row[left + 1 :]) and not looks_like_time(row[left]) and not is_title

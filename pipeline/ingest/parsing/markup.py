@@ -1,8 +1,10 @@
 """What the readers of XML and JSON share."""
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 from xml.etree.ElementTree import ParseError
 
 from bs4.dammit import EncodingDetector
@@ -14,6 +16,12 @@ from pipeline.ingest.parsing.encoding import decode
 def xml_text(content: bytes, place: str, encoding: str | None = None) -> str:
     declared = EncodingDetector.find_declared_encoding(content) or "utf-8"
     return decode(content, place, encoding if declared.startswith("utf") else declared)[0]
+
+
+def json_value(content: bytes, place: str, encoding: str | None) -> Any:
+    """A file with one object a line gives the list of them."""
+    text, breaks = re.subn(r"(?<=})\s*\n(?={)", ",", decode(content, place, encoding)[0].strip())
+    return json.loads(f"[{text}]" if breaks else text)
 
 
 @contextmanager

@@ -12,10 +12,12 @@ from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.spelling import squeezed
 
 TOO_COARSE = "daily or longer totals are too coarse; download hours or quarter-hours"
+NO_STEP = "is not part of a series in steps of 15, 30 or 60 minutes"
 _CLOCK_ONLY = r"\d\d?:[\d:]+ ?(?:[AP]M)?"
 _INTERVAL = "^(.+?) +[-\u2013] +(.+)$"
 _LABEL_AT_END = r"\s*\((?:CES?T|CET/CEST|UTC|EES?T|WES?T)\)$"
 _DAY_MINUTES = 24 * 60
+_PUBLISHED = ("published", "publication_time", "publish_time", "issued_at", "issued", "issue_time")
 
 
 def is_clock_only(table: Table, column: str) -> bool:
@@ -43,6 +45,10 @@ def split_interval(table: Table, column: str) -> tuple[Table, str]:
     label = interval.str.extract(r"\(([A-Z/]+)\)$")[0].dropna().str.lower().str.replace("/", "_")
     clock = times.zone_in(column) or (times.zone_in(label.iloc[0]) if len(label) else None) or table.clock
     start = ends[0] if clock == times.LOCAL else ends[0].str.replace(_LABEL_AT_END, "", regex=True)
+    if clock == times.LOCAL and (summer := (ends[0] == ends[1]) & start.str.contains(" 02:00(?::00)?$")).any():
+        # In autumn the first of the two hours is written 02:00 - 02:00, and the second 02:00 - 03:00.
+        winter = start.isin(start[summer]) & ends[1].str.contains("03:00")
+        start = start.mask(summer, start + " CEST").mask(winter, start + " CET")
     end = f"{column}_end"
     table = table.with_column(end, ends[1].str.replace(_LABEL_AT_END, "", regex=True), table.headers[column])
     return replace(table.with_column(column, start), clock=clock), end
@@ -89,23 +95,20 @@ def download_periods(
         minutes = times.step_minutes(time, series)
         if minutes.min() >= _DAY_MINUTES - 60:
             raise UnusedError(TOO_COARSE)
-        table.refuse_any(~minutes.isin(times.STEPS), start, "is not part of a series in steps of 15, 30 or 60 minutes")
+        table.refuse_any(~minutes.isin(times.STEPS), start, NO_STEP)
     return pd.DataFrame({"time": time, "minutes": minutes})
-
-
-_OTHER_NAMES = ("published", "publication_time", "publish_time", "issued_at", "issued", "issue_time")
 
 
 def publication_column(table: Table) -> str | None:
     columns = {times.without_zone(column): column for column in table.headers}
     # A column `published` might as well say yes or no.
-    others = (columns[name] for name in _OTHER_NAMES if name in columns and looks_like_time(table.first(columns[name])))
+    others = (columns[name] for name in _PUBLISHED if name in columns and looks_like_time(table.first(columns[name])))
     return columns.get("published_at") or next(others, None)
 
 
-def publication(table: Table, assumed_zone: str | None = times.LOCAL) -> dict[str, pd.Series]:
+def publication(table: Table, zone: str | None = times.LOCAL, column: str | None = None) -> dict[str, pd.Series]:
     """`published_at` by name, to assign to rows; nothing if the table has no such column. A cell may be empty."""
-    if not (column := publication_column(table)):
+    if not (column := column or publication_column(table)):
         return {}
     if not times.is_datetime(table, column):
         day_only = ~table.blank(column) & ~table.text(column).str.contains(r"\d[:h]\d\d|^\d{5}[.,]\d|^\d{10}")
@@ -114,4 +117,4 @@ def publication(table: Table, assumed_zone: str | None = times.LOCAL) -> dict[st
             late = times.days(table.only(day_only), column).dt.strftime("%Y-%m-%d 23:59:59")
             table = table.with_column(column, table.cells[column].astype(object).mask(day_only, late))
             table.notes.append(f"dates without a time in {table.headers[column]!r} count from the end of that day")
-    return {"published_at": times.instants(table, column, assumed_zone, required=False)}
+    return {"published_at": times.instants(table, column, zone, required=False)}

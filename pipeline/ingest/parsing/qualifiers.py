@@ -78,7 +78,7 @@ def _role(table: Table, column: str) -> str | None:
 
 
 def check_unread(table: Table, read: Iterable[str | None], harmless: Iterable[str] = ()) -> None:
-    """Note the columns that were not read, and refuse one that matters. `harmless` are roles that do not here."""
+    """Note the columns that were not read, and refuse one that matters. Columns with a role in `harmless` pass."""
     read = [*read, publication_column(table)]
     for column, role in qualifiers(table, read).items():
         if role not in harmless:

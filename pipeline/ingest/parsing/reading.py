@@ -11,12 +11,13 @@ Tables = dict[str, pd.DataFrame]  # rows by dataset
 
 @dataclass(frozen=True)
 class Hints:
-    """The user's answers to what a file leaves open. They never overrule what a file states."""
+    """The user's answers to what a file leaves open. One that a file contradicts is refused."""
 
     zone: str | None = None
     dataset: str | None = None
     timezone: str | None = None
     date_order: str | None = None  # day-first or month-first
+    times_are: str | None = None  # the periods' starts or ends
     decimal: str | None = None  # point or comma
     encoding: str | None = None
     unit: str | None = None
@@ -40,6 +41,11 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     # The time zones and units in which the file was read.
     read_as: list[str] = field(default_factory=list)
+    units: set[str] = field(default_factory=set)
+
+
+class Caution(str):
+    """A note that is shown as a warning."""
 
 
 class UnrecognisedError(InputError):
@@ -52,6 +58,10 @@ class UnrecognisedError(InputError):
 
 class UnusedError(Exception):
     """The content is recognised and sound, but holds nothing that a forecast uses."""
+
+
+class OtherLayoutError(Exception):
+    """The header fitted a layout, but the values are for the next one that claims it."""
 
 
 def stacked(parts: list[tuple[str, pd.DataFrame]]) -> Tables:

@@ -1,7 +1,8 @@
-"""Finding the table in a CSV text, a workbook or a Parquet file. The header is the first row that a layout claims."""
+"""Finding the table in a CSV text, a workbook, Parquet or JSON. The header is the first row that a layout claims."""
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
@@ -16,23 +17,31 @@ from pipeline.ingest.parsing.archives import is_workbook, repacked
 from pipeline.ingest.parsing.encoding import decode
 from pipeline.ingest.parsing.headers import UNNAMED_TIME, Header, IsHeader, candidates, find_header, is_number
 from pipeline.ingest.parsing.layout import Layout
+from pipeline.ingest.parsing.markup import json_value, malformed_as_input_error
 from pipeline.ingest.parsing.reading import Hints, UnrecognisedError
-from pipeline.ingest.parsing.stamps import looks_like_time
+from pipeline.ingest.parsing.stamps import is_timestamp, looks_like_time
 from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.vocabulary.spelling import key
 
 Row = tuple[int, Sequence[object]]
 _SEPARATORS = (",", ";", "\t", "|")
+OPENS_JSON = re.compile(rb'[\s\0\xef\xbb\xbf\xfe\xff]*(\{|\[[\s\0]*[\[{"\]])')
 _OPENING_ROWS, _OPENING_CHARACTERS = 45, 50_000
 
 
 def find_tables(content: bytes, place: str, name: str, hints: Hints, layouts: Sequence[Layout]) -> list[Table]:
     def is_header(header: list[str]) -> bool:
         header = [column for column in header if column not in map(key, hints.ignored_columns)]
-        return any(layout.claims(header) for layout in layouts)
+        return bool(header) and any(layout.claims(header) for layout in layouts)
 
     if content.startswith(b"PAR1"):
-        return [parquet_table(content, place, name, hints, is_header)]
+        return [_frame_table(_parquet_frame(content, place), place, name, hints, is_header)]
+    if OPENS_JSON.match(content):
+        with malformed_as_input_error(place):
+            cells = _json_frame(json_value(content, place, hints.encoding))
+        if cells.shape[1] < 2 and not cells.index.name:
+            raise UnrecognisedError(f"{place}: this JSON is no known table, and no reply of a known publisher")
+        return [_frame_table(cells, place, name, hints, is_header)]
     if is_workbook(content):
         return workbook_tables(content, place, name, hints, is_header)
     text, notes = decode(content, place, hints.encoding)
@@ -41,11 +50,34 @@ def find_tables(content: bytes, place: str, name: str, hints: Hints, layouts: Se
     return [table]
 
 
-def parquet_table(content: bytes, place: str, name: str, hints: Hints, is_header: IsHeader) -> Table:
+def _parquet_frame(content: bytes, place: str) -> pd.DataFrame:
     try:
-        cells = pq.read_table(pa.BufferReader(content)).to_pandas()
+        return pq.read_table(pa.BufferReader(content)).to_pandas()
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{place}: this Parquet file is damaged or cut short ({error})") from None
+
+
+def _json_frame(value: Any) -> pd.DataFrame:
+    """Any layout of pandas' `to_json`, and a list of records inside an object."""
+    if isinstance(value, dict) and isinstance(value.get("data"), list) and {"index", "columns"} & set(value):
+        cells = pd.DataFrame(value["data"], value.get("index"), value.get("columns") or [value.get("name") or 0])
+        cells.columns = [" ".join(name) if isinstance(name, list) else name for name in cells.columns]
+    elif isinstance(value, dict) and value and all(isinstance(part, dict) for part in value.values()):
+        cells = pd.DataFrame(value)
+        by_column = all(label.isdigit() or looks_like_time(label) for label in cells.index)
+        cells = cells if by_column and not is_timestamp(cells.columns[0]) else cells.T
+    elif isinstance(value, dict) and "time" in key(list(value)) and all(isinstance(x, list) for x in value.values()):
+        cells = pd.DataFrame({name: pd.Series(part) for name, part in value.items()})
+    else:
+        parts = value.values() if isinstance(value, dict) else [value]
+        records = [part for part in parts if isinstance(part, list) and all(isinstance(row, dict) for row in part)]
+        cells = pd.json_normalize(max(records, key=len)) if records else pd.Series(value).to_frame()
+    cells = cells.rename(columns={"values": "value"}).map(lambda x: str(x) if isinstance(x, list | dict) else x)
+    timed = len(cells) and is_timestamp(str(cells.index[0]))
+    return cells.rename_axis("index") if timed else cells.reset_index(drop=True)
+
+
+def _frame_table(cells: pd.DataFrame, place: str, name: str, hints: Hints, is_header: IsHeader) -> Table:
     if isinstance(cells.columns, pd.MultiIndex):
         cells.columns = [" ".join(map(str, levels)) for levels in cells.columns]
     cells = cells.reset_index(drop=not any(cells.index.names) and not isinstance(cells.index, pd.DatetimeIndex))
@@ -190,9 +222,7 @@ def _unrecognised(place: str, openings: list[list[list[str]]]) -> UnrecognisedEr
     """The likeliest header has the most names above a time or a number, or else the most words."""
 
     def likelihood(found: tuple[list[str], list[str]]) -> tuple[int, int]:
-        values = sum(
-            bool(name) and (is_number(cell) or looks_like_time(cell)) for name, cell in zip(*found, strict=False)
-        )
+        values = sum(is_number(cell) or looks_like_time(cell) for name, cell in zip(*found, strict=False) if name)
         words = sum(key(name)[:1].isalpha() for name in found[0])
         return values if words and not any(map(looks_like_time, found[0])) else 0, words
 

@@ -6,27 +6,21 @@ from typing import NamedTuple
 
 from pipeline.ingest.vocabulary.spelling import key
 
-_MONTHS = {
-    name: number
-    for number, names in enumerate(
-        (
-            "jan january januar janvier januari janv",
-            "feb february februar fevrier februari fevr",
-            "mar march marz mrz mars maart mrt",
-            "apr april avril avr",
-            "may mai mei",
-            "jun june juni juin",
-            "jul july juli juillet juil",
-            "aug august aout augustus",
-            "sep sept september septembre",
-            "oct october okt oktober octobre",
-            "nov november novembre",
-            "dec december dez dezember decembre",
-        ),
-        start=1,
-    )
-    for name in names.split()
-}
+_MONTH_NAMES = (
+    "jan january januar janvier januari janv",
+    "feb february februar fevrier februari fevr",
+    "mar march marz mrz mars maart mrt",
+    "apr april avril avr",
+    "may mai mei",
+    "jun june juni juin",
+    "jul july juli juillet juil",
+    "aug august aout augustus",
+    "sep sept september septembre",
+    "oct october okt oktober octobre",
+    "nov november novembre",
+    "dec december dez dezember decembre",
+)
+_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()}
 _CLOCK = re.compile(
     r"(?:[T ,_]+| at )(?P<hour>\d{1,2})[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)? ?(?P<half>[AP]M)?"
     r" ?\(?(?P<label>Z|UTC|GMT|CES?T|MES?Z)?(?P<offset>[-+]\d\d(?::?\d\d)?)?\)?$",
@@ -36,6 +30,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _OPENS_WITH_TIME = re.compile(r"\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(\d{4}|\d\d)(?!\d)|\d\d?:\d\d")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.IGNORECASE)
+_SINCE_1970 = re.compile(r"1\d{9}(000)?")
 _SUMMER = {"CEST": True, "MESZ": True, "CET": False, "MEZ": False}
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 
@@ -50,6 +45,11 @@ class Stamp(NamedTuple):
 def looks_like_time(text: str) -> bool:
     """Whether the text starts with a date or a time of day. A bare number never does."""
     return bool(_OPENS_WITH_TIME.match(text) or (re.search("[a-z]{3}", text) and parse_stamp(text, "day-first")))
+
+
+def is_timestamp(text: str) -> bool:
+    """Also true of the seconds or milliseconds since 1970."""
+    return looks_like_time(text) or bool(_SINCE_1970.fullmatch(text))
 
 
 def possible_orders(text: str) -> set[str] | None:
@@ -74,7 +74,7 @@ def parse_stamp(cell: object, order: str) -> Stamp | None:
 def _from_text(text: str, order: str) -> Stamp:
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
         return Stamp(_SPREADSHEET_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 1440) * 60))
-    if re.fullmatch(r"1\d{9}(000)?", text):
+    if _SINCE_1970.fullmatch(text):
         return Stamp(datetime(1970, 1, 1) + timedelta(seconds=int(text[:10])), timedelta(0))
     text = _WEEKDAY.sub("", text)
     clock = _CLOCK.search(text)

@@ -7,13 +7,12 @@ from typing import NoReturn
 import pandas as pd
 
 from pipeline.common.errors import InputError
-from pipeline.ingest.parsing.reading import Hints
+from pipeline.ingest.parsing.reading import Caution, Hints
 from pipeline.ingest.vocabulary.spelling import NO_VALUE, key, squeezed, words_of
 from pipeline.ingest.vocabulary.zones import zone_in_name, zone_of
 
-FLAGS = dict.fromkeys(("true", "yes", "y", "1", "10", "ja", "wahr", "oui", "vrai", "x"), True) | dict.fromkeys(
-    ("false", "no", "n", "0", "00", "nein", "falsch", "non", "faux"), False
-)
+FLAGS = dict.fromkeys(("true", "yes", "y", "1", "10", "ja", "wahr", "oui", "vrai", "x"), True)
+FLAGS |= dict.fromkeys(("false", "no", "n", "0", "00", "nein", "falsch", "non", "faux"), False)
 _MOST_NAMED, _MOST_COLUMNS_NAMED = 6, 30
 
 
@@ -30,9 +29,10 @@ class Table:
     title: list[str] = field(default_factory=list)
     # The time zone of bare times, where something other than their header states it.
     clock: str | None = None
-    # Parts of a table share these two lists with the whole.
+    # Parts of a table share these with the whole.
     notes: list[str] = field(default_factory=list)
     read_as: list[str] = field(default_factory=list)
+    units: set[str] = field(default_factory=set)
 
     def __contains__(self, column: str) -> bool:
         return column in self.headers
@@ -56,6 +56,21 @@ class Table:
         headers = self.headers | {column: header or self.headers[column]}
         return replace(self, cells=self.cells.assign(**{column: cells}), headers=headers)
 
+    def without(self, column: str | None) -> "Table":
+        headers = {name: header for name, header in self.headers.items() if name != column}
+        return replace(self, cells=self.cells[list(headers)], headers=headers)
+
+    def renamed(self, names: dict[str, str]) -> "Table":
+        headers = {names.get(column, column): header for column, header in self.headers.items()}
+        return replace(self, cells=self.cells.rename(columns=names), headers=headers)
+
+    def rows(self, **columns: object) -> pd.DataFrame:
+        return pd.DataFrame(columns, self.cells.index)
+
+    def sample(self, column: str) -> pd.Series:
+        """The first distinct cells, as text. Turning a whole column of times into text is slow."""
+        return self.cells[column].dropna().drop_duplicates().head(200).astype("str").str.strip()
+
     def first(self, column: str) -> str:
         """The first cell that is not empty."""
         return next((text for cell in self.cells[column] if pd.notna(cell) and (text := str(cell).strip())), "")
@@ -65,7 +80,8 @@ class Table:
         return set(words_of(self.file_name))
 
     def at(self, row: object) -> str:
-        return f"{self.place}, {'line' if self.separator else 'row'} {row}"
+        """Where one line became several rows, they are numbered 7.001, 7.002 and so on."""
+        return f"{self.place}, {'line' if self.separator else 'row'} {str(row).partition('.')[0]}"
 
     def refuse(self, cause: str) -> NoReturn:
         raise InputError(f"{self.place}: {cause}")
@@ -84,9 +100,8 @@ class Table:
 
     def text(self, column: str, required: bool = False) -> pd.Series:
         """Trimmed, and missing only where the cell is empty: a unit may well be called NA."""
-        text = (
-            self.cells[column].astype("str").str.replace("\u00a0", " ").str.strip("\0").str.strip().str.normalize("NFC")
-        )
+        text = self.cells[column].astype("str").str.replace("\u00a0", " ").str.normalize("NFC")
+        text = text.str.strip("\0").str.strip()
         text = text.mask(text == "")
         if required:
             self.refuse_any(text.isna(), column, "is not allowed here")
@@ -114,9 +129,8 @@ class Table:
         if column:
             return self.choice(column, translate, "a bidding zone (write it like DE_LU, DE-LU or its EIC code)")
         if not self.hints.zone:
-            self.refuse(
-                f"it names no zone; add a column `zone` or pass --zone {zone_in_name(self.file_name) or 'ZONE'}"
-            )
+            likely = zone_in_name(self.file_name) or "ZONE"
+            self.refuse(f"it names no zone; add a column `zone` or pass --zone {likely}")
         return pd.Series(self.hints.zone, self.cells.index)
 
     def flags(self, column: str) -> pd.Series:
@@ -126,6 +140,22 @@ class Table:
 
     def note_unread(self, read: Iterable[str | None]) -> None:
         known = set(read)
-        if unread := [header for column, header in self.headers.items() if column not in known]:
-            more = f" and {len(unread) - _MOST_COLUMNS_NAMED} more" if len(unread) > _MOST_COLUMNS_NAMED else ""
-            self.notes.append(f"columns not read: {', '.join(unread[:_MOST_COLUMNS_NAMED])}{more}")
+        unread = {column: header for column, header in self.headers.items() if column not in known}
+        of_zones = [header for column, header in unread.items() if _names_zone(column) and self.has_numbers(column)]
+        if of_zones:
+            self.notes.append(Caution(f"columns of known zones were not read: {_listed(of_zones)}"))
+        if others := [header for header in unread.values() if header not in of_zones]:
+            self.notes.append(f"columns not read: {_listed(others)}")
+
+    def has_numbers(self, column: str) -> bool:
+        return bool(self.sample(column).str.fullmatch("[-+€ ]*[0-9][0-9,' ]*([.][0-9,]+)?[ €]*").any())
+
+
+def _names_zone(column: str) -> bool:
+    words = column.split("_")
+    return any(zone_of("_".join(part)) for length in (1, 2, 3) for part in (words[:length], words[-length:]))
+
+
+def _listed(headers: list[str]) -> str:
+    more = len(headers) - _MOST_COLUMNS_NAMED
+    return ", ".join(headers[:_MOST_COLUMNS_NAMED]) + (f" and {more} more" if more > 0 else "")

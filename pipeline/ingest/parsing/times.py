@@ -7,6 +7,7 @@ import pandas as pd
 
 from pipeline.common.market_time import BRUSSELS
 from pipeline.common.periods import delivery_days
+from pipeline.ingest.parsing.reading import Caution
 from pipeline.ingest.parsing.stamps import Stamp, parse_stamp, possible_orders
 from pipeline.ingest.parsing.table import Table
 from pipeline.store.inputs.datasets import DATE, TIME
@@ -14,16 +15,10 @@ from pipeline.store.inputs.datasets import DATE, TIME
 LOCAL = BRUSSELS.key
 STEPS = (15, 30, 60)
 _ZONES_IN_HEADERS = {
-    "utc": "UTC",
-    "gmt": "UTC",
-    "cet": LOCAL,
-    "cest": LOCAL,
-    "mez": LOCAL,
-    "mesz": LOCAL,
-    "brussels": LOCAL,
-    "eet": "Europe/Helsinki",
-    "eest": "Europe/Helsinki",
-    "wet": "Europe/Lisbon",
+    **dict.fromkeys(("utc", "gmt"), "UTC"),
+    **dict.fromkeys(("cet", "cest", "mez", "mesz", "brussels"), LOCAL),
+    **dict.fromkeys(("eet", "eest", "helsinki", "suomen", "eesti", "riga", "vilnius", "athens"), "Europe/Helsinki"),
+    **dict.fromkeys(("wet", "lisbon", "london"), "Europe/Lisbon"),
 }
 # `GMT+1` is written both for a fixed offset and for Brussels time, so it settles nothing.
 _OFFSET_IN_HEADER = re.compile(r"(?:^|_)(?:utc|gmt)_0?[1-9](?:_?00)?(?=_|$)")
@@ -74,8 +69,11 @@ def instants(
     table.refuse_any(local & (not zone), column, f"has no offset from UTC; pass --timezone UTC or --timezone {LOCAL}")
     if not (stated or table.hints.timezone):
         table.notes.append(f"times without an offset were read as {zone}")
+    elif table.hints.timezone not in (None, zone):
+        table.notes.append(Caution(f"{table.headers[column]!r} is in {zone}, so --timezone was not applied to it"))
     table.read_as.append(f"{table.headers[column]!r} in the time zone {zone}")
-    advice = "" if stated else "; if these times are in UTC, pass --timezone UTC"
+    advice = f"; pass --timezone UTC only if these times are UTC, or --timezone {zone} if every local day has 24 hours"
+    advice = "; remove that row, or check the time zone" if stated or table.hints.timezone else advice
     clock = stamps.loc[local, "clock"]
     early, late = (
         clock.dt.tz_localize(zone, ambiguous=np.full(len(clock), summer), nonexistent="NaT").dt.tz_convert("UTC")
@@ -86,14 +84,16 @@ def instants(
     result[local] = early.mask(summer.eq(0), late)
     if (repeated := (early != late) & summer.isna()).any():
         if series is not None:
-            for _, rows in clock.groupby(series[local]):
-                if repeated[rows.index].any() and (settled := _by_order(rows, early, late, repeated)) is not None:
-                    result[rows.index], repeated[rows.index] = settled, False
-        table.refuse_any(
-            repeated,
-            column,
-            f"is in the hour that repeats when the clocks go back; add its offset, +02:00 or +01:00{advice}",
-        )
+            of_series = series[local]
+            place = clock.groupby(of_series).cumcount()
+            night = clock.dt.normalize().where(clock.dt.hour < 6)
+            for _, rows in clock[night.isin(night[repeated])].groupby([of_series, night]):
+                # Shuffled rows can be in order by chance, but are hardly next to each other as well.
+                together = np.ptp(place[rows.index]) < len(rows)
+                if together and (found := _by_order(rows, result, late, repeated)) is not None:
+                    result[rows.index], repeated[rows.index] = found, False
+        cause = f"is in the hour that repeats when the clocks go back; add its offset, +02:00 or +01:00{advice}"
+        table.refuse_any(repeated, column, cause)
     return result
 
 
@@ -109,7 +109,7 @@ def is_skipped_hour(clock: pd.Series, zone: str) -> pd.Series:
 def step_minutes(times: pd.Series, series: pd.Series | None = None, published: pd.Series | None = None) -> pd.Series:
     """The length of each period, from the steps between the times of its series. NaN for a lone value.
 
-    Two equal steps in a row count as they are. Any other step may be a gap, and the day's shortest counts instead.
+    A step that repeats is the period's length. Any other may be a gap, so the day's shortest step is used.
     Each version of a series may have its own step, if it has enough rows to show one.
     """
     rows = pd.DataFrame({"time": times, "series": 0 if series is None else series})
@@ -137,13 +137,11 @@ def _steps(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _by_order(clock: pd.Series, early: pd.Series, late: pd.Series, repeated: pd.Series) -> pd.Series | None:
-    """Where rows run forwards or backwards in time, the point at which the clock jumps parts summer from winter."""
+    """One night's instants, if its rows run forwards or backwards. Winter time begins where the clock jumps back."""
     for rows in (clock, clock[::-1]):
-        twice = rows[repeated[rows.index]]
-        night = twice.dt.normalize()
-        jumps = (twice.groupby(night).diff() <= pd.Timedelta(0)).groupby(night).cumsum()
+        jumps = (rows[repeated[rows.index]].diff() <= pd.Timedelta(0)).cumsum()
         settled = early[rows.index].mask((jumps > 0).reindex(rows.index, fill_value=False), late[rows.index])
-        if jumps.groupby(night).max().eq(1).all() and settled.is_monotonic_increasing:
+        if jumps.max() == 1 and settled.is_monotonic_increasing:
             return settled[clock.index]
     return None
 
@@ -181,11 +179,9 @@ def _date_order(table: Table, column: str, distinct: list[object], default: str 
         return str(table.hints.date_order or default)
     everywhere = _orders(list(pd.unique(table.cells.astype(object).to_numpy().ravel())))
     proven = {next(iter(orders)) for orders in everywhere.values() if len(orders) == 1}
-    table.refuse_any(
-        table.text(column).isin([text for text, orders in own.items() if orders]) & (len(proven) != 1),
-        column,
-        "could have the day or the month first; pass --date-order day-first or --date-order month-first",
-    )
+    doubtful = table.text(column).isin([text for text, orders in own.items() if orders]) & (len(proven) != 1)
+    cause = "could have the day or the month first; pass --date-order day-first or --date-order month-first"
+    table.refuse_any(doubtful, column, cause)
     return next(iter(proven), "day-first")
 
 

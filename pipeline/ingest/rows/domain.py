@@ -21,6 +21,4 @@ def partial_days(rows: pd.DataFrame) -> list[str]:
     """The delivery days that the rows touch but do not cover."""
     periods = rows.drop_duplicates("time")
     covered = periods["minutes"].groupby(periods["time"].map(delivery_day)).sum()
-    return [
-        str(day) for day, minutes in covered.items() if minutes * 60 < (day_end(day) - day_start(day)).total_seconds()
-    ]
+    return [str(day) for day in covered.index if covered[day] * 60 < (day_end(day) - day_start(day)).total_seconds()]

@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from pipeline.common.errors import InputError
-from pipeline.common.market_time import day_end, day_start
+from pipeline.common.market_time import FIRST_QUARTER_HOUR_DAY, day_end, day_start
 from pipeline.common.periods import delivery_days
+from pipeline.ingest.parsing.reading import Caution
+from pipeline.ingest.vocabulary.zones import OUTSIDE_THE_COUPLING
 from pipeline.store.inputs.datasets import DATASETS, LONGEST_PERIOD, Dataset
 
 # Wide enough for any real market, narrow enough to catch a wrong unit or a placeholder like -99999.
@@ -55,7 +57,11 @@ def checked(name: str, rows: pd.DataFrame, locate: Callable[[object], str]) -> t
             first = wrong.idxmax()
             others = f" ({wrong.sum() - 1} more like it)" if wrong.sum() > 1 else ""
             raise InputError(f"{locate(places[first])}: {_described(name, rows.loc[first], column)} {cause}{others}")
-    return _without_unpublished_days(rows)
+    rows, notes = _without_unpublished_days(rows)
+    if (flat := _repeats_hours(name, rows)).any():
+        notes.append(Caution(f"{_flat_days(rows[flat])}; kept as hours"))
+        rows = rows.assign(minutes=rows["minutes"].mask(flat, 60))[~flat | (rows["time"].dt.minute == 0)]
+    return rows, notes
 
 
 def sound_rows(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -70,7 +76,31 @@ def sound_rows(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         # A period that lost a constraint would allow trade that the grid cannot carry.
         keep = keep.groupby(rows["time"]).transform("all")
     rows, unpublished = _without_unpublished_days(rows[keep])
+    if (flat := _repeats_hours(name, rows)).any():
+        rows, dropped = rows[~flat], [*dropped, f"{_flat_days(rows[flat])}; left out"]
     return rows, dropped + unpublished
+
+
+def _repeats_hours(name: str, rows: pd.DataFrame) -> pd.Series:
+    """The prices of whole days on which each hour has four equal quarters, though the auction traded quarter-hours."""
+    if name != "prices":
+        return pd.Series(False, rows.index)
+    traded = (rows["time"] >= day_start(FIRST_QUARTER_HOUR_DAY)) & ~rows["zone"].isin(OUTSIDE_THE_COUPLING)
+    quarters = rows[traded & (rows["minutes"] == 15)]
+    series = [quarters[column] for column in ("zone", *_version(rows))]
+    hours = quarters["price_eur_mwh"].groupby([*series, quarters["time"].dt.floor("h")], dropna=False)
+    equal = (hours.transform("nunique") == 1) & (hours.transform("size") == 4)
+    days = [*series, delivery_days(quarters["time"])]
+    by_day = equal.groupby(days, dropna=False)
+    whole = by_day.transform("all") & (by_day.transform("size") >= 23 * 4)
+    varies = quarters["price_eur_mwh"].groupby(days, dropna=False).transform("nunique") > 1
+    return (whole & varies).reindex(rows.index, fill_value=False)
+
+
+def _flat_days(rows: pd.DataFrame) -> str:
+    days = (rows["zone"] + delivery_days(rows["time"]).dt.strftime(" on %Y-%m-%d")).unique()
+    listed = days[0] + (f" and {len(days) - 1} more days" if len(days) > 1 else "")
+    return f"the prices of {listed} have four equal quarters in every hour, which is not the auction's result"
 
 
 def _without_unpublished_days(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -95,12 +125,9 @@ def _distinct(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index, bo
     if DATASETS[name].value and not _overlaps(DATASETS[name], stored).any():
         return stored, rows.index, False
     # Twin units may well be listed alike, and names do not identify a constraint.
-    repeated = pd.Series(False, stored.index) if name in ("units", "flow_based") else stored.duplicated()
-    return (
-        stored[~repeated].reset_index(drop=True),
-        rows.index[~repeated.to_numpy()],
-        name not in ("units", "flow_based"),
-    )
+    keyed = name not in ("units", "flow_based")
+    repeated = stored.duplicated() & keyed
+    return stored[~repeated].reset_index(drop=True), rows.index[~repeated.to_numpy()], keyed
 
 
 def _described(name: str, row: pd.Series, column: str) -> str:

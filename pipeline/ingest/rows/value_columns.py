@@ -1,4 +1,4 @@
-"""From the value columns of any table to rows of time series: each with its own step, in the stored unit."""
+"""From the value columns of any table to rows of time series: each with its own step, in MW, MWh or EUR/MWh."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -7,15 +7,18 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from pipeline.ingest.parsing import times
-from pipeline.ingest.parsing.numbers import numbers
+from pipeline.ingest.parsing import Table, Tables, numbers, times
 from pipeline.ingest.parsing.periods import publication
-from pipeline.ingest.parsing.reading import Tables, stacked
-from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.stored_units import in_stored_unit
+from pipeline.ingest.parsing.reading import Caution, stacked
+from pipeline.ingest.vocabulary.markets import NATIONAL_CURRENCIES
 from pipeline.ingest.vocabulary.technologies import OF_SEVERAL_TYPES, technology_of
+from pipeline.ingest.vocabulary.units import FACTORS, PRICE_FACTORS, is_money, shown
 from pipeline.store.inputs.datasets import DATASETS
 from pipeline.store.inputs.resolution import summed
+
+# A day's dearest hour is above this in EUR/MWh, and below it in EUR/kWh.
+LOWEST_PEAK_EUR_MWH = 2
+Meanings = Mapping[str, str]
 
 
 @dataclass
@@ -33,7 +36,7 @@ class ValueColumn:
     labels: dict[str, object] = field(default_factory=dict)
 
 
-def matching(header: Iterable[str], meanings: Mapping[str, str]) -> Iterator[tuple[str, str, dict[str, str]]]:
+def matching(header: Iterable[str], meanings: Meanings) -> Iterator[tuple[str, str, dict[str, str]]]:
     """The columns that fit a pattern: each with its dataset and the named groups that took part.
 
     A meaning is a dataset, and perhaps a technology after it. A group `type` must name a technology.
@@ -51,9 +54,7 @@ def matching(header: Iterable[str], meanings: Mapping[str, str]) -> Iterator[tup
                 break
 
 
-def matched_columns(
-    table: Table, meanings: Mapping[str, str], unit: str | None, decimal: str | None = None
-) -> list[ValueColumn]:
+def matched_columns(table: Table, meanings: Meanings, unit: str, decimal: str | None = None) -> list[ValueColumn]:
     """The value columns of a publisher's table. `unit` holds for columns whose pattern has no group of that name."""
     return [
         ValueColumn(column, dataset, groups.pop("unit", unit), numbers(table, column, decimal=decimal), dict(groups))
@@ -63,9 +64,7 @@ def matched_columns(
 
 def without_wind_totals(value_columns: list[ValueColumn]) -> list[ValueColumn]:
     """Where a publisher lists onshore wind as well as all wind, the total would count it twice."""
-    by_series = {
-        (found.dataset, found.labels["zone"], found.labels.get("technology")): found for found in value_columns
-    }
+    by_series = {(one.dataset, one.labels["zone"], one.labels.get("technology")): one for one in value_columns}
     for (dataset, zone, technology), total in by_series.items():
         if technology == "wind_total" and (onshore := by_series.get((dataset, zone, "wind_onshore"))):
             total.values = total.values.mask(onshore.values.notna())
@@ -73,22 +72,18 @@ def without_wind_totals(value_columns: list[ValueColumn]) -> list[ValueColumn]:
 
 
 def series_tables(
-    table: Table,
-    periods: pd.DataFrame,
-    value_columns: Iterable[ValueColumn],
-    own_steps: bool = True,
-    note_gaps: bool = False,
+    table: Table, periods: pd.DataFrame, columns: list[ValueColumn], own_steps: bool = True, note_gaps: bool = False
 ) -> Tables:
     """`periods` has `time`, `minutes` and the labels that all columns share. `own_steps` allows coarser columns."""
     parts = []
     if "published_at" not in periods:
         periods = periods.assign(**publication(table))
-    for series in value_columns:
+    for series in columns:
         dataset, values = DATASETS[series.dataset], series.values.reindex(periods.index)
         rows = periods.assign(**series.labels)
         held = values.notna() & rows[[label for label in dataset.labels if label in rows]].notna().all(axis="columns")
         if gaps := (~held).sum():
-            rows, values = rows[held], values[held]
+            rows = rows[held]
             if own_steps and len(rows):
                 minutes = _own_minutes(table, series.column, rows)
                 gaps, rows = gaps - (minutes // rows["minutes"] - 1).sum(), rows.assign(minutes=minutes)
@@ -96,7 +91,7 @@ def series_tables(
             table.notes.append(f"{gaps:.0f} rows have no value for {table.headers[series.column]!r} and stay missing")
         if not len(rows):
             continue
-        values = in_stored_unit(table, series.column, values, series.unit, dataset.name, rows["minutes"])
+        values = _in_stored_unit(table, series, rows)
         if isinstance(kind := series.labels.get("technology"), str) and kind == "pumped_storage_consumption":
             # Some publishers count what the pumps draw as negative output.
             values = values.abs()
@@ -107,9 +102,7 @@ def series_tables(
         else:
             parts.append((dataset.name, rows))
     tables = stacked([(name, rows) for name, rows in parts if len(rows)])
-    return {
-        name: _added_up(table, rows) if "power_mw" in rows and "type" in rows else rows for name, rows in tables.items()
-    }
+    return tables | {name: _added_up(table, rows) for name, rows in tables.items() if {"power_mw", "type"} <= set(rows)}
 
 
 def series_numbers(rows: pd.DataFrame) -> pd.Series:
@@ -123,9 +116,7 @@ def _own_minutes(table: Table, column: str, rows: pd.DataFrame) -> pd.Series:
     own = times.step_minutes(rows["time"], series_numbers(rows), rows.get("published_at"))
     longer = own.isin(times.STEPS) & (own > rows["minutes"]) & (rows["time"].dt.minute % own == 0)
     for minutes in own[longer].unique():
-        table.notes.append(
-            f"{table.headers[column]!r} has values only every {minutes:.0f} minutes; each lasts that long"
-        )
+        table.notes.append(f"{table.headers[column]!r} has values only every {minutes:.0f} minutes; each lasts so long")
     return rows["minutes"].mask(longer, own)
 
 
@@ -147,10 +138,58 @@ def _added_up(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([rows[~several], total.set_axis(np.resize(parts.index, len(total)))])
 
 
-def capacity_by_technology(rows: pd.DataFrame) -> Tables:
-    """The rows have a column `type`. One that is listed twice with different values is left for the checks to name."""
-    rows = rows.drop_duplicates()
-    series = [column for column in rows if column not in ("type", "capacity_mw")]
-    adds_up = rows["technology"].isin(OF_SEVERAL_TYPES).to_numpy() & (not rows.duplicated([*series, "type"]).any())
-    totals = rows.groupby(series, dropna=False)["capacity_mw"].transform("sum").to_numpy()
-    return {"installed_capacity": rows.assign(capacity_mw=rows["capacity_mw"].mask(adds_up, totals))}
+def _in_stored_unit(table: Table, series: ValueColumn, rows: pd.DataFrame) -> pd.Series:
+    values, unit, dataset, column = series.values.reindex(rows.index), series.unit, series.dataset, series.column
+    header, given, minutes = table.headers[column], table.hints.unit, rows["minutes"]
+    if given and is_money(given) != dataset.endswith("prices"):
+        if table.hints.value_columns:
+            table.refuse(f"--unit {shown(given)} does not fit {dataset}")
+        given = None
+    if dataset.endswith("prices"):
+        if not (unit or given):
+            _refuse_national_currency(table, header, rows)
+        return values * _price_factor(table, header, values, unit, given)
+    if not (unit := unit or given):
+        if dataset == "reservoir" or (minutes != 60).any():
+            table.refuse(
+                f"column {header!r} could be in MW or in MWh a period, which differ unless periods are hours; "
+                "put the unit in the header or pass --unit"
+            )
+        table.notes.append(f"column {header!r} names no unit and was read as MW")
+        unit = "mw"
+    if is_money(unit) or (dataset == "reservoir" and not unit.endswith("h")):
+        table.refuse(f"column {header!r} is in {shown(unit)}, which does not fit {dataset}")
+    table.read_as.append(f"values in {shown(unit)}")
+    # Over an hour, MW and MWh are the same number.
+    table.units |= {unit[:2], unit[:2] + "h"} if (minutes == 60).all() else {unit}
+    values = values * FACTORS[unit]
+    return values * 60 / minutes if unit.endswith("h") and dataset != "reservoir" else values
+
+
+def _refuse_national_currency(table: Table, header: str, rows: pd.DataFrame) -> None:
+    coupled = rows[rows["auction"].isna()] if "auction" in rows else rows
+    for zone, (currency, until) in NATIONAL_CURRENCIES.items():
+        if (coupled["time"][coupled["zone"] == zone] < until).any():
+            table.refuse(
+                f"column {header!r} names no currency, and ENTSO-E gave {zone}'s prices of that time in {currency}; "
+                "convert them, or if they are in euros pass --unit EUR/MWh"
+            )
+
+
+def _price_factor(table: Table, header: str, values: pd.Series, unit: str | None, given: str | None) -> float:
+    if unit in (None, "eur") and not given:
+        small = values.abs().max() < LOWEST_PEAK_EUR_MWH
+        note = f"column {header!r} names no unit and was read as EUR/MWh"
+        table.notes.append(Caution(f"{note}; its values look like --unit EUR/kWh") if small else note)
+    if not unit or unit == "eur":
+        unit = given or "eur_mwh"
+    if unit not in PRICE_FACTORS:
+        table.refuse(f"column {header!r} is in {shown(unit)}, not in EUR/MWh; convert it first")
+    if unit not in ("eur_mwh", given):
+        table.refuse(
+            f"column {header!r} is in {shown(unit)}, not in EUR/MWh; prices per kWh often include taxes, "
+            f"so pass --unit {shown(unit)} to convert them only if they are wholesale prices"
+        )
+    table.read_as.append(f"values in {shown(unit)}")
+    table.units |= {unit, unit.partition("_")[0]}
+    return PRICE_FACTORS[unit]

@@ -13,6 +13,14 @@ LATER_MARKETS = {"intraday", "continuous", "ida", "ida1", "ida2", "ida3", "id1",
 LATER_MARKETS |= {"imbalance", "balancing", "afrr", "mfrr", "fcr"}
 FORECAST_WORDS = {"forecast", "forecasts", "forecasted", "fcst", "prognose"}
 ACTUAL_WORDS = {"actual", "actuals", "observed", "realised", "realized"}
+STATUS_WORDS = FORECAST_WORDS | ACTUAL_WORDS
+# ENTSO-E published these zones' prices in their own currencies, at times, before these days.
+NATIONAL_CURRENCIES = {
+    "PL": ("zloty (PLN)", "2019-11-20"),
+    "RO": ("lei (RON)", "2021-06-18"),
+    "BG": ("leva (BGN)", "2022-02-01"),
+    "GB": ("pounds (GBP)", "2100-01-01"),
+}
 
 
 def early_auction_in(words: Iterable[str]) -> str | None:

@@ -4,11 +4,16 @@ import re
 
 from pipeline.ingest.vocabulary.spelling import key
 
-_SYNONYMS = {"euro": "eur", "cent": "ct", "cents": "ct", "eurocent": "ct", "maw": "mw"}
+_SYNONYMS = {"euro": "eur", "cent": "ct", "cents": "ct", "eurocent": "ct", "c": "ct", "snt": "ct", "maw": "mw"}
 _CURRENCY = "euro?|ct|cents?|eurocent|usd|gbp|chf|pln|czk|huf|ron|bgn|dkk|nok|sek|rsd|mkd|bam|hrk|uah|ore"
+# Too short to mean a currency unless an amount of energy follows.
+_SIGNS = "c|snt|p|kr|zl?|kc|ft|lei"
 _AT_END = re.compile(
-    rf"(?:^|_)(?:in_)?(?:(?:(?P<currency>{_CURRENCY})(?:_per)?_?)?(?P<amount>[kmg]wh?|maw)(?:_?el?)?"
-    rf"|(?P<alone>{_CURRENCY}))$"
+    rf"(?:^|_)(?:in_)?(?:(?:(?P<currency>{_CURRENCY}|(?:{_SIGNS})(?=(?:_per)?_[km]wh))(?:_per)?_?)?"
+    rf"(?P<amount>[kmg]wh?|maw)(?:_?el?)?|(?P<alone>{_CURRENCY}))$"
+)
+_NOT_POWER_OR_PRICE = re.compile(
+    r"(^|_)(m_?s|km_?h|mph|knots?|deg_?c|celsius|percent|pct|w_m2|hpa|mm|p_?u)(_\d)?$|speed|temperat|radia|factor"
 )
 _SHOWN = {"ct": "ct", "p": "p", "kw": "kW", "kwh": "kWh", "mw": "MW", "mwh": "MWh", "gwh": "GWh"}
 # What turns a value into MW, MWh or EUR/MWh.
@@ -26,6 +31,11 @@ def split_unit(header_key: str) -> tuple[str, str | None]:
 def unit_of(text: object) -> str | None:
     rest, unit = split_unit(key(text))
     return None if rest else unit
+
+
+def is_other_quantity(header: str) -> bool:
+    """Whether the header names something like a speed, a temperature or a share."""
+    return "°" in header or bool(_NOT_POWER_OR_PRICE.search(key(header)))
 
 
 def is_money(unit: str) -> bool:

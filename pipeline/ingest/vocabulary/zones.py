@@ -4,21 +4,22 @@ import re
 
 from pipeline.ingest.vocabulary.spelling import key, lookup, squeezed
 
+_GERMANY = "Germany|Deutschland|Germany/Luxembourg|Deutschland/Luxemburg"
 _ZONES = {
     "AL": ("10YAL-KESH-----5", "Albania"),
-    "AT": ("10YAT-APG------L", "Austria|Österreich|Oesterreich"),
+    "AT": ("10YAT-APG------L", "Austria|Österreich|Oesterreich|AUT"),
     "BA": ("10YBA-JPCC-----D", "Bosnia and Herzegovina"),
-    "BE": ("10YBE----------2", "Belgium|Belgien|Belgique|België"),
+    "BE": ("10YBE----------2", "Belgium|Belgien|Belgique|België|BEL"),
     "BG": ("10YCA-BULGARIA-R", "Bulgaria"),
-    "CH": ("10YCH-SWISSGRIDZ", "Switzerland|Schweiz|Suisse"),
-    "CZ": ("10YCZ-CEPS-----N", "Czechia|Czech Republic|Tschechien"),
-    "DE_LU": ("10Y1001A1001A82H", "DE|Germany|Deutschland|Germany/Luxembourg|Deutschland/Luxemburg|10Y1001A1001A83F"),
+    "CH": ("10YCH-SWISSGRIDZ", "Switzerland|Schweiz|Suisse|CHE"),
+    "CZ": ("10YCZ-CEPS-----N", "Czechia|Czech Republic|Tschechien|CZE"),
+    "DE_LU": ("10Y1001A1001A82H", f"DE|GER|DEU|{_GERMANY}|10Y1001A1001A83F"),
     "DK_1": ("10YDK-1--------W", "Denmark 1|Dänemark 1"),
     "DK_2": ("10YDK-2--------M", "Denmark 2|Dänemark 2"),
     "EE": ("10Y1001A1001A39I", "Estonia"),
-    "ES": ("10YES-REE------0", "Spain|Spanien"),
+    "ES": ("10YES-REE------0", "Spain|Spanien|ESP"),
     "FI": ("10YFI-1--------U", "Finland"),
-    "FR": ("10YFR-RTE------C", "France|Frankreich"),
+    "FR": ("10YFR-RTE------C", "France|Frankreich|FRA"),
     "GB": ("10YGB----------A", "UK|United Kingdom|Great Britain"),
     "GR": ("10YGR-HTSO-----Y", "Greece|EL"),
     "HR": ("10YHR-HEP------M", "Croatia"),
@@ -35,13 +36,13 @@ _ZONES = {
     "LV": ("10YLV-1001A00074", "Latvia"),
     "ME": ("10YCS-CG-TSO---S", "Montenegro"),
     "MK": ("10YMK-MEPSO----8", "North Macedonia"),
-    "NL": ("10YNL----------L", "Netherlands|The Netherlands|Niederlande|Nederland"),
+    "NL": ("10YNL----------L", "Netherlands|The Netherlands|Niederlande|Nederland|NLD"),
     "NO_1": ("10YNO-1--------2", ""),
     "NO_2": ("10YNO-2--------T", "Norway 2|Norwegen 2"),
     "NO_3": ("10YNO-3--------J", ""),
     "NO_4": ("10YNO-4--------9", ""),
     "NO_5": ("10Y1001A1001A48H", ""),
-    "PL": ("10YPL-AREA-----S", "Poland|Polen"),
+    "PL": ("10YPL-AREA-----S", "Poland|Polen|POL"),
     "PT": ("10YPT-REN------W", "Portugal"),
     "RO": ("10YRO-TEL------P", "Romania"),
     "RS": ("10YCS-SERBIATSOV", "Serbia"),
@@ -56,6 +57,7 @@ EIC = {zone: eic for zone, (eic, _) in _ZONES.items()}
 _SPELLINGS = lookup({zone: f"{eic}|{names}" for zone, (eic, names) in _ZONES.items()})
 ZONE_COLUMNS = ("zone", "bidding_zone", "area", "country", "bzn", "price_area", "country_code")
 OFF_BRUSSELS_TIME = ("BG", "EE", "FI", "GB", "GR", "IE_SEM", "LT", "LV", "PT", "RO")
+OUTSIDE_THE_COUPLING = ("AL", "BA", "CH", "GB", "IE_SEM", "ME", "MK", "RS")
 _LUXEMBOURG = {"lu", "luxembourg", "luxemburg"}
 _VIRTUAL_HUB = re.compile(r"AL(BE|DE)|[A-Z]{2}_[A-Z]{2}\d?_[A-Z]+", re.IGNORECASE)
 _HYBRID_HUBS = (

@@ -7,6 +7,7 @@ from tests.ingest.files.small_tables import first_values, firsts, timed, workboo
 BRUSSELS = "%Y-%m-%dT%H:%M+02:00"
 BARE = "%Y-%m-%d %H:%M:%S"
 LIBRARY = "DateTime(UTC),ResolutionCode,AreaCode,AreaTypeCode,"
+BORDER = "DateTime(UTC),ResolutionCode,OutMapCode,OutAreaTypeCode,InMapCode,InAreaTypeCode,"
 GERMANY, AUSTRIA = "10Y1001A1001A82H,BZN", "10YAT-APG------L,BZN/CTA/CTY"
 NEW_SITE = "MTU (UTC),Area,Day-ahead (MW),Intraday (MW)\n03/06/2024 10:00:00 - 03/06/2024 10:15:00,CTA|BE,7,8"
 ELIA_WIND = "Datetime;Resolution code;Offshore/onshore;Region;Measured & Upscaled;Decremental bid Indicator"
@@ -46,6 +47,65 @@ FILES = {
     "library_with_columns_dropped.csv": (
         timed("date_time,area_type_code,map_code,price", "BZN,NL,5", form=BARE),
         {"prices NL": ("10:00", 60, 5)},
+    ),
+    "2024_06_ForecastedTransferCapacities.csv": (
+        timed(
+            BORDER + "ContractType,ForecastTransferCapacity[MW]",
+            "PT60M,FR,BZN,CH,BZN,Day-ahead,5",
+            "PT60M,FR,CTY,CH,CTY,Day-ahead,6",
+            "P1D,FR,BZN,CH,BZN,Month-ahead,7",
+            form=BARE,
+        ),
+        {"transfer_capacity FR CH": ("10:00", 60, 5)},
+    ),
+    "2024_06_CommercialSchedules.csv": (
+        timed(BORDER + "DayAheadCapacity[MW],TotalCapacity[MW]", "PT60M,NL,BZN,BE,BZN,5,6", form=BARE),
+        {"scheduled_exchange NL BE": ("10:00", 60, 5)},
+    ),
+    "2024_06_PhysicalFlows.csv": (
+        timed(
+            BORDER + "Flow[MW]", "PT60M,NL,BZN,BE,BZN,5", "PT60M,BE,BZN,NL,BZN,2", "PT60M,BE,BZN,FR,BZN,9", form=BARE
+        ),
+        {"physical_flow BE NL": ("10:00", 60, -3)},
+    ),
+    "2024_06_ImplicitAllocationsNetPositions.csv": (
+        timed(
+            LIBRARY + "ContractType,NetPosition[MW],Direction",
+            *(f"PT60M,{AUSTRIA},{cells}" for cells in ("Daily,5,Import", "Daily,0,Export", "Intraday,6,Export")),
+            form=BARE,
+        ),
+        {"net_position AT": ("10:00", 60, -5)},
+    ),
+    "AggregatedFillingRate.csv": (
+        f"Year,Week,ResolutionCode,AreaCode,AreaTypeCode,TimeZone,StoredEnergy[MWh]\n2024,13,P7D,{AUSTRIA},CET,5",
+        {"reservoir AT": ("23:00", 167 * 60, 5)},
+    ),
+    "opsd_stacked.csv": (
+        timed(
+            "utc_timestamp,region,variable,attribute,data",
+            "DK_1,price,day_ahead,5",
+            "FR,solar,generation_actual,7",
+            "FR,solar,capacity,9",
+        ),
+        {"prices DK_1": ("10:00", 60, 5), "generation FR solar": ("10:00", 60, 7)},
+    ),
+    "energy-charts_Belgium.csv": (
+        timed(
+            'Date (GMT+2),Solar,"Solar forecast (Day-ahead, D-1 18:00)",Solar (Intraday),Day-ahead load forecast'
+            + "\n"
+            + ",Power (MW)" * 4,
+            "5,6,7,800",
+            form=BRUSSELS,
+        ),
+        {
+            "generation BE solar": ("08:00", 60, 5),
+            "renewable_forecast BE solar tso": ("08:00", 60, 6),
+            "load_forecast BE tso": ("08:00", 60, 800),
+        },
+    ),
+    "energy-charts_Prognose_Belgien.csv": (
+        timed("Datum (MESZ),Wind Onshore,Last\n,Leistung (MW),Leistung (MW)", "5,800", form=BRUSSELS),
+        {"renewable_forecast BE wind_onshore tso": ("08:00", 60, 5), "load_forecast BE tso": ("08:00", 60, 800)},
     ),
     "smard_with_hours_among_quarters.csv": (
         "Datum;Anfang;Ende;Belgien [€/MWh] Originalauflösungen\n"
@@ -157,3 +217,34 @@ def test_investing_names_the_contract_in_the_files_name(load, refusal):
     assert load(text, fuel="co2_eur_t")["fuel_prices"]["co2_eur_t"].tolist() == [34.391]
     assert "dollars or pounds" in refusal(text, "Natural Gas Futures.csv")
     assert "pass --fuel" in refusal(text)
+
+
+def test_the_file_librarys_capacities_and_outages(load, refusal):
+    header = "Year,ResolutionCode,AreaCode,AreaTypeCode,ProductionType,AggregatedInstalledCapacity[MW]"
+    rows = load(f"{header}\n2024,P1Y,{AUSTRIA},Waste,1\n2024,P1Y,{AUSTRIA},Other,2")["installed_capacity"]
+    assert rows.to_numpy().tolist() == [["AT", 2024, "other", 3]]
+    header = "StartTS,EndTS,TimeZone,MRID,Type,Status,AreaCode,AreaTypeCode,UnitName,ProductionType,InstalledCapacity"
+    filing = "2024-06-03 10:00:00.000,2024-06-04 10:00:00.000,CET,x,Forced,Active,10YBE----------2,{},A,Nuclear,900,5,2"
+    lines = [filing.format(kind) + ",2024-06-01 08:00:00" for kind in ("BZN", "CTA")]
+    text = "\n".join([f"{header},AvailableCapacity,Version,UpdateTime", *lines])
+    [row] = load(text)["outages"].itertuples()
+    assert (row.zone, row.kind, row.start.hour, row.available_mw, row.published_at.hour) == ("BE", "forced", 10, 5, 8)
+    assert "lack the units' capacity" in refusal(text.replace("InstalledCapacity", "Comment"))
+
+
+def test_energy_charts_wrong_offset_in_february(load):
+    stamps = ("02:00+01:00", "03:00+00:00", "04:00+01:00")
+    text = "Date (GMT+1),Day Ahead Auction (FR)\n" + "".join(f"2023-02-26T{at},{at[1]}\n" for at in stamps)
+    rows = load(text)["prices"]
+    assert dict(zip(rows["time"].dt.hour, rows["price_eur_mwh"], strict=True)) == {1: 2, 2: 3, 3: 4}
+
+
+def test_capacities_by_the_day_are_not_the_day_ahead_ones(load, refusal):
+    document = """<Publication_MarketDocument><type>A61</type><TimeSeries>
+    <in_Domain.mRID>10YCH-SWISSGRIDZ</in_Domain.mRID><out_Domain.mRID>10YFR-RTE------C</out_Domain.mRID>
+    <Period><timeInterval><start>2024-06-02T22:00Z</start><end>2024-06-03T22:00Z</end></timeInterval>
+    <resolution>{}</resolution><Point><position>1</position><quantity>5</quantity></Point></Period>
+    </TimeSeries></Publication_MarketDocument>"""
+    assert first_values(load(document.format("PT60M"))) == {"transfer_capacity FR CH": 5}
+    for resolution in ("P1D", "P1M"):
+        assert "not the day-ahead ones" in refusal(document.format(resolution))

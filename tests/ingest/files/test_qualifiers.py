@@ -33,7 +33,7 @@ def test_a_gap_does_not_stretch_the_value_before_it(load):
         ("load_mw,type", ["500,forecast", "600,actual"], {"load_forecast NL own": 500, "load_actual NL": 600}),
         ("load_mw,is_forecast", ["500,yes", "600,no"], {"load_forecast NL own": 500, "load_actual NL": 600}),
         ("variable,value,unit", ["price,5,EUR/MWh", "actual load,1,GW"], {"prices NL": 5, "load_actual NL": 1000}),
-        ("price,MapCode", ["5,FR"], {"prices FR": 5}),
+        ("price,MapCode", ["5,FR", "6,NL"], {"prices FR": 5, "prices NL": 6}),
         ("load_actual_mwh,duration_minutes", ["100,15"], {"load_actual NL": 400}),
         ("price,temperature_unit,weekend_indicator,published", ["5,°C,0,yes"], {"prices NL": 5}),
     ],
@@ -69,13 +69,13 @@ def test_the_user_answers_for_a_unit_or_a_column(load):
         "prices NL": 5
     }
     load(timed("time,price_NL", "0.12"))
-    assert "read as EUR/MWh; its values look like EUR/kWh" in load.report.notes[0]
+    assert "read as EUR/MWh; its values look like --unit EUR/kWh" in load.report.warnings[0]
 
 
 def test_fuel_prices_heed_their_units(load, refusal):
     assert load("date,TTF (EUR/MWh_th)\n2026-03-10,38")["fuel_prices"]["gas_eur_mwh"].tolist() == [38]
     assert "not in EUR/t but in USD" in refusal("date,coal,currency\n2026-03-10,98,USD")
-    assert "not in EUR/t but in EUR/MWh th" in refusal("date,coal_eur_mwh_th\n2026-03-10,14")
+    assert "not in EUR/t but in EUR/MWh" in refusal("date,co2_eur_mwh\n2026-03-10,14")
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,29 @@ def test_generation(load, form):
     }
 
 
+@pytest.mark.parametrize("orient", ["columns", "index", "split", "table", "records"])
+@pytest.mark.parametrize("dates", ["epoch", "iso"])
+@pytest.mark.filterwarnings("ignore:.*epoch")
+def test_json(load, orient, dates):
+    dates = "iso" if orient == "table" else dates
+    frame = pd.DataFrame({"Forecasted Load": 900, "Actual Load": 950}, HOURS)
+    frame = frame.rename_axis("time").reset_index() if orient == "records" else frame
+    tables = load(
+        frame.to_json(orient=orient, date_format=dates, lines=orient == "records" and dates == "iso"), zone="NL"
+    )
+    assert firsts(tables) == {"load_forecast NL tso": ("10:00", 60, 900), "load_actual NL": ("10:00", 60, 950)}
+    if orient != "records":
+        saved = (PRICES.to_frame() if orient == "columns" else PRICES).to_json(orient=orient, date_format=dates)
+        assert firsts(load(saved, "prices.json", zone="NL")) == {"prices NL": ("10:00", 60, 50.5)}
+
+
+@pytest.mark.parametrize(
+    "text", ["{}", "[]", '{"a": 1, "b": [1, 2]}', "[[1, 2], [3]]", '{"a": {"b": {"c": 1}}}', '{"data": [1]}']
+)
+def test_other_json_is_of_no_known_kind(refusal, text):
+    assert "no known table" in refusal(text)
+
+
 def test_net_output_of_pumped_storage(load):
     rows = load(pd.DataFrame({"Hydro Pumped Storage": [-3000, 700]}, HOURS).to_csv(), zone="AT")["generation"]
     assert rows.groupby("technology")["power_mw"].agg(list).to_dict() == {
@@ -96,3 +119,13 @@ def test_outages(load):
     row = load(pd.DataFrame(filing, HOURS[:1].rename("created_doc_time")).to_csv())["outages"].iloc[0]
     columns = ["outage_id", "revision", "unit_name", "technology", "kind", "available_mw", "cancelled", "published_at"]
     assert row[columns].tolist() == ["abc", 2, "Block 2", "gas", "forced", 100, True, HOURS[0]]
+
+
+def test_outages_with_odd_rows(load, refusal):
+    header = "mrid,revision,docstatus,production_resource_name,plant_type,nominal_power,avail_qty,biddingzone_domain"
+    filings = ["a,1,,A,Nuclear,900,-6", "b,1,,B,Nuclear,900,5", "b,2,Cancelled,,,,0", "c,1,Cancelled,,,,0"]
+    text = "\n".join([f"{header},start,end", *(f"{filing},BE,{HOURS[0]},{HOURS[1]}" for filing in filings)])
+    rows = load(text)["outages"][["unit_name", "available_mw", "cancelled"]]
+    assert rows.to_numpy().tolist() == [["A", 0, False], ["B", 5, False], ["B", 0, True]]
+    assert "cancelled without naming their unit: c" in load.report.notes[0]
+    assert "available_mw -600" in refusal(text.replace("-6,", "-600,"))

@@ -4,13 +4,11 @@ import re
 
 import pandas as pd
 
-from pipeline.ingest.parsing import times
-from pipeline.ingest.parsing.layout import Has, Layout
-from pipeline.ingest.parsing.numbers import numbers
+from pipeline.common.market_settings import Fuel, MarketSettings
+from pipeline.ingest.parsing import Has, Hints, Layout, Table, Tables, check_unread, numbers, times
 from pipeline.ingest.parsing.periods import publication
-from pipeline.ingest.parsing.qualifiers import check_unread, qualifiers
-from pipeline.ingest.parsing.reading import Hints, Tables
-from pipeline.ingest.parsing.table import Table
+from pipeline.ingest.parsing.qualifiers import qualifiers
+from pipeline.ingest.sources.investing.downloads import refuse_weekly_closes
 from pipeline.ingest.vocabulary.spelling import key
 from pipeline.ingest.vocabulary.units import shown, split_unit
 
@@ -24,7 +22,9 @@ _FUELS = {
     "oil_eur_bbl": r"oil|brent|oil_brent",
     "co2_eur_t": r"co2|carbon|eua|co2_eua",
 }
-_UNIT = r"(?:_price)?(?:_(?P<unit>(?:eur|usd|gbp|p|ct|chf|pln|czk)(?:_[a-z0-9_]+)?))?"
+_MONEY = "(?:euro?|usd|gbp|p|ct|chf|pln|czk)(?:_[a-z0-9_]+)?"
+_UNIT = f"(?:_price)?(?:_(?P<unit>{_MONEY}))?"
+_HEAT_CONTENTS: dict[str, Fuel] = {"coal_eur_t": "hard_coal", "oil_eur_bbl": "oil"}
 # A megawatt-hour of gas is a thermal one, whether or not its unit says so.
 _UNIT_FRILLS = re.compile("_per|onne|on$|_?co2e?|_?(th|thermal|hhv|gcv)$|(?<=eur)o")
 
@@ -36,18 +36,22 @@ def _fuel_of(column: str) -> tuple[str, str | None] | None:
     return None
 
 
-def _check_units(table: Table, label: str, name: str, units: list[str | None]) -> None:
+def _factor(table: Table, label: str, name: str, units: list[str | None]) -> float:
+    """What turns the prices into the stored unit."""
     stored_unit = name[name.index("eur") :]
-    wanted = shown(stored_unit)
     stated = [unit for unit in units if unit] or list(filter(None, [table.hints.unit]))
-    for unit in stated:
-        if _UNIT_FRILLS.sub("", unit) not in (
-            stored_unit,
-            *stored_unit.split("_"),
-        ):
-            table.refuse(f"{label!r} is not in {wanted} but in {shown(unit)}; convert it first")
+    plain = {_UNIT_FRILLS.sub("", unit) for unit in stated}
+    table.units |= {*stated, *plain}
+    if name in _HEAT_CONTENTS and plain - {"eur"} and plain <= {"eur_mwh", "eur", "mwh"}:
+        factor = MarketSettings.model_validate({}).fuels[_HEAT_CONTENTS[name]].mwh_per_unit
+        table.notes.append(f"{label!r} was converted from EUR/MWh of heat to {shown(stored_unit)}, times {factor}")
+        return factor
+    if wrong := sorted(plain - {stored_unit, *stored_unit.split("_")}):
+        table.refuse(f"{label!r} is not in {shown(stored_unit)} but in {shown(wrong[0])}; convert it first")
     if not stated:
-        table.notes.append(f"{label!r} names no unit and was read as {wanted}")
+        table.notes.append(f"{label!r} names no unit and was read as {shown(stored_unit)}")
+    table.units.add(stored_unit)
+    return 1.0
 
 
 def _unit_columns(table: Table, *read: str | None) -> list[str]:
@@ -61,6 +65,8 @@ def _unit_columns(table: Table, *read: str | None) -> list[str]:
 def _by_column(table: Table, when: str, fuels: dict[str, tuple[str, str | None]]) -> Tables:
     unit_columns = _unit_columns(table, when, *fuels)
     rows = pd.DataFrame({"date": times.days(table, when), **publication(table)})
+    if "high" in table:
+        refuse_weekly_closes(table, rows["date"])
     for column, (name, unit) in fuels.items():
         if name in rows:
             table.refuse(f"column {table.headers[column]!r} is a second column of {name}")
@@ -68,7 +74,7 @@ def _by_column(table: Table, when: str, fuels: dict[str, tuple[str, str | None]]
         # A column like `coal_unit` speaks of one fuel only.
         own = [found for found in unit_columns if (_fuel_of(found.rpartition("_")[0]) or [name])[0] == name]
         stated = [text for found in own for text in table.keys(found)[rows[name].notna()].dropna().unique()]
-        _check_units(table, table.headers[column], name, [unit, *stated])
+        rows[name] *= _factor(table, table.headers[column], name, [unit, *stated])
     return {"fuel_prices": rows.dropna(how="all", subset=[name for name, _ in fuels.values()])}
 
 
@@ -80,13 +86,22 @@ def _one_column_a_fuel(table: Table) -> Tables:
 def one_fuel(hints: Hints) -> Layout:
     """A table of the prices of the fuel that the user names."""
     when = [key(hints.time_column)] if hints.time_column else _DATE_COLUMNS
-    prices = [key(header) for header in hints.value_columns[:1]] or _PRICE_COLUMNS
+    fuel = str(hints.fuel)
+
+    def price_in(header: list[str]) -> tuple[str, str | None] | None:
+        """The column and its unit."""
+        for name in [re.escape(key(text)) for text in hints.value_columns] or (*_PRICE_COLUMNS, ""):
+            for column in header:
+                if re.fullmatch(name + _UNIT, column) or re.fullmatch(name + _UNIT, f"_{column}"):
+                    money = re.search(f"(?:^|_)({_MONEY})$", column)
+                    return column, money[1] if money else split_unit(column)[1]
+        return None
 
     def read(table: Table) -> Tables:
-        price = str(table.find(*prices))
-        return _by_column(table, str(table.find(*when)), {price: (str(hints.fuel), split_unit(price)[1])})
+        price, unit = price_in(list(table.headers)) or ("", None)
+        return _by_column(table, str(table.find(*when)), {price: (fuel, unit)})
 
-    return Layout("fuel prices", Has("|".join(when), "|".join(prices)), read)
+    return Layout("fuel prices", lambda header: Has("|".join(when))(header) and bool(price_in(header)), read)
 
 
 def _one_row_a_fuel(table: Table) -> Tables:
@@ -95,12 +110,13 @@ def _one_row_a_fuel(table: Table) -> Tables:
     labels = table.text(which, required=True)
     fuels = {label: fuel for label in labels.unique() if (fuel := _fuel_of(key(label)))}
     table.refuse_any(~labels.isin(fuels), which, "is not gas, gas day-ahead, coal, oil or co2 with a price's unit")
+    prices = numbers(table, price)
     for label, (name, unit) in fuels.items():
         stated = [text for column in unit_columns for text in table.keys(column)[labels == label].dropna().unique()]
-        _check_units(table, label, name, [unit, *stated])
+        prices[labels == label] *= _factor(table, label, name, [unit, *stated])
     versions = pd.DataFrame({"date": times.days(table, when), **publication(table)})
     fuel = labels.map({label: name for label, (name, _) in fuels.items()})
-    rows = versions.assign(fuel=fuel, price=numbers(table, price)).dropna(subset="price").drop_duplicates()
+    rows = versions.assign(fuel=fuel, price=prices).dropna(subset="price").drop_duplicates()
     table.refuse_any(rows.duplicated([*versions, "fuel"]), price, "is a second price of that fuel on that day")
     rows["version"] = rows.groupby(list(versions), dropna=False).ngroup()
     by_version = rows.pivot(index="version", columns="fuel", values="price")
@@ -114,7 +130,4 @@ def _claims_own(header: list[str]) -> bool:
     return Has("|".join(_DATE_COLUMNS))(header) and bool(priced) and (any(priced) or daily)
 
 
-LAYOUTS = [
-    Layout("fuel prices", _claims_own, _one_column_a_fuel),
-    Layout("fuel prices", _ROW_A_FUEL, _one_row_a_fuel),
-]
+LAYOUTS = [Layout("fuel prices", _claims_own, _one_column_a_fuel), Layout("fuel prices", _ROW_A_FUEL, _one_row_a_fuel)]

@@ -4,13 +4,9 @@ import re
 
 import pandas as pd
 
-from pipeline.ingest.parsing.layout import Has, Layout
-from pipeline.ingest.parsing.numbers import numbers, whole_numbers
+from pipeline.ingest.parsing import Has, Layout, Table, Tables, check_unread, numbers, whole_numbers
 from pipeline.ingest.parsing.periods import publication
-from pipeline.ingest.parsing.qualifiers import check_unread
-from pipeline.ingest.parsing.reading import Tables
-from pipeline.ingest.parsing.table import Table
-from pipeline.ingest.rows.value_columns import capacity_by_technology
+from pipeline.ingest.rows.points import capacity_by_technology
 from pipeline.ingest.vocabulary.technologies import technology_of
 from pipeline.ingest.vocabulary.zones import ZONE_COLUMNS, zone_of
 

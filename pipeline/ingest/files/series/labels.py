@@ -6,9 +6,9 @@ import pandas as pd
 
 from pipeline.ingest.files.series.quantities import Quantity
 from pipeline.ingest.files.series.timing import is_standard
+from pipeline.ingest.parsing import Table
 from pipeline.ingest.parsing.periods import publication_column
 from pipeline.ingest.parsing.qualifiers import refuse_qualifier
-from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.rows.value_columns import ValueColumn
 from pipeline.ingest.vocabulary.markets import EARLY_AUCTIONS
 from pipeline.ingest.vocabulary.spelling import key, squeezed
@@ -26,6 +26,7 @@ _LABEL_COLUMNS = {
 }
 _MAY_HOLD_ZONES = re.compile("area|zone|region|country|code|market|domain|eic|location|land")
 _OPTIONS = {"technology": " or --technology", "from_zone": " or --zone", "to_zone": " or --to-zone"}
+Labels = dict[str, object]
 
 
 def columns_of_labels(table: Table, quantities: dict[str, Quantity], start: str) -> dict[str, str]:
@@ -36,7 +37,7 @@ def columns_of_labels(table: Table, quantities: dict[str, Quantity], start: str)
 
 
 def _other_zone_column(table: Table, label_columns: dict[str, str], quantities: dict[str, Quantity]) -> str | None:
-    """Passed over, a column of zones under an unusual name would leave every row to --zone."""
+    """A column of zones under an unusual name. If it were missed, --zone would apply to every row."""
     if {"zone", "from_zone"} & set(label_columns) or all(quantity.zone for quantity in quantities.values()):
         return None
     columns = filter(_MAY_HOLD_ZONES.search, table.headers)
@@ -56,22 +57,18 @@ def _label(table: Table, label: str, column: str) -> pd.Series:
     if label == "technology":
         return table.choice(column, technology_of, "a known technology, such as solar, wind_onshore or gas")
     allowed = ORIGINS if label == "origin" else ("import", "export")
-    return table.choice(
-        column, lambda word: key(word) if key(word) in allowed else None, f"one of {', '.join(allowed)}"
-    )
+    return table.choice(column, lambda word: key(word) if key(word) in allowed else None, " or ".join(allowed))
 
 
-def implied_labels(
-    table: Table, dataset: str, quantity: Quantity, labels: pd.DataFrame, like_entsoe: bool
-) -> dict[str, object]:
+def implied_labels(table: Table, dataset: str, quantity: Quantity, labels: pd.DataFrame, like_entsoe: bool) -> Labels:
     """The labels that no column gives: from the value's header, else from the user."""
     needed, hints = DATASETS[dataset].labels, table.hints
     given = {"technology": hints.technology, "from_zone": hints.zone, "to_zone": hints.to_zone}
-    implied: dict[str, object] = {
-        name: value for name, value in given.items() if value and name in needed and name not in labels
-    }
+    implied: Labels = {name: value for name, value in given.items() if value and name in needed and name not in labels}
     if quantity.technology:
         implied |= {"technology": quantity.technology, "type": quantity.type}
+    if quantity.direction:
+        implied["direction"] = quantity.direction
     if quantity.auction:
         implied["auction"] = quantity.auction
     if "zone" in needed and (quantity.zone or "zone" not in labels):
@@ -93,9 +90,8 @@ def check_labels(table: Table, series: ValueColumn, rows: pd.DataFrame, label_co
         refuse_qualifier(table, label_columns["direction"])
     if series.dataset == "renewable_forecast":
         if "technology" not in series.labels:
-            table.refuse_any(
-                ~rows["technology"].isin(WEATHER_DRIVEN), label_columns["technology"], "is not wind or solar"
-            )
+            other = ~rows["technology"].isin(WEATHER_DRIVEN)
+            table.refuse_any(other, label_columns["technology"], "is not wind or solar")
         elif series.labels["technology"] not in WEATHER_DRIVEN:
             table.refuse(f"column {header!r} is not wind or solar")
     if series.dataset != "core_net_position" and "zone" in rows and not all(map(zone_of, rows["zone"].unique())):

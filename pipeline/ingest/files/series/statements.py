@@ -1,16 +1,87 @@
-"""What a table's qualifying columns, its title and its file's name state about its values."""
+"""What a table's qualifying columns, its title and its file's name state about its unit and its auction."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from pipeline.ingest.files.series.early_auctions import COUPLED, LATER, market_of, sequence_of
+import pandas as pd
+
+from pipeline.common.market_time import FIRST_QUARTER_HOUR_DAY, day_start
 from pipeline.ingest.files.series.quantities import quantity_of
+from pipeline.ingest.parsing import Table, UnusedError
 from pipeline.ingest.parsing.qualifiers import ignore_advice, refuse_qualifier, timezone_of
-from pipeline.ingest.parsing.reading import UnusedError
-from pipeline.ingest.parsing.table import FLAGS, Table
+from pipeline.ingest.parsing.table import FLAGS
+from pipeline.ingest.rows.value_columns import ValueColumn
 from pipeline.ingest.vocabulary import markets
-from pipeline.ingest.vocabulary.spelling import key, squeezed
+from pipeline.ingest.vocabulary.spelling import key, squeezed, words_of
 from pipeline.ingest.vocabulary.units import is_money, shown, unit_of
+
+COUPLED = "coupled"
+LATER = "later"
+# ENTSO-E's second auction, which is EXAA's where that trades.
+SECOND = "second"
+_SEQUENCES = {"1": COUPLED, "without_sequence": COUPLED, "2": SECOND}
+_TAX = re.compile("(^|_)(vat|tax|taxes|btw|mwst|moms|mva|alv|tva|ttc|iva|brutto|belastingen)(_|$)")
+_UNTAXED = re.compile(r"(^|_)(ex|exc?l?|exclud[a-z]+|without|no(?!_\d)|before|ohne|exkl|zonder|hors|sin|0)(_|$)")
+
+
+def sequence_of(text: str) -> str | None:
+    return _SEQUENCES.get(re.sub("^sequence_|_0$", "", key(text)))
+
+
+def market_of(table: Table, text: str) -> str | None:
+    words = set(key(text).split("_"))
+    if words & markets.LATER_MARKETS:
+        return LATER
+    if early := markets.early_auction_in(words):
+        return early
+    if words & markets.COUPLED_AUCTION or (words & markets.DAY_AHEAD and not _is_declared_early(table)):
+        return COUPLED
+    return key(text) if _is_declared_early(table) else None
+
+
+def _is_declared_early(table: Table) -> bool:
+    return table.hints.dataset == "early_prices" or ("early" in table.name_words and table.hints.dataset != "prices")
+
+
+def auction_of(table: Table, header: str, stated: str | None, zones: set[str | None]) -> str | None:
+    """The early auction that a column of prices is from; None for the coupled one."""
+    if stated == SECOND:
+        if not zones <= {None, *markets.EXAA_ZONES}:
+            table.refuse("it holds a second auction, which is known only for DE_LU and AT; remove those rows")
+        return "exaa"
+    if auction := stated or table.hints.auction:
+        return None if auction == COUPLED else auction
+    words = table.name_words if table.hints.dataset != "prices" else set()
+    early = markets.early_auction_in(words)
+    doubt = words & markets.LATER_MARKETS or (early and words & (markets.COUPLED_AUCTION | {"epex", "vs"}))
+    if doubt or (words and not early and re.search("(^|_)seq(uence)?_?2(_|$)", key(table.file_name))):
+        table.refuse(
+            f"its name suggests that {header!r} is not the coupled day-ahead price; "
+            "if it is, pass --as prices, and for an early auction pass --auction"
+        )
+    if early:
+        table.notes.append(f"the auction {early} is taken from the file's name")
+    elif _is_declared_early(table):
+        table.refuse("it does not say which early auction it holds; add a column `auction` or pass --auction")
+    return early
+
+
+def check_coupled(table: Table, series: ValueColumn, rows: pd.DataFrame) -> None:
+    """The coupled auction once traded hours only, while entsoe-py also offers EXAA's quarter-hours."""
+    quarters = (rows["minutes"] == 15) & (rows["time"] < day_start(FIRST_QUARTER_HOUR_DAY))
+    if table.hints.dataset == "prices" or not quarters.any():
+        return
+    rows = rows.assign(**series.labels, price=series.values)[quarters]
+    rows = rows[rows["zone"].isin(markets.EXAA_ZONES)]
+    if rows.groupby(["zone", rows["time"].dt.floor("h")])["price"].nunique().gt(1).any():
+        doubt = (
+            f"column {table.headers[series.column]!r} changes every quarter-hour before October 2025, when the "
+            "coupled auction traded hours; if these are EXAA's prices, pass --auction exaa"
+        )
+        if "time_index" in table:
+            table.refuse(f"{doubt}, and otherwise --as prices")
+        table.notes.append(doubt)
 
 
 @dataclass(frozen=True)
@@ -24,7 +95,7 @@ class Stated:
 
 
 def stated_parts(table: Table, roles: dict[str, str]) -> Iterator[tuple[Table, Stated]]:
-    """The table in parts, within each of which the qualifying columns say one thing."""
+    """The table split into groups of rows with the same unit, time zone, market and so on."""
     if not roles:
         yield table, Stated()
         return
@@ -59,8 +130,15 @@ def stated_parts(table: Table, roles: dict[str, str]) -> Iterator[tuple[Table, S
         yield replace(part, clock=one.get("timezone")), Stated(units, status, auction, one.get("quantity"))
 
 
+def refuse_taxed(table: Table, header: str) -> None:
+    for place, text in (("its name", table.file_name), (f"column {header!r}", header)):
+        words = "_".join(words_of(text))
+        if _TAX.search(words) and not _UNTAXED.search(words):
+            table.refuse(f"{place} says that the prices include tax; only wholesale prices are stored")
+
+
 def agreed_unit(table: Table, header: str, in_header: str | None, stated: Stated, of_prices: bool) -> str | None:
-    """The one unit that a column's header, the unit and currency columns and the title give it."""
+    """The one unit that a column's header, the unit and currency columns, the title and the file's name give it."""
     units = [unit for unit in stated.units if is_money(unit) == of_prices]
     units += [in_header] if in_header else []
     # A price's currency may stand in one place and its MWh in another.
@@ -70,6 +148,8 @@ def agreed_unit(table: Table, header: str, in_header: str | None, stated: Stated
     if not units:
         phrases = (word.strip("()[],.:") for line in table.title for word in line.split())
         units = [unit for unit in map(unit_of, phrases) if unit and is_money(unit) == of_prices]
+    if of_prices and not units and not table.name_words & {"eur", "euro"}:
+        units = sorted(word for word in table.name_words if len(word) == 3 and is_money(unit_of(word) or "mw"))[:1]
     fullest = max(units, key=len, default=None)
     if other := next((unit for unit in units if unit not in (fullest, str(fullest).split("_")[0])), None):
         table.refuse(

@@ -2,11 +2,7 @@
 
 import pandas as pd
 
-from pipeline.ingest.parsing import times
-from pipeline.ingest.parsing.layout import Has, Layout
-from pipeline.ingest.parsing.numbers import numbers
-from pipeline.ingest.parsing.reading import Tables
-from pipeline.ingest.parsing.table import Table
+from pipeline.ingest.parsing import Has, Layout, Table, Tables, numbers, times
 
 _AUCTION_PRICE = "auction_price_eur_tco2"
 _GENERAL_ALLOWANCES = "t3pa"
@@ -15,9 +11,7 @@ _GAS_INDEX = "index_value_eur_mwh"
 
 def _gas_index(table: Table) -> Tables:
     prices = numbers(table, _GAS_INDEX, decimal="point")
-    rows = pd.DataFrame(
-        {"date": times.days(table, "delivery_date", order="day-first"), "gas_day_ahead_eur_mwh": prices}
-    )
+    rows = table.rows(date=times.days(table, "delivery_date", order="day-first"), gas_day_ahead_eur_mwh=prices)
     return {"fuel_prices": rows[prices.notna() & (prices != 0)]}
 
 

@@ -3,13 +3,8 @@
 import pandas as pd
 
 from pipeline.common.periods import delivery_days
-from pipeline.ingest.parsing import times
-from pipeline.ingest.parsing.layout import Has, Layout
-from pipeline.ingest.parsing.numbers import numbers
+from pipeline.ingest.parsing import Has, Layout, Table, Tables, UnusedError, check_unread, numbers, times
 from pipeline.ingest.parsing.periods import stated_minutes
-from pipeline.ingest.parsing.qualifiers import check_unread
-from pipeline.ingest.parsing.reading import Tables, UnusedError
-from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.rows.value_columns import ValueColumn, matching, series_tables
 from pipeline.ingest.vocabulary.technologies import technology_of
 

@@ -1,10 +1,7 @@
 """Ember's hourly wholesale prices, for one country or for all."""
 
-from pipeline.ingest.parsing.layout import Has, Layout
+from pipeline.ingest.parsing import Has, Layout, Table, Tables, UnusedError, check_unread
 from pipeline.ingest.parsing.periods import TOO_COARSE, download_periods
-from pipeline.ingest.parsing.qualifiers import check_unread
-from pipeline.ingest.parsing.reading import Tables, UnusedError
-from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.rows.value_columns import matched_columns, series_numbers, series_tables
 from pipeline.ingest.vocabulary.zones import zone_of
 

@@ -23,7 +23,7 @@ def _grid(reply: Reply) -> pd.DataFrame:
 
 
 def prices(reply: Reply, zone: str) -> Tables:
-    if key(reply.get("unit") or "EUR/MWh") not in ("eur_mwh", "eur_megawatt_hour"):
+    if key(reply.get("unit") or "EUR/MWh") not in ("eur_mwh", "eur_megawatt_hour", "no_unit"):
         raise ValueError(f"prices are in {reply['unit']}, not EUR/MWh")
     return {"prices": with_values(_grid(reply), reply["price"] or [], "price_eur_mwh").assign(zone=zone)}
 
@@ -54,9 +54,8 @@ def forecast(reply: Reply, zone: str) -> Tables:
 
 
 def _across(zone: str, country: str) -> str | None:
-    return (
-        "DK_1" if (zone, key(country)) == ("NL", "denmark") else _BORDERING.get(key(country)) or plant_zone_of(country)
-    )
+    other = _BORDERING.get(key(country)) or plant_zone_of(country)
+    return "DK_1" if (zone, key(country)) == ("NL", "denmark") else other
 
 
 def physical_flows(reply: Reply, zone: str) -> Tables:
@@ -87,15 +86,13 @@ def net_position(reply: Reply, zone: str) -> Tables:
 def installed_power(reply: Reply, zone: str) -> Tables:
     """Both versions of the service, as the capacity at the start of each year.
 
-    A figure is that at the end of its period. So a yearly one opens the next year, and of monthly ones the
-    year's first is the nearest.
+    Figures are for the end of their period: a year's counts for the next year, and of monthly ones January's.
     """
     if "schema_version" in reply:
         years = [int(row["timestamp"][:4]) for row in reply["data"]]
         monthly = reply.get("resolution") == "P1M" or len(set(years)) < len(years)
-        named = {
-            series["name"]: [row["values"].get(series["id"]) for row in reply["data"]] for series in reply["series"]
-        }
+        data = [row["values"] for row in reply["data"]]
+        named = {series["name"]: [row.get(series["id"]) for row in data] for series in reply["series"]}
     else:
         years = [int(str(time)[-4:]) for time in reply["time"]]
         monthly = any(len(str(time)) > 4 for time in reply["time"])

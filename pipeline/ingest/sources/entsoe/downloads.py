@@ -5,15 +5,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pipeline.ingest.parsing import times
-from pipeline.ingest.parsing.layout import Layout
-from pipeline.ingest.parsing.numbers import numbers
+from pipeline.common.market_time import FIRST_QUARTER_HOUR_DAY, day_start
+from pipeline.ingest.parsing import Layout, Table, Tables, check_unread, numbers, times
 from pipeline.ingest.parsing.periods import download_periods, minutes_until, on_days, split_interval
-from pipeline.ingest.parsing.qualifiers import check_unread
-from pipeline.ingest.parsing.reading import Tables
-from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.rows.value_columns import ValueColumn, matching, series_numbers, series_tables
-from pipeline.ingest.sources.entsoe.auctions import sequences, tell_auctions
+from pipeline.ingest.vocabulary.markets import EXAA_ZONES
 from pipeline.ingest.vocabulary.spelling import key
 from pipeline.ingest.vocabulary.technologies import WEATHER_DRIVEN, technology_of
 from pipeline.ingest.vocabulary.zones import zone_of
@@ -37,6 +33,31 @@ _AREA_FIRST = re.compile(
 )
 _AREA_KINDS = ("bzn_", "cty_", "cta_", "mba_")
 _CLOCK_INTERVAL = r"\d\d?:\d\d.* [-\u2013] .*"
+
+
+def sequences(table: Table, in_header: str = "0") -> pd.Series:
+    """The number in the column `Sequence`, or 0 where there is none."""
+    if "sequence" not in table:
+        return pd.Series(int(in_header), table.cells.index)
+    return table.text("sequence").str.extract(r"(\d)")[0].fillna("0").astype(int)
+
+
+def tell_auctions(table: Table, periods: pd.DataFrame, prices: ValueColumn, sequence: pd.Series) -> None:
+    """Label EXAA's prices as such, and drop those of any other auction but the coupled one."""
+    rows = periods.assign(**prices.labels)
+    # Without a number, the quarter-hours of the time when the coupled auction traded hours are EXAA's.
+    unnumbered = (sequence == 0) & (rows["minutes"] == 15) & (rows["time"] < day_start(FIRST_QUARTER_HOUR_DAY))
+    if "sequence" in table:
+        # The new site, though, repeats an hour's price in each of its quarters.
+        hours = prices.values.where(unnumbered).groupby([rows["zone"], rows["time"].dt.floor("h")])
+        unnumbered &= hours.transform("nunique").gt(1).groupby(rows["zone"]).transform("any")
+    exaa = rows["zone"].isin(EXAA_ZONES) & ((sequence == 2) | unnumbered)
+    if (exaa & prices.values.notna()).any():
+        table.notes.append("the second auction of DE_LU and AT is EXAA's, and goes into early_prices")
+    if (others := (sequence > 1) & ~exaa).any():
+        table.notes.append(f"{others.sum():,} rows of other auctions than the coupled one and EXAA's were left out")
+    prices.values = prices.values.mask(others)
+    prices.labels["auction"] = pd.Series("exaa", rows.index).where(exaa)
 
 
 def _meanings(header: list[str]) -> list[tuple[str, str, dict[str, str]]]:
@@ -81,9 +102,8 @@ def _read(table: Table) -> Tables:
     value_columns = []
     for column, dataset, found in meanings:
         unit = found.get("unit", "eur_mwh" if currencies else None) if dataset == "prices" else "mw"
-        series = ValueColumn(
-            column, dataset, unit, values[column][periods.index], {"zone": _zones(table, found.get("area"))}
-        )
+        zones = _zones(table, found.get("area"))
+        series = ValueColumn(column, dataset, unit, values[column][periods.index], {"zone": zones})
         if dataset == "prices":
             tell_auctions(table, periods, series, sequences(table, found.get("sequence", "0")))
         elif not dataset.startswith("load"):

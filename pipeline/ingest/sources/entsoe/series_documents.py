@@ -18,12 +18,13 @@ from pipeline.store.inputs.resolution import summed
 
 Rows = tuple[str, pd.DataFrame]
 DAY_AHEAD, _REALISED, _PUMPED_STORAGE = "A01", "A16", "B10"
+_CONTRACT = "contract_MarketAgreement.type"
 _SEQUENCE = "classificationSequence_AttributeInstanceComponent.position"
 
 
 def _day_ahead(root: Element) -> list[Element]:
     found = root.findall("TimeSeries")
-    kept = [series for series in found if optional(series, "contract_MarketAgreement.type") in (DAY_AHEAD, None)]
+    kept = [series for series in found if optional(series, _CONTRACT) in (DAY_AHEAD, None)]
     if found and not kept:
         raise UnusedError("it holds no day-ahead series")
     return kept
@@ -57,7 +58,7 @@ def auctions(root: Element) -> dict[str, pd.DataFrame]:
         elif sequence == "2" and area in EXAA_ZONES:
             exaa.append(rows)
     prices = _joined("prices", coupled)
-    # Only beside the hourly series are they surely EXAA's: alone, they could be hourly prices given four times.
+    # Untagged quarter-hours are EXAA's only if hourly prices come too. Alone, they may be repeated hours.
     exaa += [rows[rows["time"].dt.floor("h").isin(prices["time"])] for rows in untagged]
     early = _joined("early_prices", (rows.assign(auction="exaa") for rows in exaa))
     if prices.empty and early.empty and root.find("TimeSeries") is not None:
@@ -69,10 +70,7 @@ def _load(root: Element) -> Rows:
     name = {DAY_AHEAD: "load_forecast", _REALISED: "load_actual"}.get(required(root, "process.processType"))
     if not name:
         raise UnusedError("it is neither the day-ahead forecast nor the actual load")
-    parts = (
-        values(series).assign(zone=zone(series, "outBiddingZone_Domain.mRID")) for series in root.iter("TimeSeries")
-    )
-    return name, _joined(name, parts)
+    return _by_zone(name, root, "outBiddingZone_Domain.mRID")
 
 
 def _by_type(name: str, root: Element) -> Rows:
@@ -98,9 +96,15 @@ def _wind_and_solar(root: Element) -> Rows:
 
 
 def _borders(name: str, root: Element) -> Rows:
+    found = _day_ahead(root)
+    if name == "transfer_capacity":
+        # Week-, month- and year-ahead capacities often name no contract, but come by the day or week.
+        found = [one for one in found if optional(one, _CONTRACT) or "T" in (one.findtext("Period/resolution") or "T")]
+        if not found and root.find("TimeSeries") is not None:
+            raise UnusedError("it holds capacities by the day or longer, not the day-ahead ones")
     parts = (
         values(series).assign(from_zone=zone(series, "out_Domain.mRID"), to_zone=zone(series, "in_Domain.mRID"))
-        for series in _day_ahead(root)
+        for series in found
     )
     return name, _joined(name, parts)
 
@@ -119,11 +123,8 @@ def _net_position(root: Element) -> Rows:
     return "net_position", summed(both, ["zone"], "export_mw")
 
 
-def _reservoir(root: Element) -> Rows:
-    parts = (
-        values(series).assign(zone=zone(series, "inBiddingZone_Domain.mRID")) for series in root.iter("TimeSeries")
-    )
-    return "reservoir", _joined("reservoir", parts)
+def _by_zone(name: str, root: Element, tag: str) -> Rows:
+    return name, _joined(name, (values(series).assign(zone=zone(series, tag)) for series in root.iter("TimeSeries")))
 
 
 def _domain(root: Element) -> Rows:
@@ -133,9 +134,8 @@ def _domain(root: Element) -> Rows:
         for position, point in points(period):
             for constraint in point.iter("Constraint_TimeSeries"):
                 margin = "Monitored_RegisteredResource/flowBasedStudy_Domain.flowBasedMargin_Quantity.quantity"
-                rows.append(
-                    (start + position * length, required(constraint, "mRID"), float(required(constraint, margin)))
-                )
+                time = start + position * length
+                rows.append((time, required(constraint, "mRID"), float(required(constraint, margin))))
                 hubs = constraint.iter("PTDF_Domain")
                 factors.append({zone(hub, "mRID"): float(required(hub, "pTDF_Quantity.quantity")) for hub in hubs})
     if not rows:
@@ -152,6 +152,6 @@ READERS: dict[str, Callable[[Element], Rows]] = {
     "A09": lambda root: _borders("scheduled_exchange", root),
     "A11": lambda root: _borders("physical_flow", root),
     "A25": _net_position,
-    "A72": _reservoir,
+    "A72": lambda root: _by_zone("reservoir", root, "inBiddingZone_Domain.mRID"),
     "B11": _domain,
 }

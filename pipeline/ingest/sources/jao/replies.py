@@ -90,13 +90,8 @@ def allocation_constraints(rows: Rows) -> Tables:
     if not rows:
         return {}
     table, grid = _frame(rows)
-    parts = [
-        grid.assign(
-            zone=zone_of(found[2]),
-            direction="export" if found[1] == "Up" else "import",
-            limit_mw=table[column].astype("float64").abs(),
-        )
-        for column in table
-        if (found := _LIMIT.fullmatch(column))
-    ]
+    parts = []
+    for found in filter(None, map(_LIMIT.fullmatch, table)):
+        labels = {"zone": zone_of(found[2]), "direction": "export" if found[1] == "Up" else "import"}
+        parts.append(grid.assign(**labels, limit_mw=table[found[0]].astype("float64").abs()))
     return {"allocation_constraint": pd.concat(parts).dropna()} if parts else {}

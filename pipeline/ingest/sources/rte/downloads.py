@@ -2,12 +2,8 @@
 
 from dataclasses import replace
 
-from pipeline.ingest.parsing import times
-from pipeline.ingest.parsing.layout import Has, Layout
+from pipeline.ingest.parsing import Has, Layout, Table, Tables, UnusedError, check_unread, times
 from pipeline.ingest.parsing.periods import download_periods, on_days
-from pipeline.ingest.parsing.qualifiers import check_unread
-from pipeline.ingest.parsing.reading import Tables, UnusedError
-from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.rows.value_columns import matched_columns, series_tables, without_wind_totals
 
 _NAMES = {
@@ -38,7 +34,7 @@ def _read(table: Table) -> Tables:
     if (table.keys("perimetre") != "france").any():
         raise UnusedError("only the figures for the whole of France are read")
     table = replace(on_days(table, clock, times.days(table, "date")), clock=times.LOCAL)
-    # Every day has 96 rows, so in spring an hour is made up, and in autumn one stands for two.
+    # Every day has 96 rows, so the hour of a clock change is invented in spring and merged in autumn.
     wall = times.clock_times(table, clock, None)
     unclear = wall.dt.tz_localize(times.LOCAL, ambiguous="NaT", nonexistent="NaT").isna()
     table = table.leaving_out(unclear, "date", "in the hour of the clock change")

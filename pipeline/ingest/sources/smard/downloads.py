@@ -3,13 +3,8 @@
 import re
 from dataclasses import replace
 
-from pipeline.ingest.parsing import times
-from pipeline.ingest.parsing.layout import Layout
-from pipeline.ingest.parsing.numbers import numbers
+from pipeline.ingest.parsing import Layout, Table, Tables, UnusedError, check_unread, numbers, times
 from pipeline.ingest.parsing.periods import download_periods, minutes_until, on_days
-from pipeline.ingest.parsing.qualifiers import check_unread
-from pipeline.ingest.parsing.reading import Tables, UnusedError
-from pipeline.ingest.parsing.table import Table
 from pipeline.ingest.rows.value_columns import ValueColumn, series_tables
 from pipeline.ingest.vocabulary.technologies import WEATHER_DRIVEN, technology_of
 from pipeline.ingest.vocabulary.zones import zone_of
@@ -67,9 +62,7 @@ def _read(table: Table) -> Tables:
     if not value_columns:
         raise UnusedError("none of its columns is a price, load or generation")
     if loads and not (forecast or table.hints.dataset or words & {"actual", "realisierter"}):
-        table.notes.append(
-            "SMARD's header is the same for a forecast; read as actual load (else pass --as load_forecast)"
-        )
+        table.notes.append("a forecast has the same header; read as actual load (else pass --as load_forecast)")
     check_unread(table, [day, start, end, *(series.column for series in value_columns)])
     table = replace(on_days(table, start, times.days(table, day)) if day else table, clock=times.LOCAL)
     minutes = minutes_until(table, start, end, "day-first") if end else None

@@ -8,35 +8,11 @@ from pipeline.ingest.parsing.reading import Tables
 from pipeline.ingest.rows.points import periods, with_values
 from pipeline.store.inputs.datasets import DATASETS
 
-_PRICES = {
-    4169: "DE_LU",
-    4170: "AT",
-    4996: "BE",
-    4997: "NO_2",
-    252: "DK_1",
-    253: "DK_2",
-    254: "FR",
-    255: "IT_NORD",
-    256: "NL",
-    257: "PL",
-    259: "CH",
-    260: "SI",
-    261: "CZ",
-    262: "HU",
-}
+_PRICES = {4169: "DE_LU", 4170: "AT", 4996: "BE", 4997: "NO_2", 252: "DK_1", 253: "DK_2", 254: "FR", 255: "IT_NORD"}
+_PRICES |= {256: "NL", 257: "PL", 259: "CH", 260: "SI", 261: "CZ", 262: "HU"}
 _FORECASTS = {123: "wind_onshore", 3791: "wind_offshore", 125: "solar"}
-_OUTPUT = {
-    1223: "lignite",
-    1224: "nuclear",
-    1225: "wind_offshore",
-    1226: "hydro_run_of_river",
-    4066: "biomass",
-    4067: "wind_onshore",
-    4068: "solar",
-    4069: "hard_coal",
-    4070: "pumped_storage",
-    4071: "gas",
-}
+_OUTPUT = {1223: "lignite", 1224: "nuclear", 1225: "wind_offshore", 1226: "hydro_run_of_river", 4066: "biomass"}
+_OUTPUT |= {4067: "wind_onshore", 4068: "solar", 4069: "hard_coal", 4070: "pumped_storage", 4071: "gas"}
 # Filter number to dataset, zone and technology.
 FILTERS: dict[int, tuple[str, str, str | None]] = {
     410: ("load_actual", "DE_LU", None),

@@ -53,7 +53,8 @@ def _is_text(cells: pd.Series) -> pd.Series:
 
 def _cleaned(cells: pd.Series) -> pd.Series:
     text = cells.astype("str").str.strip().str.lstrip("'").str.replace("[\u2212\u2013]", "-", regex=True)
-    text = text.str.replace(r"^(-?)€\s*|\s*€$", r"\1", regex=True)
+    if text.str.contains("€").any():
+        text = text.str.replace(f"^(?:€{_SPACES}*)*(-?)(?:€{_SPACES}*)*|(?:{_SPACES}*€)+$", r"\1", regex=True)
     text = text.str.replace(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", regex=True)  # as accountants write
     grouped = text.str.fullmatch(rf"[-+]?\d{{1,3}}(?:{_SPACES}\d{{3}})+(?:[.,]\d*)?")
     return text.mask(grouped, text[grouped].str.replace(_SPACES, "", regex=True)) if grouped.any() else text
@@ -79,11 +80,8 @@ def _from_text(table: Table, column: str, text: pd.Series, default: str | None) 
         mark = table.hints.decimal or _mark_elsewhere(table) or default or ""
         if not mark and table.separator == "," and not text.str.contains(",").any():
             mark = "point"
-        table.refuse_any(
-            doubtful & (not mark),
-            column,
-            "could hold a decimal mark or a thousands separator; pass --decimal point or --decimal comma",
-        )
+        cause = "could hold a decimal mark or a thousands separator; pass --decimal point or --decimal comma"
+        table.refuse_any(doubtful & (not mark), column, cause)
     if mark == "comma":
         return text.str.replace(".", "").str.replace(",", ".").astype("float64")
     return text.str.replace(",", "").astype("float64")

@@ -1,1 +1,0 @@
-"""Published lists of power plants, reduced to the plant that bids in the market."""
