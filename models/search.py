@@ -20,7 +20,7 @@ from models.result import Dispatch, Progress
 from models.warm_start import WarmStart
 
 _ROUNDING = 1e-12  # a smaller gap cannot be told from zero
-_KEPT_LOSS = 0.01  # in typical prices: a detour that loses less for each MW is handed on
+_KEPT_LOSS = 0.002  # in typical prices: a detour that loses less for each MW is handed on
 
 
 class Search:
@@ -36,10 +36,9 @@ class Search:
         self.upper_bound = np.inf
         self.crude_bound = np.inf  # for a run that ends before its method has a bound
         self.iterations = 0
-        self.warm = False  # whether the run began at the caller's prices
+        self.warm = False  # whether the first prices are the caller's or the warm-up's, and not the merit order's
         self.trace: list[Progress] = []
         self.anchor: Floats = self.market.clip(np.zeros(self.market.size))  # ties go to the prices nearest these
-        self.resumed = False  # whether `guess` is an earlier solution
         self.master: Master | None = None  # the last that gave a bound
         self.radius = np.zeros(self.market.size)  # of the last box
         self.dispatch: Callable[[Point], Dispatch] | None = None  # builds the schedule that proves the bound
@@ -71,7 +70,7 @@ class Search:
 
     def _resume(self, start: WarmStart) -> None:
         self.guess = guess = recall(self.dual, start, self.anchor)
-        self.anchor, self.warm, self.resumed = guess.prices, True, True
+        self.anchor, self.warm = guess.prices, True
         if self.options.climbs and len(self.market.assets.cost):
             # Their value would take an LP of its own, and the first master finds better prices anyway.
             self.best = Point(guess.prices, -np.inf, guess.reference, AssetProfit(0.0, guess.assets.shadow_prices))
@@ -152,14 +151,7 @@ class Search:
 
     @cached_property
     def price_scale(self) -> float:
-        """A typical price, for default step sizes. Prices at the limits or near zero say nothing about costs."""
-        market, table = self.market, self.dual.table
-        inside = (self.anchor > market.floor) & (self.anchor < market.cap)
-        full_load = table.curves[table.limits["curve_last"], 1] / np.maximum(table.sizes_mw, 1e-9)
-        medians = [
-            np.median(np.abs(sizes[sizes != 0])) if sizes.any() else 0.0 for sizes in (self.anchor[inside], full_load)
-        ]
-        return float(max(medians[0], medians[1] / 4) or 1.0)
+        return self.dual.typical_price(self.anchor)
 
     def record(self, level: float | None = None, model_value: float | None = None) -> Progress:
         bound = float(max(self.upper_bound, self.best.value)) if np.isfinite(self.upper_bound) else None

@@ -11,7 +11,7 @@ from models.market.domain import loads
 from models.programs.program import Entries, Program
 
 _OVERLOAD_MW = 1e-6
-_TIGHT_MW = 50.0
+_TIGHT_MW = 150.0
 _ROWS_A_PERIOD = 3  # violated flow-based constraints that join in one round
 
 

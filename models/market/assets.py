@@ -80,6 +80,16 @@ class Assets:
         """The columns of the exchanges in each of these periods."""
         return self._exchange[np.searchsorted(self._traded, periods)]
 
+    def duals_at(self, prices: Floats) -> Floats:
+        """The prices, then a first guess at the duals of the assets' own rows: the mean price that each trades at."""
+        entries, own = self.entries, self.entries.row >= self.price_rows
+        traded = sum_by(entries.column[~own], np.abs(prices[entries.row[~own]]), len(self.cost))
+        duals, stores = np.zeros(len(self.balance)), self.level.size
+        duals[:stores] = -traded[self.turbine].mean(axis=1).repeat(self.level.shape[1])
+        if self.export.size:
+            duals[stores : stores + self.export.shape[1]] = traded[self.export].mean(axis=0)
+        return np.append(prices, duals)
+
     def supply_mw(self, values: Floats) -> Floats:
         """What the assets put into each price row."""
         entries = self.entries

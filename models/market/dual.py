@@ -104,6 +104,20 @@ class DualFunction:
         program.set_bounds(block.columns[self.market.assets.export.ravel()], -reach_mw, reach_mw)
         return program, block
 
+    def typical_price(self, prices: Floats) -> float:
+        """A scale for steps and penalties. Prices at the limits or near zero say nothing about costs."""
+        market, table = self.market, self.table
+        inside = (prices > market.floor) & (prices < market.cap)
+        full_load = table.curves[table.limits["curve_last"], 1] / np.maximum(table.sizes_mw, 1e-9)
+        medians = [np.median(np.abs(sizes[sizes != 0])) if sizes.any() else 0.0 for sizes in (prices[inside], full_load)]
+        return float(max(medians[0], medians[1] / 4) or 1.0)
+
+    @cached_property
+    def typical_mw(self) -> float:
+        """The size of the thermal unit that the average MW belongs to. Without any, a hundredth of the market."""
+        total_mw = dot(self.table.copies, self.table.sizes_mw)
+        return dot(self.table.copies, self.table.sizes_mw**2) / total_mw if total_mw else self.size_mw / 100
+
     @cached_property
     def size_mw(self) -> float:
         """More than any zone can usefully supply or take in one period."""

@@ -32,12 +32,12 @@ def remember(dual: DualFunction, master: Master, prices: Floats, radius: Floats,
     for prefix, vector in (("", prices), ("radius of ", radius)):
         for quantity, grid in market.named(vector).items():
             series.update({(prefix + quantity, zone): row for zone, row in zip(market.case.zones, grid, strict=True)})
-    keys = _constraint_keys(market)
+    keys, kept = _constraint_keys(market), master.worth_keeping(loss_per_mw)
     return WarmStart(
         series,
         {keys[row]: float(assets.shadow_prices[row]) for row in assets.constraints.tolist()},
         {unit.name: kind for unit, kind in zip(market.case.thermal_units, dual.table.kind.tolist(), strict=True)},
-        *master.worth_keeping(master.prices, loss_per_mw),
+        kept.unit, kept.on, kept.output_mw,
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from models.arrays import Bools, Ints, dot, expand_ranges, sum_by
+from models.arrays import Ints, dot, expand_ranges, sum_by
 from models.case import Floats
 from models.market.balance import Balance
 from models.market.dual import DualFunction, Point
@@ -46,7 +46,7 @@ class Master(Balance):
 
     def add(self, *answers: Schedules) -> int:
         """Learn the detours of these schedules. Returns how many were new."""
-        new = Detours.joined([self._reference.detours(schedules) for schedules in answers])
+        new = self._reference.detours(*answers)
         if not (count := len(new.first)):
             return 0
         owner, cell = new.cells
@@ -89,11 +89,11 @@ class Master(Balance):
         changes = [sum_by(cell, change * taken, own[0].size) for change in self._detours.changes]
         return own + np.reshape(changes, own.shape)
 
-    def worth_keeping(self, prices: Floats, loss_per_mw: float) -> tuple[Ints, Bools, Floats]:
+    def worth_keeping(self, loss_per_mw: float) -> Schedules:
         """The reference, then schedules with the detours that are in use or lose little at the last solution."""
         detours, program = self._detours, self.program
         owner, cell = detours.cells
-        energy, reserve = self.market.unflatten(prices)
+        energy, reserve = self.market.unflatten(self.prices)
         rows, count = self._dual.rows.ravel()[cell], len(self._column)
         paid = np.concatenate([energy[None], offer_prices(reserve)]).reshape(len(reserve) + 1, -1)[:, rows]
         gain = (paid * detours.changes[1:-1]).sum(axis=0) - detours.changes[-1]
@@ -101,7 +101,8 @@ class Master(Balance):
         duals = np.append(program.duals, 0.0)[np.minimum(overlap_row, len(program.duals))]
         gain += duals * self._overlap_mw[cell] / self._dual.table.copies[cell // self._periods]
         moved_mw = sum_by(owner, np.abs(detours.changes[1:-1]).sum(axis=0), count)
-        return self._reference.with_detours(detours, sum_by(owner, gain, count) >= -loss_per_mw * moved_mw)
+        used = np.append(program.values, 1.0)[np.minimum(self._column, len(program.values))] > 0
+        return self._reference.with_detours(detours, used | (sum_by(owner, gain, count) >= -loss_per_mw * moved_mw))
 
     def fleet(self) -> tuple[Floats, float]:
         """The fleet's supply and cost. Shares that overlap by too much, as a rough solve's do, are scaled down."""

@@ -55,7 +55,7 @@ def climb(search: Search, next_prices: BoxRule) -> None:
             radius, patience = np.maximum(radius, first_radius), 2 * patience
             if pulled:
                 master.pull(ties, prices)
-        radius = next_prices(master, prices, radius)
+        search.radius = radius = next_prices(master, prices, radius)
         point = search.try_master(master)
         gained = worth(point) - worth(centre) if centre else np.inf
         if centre is None or gained >= -0.01 * search.tolerance:
@@ -81,6 +81,7 @@ def _first_box(search: Search) -> tuple[Master, Floats, Floats]:
     """The master after the warm-up, with the box's centre and radii."""
     began = time.perf_counter()
     warm, rough = warm_up(search, (began + search.deadline) / 2)
+    search.warm |= rough is not None
     now = time.perf_counter()
     if rough and search.deadline - now < 2 * (now - began):  # the first simplex solve may not finish
         bank(search, warm, rough)

@@ -12,11 +12,8 @@ from models.methods.projection import Projector
 from models.methods.warm_up import seeded_master, warm_up
 from models.search import Search
 
-_UP = 1
-_DOWN = 0.25
-_ENOUGH = 0.5
-_FIRST = 2.0
 _SHARE = 0.2  # of the gap, above the lower bound
+_OF_PROMISE = 0.5  # the level lies at most this share of the way to the value that the last step promised
 _SLACK = 0.25  # how closely a projection must hit the level, as a share of its height above the centre
 _GROWTH = (2.0, 4.0)  # the least and the most by which a side of the box grows between two solves
 
@@ -39,33 +36,34 @@ class _LevelInBox:
     The level lies a fixed share of the way from the lower bound to the upper. The step goes to the model's maximiser
     in the box if that reaches the level, and otherwise the box grows until it does. Every solve may lower the upper
     bound, and so the level. In particular, a level that no prices reach brings the bound down to the model's maximum.
+
+    While the box binds, the upper bound charges the price cap for what is left unserved, and a level taken from it
+    alone would throw prices far from a good start. So the level's height is also limited by the last step's promise.
     """
 
     def __init__(self, search: Search) -> None:
         self._search = search
         # The model's last known maximum. The proven bound stays a little above it while ties are being broken.
         self._summit = np.inf
-        self._rise = np.inf  # the most that the level may lie above the lower bound
-        self._lower = -np.inf
+        self._promised = np.inf
 
     def __call__(self, master: Master, centre: Floats, radius: Floats) -> Floats:
         search = self._search
         lower, share = search.best.value, search.options.step or _SHARE
-        if self._rise < np.inf:
-            self._rise *= _UP if lower - self._lower > _ENOUGH * self._rise else _DOWN
-        self._lower = lower
+        highest = _OF_PROMISE * max(self._promised - lower, 0.0)
         while True:
             master.confine(centre - radius, centre + radius)
             master.solve(search.deadline)
             search.bound_by_master(master)
-            promised, pressed = master.model_value, master.pressed
+            self._promised = promised = master.model_value
             if lower == -np.inf:  # a warm start has no value yet from which to set a level
                 return radius
+            if highest == np.inf and search.warm:  # the first box lies around good prices, so its promise counts
+                highest = _OF_PROMISE * max(promised - lower, 0.0)
+            pressed = master.pressed
             if not pressed.any():
                 self._summit = promised
-            if self._rise == np.inf:
-                self._rise = _FIRST * max(promised - lower, search.tolerance)
-            target = lower + min(share * max(min(self._summit, search.upper_bound) - lower, 0.0), self._rise)
+            target = lower + min(share * max(min(self._summit, search.upper_bound) - lower, 0.0), highest)
             if promised >= target:
                 search.record(target, promised)
                 return radius

@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.arrays import dot
 from models.market.balance import Balance
 from models.market.guess import Guess
 from models.market.master import Master
@@ -18,33 +17,33 @@ from models.programs.program import Program
 from models.programs.simplex import LinearProgram
 from models.search import Search
 
-_STAGES = 10
-_ROUNDS = 8  # oracle calls in a stage
-_REMEMBERED = 10  # oracle answers that seed the next master
-_PENALTY = 0.2  # in typical prices for each typical unit of imbalance
-_SETTLED = 3e-3  # mean price move in a stage, in typical prices, below which the warm-up ends
+_STAGES = 16
+_ROUNDS = 5  # oracle calls in a stage
+_PENALTY = 0.1  # in typical prices for each typical unit of imbalance
+_SETTLED = 0.07  # the warm-up ends when a stage moves prices by less, in typical prices over the root of their number
 _LEAST_RADIUS = 0.01  # in typical prices
+_MARGIN = 2  # the first box over the last stage's move
 _REACH = 0.3  # share by which a price may move in one round
 
 
 def warm_up(search: Search, deadline: float) -> tuple[Guess, Master | None]:
     """A better guess than the search's own, and the rough master that gave it."""
-    table, scale = search.dual.table, search.price_scale
-    typical_mw = dot(table.copies, table.sizes_mw**2) / max(dot(table.copies, table.sizes_mw), 1e-9)
-    guess, master = replace(search.guess, radius=np.full(search.market.size, _LEAST_RADIUS * scale)), None
-    for _ in range(_STAGES if typical_mw > 0 else 0):
+    dual, scale, rough = search.dual, search.price_scale, None
+    guess = replace(search.guess, radius=np.maximum(search.guess.radius, _LEAST_RADIUS * scale))
+    for _ in range(_STAGES if dual.table.sizes_mw.any() else 0):
         if time.perf_counter() >= deadline:
             break
         before = guess.prices
-        guess, master = _stage(search, guess, PenaltyProgram(_PENALTY * scale / typical_mw), deadline)
-        if np.abs(guess.prices - before).mean() < _SETTLED * scale:
+        guess, rough = _stage(search, guess, PenaltyProgram(_PENALTY * scale / dual.typical_mw), deadline)
+        # With more prices a simplex solve costs more, so more is done to spare it.
+        if np.abs(guess.prices - before).mean() < _SETTLED * scale / np.sqrt(len(before)):
             break
-    return guess, master
+    return guess, rough
 
 
 def _stage(search: Search, guess: Guess, program: PenaltyProgram, deadline: float) -> tuple[Guess, Master]:
-    prices, answers = guess.prices, [*guess.schedules, guess.reference]
-    master = seeded_master(search, guess, program)
+    """The next guess has the last answer as its reference, and keeps only the detours that are still worth taking."""
+    prices, master = guess.prices, seeded_master(search, guess, program)
     master.assets.resume(guess.assets, program.multipliers)
     program.multipliers[: len(prices)] = prices
     for _ in range(_ROUNDS):
@@ -52,17 +51,22 @@ def _stage(search: Search, guess: Guess, program: PenaltyProgram, deadline: floa
         master.confine(prices - reach, prices + reach)
         program.solve()
         prices = master.prices
-        answers.append(search.dual.respond(prices))
+        answer = search.dual.respond(prices)
         master.assets.enforce(master.assets.overloaded())
-        master.add(answers[-1])
+        master.add(answer)
         if time.perf_counter() >= deadline:
             break
-    radius = np.maximum(_LEAST_RADIUS * search.price_scale, np.abs(prices - guess.prices))
-    return Guess(prices, radius, answers[-1], answers[-_REMEMBERED:-1], master.assets.state), master
+    radius = _MARGIN * np.maximum(_LEAST_RADIUS * search.price_scale, np.abs(prices - guess.prices))
+    radius = np.maximum(radius, search.guess.radius)
+    return Guess(prices, radius, answer, [master.worth_keeping(0.0)], master.assets.state), master
 
 
 def seeded_master(search: Search, guess: Guess, program: Program | None = None) -> Master:
-    master = Master(search.dual, program or LinearProgram(), guess.prices, guess.reference, guess.assets.constraints)
+    """A master for the simplex, or in `program`, with the guess's schedules and those of a warm start."""
+    if program is None:
+        program = LinearProgram()
+        program.expect(np.append(guess.prices, guess.assets.duals))
+    master = Master(search.dual, program, guess.prices, guess.reference, guess.assets.constraints)
     master.add(guess.reference, *guess.schedules, *search.guess.schedules)
     return master
 

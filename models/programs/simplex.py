@@ -6,7 +6,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from models.arrays import Ints
+from models.arrays import Ints, sum_by
 from models.case import Floats, SolverError
 from models.programs.program import Entries, Infeasible, OutOfTime, Unbounded
 
@@ -44,6 +44,7 @@ class LinearProgram:
         self.objective = 0.0
         self.pivots = 0
         self._integer = False
+        self._expected: Floats | None = None
 
     @classmethod
     def with_highs_defaults(cls) -> "LinearProgram":
@@ -91,7 +92,26 @@ class LinearProgram:
             len(columns), columns.astype(np.int32), np.full(len(columns), integer, np.uint8)
         )
 
+    def expect(self, duals: Floats) -> None:
+        """Start the next solve from these duals of the first rows, which must be equalities, in place of zeros."""
+        self._expected = duals
+
+    def _approach(self, duals: Floats, deadline: float) -> None:
+        """Taking the rows' worth off every cost changes no solution, and gives the slack basis those duals."""
+        columns = np.arange(self.columns, dtype=np.int32)
+        cost = self.highs.getCols(len(columns), columns)[2]
+        starts, rows, values = self.highs.getColsEntries(len(columns), columns)[1:]
+        worth = np.append(duals, np.zeros(self.rows - len(duals)))[rows] * values
+        self.set_costs(columns, cost - sum_by(columns.repeat(np.diff(starts, append=len(rows))), worth, len(cost)))
+        try:
+            self._run(deadline)
+        finally:
+            self.set_costs(columns, cost)
+
     def solve(self, deadline: float = np.inf) -> None:
+        if self._expected is not None:
+            duals, self._expected = self._expected, None
+            self._approach(duals, deadline)
         status = self._run(deadline)
         if status == highspy.HighsModelStatus.kNotset:  # the caller's own HiGHS models fixed another thread count
             self.highs.setOptionValue("threads", 0)

@@ -15,7 +15,7 @@ from models.case import Floats
 from models.compiled import compiled
 from models.reserves import STANDBY
 from models.units.initial import TOLERANCE_MW
-from models.units.oracle import Schedules
+from models.units.oracle import Schedules, checksum_weights
 from models.units.table import UnitTable
 
 _EARLIEST_LAST, _LATEST_FIRST, _FIRST, _COOLED, _RAMPS_FREE, _GRADED, _STANDS_BY = range(7)  # a cell's conditions
@@ -61,11 +61,12 @@ class Reference:
     def __init__(self, table: UnitTable, schedules: Schedules, split: bool = True) -> None:
         self.schedules, self._split = schedules, split
         self.quantities = schedules.quantities()
+        self._seen_schedules = set(schedules.keys)
         self._seen: set[complex] = set()
         limits = table.limits[:, None]
         count = schedules.on.shape[1]
         periods = np.arange(count)
-        self._weights = 1.5 + 0.5 * np.sin(np.arange(len(self.quantities) * count) ** 2.0).reshape(-1, count)
+        self._weights = checksum_weights(len(self.quantities), count)
         first, last = _runs(schedules.on)
         self._conditions = conditions = np.empty((7, *first.shape), np.int32)
         conditions[_FIRST] = first
@@ -89,8 +90,14 @@ class Reference:
         owed = np.where(schedules.on, owed_on, np.where(limits["may_begin_off"], barred, limits["down"]))
         conditions[_EARLIEST_LAST] = np.where(first == 0, owed - 1, earliest_last)
 
-    def detours(self, other: Schedules) -> Detours:
+    def detours(self, *answers: Schedules) -> Detours:
         """The detours of these schedules that no earlier call returned."""
+        parts = []
+        for answer in answers:
+            fresh = [row for row, key in enumerate(answer.keys) if key not in self._seen_schedules]
+            parts.append(answer.take(np.array(fresh, np.int64)))
+            self._seen_schedules.update(answer.keys)
+        other = Schedules.joined(*parts) if len(parts) > 1 else parts[0]
         quantities = other.quantities()
         places, marks = np.empty((other.on.size, 3), np.int64), np.empty(other.on.size)
         own = (self.quantities, self._conditions, self._weights)
@@ -103,8 +110,8 @@ class Reference:
         cells = expand_ranges(source[new], (source + stop - first)[new])[1]
         return Detours(first[new], stop[new], quantities.reshape(len(quantities), -1).take(cells, axis=1))
 
-    def with_detours(self, detours: Detours, chosen: Bools) -> tuple[Ints, Bools, Floats]:
-        """The reference, then few whole schedules that take all the chosen detours: units, commitment and output."""
+    def with_detours(self, detours: Detours, chosen: Bools) -> Schedules:
+        """The reference, then few whole schedules that between them take all the chosen detours."""
         units, periods = self.schedules.on.shape
         unit, schedule = list(range(units)), np.zeros(len(chosen), np.int64)
         order = np.flatnonzero(chosen)[np.argsort(detours.first[chosen], kind="stable")]
@@ -119,9 +126,9 @@ class Reference:
             schedule[index], free_from[row] = row, stop
         owner, cell = detours.cells
         kept = chosen[owner]
-        whole = self.quantities[:2].take(unit, axis=1)
-        whole[:, schedule[owner[kept]], cell[kept] % periods] += detours.changes[:2, kept]
-        return np.array(unit, np.int64), whole[0] > 0.5, whole[1]
+        whole = self.quantities.take(unit, axis=1)
+        whole[:, schedule[owner[kept]], cell[kept] % periods] += detours.changes[:, kept]
+        return Schedules(np.array(unit, np.int64), whole[0] > 0.5, whole[1], whole[2:-1], whole[-1], np.zeros(len(unit)))
 
 
 @compiled

@@ -94,6 +94,13 @@ def _search(
     third = len(work) // 3
     growth = unit.curve_last - unit.curve_first + 5
     may_start, may_stop = unit.start_cap >= -TOLERANCE_MW, unit.stop_cap >= -TOLERANCE_MW
+    if unit.may_begin_on and 2 + periods * growth <= third:  # the replay will have room, so no search may be needed
+        with_a_stop = values[OFF_BOUND, 0] if unit.may_begin_off else -np.inf
+        for t in range(periods if may_stop or unit.may_stop_at_once else 0):
+            after = values[OFF_BOUND, min(t + unit.down, periods)] - quotes[STOP_COST, t]
+            with_a_stop = max(with_a_stop, values[RUNNING, t] + after)
+        if with_a_stop < enough:
+            return BEFORE, periods
     values[STOPPED, 0] = -quotes[STOP_COST, 0] if unit.may_stop_at_once else -np.inf
     cold_value, cold_stop = -np.inf, BEFORE
     count, used = 0, third

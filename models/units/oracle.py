@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -14,6 +15,11 @@ from models.units.dynamic_program import best_schedules
 from models.units.table import UnitTable
 
 _LEAST_SHARED_WORK = 2000  # unit-periods below which handing over to a thread costs more than it saves
+
+
+def checksum_weights(rows: int, periods: int) -> Floats:
+    """Irregular numbers from 1 to 2, the same on every machine."""
+    return 1 + np.sqrt(np.arange(rows * periods) + 0.1234567).reshape(rows, periods) % 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +61,16 @@ class Schedules:
             np.copyto(longest.profit, answer.profit, where=chosen == index)
         return longest
 
+    @cached_property
+    def keys(self) -> list[tuple[int, float, float]]:
+        """For each schedule, its unit and checksums that tell it from the unit's others."""
+        weights = checksum_weights(2 + len(self.reserve_mw), self.on.shape[1])
+        mw = np.einsum("ut,t->u", self.output_mw, weights[0]) + np.einsum("kut,kt->u", self.reserve_mw, weights[2:])
+        return list(zip(self.unit.tolist(), mw.tolist(), ((self.cost + self.on) * weights[1]).sum(axis=1).tolist(), strict=True))
+
     def quantities(self) -> Floats:
         """Commitment, output, each offer of reserve and cost, stacked in that order."""
-        return np.stack([self.on, self.output_mw, *self.reserve_mw, self.cost])
+        return np.concatenate([self.on[None], self.output_mw[None], self.reserve_mw, self.cost[None]])
 
 
 class Oracle(Protocol):
@@ -95,7 +108,7 @@ class DynamicOracle:
         table = self._table
         length = prices.shape[1] + 2
         labels, values = np.empty((6, length), np.int64), np.empty((6, length))
-        space = 1024
+        space = max(1024, 16 * length)
         while len(rows):
             work = np.empty((3 * space, 3))
             units = (table.limits, table.curves, table.restart_cost, table.first_start_cost)

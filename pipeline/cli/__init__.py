@@ -4,6 +4,8 @@ Commands import their libraries inside `run`, so that `--help` and `price` start
 """
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -13,17 +15,19 @@ from collections.abc import Sequence
 
 from pipeline.common.errors import InputError, RunError
 
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
-def _parser() -> argparse.ArgumentParser:
+
+def _parser(first_word: str = "") -> argparse.ArgumentParser:
+    """If `first_word` is a command, the others are left out and need not be imported."""
     parser = argparse.ArgumentParser(prog="hullcast", description="Forecast European day-ahead electricity prices.")
     home_help = "folder that holds all state (default: $HULLCAST_HOME, else ./hullcast-home)"
     parser.add_argument("--home", help=home_help)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for found in pkgutil.iter_modules(__path__):
-        if found.name.startswith("_"):
-            continue
-        module = importlib.import_module(f"{__name__}.{found.name}")
-        name = found.name.rstrip("_").replace("_", "-")
+    files = [found.name for found in pkgutil.iter_modules(__path__) if not found.name.startswith("_")]
+    modules = {file.rstrip("_").replace("_", "-"): file for file in files}
+    for name in [first_word] if first_word in modules else modules:
+        module = importlib.import_module(f"{__name__}.{modules[name]}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         command.add_argument("--home", default=argparse.SUPPRESS, help=home_help)
         command.set_defaults(run=module.run)
@@ -32,7 +36,13 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = _parser().parse_args(argv)
+    if argv is None:
+        # The process is ours. Libraries make many objects that last, and Python would search them all for garbage,
+        # often while they load and again at exit.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
+        argv = sys.argv[1:]
+    args = _parser(*argv[:1]).parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal cannot show is no reason to fail.
         sys.stdout.reconfigure(errors="replace")
