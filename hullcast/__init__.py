@@ -6,21 +6,23 @@ that is $HULLCAST_HOME, else ./hullcast-home. `at` and `lead` name a moment, as 
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date, time
 from typing import Any
 
 import pandas as pd
 
 import models
-from models.reserves import PRICES
 from pipeline.common.errors import InputError, RunError
 from pipeline.common.fallbacks import Quality
 from pipeline.common.market_time import days_between, parse_day
 from pipeline.common.moment import Timing
-from pipeline.day.result_tables import RESERVE_PRICE_COLUMNS
-from pipeline.ingest.files.case_file import read_case
+from pipeline.desk import study as studies
+from pipeline.desk.study import Study
+from pipeline.ingest.files.case_file import read_case, read_commitment
 from pipeline.publish import queries
+from pipeline.scoring import score_report
 from pipeline.scoring.scores import scorecard
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
@@ -32,17 +34,24 @@ __all__ = [
     "ForecastWarning",
     "InputError",
     "RunError",
+    "Study",
     "backfill",
     "battery_value",
+    "change_unit",
+    "compare",
     "forecast",
     "price",
     "prices",
     "scores",
+    "study",
 ]
 
 Day = date | str
 Clock = time | str | None
 Folder = str | os.PathLike[str] | None
+CaseLike = models.Case | Mapping[str, Any] | str | os.PathLike[str]
+Saved = models.Commitment | str | os.PathLike[str] | None
+Rules = str | Sequence[str]
 
 
 class ForecastWarning(UserWarning):
@@ -72,14 +81,18 @@ def scores(
     first: Day, last: Day | None = None, home: Folder = None, *, at: Clock = None, lead: int | None = None
 ) -> pd.DataFrame:
     """The errors against the auction: a row for each zone, model and slice, with the columns of the view `scores`."""
-    return scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead)).prices
+    card = scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead))
+    _warn(score_report.warnings_of(card))
+    return card.prices
 
 
 def battery_value(
     first: Day, last: Day | None = None, home: Folder = None, *, at: Clock = None, lead: int | None = None
 ) -> pd.DataFrame:
     """What a 1 MW, 2 MWh battery earns when scheduled on each forecast: a row for each zone and model."""
-    return scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead)).battery
+    card = scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead))
+    _warn(score_report.warnings_of(card))
+    return card.battery
 
 
 def backfill(
@@ -104,24 +117,65 @@ def backfill(
     return pd.DataFrame(sorted(rows), columns=["delivery_day", "outcome", "converged", "error"])
 
 
-def price(case: models.Case | Mapping[str, Any] | str | os.PathLike[str], **options: Any) -> pd.DataFrame:
+def price(case: CaseLike, **options: Any) -> pd.DataFrame:
     """Price a case, its JSON document or its file, with the options of `models.price`. `attrs` says how it ended."""
+    with _pricer_errors():
+        pricing = models.price(_case(case), **options)
+    if pricing.status != models.Status.OPTIMAL:
+        _warn([f"the prices did not converge ({pricing.status})"])
+    rows = studies.price_table(pricing)
+    ending = ("dual_value", "upper_bound", "gap", "method", "rule", "iterations", "oracle_calls", "seconds")
+    rows.attrs = {"status": str(pricing.status)} | {name: getattr(pricing, name) for name in ending}
+    return rows
+
+
+def study(case: CaseLike, rules: Rules = studies.USUAL_RULES, commitment: Saved = None, **options: Any) -> Study:
+    """Settle one commitment under several rules: the tables `summary`, `prices`, `accounts` and `schedules`.
+
+    `commitment` is an earlier study's, or its file. The options are `gap`, `time_limit`, `commitment_gap` and
+    `commitment_time_limit`.
+    """
+    found = _study(case, rules, commitment, options)
+    _warn(found.warnings)
+    return found
+
+
+def compare(
+    case: CaseLike, rules: Rules = studies.USUAL_RULES, commitment: Saved = None, **options: Any
+) -> pd.DataFrame:
+    """The `summary` of a `study`: a row for each rule."""
+    found = _study(case, rules, commitment, options)
+    _warn(found.warnings)
+    return found.summary
+
+
+def change_unit(case: CaseLike, name: str, /, **changes: Any) -> models.Case:
+    """The case with other values in these fields of one unit, as `models.change_unit` has it."""
+    with _pricer_errors():
+        return models.change_unit(_case(case), name, **changes)
+
+
+def _study(case: CaseLike, rules: Rules, commitment: Saved, options: dict[str, Any]) -> Study:
+    if isinstance(commitment, str | os.PathLike):
+        commitment = read_commitment(os.fspath(commitment))
+    with _pricer_errors():
+        return studies.study(_case(case), [rules] if isinstance(rules, str) else rules, commitment, **options)
+
+
+def _case(case: CaseLike) -> models.Case:
+    if isinstance(case, models.Case):
+        return case
+    return models.parse_case(dict(case)) if isinstance(case, Mapping) else read_case(os.fspath(case))
+
+
+@contextmanager
+def _pricer_errors() -> Iterator[None]:
     try:
-        if not isinstance(case, models.Case):
-            case = models.parse_case(dict(case)) if isinstance(case, Mapping) else read_case(os.fspath(case))
-        pricing = models.price(case, **options)
+        yield
     except (models.CaseError, models.OptionError) as error:
         raise InputError(str(error)) from None
     except models.SolverError as error:
         raise RunError(str(error)) from None
-    if pricing.status != models.Status.OPTIMAL:
-        _warn([f"the prices did not converge ({pricing.status})"])
-    index = pd.MultiIndex.from_product([pricing.zones, range(case.periods)], names=["zone", "period"])
-    columns = {"price_eur_mwh": pricing.prices} | dict(zip(RESERVE_PRICE_COLUMNS, PRICES.read(pricing), strict=True))
-    rows = pd.DataFrame({name: grid.ravel() for name, grid in columns.items()}, index).reset_index()
-    ending = ("dual_value", "upper_bound", "gap", "method", "rule", "iterations", "seconds")
-    rows.attrs = {"status": str(pricing.status)} | {name: getattr(pricing, name) for name in ending}
-    return rows
 
 
 def _span(first: Day | None, last: Day | None) -> tuple[date, date]:

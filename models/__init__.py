@@ -3,6 +3,7 @@
 from models.case import (
     Case,
     CaseError,
+    CaseWarning,
     ConvexUnit,
     FlowBasedRegion,
     InitialState,
@@ -12,7 +13,9 @@ from models.case import (
     StorageUnit,
     ThermalUnit,
 )
+from models.commitments import commitment_document, parse_commitment
 from models.document import parse_case
+from models.editing import change_unit
 from models.methods import METHODS
 from models.options import RULES
 from models.pricing import commit, price, settle
@@ -25,6 +28,7 @@ __all__ = [
     "RULES",
     "Case",
     "CaseError",
+    "CaseWarning",
     "Commitment",
     "ConvexUnit",
     "Dispatch",
@@ -41,8 +45,11 @@ __all__ = [
     "ThermalUnit",
     "WarmStart",
     "case_document",
+    "change_unit",
     "commit",
+    "commitment_document",
     "parse_case",
+    "parse_commitment",
     "price",
     "settle",
 ]

@@ -12,6 +12,10 @@ class CaseError(ValueError):
     """A case is malformed, impossible or too large. The message names the item."""
 
 
+class CaseWarning(UserWarning):
+    """A case can be priced, but it may not be the market that was meant."""
+
+
 class OptionError(ValueError):
     """An option is unknown or out of range."""
 
@@ -124,4 +128,4 @@ class Case:
 
     @property
     def periods(self) -> int:
-        return int(self.demand_mw.shape[1])
+        return int(np.shape(self.demand_mw)[-1])

@@ -1,5 +1,7 @@
 """Read a case from its JSON form. Values are checked for type and shape here, and for sense in `validation`."""
 
+import warnings
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -7,6 +9,7 @@ import numpy as np
 from models.case import (
     Case,
     CaseError,
+    CaseWarning,
     ConvexUnit,
     Floats,
     FlowBasedRegion,
@@ -15,17 +18,50 @@ from models.case import (
     StorageUnit,
     ThermalUnit,
 )
-from models.fields import Fields
+from models.fields import Fields, plain_numbers
 from models.limits import check_count, check_size
 from models.reserves import FILE_KEYS
-from models.validation import validate
+from models.validation import FIELD_OF_KEY, validated
 
 _SINGLE_ZONE = "system"
 _INITIAL_KEYS = ("unit_on_t0", "power_output_t0", "time_up_t0", "time_down_t0")
+_RANGE_KEYS = ("name", "zone", "power_output_minimum", "power_output_maximum")
+# The known keys of each kind of object, by the key that holds such objects. PGLib-UC repeats each unit's `name`, and
+# an exported day says which periods are its `delivery`.
+_KEYS = {
+    kind: frozenset(" ".join(keys).split())
+    for kind, keys in {
+        "": (
+            "time_periods demand price_cap price_floor delivery",
+            "thermal_generators renewable_generators storage_units links flow_based",
+            *FILE_KEYS,
+        ),
+        "thermal_generators": (
+            "ramp_up_limit ramp_down_limit ramp_startup_limit ramp_shutdown_limit time_up_minimum time_down_minimum",
+            "piecewise_production startup shutdown_cost must_run non_spinning_maximum",
+            *_RANGE_KEYS,
+            *_INITIAL_KEYS,
+        ),
+        "piecewise_production": ("mw cost",),
+        "startup": ("lag cost",),
+        "renewable_generators": ("marginal_cost", *_RANGE_KEYS),
+        "storage_units": (
+            "name zone turbine_maximum pump_maximum level_maximum initial_level final_level",
+            "pump_efficiency turbine_efficiency pump_cost turbine_cost idle_periods",
+        ),
+        "links": ("name from to capacity",),
+        "flow_based": ("zones constraints",),
+        "constraints": ("name period ptdf ram intuitive",),
+    }.items()
+}
 
 
 def parse_case(document: dict[str, Any]) -> Case:
-    """The case that a JSON document describes. Raises `CaseError`, naming the item, if it is malformed."""
+    """The case that a JSON document describes. Raises `CaseError`, naming the item, if it is malformed.
+
+    Each unknown key gives a `CaseWarning`.
+    """
+    _warn_of_unknown_keys(document)
     top = Fields(document, "")
     periods = top.whole("time_periods", least=1)
     check_count("periods", periods)
@@ -52,8 +88,38 @@ def parse_case(document: dict[str, Any]) -> Case:
         price_cap=top.number("price_cap", Case.price_cap),
         price_floor=top.number("price_floor", Case.price_floor),
     )
-    validate(case)
-    return case
+    return validated(case)
+
+
+def _warn_of_unknown_keys(document: Any) -> None:
+    """One warning for each key and kind of object. It comes first, since a misspelt key may explain an error."""
+    places: dict[tuple[str, str], list[str]] = {}
+
+    def visit(kind: str, fields: Any, place: str) -> None:
+        if not isinstance(fields, dict):
+            return
+        for key, value in fields.items() if kind != "constraints" or not fields.keys() <= _KEYS[kind] else ():
+            if key not in _KEYS[kind]:
+                places.setdefault((kind, str(key)), []).append(f"{place}{key}")
+            elif key == "flow_based":
+                visit(key, value, f"{key}.")
+            elif key in _KEYS and isinstance(value, dict):
+                for name, item in value.items():
+                    visit(key, item, f"{place}{key}.{name}.")
+            elif key in _KEYS and isinstance(value, list):
+                for index, item in enumerate(value):
+                    visit(key, item, f"{place}{key}[{index}].")
+
+    visit("", document, "")
+    for (kind, key), found in places.items():
+        # A field's Python name is a likely slip for its key.
+        spellings = {FIELD_OF_KEY.get(known, known): known for known in _KEYS[kind]} | {
+            known: known for known in _KEYS[kind]
+        }
+        nearest = spellings[get_close_matches(key.lower(), sorted(spellings), 1, 0.0)[0]]
+        others = f", here and in {len(found) - 1} more" if len(found) > 1 else ""
+        message = f"{found[0]}: unknown key, ignored{others}; the nearest known one is {nearest!r}"
+        warnings.warn(message, CaseWarning, stacklevel=3)
 
 
 def _by_zone(top: Fields, key: str, only_zone: str = _SINGLE_ZONE) -> Fields:
@@ -149,19 +215,25 @@ def _region(item: Fields) -> FlowBasedRegion:
     constraints = item.entries("constraints", "flow-based constraints")
     check_count("flow-based factors", len(constraints) * len(zones))
     names = tuple(constraint.text("name") for constraint in constraints)
-    ptdf = np.zeros((len(constraints), len(zones)))
-    for row, constraint in enumerate(constraints):
-        constraint.place += f" ({names[row]})"
-        factors = constraint.section("ptdf")
-        for zone in factors.names():
-            if zone not in column:
-                raise CaseError(f"{factors.place}: zone {zone!r} is not in flow_based.zones")
-            ptdf[row, column[zone]] = factors.number(zone)
+    for constraint, name in zip(constraints, names, strict=True):
+        constraint.place += f" ({name})"
+    given = [constraint.value("ptdf") for constraint in constraints]
+    ptdf = None
+    if all(isinstance(factors, dict) and factors.keys() <= column.keys() for factors in given):
+        ptdf = plain_numbers([factors.get(zone, 0.0) for factors in given for zone in zones])
+    if ptdf is None:  # the slow way finds the place of a fault
+        ptdf = np.zeros((len(constraints), len(zones)))
+        for row, constraint in enumerate(constraints):
+            factors = constraint.section("ptdf")
+            for zone in factors.names():
+                if zone not in column:
+                    raise CaseError(f"{factors.place}: zone {zone!r} is not in flow_based.zones")
+                ptdf[row, column[zone]] = factors.number(zone)
     return FlowBasedRegion(
         zones=zones,
         names=names,
         periods=np.array([constraint.whole("period") for constraint in constraints], np.int64),
-        ptdf=ptdf,
+        ptdf=ptdf.reshape(len(constraints), len(zones)),
         ram_mw=np.array([constraint.number("ram") for constraint in constraints], np.float64),
         intuitive=tuple(row for row, constraint in enumerate(constraints) if constraint.flag("intuitive", False)),
     )

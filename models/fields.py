@@ -1,7 +1,7 @@
 """Typed access to a JSON object, with errors that name the place."""
 
-import math
 import reprlib
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,14 @@ def _finite(value: Any, place: str) -> float:
             f"{place}: expected a finite number, found {'NaN' if value != value else 'infinity or a huge one'}"
         )
     return float(value)
+
+
+def plain_numbers(values: list[Any]) -> Floats | None:
+    """The values as an array, if a quick look shows that all are finite numbers."""
+    with suppress(OverflowError):
+        if set(map(type, values)) <= {float, int} and (np.abs(array := np.array(values, np.float64)) < 1e300).all():
+            return array
+    return None
 
 
 class Fields:
@@ -64,9 +72,9 @@ class Fields:
         return [Fields(value, f"{place}[{index}]") for index, value in enumerate(values)]
 
     def number(self, key: str, default: float | None = None) -> float:
-        value = self._fields.get(key)
-        if type(value) is float and math.isfinite(value):
-            return value
+        value: Any = self._fields.get(key)
+        if type(value) in (float, int) and -1e300 < value < 1e300:
+            return float(value)
         return _finite(self.value(key, default), self._at(key))
 
     def whole(self, key: str, default: int | None = None, least: int = 0) -> int:
@@ -100,7 +108,7 @@ class Fields:
         values = self._list(key)
         if len(values) != periods:
             raise CaseError(f"{self._at(key)}: has {len(values)} values, but time_periods is {periods}")
-        if set(map(type, values)) == {float} and math.isfinite(sum(values)):
-            return np.array(values)
+        if (array := plain_numbers(values)) is not None:
+            return array
         place = self._at(key)
         return np.array([_finite(value, f"{place}[{index}]") for index, value in enumerate(values)])

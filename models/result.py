@@ -8,6 +8,7 @@ from models.case import Floats, FlowBasedRegion
 from models.reserves import HELD, PRICES, SHORTAGE
 from models.warm_start import WarmStart
 
+_NOISE_MW = 1e-6
 _ZEROS: Any = None  # the default of an array that is filled with zeros unless it is given
 
 
@@ -15,6 +16,7 @@ class Status(StrEnum):
     OPTIMAL = "optimal"
     TIME_LIMIT = "time_limit"
     ITERATION_LIMIT = "iteration_limit"
+    NOT_PROVEN = "not_proven"  # a commitment that was taken over from another case, and may not be this one's cheapest
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +111,14 @@ class Pricing:
 Start = WarmStart | Pricing | None  # inside the pricer, a `Pricing` gives its prices alone
 
 
+@dataclass(frozen=True)
+class Origin:
+    """What a commitment was solved for."""
+
+    names: dict[str, tuple[str, ...]]  # of the rows of its arrays, by the group of items
+    digest: str  # of the case and the commitment together
+
+
 @dataclass(frozen=True, eq=False)
 class Commitment:
     """A schedule with every unit on or off, and the marginal prices with those decisions fixed."""
@@ -121,6 +131,7 @@ class Commitment:
     reserve_prices: Floats
     reserve_down_prices: Floats = field(default=_ZEROS, kw_only=True)
     reserve_non_spinning_prices: Floats = field(default=_ZEROS, kw_only=True)
+    origin: Origin | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         PRICES.fill(self)
@@ -128,6 +139,12 @@ class Commitment:
     @property
     def gap(self) -> float:
         return (self.cost - self.lower_bound) / max(1.0, abs(self.cost))
+
+    @property
+    def unserved_mw(self) -> float:
+        """The demand that the schedule leaves unserved, summed over zones and periods."""
+        shortage_mw = self.schedule.shortage_mw
+        return float(shortage_mw[shortage_mw > _NOISE_MW].sum())
 
 
 @dataclass(frozen=True)
@@ -138,6 +155,10 @@ class Account:
     profit: float
     make_whole: float  # the loss, if any
     lost_opportunity: float  # the best profit at these prices, less `profit`
+    revenue: float = 0.0  # for energy and reserve, less what it pays for the energy that it takes
+    cost: float = 0.0
+    scheduled_mw: tuple[float, ...] = field(default=(), repr=False)  # net output by period
+    preferred_mw: tuple[float, ...] = field(default=(), repr=False)  # the output that earns the best profit
 
 
 @dataclass(frozen=True)
@@ -147,6 +168,7 @@ class Settlement:
     network_shortfall: float  # the most rent that links and the region could earn, less `congestion_rent`
     reserve_shortfall: float  # paid for reserve beyond the requirement, and missing reserve priced below the cap
     imbalance_shortfall: float  # shortage priced below the cap, and surplus above the floor
+    least_uplift: float = 0.0  # the cheapest commitment's total uplift lies between this and `total_uplift`
 
     @property
     def make_whole(self) -> float:

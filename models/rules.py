@@ -8,9 +8,11 @@ from dataclasses import replace
 
 from models.arrays import dot
 from models.case import Case, Floats, SolverError
+from models.commitments import solved_for, stamped
 from models.kernels import load_kernels
 from models.market.dual import DualFunction
 from models.market.market import Market
+from models.market.recost import thermal_schedules
 from models.methods import FIRST_ORDER, METHODS
 from models.methods.sizes import check_method_size, check_primal_dual_size
 from models.options import Options
@@ -18,6 +20,7 @@ from models.programs.program import OutOfTime
 from models.result import Commitment, Pricing, Schedule, Start, Status
 from models.search import Search
 from models.units.convexified import convexified
+from models.units.table import unit_table
 
 
 def apply(
@@ -83,10 +86,11 @@ def dispatch(case: Case, options: Options, start: Start) -> Pricing:
         convex, real = (DualFunction.of(each, pool, options.thread_count) for each in (convexified(case), case))
         pricing = maximise(convex, replace(options, method="level", step=None, projection="box"), start)
         # The two dual functions differ only in the thermal units' profit.
-        prices = real.market.unflatten(real.market.prices_of(pricing))
-        convex_profit, real_profit = (dot(dual.table.copies, dual.oracle(*prices).profit) for dual in (convex, real))
+        prices = real.market.prices_of(pricing)
+        convex_profit, real_profit = (dot(dual.table.copies, dual.respond(prices).profit) for dual in (convex, real))
     value = pricing.dual_value + convex_profit - real_profit
-    return replace(pricing, rule="dispatch", dual_value=value, upper_bound=None, trace=())
+    calls = convex.oracle_calls + real.oracle_calls
+    return replace(pricing, rule="dispatch", dual_value=value, upper_bound=None, trace=(), oracle_calls=calls)
 
 
 def relaxed(case: Case, options: Options) -> tuple[Pricing, Schedule | None]:
@@ -104,7 +108,7 @@ def relaxed(case: Case, options: Options) -> tuple[Pricing, Schedule | None]:
 
 def integer(case: Case, options: Options, commitment: Commitment | None) -> Pricing:
     began = time.perf_counter()
-    commitment = commitment or commit(case, replace(options, gap=options.commitment_gap))
+    commitment = commit(case, replace(options, gap=options.commitment_gap), commitment)
     return _of_commitment(case, "ip", commitment, began)
 
 
@@ -114,23 +118,27 @@ def primal_dual(case: Case, options: Options, cheapest: Commitment | None) -> Pr
 
     load_kernels()
     began, gap, limit = time.perf_counter(), options.commitment_gap, options.time_limit or math.inf
-    cheapest = cheapest or commit(case, replace(options, gap=gap / 2, time_limit=limit / 2))
+    cheapest = commit(case, replace(options, gap=gap / 2, time_limit=limit / 2), cheapest)
     try:
         commitment, outcome = solve_primal_dual(case, cheapest, gap, options.step, began + limit)
     except OutOfTime:
         raise SolverError("the time limit passed before any primal-dual prices were found; allow more time") from None
-    return replace(_of_commitment(case, "primal-dual", commitment, began), primal_dual=outcome)
+    return replace(_of_commitment(case, "primal-dual", stamped(case, commitment), began), primal_dual=outcome)
 
 
-def commit(case: Case, options: Options) -> Commitment:
+def commit(case: Case, options: Options, given: Commitment | None = None) -> Commitment:
+    """The cheapest commitment, or the one `given`. If that is another case's, its units are dispatched anew."""
+    if given and solved_for(case, given):
+        return given
     from models.formulation.commitment import solve_commitment
 
     load_kernels()
+    on = thermal_schedules(case, unit_table(case), given.schedule).on if given else None
     limit = options.time_limit or math.inf
     deadline = time.perf_counter() + limit
     hull = convex_hull(case, Options(time_limit=limit / 3, threads=options.threads))
     try:
-        return solve_commitment(case, hull, options.gap, deadline)
+        return stamped(case, solve_commitment(case, hull, options.gap, deadline, on))
     except OutOfTime:
         raise SolverError("the time limit passed before any commitment was found; allow more time") from None
 
@@ -153,5 +161,6 @@ def _valued(case: Case, rule: str, status: Status, prices: Floats, began: float)
         iterations=1,
         seconds=time.perf_counter() - began,
         rule=rule,
+        oracle_calls=dual.oracle_calls,
         **dual.market.named(prices),
     )

@@ -1,60 +1,123 @@
-"""Refuse a case that is malformed or impossible. Messages use the names of the case file."""
+"""Refuse a case that is malformed or impossible. Messages use the names of the case file, or else Python's."""
 
+import re
+import warnings
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from models.case import Case, CaseError, ConvexUnit, Floats, FlowBasedRegion, Link, StorageUnit, ThermalUnit
+from models.case import (
+    Case,
+    CaseError,
+    CaseWarning,
+    ConvexUnit,
+    Floats,
+    FlowBasedRegion,
+    Link,
+    StorageUnit,
+    ThermalUnit,
+)
+from models.coercion import GROUPS, coerced
 from models.limits import LARGEST_COST, LARGEST_QUANTITY, check_count, check_size
 from models.reserves import FILE_KEYS, REQUIRED
 from models.units.costs import convex_curve
 from models.units.initial import TOLERANCE_MW, periods_owed
 
 _ROUNDING = 1e-6  # relative noise forgiven in a cost curve and an initial output
+_GROUP_KEYS = ("thermal_generators", "renewable_generators", "storage_units", "links")
 
 
-def validate(case: Case) -> None:
-    if np.ndim(case.demand_mw) != 2 or not case.demand_mw.size:
-        raise CaseError("demand: expected one row a zone and at least one period")
-    groups: dict[str, Sequence[ThermalUnit | ConvexUnit | StorageUnit | Link]] = {
-        "thermal_generators": case.thermal_units,
-        "renewable_generators": case.convex_units,
-        "storage_units": case.storage_units,
-        "links": case.links,
-    }
+# The fields of the Python types, by their keys in a case file where the two differ.
+FIELD_OF_KEY = {
+    "demand": "demand_mw",
+    **dict(zip(FILE_KEYS, REQUIRED, strict=True)),
+    "thermal_generators": "thermal_units",
+    "renewable_generators": "convex_units",
+    "power_output_minimum": "minimum_mw",
+    "power_output_maximum": "maximum_mw",
+    "ramp_up_limit": "ramp_up_mw",
+    "ramp_down_limit": "ramp_down_mw",
+    "ramp_startup_limit": "startup_limit_mw",
+    "ramp_shutdown_limit": "shutdown_limit_mw",
+    "time_up_minimum": "minimum_up_periods",
+    "time_down_minimum": "minimum_down_periods",
+    "piecewise_production": "cost_curve",
+    "startup": "start_costs",
+    "non_spinning_maximum": "non_spinning_maximum_mw",
+    "power_output_t0": "initial.output_mw",
+    "time_up_t0": "initial.periods_in_state",
+    "time_down_t0": "initial.periods_in_state",
+    "turbine_maximum": "turbine_maximum_mw",
+    "pump_maximum": "pump_maximum_mw",
+    "from": "from_zone",
+    "to": "to_zone",
+    "capacity": "capacity_mw",
+    "ram": "ram_mw",
+}
+# A quoted name, which stays; a key that is also a plain word, where it is a place; or any other word.
+_WORD = re.compile(r"""'[^']*'|"[^"]*"|(?<=\.)(?:from|to)\b|\b(?!from\b|to\b)\w+""")
+
+
+def checked(case: Case) -> Case:
+    """A case that was built in Python, in its stated types. Raises `CaseError` in the names of its fields."""
+    return validated(coerced(case), in_python=True)
+
+
+def validated(case: Case, in_python: bool = False) -> Case:
+    """The case, with no output left for a unit that begins off."""
+
+    def worded(text: str) -> str:
+        if not in_python:
+            return text
+        text = text.replace("the zones are the keys of demand", "it is not one of the case's zones")
+        return _WORD.sub(lambda word: FIELD_OF_KEY.get(word[0], word[0]), text)
+
+    def check(rule: Any, place: str, *arguments: Any) -> None:
+        """`place` is put in front afterwards, since the names in it must not be reworded."""
+        try:
+            rule("", *arguments)
+        except CaseError as error:
+            raise CaseError(place + worded(str(error))) from None
+
+    groups = {key: getattr(case, group) for key, group in zip(_GROUP_KEYS, GROUPS, strict=True)}
     check_size(case.periods, len(case.zones), *map(len, groups.values()))
-    _unique("demand", case.zones)
-    for key, items in groups.items():
-        _unique(key, (item.name for item in items))
+    _unique("zones" if in_python else "demand", case.zones)
     _within("price_cap", case.price_cap)
     _within("price_floor", case.price_floor)
     if case.price_floor > case.price_cap:
         raise CaseError(f"price_floor: {case.price_floor:g} is above price_cap {case.price_cap:g}")
-    reserves = [(key, getattr(case, name), 0.0) for key, name in zip(FILE_KEYS, REQUIRED, strict=True)]
-    reserves[1:] = [given for given in reserves[1:] if given[1] is not None]
-    for key, values, least in [("demand", case.demand_mw, -LARGEST_QUANTITY), *reserves]:
-        if len(values) != len(case.zones):
-            raise CaseError(f"{key}: has {len(values)} rows for {len(case.zones)} zones")
-        for zone, row in zip(case.zones, values, strict=True):
-            _series(f"{key}.{zone}", row, case.periods, least)
+    for key in ("demand", *FILE_KEYS):
+        values = getattr(case, FIELD_OF_KEY[key])
+        for zone, row in zip(case.zones, () if values is None else values, strict=False):
+            _series(f"{worded(key)}.{zone}", row, case.periods, -LARGEST_QUANTITY if key == "demand" else 0.0)
     if case.price_cap < 0 and REQUIRED.read(case).any():
         raise CaseError("price_cap: must be at least 0 in a case with reserves")
-    for unit in case.thermal_units:
-        _thermal(f"thermal_generators.{unit.name}", unit, case)
-    for convex in case.convex_units:
-        _convex(f"renewable_generators.{convex.name}", convex, case)
-    for store in case.storage_units:
-        _storage(f"storage_units.{store.name}", store, case)
-    for link in case.links:
-        _zone(f"links.{link.name}.from", link.from_zone, case)
-        _zone(f"links.{link.name}.to", link.to_zone, case)
-        if link.from_zone == link.to_zone:
-            raise CaseError(f"links.{link.name}: runs from {link.from_zone!r} to itself")
-        _series(f"links.{link.name}.capacity", link.capacity_mw, case.periods, 0.0)
+    for (key, items), rule in zip(groups.items(), (_thermal, _convex, _storage, _link), strict=True):
+        _unique(group := worded(key), (item.name for item in items))
+        for item in items:
+            check(rule, f"{group}.{item.name}", item, case)
     if case.flow_based:
-        _region(case.flow_based, case)
+        _region(case.flow_based, case, worded)
+    units = list(case.thermal_units)
+    for index, unit in enumerate(units):
+        if unit.initial and not unit.initial.on and abs(unit.initial.output_mw) > TOLERANCE_MW:
+            place = f"{worded('thermal_generators')}.{unit.name}.{worded('power_output_t0')}"
+            message = f"{place}: the unit is off, yet produces {unit.initial.output_mw:g} MW; it is taken to be off"
+            warnings.warn(message, CaseWarning, stacklevel=3)
+            units[index] = replace(unit, initial=replace(unit.initial, output_mw=0.0))
+    return replace(case, thermal_units=tuple(units))
+
+
+def _link(place: str, link: Link, case: Case) -> None:
+    _zone(f"{place}.from", link.from_zone, case)
+    _zone(f"{place}.to", link.to_zone, case)
+    if link.from_zone == link.to_zone:
+        raise CaseError(f"{place}: runs from {link.from_zone!r} to itself")
+    _series(f"{place}.capacity", link.capacity_mw, case.periods, 0.0)
 
 
 def _unique(place: str, names: Iterable[str]) -> None:
@@ -69,11 +132,10 @@ def _within(place: str, value: float, least: float = -LARGEST_QUANTITY, most: fl
 
 
 def _series(place: str, values: Floats, length: int, least: float = -LARGEST_QUANTITY) -> None:
-    if np.shape(values) != (length,):
+    if values.shape != (length,):
         raise CaseError(f"{place}: has {np.size(values)} values where {length} are needed")
-    fine = (values >= least) & (values <= LARGEST_QUANTITY)
-    if not fine.all():
-        index = int(np.argmin(fine))
+    if length and not least <= values.min() <= values.max() <= LARGEST_QUANTITY:
+        index = int(np.argmin((values >= least) & (values <= LARGEST_QUANTITY)))
         _within(f"{place}[{index}]", values[index], least)
 
 
@@ -189,16 +251,17 @@ def _storage(place: str, store: StorageUnit, case: Case) -> None:
         )
 
 
-def _region(region: FlowBasedRegion, case: Case) -> None:
+def _region(region: FlowBasedRegion, case: Case, worded: Callable[[str], str]) -> None:
     _unique("flow_based.zones", region.zones)
     for zone in region.zones:
-        _zone("flow_based.zones", zone, case)
+        if zone not in case.zones:
+            raise CaseError(worded(f"flow_based.zones: unknown zone {zone!r}; the zones are the keys of demand"))
     count = len(region.names)
     check_count("flow-based constraints", count)
     if count and not region.zones:
         raise CaseError("flow_based.zones: is empty, but there are constraints")
     if (region.ptdf.shape, region.periods.shape, region.ram_mw.shape) != ((count, len(region.zones)), *[(count,)] * 2):
-        raise CaseError("flow_based.constraints: needs one name, period, ram and row of factors for each constraint")
+        raise CaseError("flow_based: each of names needs one of periods, one of ram_mw, and a row of ptdf by zone")
     if not set(region.intuitive) <= set(range(count)):
         raise CaseError(f"flow_based: intuitive must name rows from 0 to {count - 1}")
     for fine, cause in (
@@ -208,7 +271,7 @@ def _region(region: FlowBasedRegion, case: Case) -> None:
     ):
         if not fine.all():
             row = int(np.argmin(fine))
-            raise CaseError(f"flow_based.constraints[{row}] ({region.names[row]}): {cause}")
+            raise CaseError(f"flow_based.constraints[{row}] ({region.names[row]}): {worded(cause)}")
     if (region.ram_mw < 0).any():  # otherwise no trade at all is always feasible
         from models.market.domain import check_domain
 

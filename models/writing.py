@@ -3,11 +3,13 @@
 from typing import Any
 
 from models.case import Case, ConvexUnit, Floats, FlowBasedRegion, StorageUnit, ThermalUnit
+from models.coercion import coerced
 from models.reserves import FILE_KEYS, REQUIRED
 
 
 def case_document(case: Case) -> dict[str, Any]:
     """The JSON document from which `parse_case` reads the same case back."""
+    case = coerced(case)
     document: dict[str, Any] = {
         "time_periods": case.periods,
         "price_cap": float(case.price_cap),

@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 
+from models.arrays import Bools
 from models.case import Case
 from models.formulation.matrix import MatrixModel
 from models.formulation.solution import read_prices, read_schedule
@@ -13,10 +14,11 @@ from models.programs.program import OutOfTime
 from models.result import Commitment, Pricing, Status
 
 
-def solve_commitment(case: Case, hull: Pricing, gap: float, deadline: float) -> Commitment:
+def solve_commitment(case: Case, hull: Pricing, gap: float, deadline: float, given: Bools | None = None) -> Commitment:
     """Decide first only what the convex hull solution leaves fractional, then everything if the gap is not met.
 
     The dual value of `hull` is a lower bound on the cost, often close enough to end the search there.
+    If it is `given` when each unit is on, only the rest is decided.
     """
     matrix = MatrixModel(commitment_model(case, deadline))
     program = matrix.program
@@ -26,9 +28,11 @@ def solve_commitment(case: Case, hull: Pricing, gap: float, deadline: float) -> 
         return values is not None and cost - bound <= max(gap * abs(cost), 1e-6)
 
     on = matrix.columns(block.on[t] for block in matrix.model.units.values() for t in range(case.periods))
-    for restricted in (True, False):
+    for restricted in (True, False) if given is None else (True,):
         limit = deadline
-        if restricted and hull.dispatch:
+        if given is not None:
+            program.set_bounds(on, *[given.ravel().astype(np.float64)] * 2)
+        elif restricted and hull.dispatch:
             share = hull.dispatch.commitment.ravel()
             program.set_bounds(on, np.floor(share + 1e-6), np.ceil(share - 1e-6))
             limit = (time.perf_counter() + deadline) / 2
@@ -53,5 +57,5 @@ def solve_commitment(case: Case, hull: Pricing, gap: float, deadline: float) -> 
     cost = program.objective
     market = Market(case)
     prices = market.named(market.clip(read_prices(matrix)) + 0.0)
-    status = Status.OPTIMAL if proven() else Status.TIME_LIMIT
+    status = Status.OPTIMAL if proven() else Status.TIME_LIMIT if given is None else Status.NOT_PROVEN
     return Commitment(status, cost, min(bound, cost), read_schedule(case, matrix), **prices)

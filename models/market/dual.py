@@ -1,5 +1,6 @@
 """The Lagrangian dual function: the value of demand and reserve, less everyone's best profit."""
 
+import math
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +16,8 @@ from models.programs.simplex import LinearProgram
 from models.units.oracle import DynamicOracle, Oracle, Schedules
 from models.units.refit import plain_schedules
 from models.units.table import UnitTable, unit_table
+
+_MARGIN_BITS = 17  # the assets' largest margin is scaled to about this power of two
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,9 +93,11 @@ class DualFunction:
         margins = assets.margins(np.concatenate([prices, 0.0 * assets.balance]))
         if assets.export.size:  # exports sum to zero, so this changes nothing but the rounding error
             margins[assets.export] -= margins[assets.export].mean(axis=0)
-        program.set_costs(block.columns, -margins)
+        # HiGHS takes a margin under 1e-7 for none, which would understate the profit where prices are small or close.
+        scale = 2.0 ** (_MARGIN_BITS - math.frexp(max(np.abs(margins).max(), 1e-9))[1])
+        program.set_costs(block.columns, -scale * margins)
         block.solve()
-        return AssetProfit(-program.objective, block.shadow_prices), block.values
+        return AssetProfit(-program.objective / scale, block.shadow_prices / scale), block.values
 
     @cached_property
     def _asset_program(self) -> tuple[LinearProgram, AssetBlock]:
@@ -109,7 +114,9 @@ class DualFunction:
         market, table = self.market, self.table
         inside = (prices > market.floor) & (prices < market.cap)
         full_load = table.curves[table.limits["curve_last"], 1] / np.maximum(table.sizes_mw, 1e-9)
-        medians = [np.median(np.abs(sizes[sizes != 0])) if sizes.any() else 0.0 for sizes in (prices[inside], full_load)]
+        medians = [
+            np.median(np.abs(sizes[sizes != 0])) if sizes.any() else 0.0 for sizes in (prices[inside], full_load)
+        ]
         return float(max(medians[0], medians[1] / 4) or 1.0)
 
     @cached_property

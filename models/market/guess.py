@@ -37,7 +37,9 @@ def remember(dual: DualFunction, master: Master, prices: Floats, radius: Floats,
         series,
         {keys[row]: float(assets.shadow_prices[row]) for row in assets.constraints.tolist()},
         {unit.name: kind for unit, kind in zip(market.case.thermal_units, dual.table.kind.tolist(), strict=True)},
-        kept.unit, kept.on, kept.output_mw,
+        kept.unit,
+        kept.on,
+        kept.output_mw,
     )
 
 

@@ -17,7 +17,6 @@ from models.programs.program import Program
 from models.programs.simplex import LinearProgram
 from models.units.costs import convex_curve, lower_envelope
 
-
 _ROUGH_FROM = 1000  # columns of storage and network. A smaller market is solved exactly at once
 _ROUGH_ROUNDS = 16
 _PENALTY = 0.05  # in typical prices for each typical unit of imbalance

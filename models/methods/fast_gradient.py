@@ -44,6 +44,7 @@ class _SmoothedDual:
         energy, reserve = (part[..., dual.table.limits["zone"], :] for part in market.unflatten(prices))
         step_mw = self._convex_target_mw + (prices[steps.row] - steps.cost) / self._step_stiffness
         supply_mw = sum_by(steps.row, np.clip(step_mw, steps.low_mw, steps.high_mw), market.size)
+        dual.oracle_calls += 1
         supply_mw += dual.sold_mw(self._oracle(energy + self._bonus, reserve), prices)
         return market.need_mw - supply_mw - market.assets.supply_mw(dual.best_assets(prices)[1])
 

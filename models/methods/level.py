@@ -13,7 +13,7 @@ from models.methods.warm_up import seeded_master, warm_up
 from models.search import Search
 
 _SHARE = 0.2  # of the gap, above the lower bound
-_OF_PROMISE = 0.5  # the level lies at most this share of the way to the value that the last step promised
+_PROMISES = 2.5  # the gap that sets the level is at most this many times the gain that the last step still promises
 _SLACK = 0.25  # how closely a projection must hit the level, as a share of its height above the centre
 _GROWTH = (2.0, 4.0)  # the least and the most by which a side of the box grows between two solves
 
@@ -50,7 +50,7 @@ class _LevelInBox:
     def __call__(self, master: Master, centre: Floats, radius: Floats) -> Floats:
         search = self._search
         lower, share = search.best.value, search.options.step or _SHARE
-        highest = _OF_PROMISE * max(self._promised - lower, 0.0)
+        widest = _PROMISES * max(self._promised - lower, 0.0)
         while True:
             master.confine(centre - radius, centre + radius)
             master.solve(search.deadline)
@@ -58,12 +58,12 @@ class _LevelInBox:
             self._promised = promised = master.model_value
             if lower == -np.inf:  # a warm start has no value yet from which to set a level
                 return radius
-            if highest == np.inf and search.warm:  # the first box lies around good prices, so its promise counts
-                highest = _OF_PROMISE * max(promised - lower, 0.0)
+            if widest == np.inf and search.warm:  # the first box lies around good prices, so its promise counts
+                widest = _PROMISES * max(promised - lower, 0.0)
             pressed = master.pressed
             if not pressed.any():
                 self._summit = promised
-            target = lower + min(share * max(min(self._summit, search.upper_bound) - lower, 0.0), highest)
+            target = lower + share * min(max(min(self._summit, search.upper_bound) - lower, 0.0), widest)
             if promised >= target:
                 search.record(target, promised)
                 return radius

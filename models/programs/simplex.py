@@ -98,9 +98,9 @@ class LinearProgram:
 
     def _approach(self, duals: Floats, deadline: float) -> None:
         """Taking the rows' worth off every cost changes no solution, and gives the slack basis those duals."""
-        columns = np.arange(self.columns, dtype=np.int32)
-        cost = self.highs.getCols(len(columns), columns)[2]
-        starts, rows, values = self.highs.getColsEntries(len(columns), columns)[1:]
+        columns = np.arange(self.columns)
+        cost = self.highs.getCols(len(columns), columns.astype(np.int32))[2]
+        starts, rows, values = self.highs.getColsEntries(len(columns), columns.astype(np.int32))[1:]
         worth = np.append(duals, np.zeros(self.rows - len(duals)))[rows] * values
         self.set_costs(columns, cost - sum_by(columns.repeat(np.diff(starts, append=len(rows))), worth, len(cost)))
         try:

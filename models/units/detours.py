@@ -128,7 +128,9 @@ class Reference:
         kept = chosen[owner]
         whole = self.quantities.take(unit, axis=1)
         whole[:, schedule[owner[kept]], cell[kept] % periods] += detours.changes[:, kept]
-        return Schedules(np.array(unit, np.int64), whole[0] > 0.5, whole[1], whole[2:-1], whole[-1], np.zeros(len(unit)))
+        return Schedules(
+            np.array(unit, np.int64), whole[0] > 0.5, whole[1], whole[2:-1], whole[-1], np.zeros(len(unit))
+        )
 
 
 @compiled

@@ -66,7 +66,9 @@ class Schedules:
         """For each schedule, its unit and checksums that tell it from the unit's others."""
         weights = checksum_weights(2 + len(self.reserve_mw), self.on.shape[1])
         mw = np.einsum("ut,t->u", self.output_mw, weights[0]) + np.einsum("kut,kt->u", self.reserve_mw, weights[2:])
-        return list(zip(self.unit.tolist(), mw.tolist(), ((self.cost + self.on) * weights[1]).sum(axis=1).tolist(), strict=True))
+        return list(
+            zip(self.unit.tolist(), mw.tolist(), ((self.cost + self.on) * weights[1]).sum(axis=1).tolist(), strict=True)
+        )
 
     def quantities(self) -> Floats:
         """Commitment, output, each offer of reserve and cost, stacked in that order."""

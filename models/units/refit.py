@@ -72,6 +72,10 @@ def _refit(
             starts = first > 0 or not unit.may_begin_on
             if starts:
                 paid = first_start_cost[row, first] if stop < 0 else restart_cost[row, first - stop]
+                free = stop < 0 and unit.may_stop_at_once and first >= unit.down and unit.standby == 0
+                if free and unit.stop_cost + restart_cost[row, first] < paid:  # it may claim to have just stopped
+                    paid = restart_cost[row, first]
+                    cost[index, 0] += unit.stop_cost
                 fine &= unit.start_cap >= -TOLERANCE_MW and paid < np.inf and (stop < 0 or first - stop >= unit.down)
                 cost[index, max(first - 1, 0)] += paid
             stop = first + 1

@@ -4,9 +4,7 @@ import argparse
 import sys
 from dataclasses import replace
 
-from pipeline.common.errors import InputError, RunError
-
-_COMMITMENT_SECONDS = 120.0
+from pipeline.cli._pricer import add_commitment_options, commitment_options, pricer_messages
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--trace", action="store_true", help="also print the value, bound and level during the run")
     tuning = parser.add_argument_group("tuning")
     tuning.add_argument(
-        "--threads", type=int, metavar="N", help="threads for the units' schedules (default: all cores)"
+        "--threads", type=int, metavar="N", help="threads for the units' schedules (default: all cores, up to 8)"
     )
     tuning.add_argument("--max-iterations", type=int, metavar="N", help="stop after N iterations")
     tuning.add_argument(
@@ -45,61 +43,51 @@ def configure(parser: argparse.ArgumentParser) -> None:
     tuning.add_argument(
         "--projection", default="box", metavar="P", help="for the level methods: box (default), max or euclidean"
     )
-    tuning.add_argument(
-        "--commitment-gap",
-        type=float,
-        default=1e-4,
-        metavar="G",
-        help="for --uplift, ip and primal-dual (default: 1e-4)",
-    )
-    tuning.add_argument(
-        "--commitment-time-limit",
-        type=float,
-        metavar="S",
-        help=f"for --uplift, ip and primal-dual (default: --time-limit, else {_COMMITMENT_SECONDS:g})",
-    )
+    add_commitment_options(parser.add_argument_group("the commitment, for --uplift, ip and primal-dual"))
 
 
 def run(args: argparse.Namespace) -> int:
+    with pricer_messages(args.case):
+        return _price(args)
+
+
+def _price(args: argparse.Namespace) -> int:
     import models
     from models.options import Options
-    from pipeline.desk.price_report import as_json, as_text
-    from pipeline.ingest.files.case_file import case_name, read_case
+    from pipeline.desk.price_report import as_json, as_text, commitment_warning
+    from pipeline.ingest.files.case_file import read_case, read_commitment, write_commitment
 
     names = ("method", "rule", "gap", "time_limit", "threads", "max_iterations", "step", "projection", "intuitive")
-    options = {name: getattr(args, name) for name in names}
-    limits = (args.commitment_time_limit, args.time_limit, _COMMITMENT_SECONDS)
-    commitment_options = {"gap": args.commitment_gap, "time_limit": next(s for s in limits if s is not None)}
-    try:
-        for given in (options, commitment_options):  # a wrong option should not wait for a solve
-            Options(**given)
-        case = read_case(args.case)
-        if args.rule in ("ip", "primal-dual"):  # their work is the search for a commitment
-            options["time_limit"] = commitment_options["time_limit"]
-        pricing = models.price(case, commitment_gap=args.commitment_gap, **options)
-        case, commitment = replace(case, flow_based=pricing.flow_based or case.flow_based), pricing.commitment
-        if args.uplift and not commitment:
-            try:
-                commitment = models.commit(case, **commitment_options)
-            except models.SolverError as error:  # the prices are still worth printing
-                print(f"hullcast: no uplift: {error}", file=sys.stderr)
-        settlement = models.settle(case, pricing, commitment) if args.uplift and commitment else None
-    except models.OptionError as error:
-        raise InputError(str(error)) from None
-    except models.CaseError as error:
-        raise InputError(f"{case_name(args.case)}: {error}") from None
-    except models.SolverError as error:
-        raise RunError(f"{case_name(args.case)}: {error}") from None
+    options, searching = {name: getattr(args, name) for name in names}, commitment_options(args)
+    for each in (options, searching):  # a wrong option should not wait for a solve
+        Options(**each)
+    if args.rule in ("ip", "primal-dual"):  # their work is the search for a commitment
+        options["time_limit"] = searching["time_limit"]
+    elif (args.commitment or args.save_commitment) and not args.uplift:
+        raise models.OptionError("a commitment needs --uplift, or the rule ip or primal-dual")
+    case, given = read_case(args.case), read_commitment(args.commitment) if args.commitment else None
+    pricing = models.price(case, commitment=given, commitment_gap=args.commitment_gap, **options)
+    case, commitment = replace(case, flow_based=pricing.flow_based or case.flow_based), pricing.commitment
+    if args.uplift and not commitment:
+        try:
+            commitment = models.commit(case, keep=given, **searching)
+        except models.SolverError as error:  # the prices are still worth printing
+            print(f"hullcast: no uplift: {error}", file=sys.stderr)
+    settlement = models.settle(case, pricing, commitment) if args.uplift and commitment else None
 
     if args.json:
         print(as_json(pricing, commitment, settlement, args.trace))
     else:
         print(as_text(case, pricing, commitment, settlement, args.trace))
+    if commitment and args.save_commitment:
+        write_commitment(args.save_commitment, commitment)
     if commitment and commitment.status != models.Status.OPTIMAL:
         gap = (pricing.primal_dual or commitment).gap
-        print(f"hullcast: the commitment stopped at its time limit with a gap of {gap:.1e}", file=sys.stderr)
+        print(f"hullcast: {commitment_warning(commitment, gap, settlement)}", file=sys.stderr)
     if pricing.status == models.Status.OPTIMAL:
         return int(args.uplift and not settlement)
+    if pricing.status == models.Status.NOT_PROVEN:
+        return 1
     left = (pricing.primal_dual or pricing).gap
     proven = "no gap is proven" if left is None else f"the gap is {left:.1e}"
     if args.intuitive:

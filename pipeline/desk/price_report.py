@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict, astuple
 
-from models import Case, Commitment, Pricing, Settlement
+from models import Case, Commitment, Pricing, Settlement, Status
 from models.reserves import PRICES, REQUIRED
 from pipeline.common.text import aligned, printable
 
@@ -11,8 +11,27 @@ _SHOWN = 0.005  # the table leaves out units whose amounts all round to nothing
 _RESERVES = ("reserve", "down", "non-spinning")
 
 
+def commitment_summary(commitment: Commitment) -> dict[str, object]:
+    return {name: getattr(commitment, name) for name in ("status", "cost", "lower_bound", "gap", "unserved_mw")}
+
+
+def commitment_warning(commitment: Commitment, gap: float, settlement: Settlement | None) -> str:
+    """Why the figures that rest on an unproven commitment are not to be trusted."""
+    how = "is another case's, and has" if commitment.status == Status.NOT_PROVEN else "stopped at its time limit with"
+    text = f"the commitment {how} a gap of {gap:.1e}"
+    if commitment.unserved_mw:
+        text += f"; it leaves {commitment.unserved_mw:,.1f} MW of demand unserved over all periods, at the price cap"
+    if settlement:
+        text += f"; the cheapest commitment's uplift lies between {_uplift_range(settlement, 'and')}"
+    return text
+
+
+def _uplift_range(settlement: Settlement, word: str) -> str:
+    return f"{settlement.least_uplift:,.2f} {word} {settlement.total_uplift:,.2f}"
+
+
 def as_json(pricing: Pricing, commitment: Commitment | None, settlement: Settlement | None, trace: bool) -> str:
-    scalars = ("status", "dual_value", "upper_bound", "gap", "method", "rule", "iterations", "seconds")
+    scalars = ("status", "dual_value", "upper_bound", "gap", "method", "rule", "iterations", "oracle_calls", "seconds")
     document = {name: getattr(pricing, name) for name in scalars}
     for name in ("prices", *PRICES):
         document[name] = dict(zip(pricing.zones, getattr(pricing, name).tolist(), strict=True))
@@ -25,10 +44,14 @@ def as_json(pricing: Pricing, commitment: Commitment | None, settlement: Settlem
     if trace:
         document["trace"] = [asdict(entry) for entry in pricing.trace]
     if commitment:
-        document["commitment"] = {name: getattr(commitment, name) for name in ("status", "cost", "lower_bound", "gap")}
+        document["commitment"] = commitment_summary(commitment)
     if settlement:
         totals = {"total": settlement.total_uplift, "make_whole": settlement.make_whole}
-        document["uplift"] = totals | asdict(settlement)
+        accounts = [
+            {name: value for name, value in vars(account).items() if not name.endswith("_mw")}
+            for account in settlement.accounts
+        ]
+        document["uplift"] = totals | vars(settlement) | {"accounts": accounts}
     return json.dumps(document)
 
 
@@ -44,7 +67,8 @@ def as_text(
     lines = [aligned([["period", *(printable(name) for name, _ in columns)], *rows], indent=""), ""]
     lines.append(
         f"{pricing.status}: rule {pricing.rule}, method {pricing.method}, "
-        f"{pricing.iterations} iteration{'s' * (pricing.iterations != 1)}, {pricing.seconds:.2f} s"
+        f"{pricing.iterations} iteration{'s' * (pricing.iterations != 1)}, "
+        f"{pricing.oracle_calls} oracle call{'s' * (pricing.oracle_calls != 1)}, {pricing.seconds:.2f} s"
     )
     bound = "" if pricing.gap is None else f", upper bound {pricing.upper_bound:,.2f}, gap {pricing.gap:.1e}"
     lines.append(f"dual value {pricing.dual_value:,.2f}{bound}")
@@ -58,7 +82,9 @@ def as_text(
         lines.append(f"constraints replaced to make the prices intuitive: {len(pricing.flow_based.intuitive)}")
     if trace:
         lines += ["", _trace_table(pricing)]
-    return "\n".join([*lines, "", *_settlement_report(settlement)] if settlement else lines)
+    if settlement and commitment:
+        lines += ["", *_settlement_report(settlement, proven=commitment.status == Status.OPTIMAL)]
+    return "\n".join(lines)
 
 
 def _trace_table(pricing: Pricing) -> str:
@@ -68,16 +94,16 @@ def _trace_table(pricing: Pricing) -> str:
     return aligned([["seconds", "dual value", "upper bound", "level", "model value"], *rows], indent="")
 
 
-def _settlement_report(settlement: Settlement) -> list[str]:
+def _settlement_report(settlement: Settlement, proven: bool) -> list[str]:
     amounts = [
         (account, (account.profit, account.make_whole, account.lost_opportunity)) for account in settlement.accounts
     ]
     rows = [
-        [printable(account.name), printable(account.zone), *(f"{amount:z,.2f}" for amount in money)]
+        [printable(account.name), account.kind, printable(account.zone), *(f"{amount:z,.2f}" for amount in money)]
         for account, money in amounts
         if max(map(abs, money)) >= _SHOWN
     ]
-    lines = [aligned([["unit", "zone", "profit", "make-whole", "lost opportunity"], *rows], indent="")]
+    lines = [aligned([["unit", "kind", "zone", "profit", "make-whole", "lost opportunity"], *rows], left=3, indent="")]
     if idle := len(amounts) - len(rows):
         lines.append(f"({idle} more with nothing earned, owed or lost)")
     totals = {
@@ -88,5 +114,7 @@ def _settlement_report(settlement: Settlement) -> list[str]:
         "total uplift": settlement.total_uplift,
         "make-whole payments": settlement.make_whole,
     }
-    sums = [[name, f"{amount:,.2f}"] for name, amount in totals.items()]
-    return [*lines, "", aligned([["", "amount"], *sums], indent="")]
+    sums = {name: f"{amount:,.2f}" for name, amount in totals.items()}
+    if not proven:
+        sums["total uplift"] = _uplift_range(settlement, "to")
+    return [*lines, "", aligned([("", "amount"), *sums.items()], indent="")]

@@ -86,3 +86,20 @@ def test_the_pricer_takes_a_document_or_a_file(tmp_path):
         hullcast.price(CASE, method="subgradient", max_iterations=2)
     with pytest.raises(hullcast.InputError, match="demand"):
         hullcast.price({"time_periods": 1})
+
+
+def test_a_study_gives_labelled_tables_and_its_commitment_serves_a_changed_case(tmp_path):
+    study = hullcast.study(CASE, ["chp", "ip"])
+    assert study.prices.set_index("rule")["price_eur_mwh"].to_dict() == pytest.approx({"chp": 65, "ip": 50})
+    at_ip = study.accounts.merge(study.schedules).set_index("rule").loc["ip"]
+    assert at_ip[["revenue", "cost", "scheduled_mw", "preferred_mw", "on"]].tolist() == pytest.approx(
+        [2000, 3500, 40, 0, 1]
+    )
+    study.save_commitment(tmp_path / "commitment.json")
+    with pytest.warns(hullcast.ForecastWarning, match="is another case's"):
+        dearer = hullcast.compare(
+            hullcast.change_unit(CASE, "gas", marginal_cost=60), "chp", tmp_path / "commitment.json"
+        )
+    assert dearer.loc[0, ["mean_price_eur_mwh", "commitment_cost"]].tolist() == pytest.approx([75, 3900])
+    with pytest.raises(hullcast.InputError, match="unknown rule 'lmp'"):
+        hullcast.compare(CASE, ["lmp"])

@@ -105,7 +105,7 @@ def test_too_many_units_are_refused_before_any_is_read():
 
 def test_price_checks_a_case_built_in_python():
     case = market_case(0)
-    with pytest.raises(models.CaseError, match=r"demand.A\[0\]"):
+    with pytest.raises(models.CaseError, match=r"demand_mw.A\[0\]"):
         models.price(replace(case, demand_mw=case.demand_mw * np.nan))
     with pytest.raises(models.CaseError, match="'G0' appears 2 times"):
         models.price(replace(case, thermal_units=case.thermal_units[:1] * 2))

@@ -92,3 +92,17 @@ def test_extreme_point_s_value_is_the_referee_s():
     pricing = models.price(case, method="extreme-point")
     assert pricing.status == "optimal"
     assert pricing.dual_value == pytest.approx(referee.dual_value(case, pricing), rel=1e-7)
+
+
+@pytest.mark.parametrize("method", ["accpm", "polyak", "level"])
+def test_the_value_is_that_of_the_prices_however_small_the_costs(method):
+    def case_in(money):
+        wind = {"power_output_minimum": 0, "power_output_maximum": 900, "marginal_cost": [3 * money, 5 * money]}
+        store = dict.fromkeys(("turbine_maximum", "pump_maximum", "level_maximum"), 500)
+        store |= {"initial_level": 0, "final_level": 0, "pump_efficiency": 0.9, "turbine_efficiency": 1}
+        parts = {"renewable_generators": {"wind": wind}, "storage_units": {"lake": store}}
+        return single_zone([700, 800], unit(50, 200, 4 * money, start=90 * money), **parts)
+
+    pricing = models.price(case_in(1e-6), method=method, max_iterations=200)
+    expected = referee.dual_value(case_in(1), replace(pricing, prices=1e6 * pricing.prices))
+    assert 1e6 * pricing.dual_value == pytest.approx(expected, rel=1e-9)

@@ -1,12 +1,15 @@
 import io
 import json
 import re
+import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import models
+from models.formulation.matrix import MatrixModel
 from pipeline.cli import main
 from pipeline.ingest.files import case_file
 from tests.models.textbook import EXAMPLES, RELIEF, document, unit
@@ -157,3 +160,89 @@ def test_missing_and_oversized_files(run, tmp_path, monkeypatch):
     assert status == 2
     assert "absent.json: cannot be read" in err
     assert "larger than the limit" in err
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (
+            "thermal_generators",
+            "thermal_units",
+            "thermal_units: unknown key, ignored; the nearest known one is 'thermal_g",
+        ),
+        ("price_cap", "Price cap", "the nearest known one is 'price_cap'"),
+        (
+            '"lag"',
+            '"lags": 1, "lag"',
+            "G1.startup[0].lags: unknown key, ignored, here and in 1 more; the nearest known one",
+        ),
+        ('"power_output_t0": 0', '"power_output_t0": 80', "power_output_t0: the unit is off, yet produces 80 MW"),
+    ],
+)
+def test_what_may_not_be_the_market_that_was_meant_is_warned_of_once(run, old, new, message):
+    status, _, err = run(contents=json.dumps(document([5], unit(0, 9, 1), unit(0, 9, 2, initial=3))).replace(old, new))
+    assert (status, err.count("\n"), err.count("case.json: "), message in err) == (0, 1, 1, True)
+
+
+def test_a_misspelt_key_is_named_beside_the_error_that_it_causes_and_pglib_s_names_are_known(run):
+    status, _, err = run(contents=RAMPING.replace("ramp_up_limit", "ramp_up_limits"))
+    assert (status, "known one is 'ramp_up_limit'" in err, "ramp_up_limit: is missing" in err) == (2, True, True)
+    assert run(contents=json.dumps(document([5], unit(0, 9, 1, name="G1"))))[2] == ""
+
+
+def test_units_of_one_name_are_told_apart_by_their_kind(run):
+    wind = {"G1": {"power_output_minimum": 0, "power_output_maximum": 2}}
+    out = run("--uplift", contents=json.dumps(document([8], unit(0, 9, 1, start=9), renewable_generators=wind)))[1]
+    assert [line.split()[1] for line in out.splitlines() if line.startswith("G1")] == ["thermal", "convex"]
+
+
+def test_a_commitment_that_stops_with_demand_unserved_says_so_and_gives_uplift_as_a_range(run, monkeypatch):
+    contents = json.dumps(document([60], unit(10, 100, 20, start=100)))
+
+    def first_solution_only(matrix, gap, deadline, incumbent=None):  # as when time runs out with every unit off
+        matrix.program.set_bounds(matrix.binaries, 0.0, 0.0)
+        matrix.program.solve()
+        return -float("inf")
+
+    monkeypatch.setattr(MatrixModel, "solve_integer", first_solution_only)
+    _, out, err = run("--uplift", "--rule", "dispatch", contents=contents)
+    # The dual value is 1200 at these prices, and 1260 at best. Serving nothing costs 60,000.
+    assert "leaves 60.0 MW of demand unserved" in err and "between 60.00 and 58,800.00" in err
+    assert "60.00 to 58,800.00" in out
+    printed = json.loads(run("--uplift", "--json", contents=contents)[1])
+    assert (printed["commitment"]["unserved_mw"], printed["uplift"]["least_uplift"]) == pytest.approx((60, 0), abs=1e-6)
+
+
+def test_compare_settles_one_commitment_that_can_be_saved_and_reused(run, tmp_path, capfd):
+    saved, tables = tmp_path / "commitment.json", tmp_path / "tables"
+    assert run("--uplift", "--save-commitment", str(saved))[0] == 0
+    command = ["compare", str(tmp_path / "case.json"), "--commitment", str(saved), "--commitment-time-limit", "1e-9"]
+    assert main([*command, "--json", "--csv", str(tables)]) == 0
+    printed = json.loads(capfd.readouterr().out)
+    assert [row["rule"] for row in printed["summary"]] == ["chp", "dispatch", "relaxed", "ip"]
+    for row in printed["summary"]:
+        assert row["total_uplift"] == pytest.approx(7340 - row["dual_value"])
+    schedules, accounts = (
+        pd.read_csv(tables / f"{name}.csv").query("rule == 'chp'") for name in ("schedules", "accounts")
+    )
+    demand = EXAMPLES["ramping"].document["demand"]
+    assert schedules.groupby("period")["scheduled_mw"].sum().tolist() == pytest.approx(demand)
+    assert accounts["cost"].sum() == pytest.approx(7340)
+    assert accounts["revenue"].sum() == pytest.approx(10 * demand[0] + 10 * demand[1] + 276 * demand[2])
+    assert main([*command, "--rules", "chp"]) == 0
+    assert "365.00" in capfd.readouterr().out
+
+    status, _, err = run("--uplift", "--commitment", str(saved), contents=RAMPING.replace("G2", "G3"))
+    assert (status, "the commitment belongs to another case" in err) == (2, True)
+    assert "case.json: is not a saved commitment" in run("--uplift", "--commitment", str(tmp_path / "case.json"))[2]
+
+
+def test_the_command_loads_no_library_that_it_does_not_need(run, tmp_path):
+    run()  # fills the cache of compiled code
+    check = (
+        "import sys; from pipeline.cli import main; main();"
+        "print([name for name in ('scipy.linalg', 'pandas', 'pyomo', 'pipeline.cli.backfill') if name in sys.modules])"
+    )
+    command = [sys.executable, "-c", check, "price", str(tmp_path / "case.json")]
+    out = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "276.00" in out and out.endswith("[]\n")

@@ -1,8 +1,10 @@
-"""Read a case file."""
+"""Read a case file, and read and write a saved commitment."""
 
 import json
 import sys
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +28,25 @@ def case_name(path: str) -> str:
 
 def read_case(path: str) -> models.Case:
     """The case in a JSON file in UTF-8, UTF-16 or UTF-32. Raises `InputError` naming file, place and cause."""
-    try:
+    with _naming(path):
         document = _document(_contents(path))
         _refuse_other_formats(document)
         return models.parse_case(document)
+
+
+def read_commitment(path: str) -> models.Commitment:
+    with _naming(path):
+        return models.parse_commitment(_document(_contents(path)))
+
+
+def write_commitment(path: str, commitment: models.Commitment) -> None:
+    Path(path).write_text(json.dumps(models.commitment_document(commitment)), encoding="utf-8")
+
+
+@contextmanager
+def _naming(path: str) -> Iterator[None]:
+    try:
+        yield
     except models.CaseError as error:
         raise InputError(f"{case_name(path)}: {error}") from None
 
