@@ -96,7 +96,9 @@ class Desk:
         now, repository = self.clock.now.astimezone(market_time.BRUSSELS), self.definitions.get_repository_def()
         requests: list[dg.RunRequest] = []
         with (
-            dg.build_schedule_context(self.instance, now, {"store": self.store}, repository) as context,
+            dg.build_schedule_context(None, now, {"store": self.store}, repository) as context,
+            # A context takes only an instance on disk, and the accident "full disk" is about the home's.
+            patch.object(dg.ScheduleEvaluationContext, "instance", self.instance),
             suppress(Exception),
         ):
             requests += schedule.evaluate_tick(context).run_requests or []

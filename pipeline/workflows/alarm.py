@@ -61,7 +61,7 @@ def raise_alarm(
 def deliver_alerts(home: Home, last_webhook: SecretStr | None = None, patient: bool = True) -> None:
     """Post the alerts that are waiting, oldest first. `last_webhook` serves while the settings cannot be read.
 
-    A caller that comes back soon, and must not wait for a webhook that hangs, is not `patient`.
+    A caller that will soon be back is not `patient`: it tries once, and does not wait for another sender.
     """
     if not waiting_alerts(home):
         return
@@ -127,6 +127,8 @@ def _request(method: str, address: SecretStr, attempts: int, body: dict[str, str
             with _kept_out_of_logs(url):
                 reply = requests.request(method, url, json=body, timeout=_TIMEOUT_S, stream=True)
                 reply.close()
+        except requests.Timeout:
+            return f"no reply within {_TIMEOUT_S} s"
         except (requests.RequestException, ValueError) as error:
             cause = type(error).__name__
         else:

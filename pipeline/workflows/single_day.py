@@ -11,6 +11,7 @@ from pipeline.common.moment import DEFAULT_TIMING, MOST_LEAD_DAYS, Timing
 from pipeline.publish.database import publish
 from pipeline.settings import Settings
 from pipeline.store.home import Home
+from pipeline.store.results.records import Kind
 from pipeline.store.results.stored_runs import Run
 from pipeline.workflows import stages
 from pipeline.workflows.alarm import deliver_alerts, raise_alarm, report_damage, reported, send_heartbeat
@@ -41,7 +42,7 @@ def forecast(
         publish(home, urgent=live)
     if first.quality is Quality.POOR:
         raise_alarm(home, attempt, why_poor(first))
-    elif live and lead_days == 1:
+    elif first.record.kind is Kind.LIVE and lead_days == 1:
         send_heartbeat(home)
     if live:
         report_damage(home)

@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
@@ -13,6 +14,16 @@ from pathlib import Path
 import dagster as dg
 import pytest
 import requests
+from dagster._core.remote_origin import RegisteredCodeLocationOrigin, RemoteInstigatorOrigin, RemoteRepositoryOrigin
+from dagster._core.scheduler.instigation import (
+    InstigatorState,
+    InstigatorStatus,
+    InstigatorType,
+    ScheduleInstigatorData,
+    TickData,
+    TickStatus,
+)
+from dagster._utils.error import SerializableErrorInfo
 
 from assets.instance import LOCATION, instance_folder, prune_history
 from assets.watch import Watch
@@ -155,3 +166,24 @@ def test_the_watch_notices_a_lost_socket_and_a_silent_daemon(small_home, monkeyp
         assert "its socket code is gone" in watch.trouble
         watch._check_daemon()
         assert "daemon has been silent" in watch.trouble
+
+
+def test_a_tick_that_failed_outside_our_code_is_posted_once(small_home):
+    origin = RemoteInstigatorOrigin(
+        RemoteRepositoryOrigin(RegisteredCodeLocationOrigin(LOCATION), "r"), "every_morning"
+    )
+    schedule = InstigatorState(
+        origin, InstigatorType.SCHEDULE, InstigatorStatus.RUNNING, ScheduleInstigatorData("0 8 * * *")
+    )
+    with dg.instance_for_test() as instance, listening() as hook:
+        add_setting(small_home, f'operations.webhook_url = "{hook.url}"')
+        instance.add_instigator_state(schedule)
+        for kind, message in (("ReportedError", "no such setting"), ("DagsterUserCodeUnreachableError", "timed out")):
+            ids = (schedule.instigator_origin_id, "every_morning", InstigatorType.SCHEDULE, TickStatus.FAILURE)
+            error = SerializableErrorInfo(f"{kind}: {message}", [], kind)
+            instance.create_tick(TickData(*ids, time.time(), error=error, selector_id=schedule.selector_id))
+        watch = Watch(small_home, instance, small_home.root / "code")
+        for _ in range(2):
+            watch._report_ticks()
+    [text] = hook.texts
+    assert "a tick of every_morning failed. DagsterUserCodeUnreachableError: timed out" in text
