@@ -25,6 +25,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 from unittest.mock import patch
 
@@ -167,10 +168,13 @@ def _with_nulls(content: bytes, sites: slice, hours: slice) -> bytes:
 
 
 @contextmanager
-def _full_disk(room_bytes: int) -> Iterator[None]:
+def _full_disk(desk: Desk) -> Iterator[None]:
     """A limit on file size makes writes fail as a full disk does, and needs no privilege."""
+    # The mock of this service needs the disk to make its workbook, so it is made first.
+    for year in (desk.clock.now.year - 1, desk.clock.now.year):
+        desk.world.eex_carbon(SimpleNamespace(path=str(year)))
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (room_bytes, limits[1]))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (desk.random.choice([0, 10**6]), limits[1]))
     try:
         yield
     finally:
@@ -241,7 +245,7 @@ ACCIDENTS = (
     Accident("ENTSO-E down", lambda desk: _bad_replies(desk, ["entsoe"], lambda _: Reply(status=503))),
     Accident("all services down", lambda desk: _bad_replies(desk, SERVICES, lambda _: Reply(status=503)), "HTTP 503"),
     Accident("webhook down", _webhook_down),
-    Accident("full disk", lambda desk: _full_disk(desk.random.choice([0, 10**6])), "File too large"),
+    Accident("full disk", _full_disk, "File too large"),
 )
 
 

@@ -339,7 +339,7 @@ def test_no_schedule_minds_a_client_that_locks_the_database(deployment):
 def test_a_misspelt_setting_is_posted_by_the_tick_and_by_the_deadline_check(deployment, webhook):
     add_setting(deployment.home, f'operations.webhook_url = "{webhook.url}"\noperations.catchup_days = 3')
     for clock in ("08:00", "08:05"):
-        with pytest.raises(alerts.ReportedError):
+        with pytest.raises(dg.DagsterError, match="every_morning"):
             deployment.tick(schedules.every_morning, MONDAY, clock)
     deployment.alert(deployment.play(schedules.before_the_auction, MONDAY, "11:50"))
     tick, deadline = webhook.texts
