@@ -59,9 +59,12 @@ def _causes(instance: dg.DagsterInstance, run: dg.DagsterRun) -> list[str]:
     if errors := [event.step_failure_data.error for event in events(dg.DagsterEventType.STEP_FAILURE)]:
         # Dagster wraps our exception in one of its own, which only names the step.
         return [(it.cause or it).message.strip() for it in errors if it] + _failed_feeds(checks)
-    # A process that was killed leaves only the code server's note.
+    # A process that died or could not start leaves only Dagster's own notes.
+    notes = [(it.message or "", it.engine_event_data.error) for it in events(dg.DagsterEventType.ENGINE_EVENT)]
     return [
-        it.message for it in events(dg.DagsterEventType.ENGINE_EVENT) if it.message and "Run execution" in it.message
+        f"{note}: {error.message.strip()}" if error else note
+        for note, error in notes
+        if error or note.startswith("Run execution process")
     ]
 
 
