@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from pipeline.common.errors import InputError
-from pipeline.ingest.files.series.hours import NUMBER_COLUMN
+from pipeline.ingest.files.series.hours import NUMBER_COLUMN, hour_columns
 from pipeline.ingest.files.series.quantities import OTHER_THINGS, OUTPUT, partial_quantity, with_status
 from pipeline.ingest.files.series.timing import NOT_A_PERIOD, NOT_A_START
 from pipeline.ingest.parsing import Has, Hints, Layout, UnusedError
@@ -68,8 +68,8 @@ def advice(error: UnrecognisedError, path: str, hints: Hints, layouts: Sequence[
         for kind, test in sorted(tests, key=lambda pair: -len(pair[1].columns))
         if len(lacking := test.lacking(header)) == 1 and len(test.columns) > 2
     ]
-    if hints.fuel and header:
-        return "; name its columns with --time-column and --value-column"
+    if header and (hints.fuel or hour_columns(header)):
+        return "; name its column of days with --time-column" + ", and its price with --value-column" * bool(hints.fuel)
     if guess := _guess(dict(zip(error.header, error.sample, strict=False)), path.rsplit("/", 1)[-1], hints):
         return f"{''.join(nearly[:1])}. {_tried_call(*guess, path, read)}"
     return nearly[0] if nearly else "; docs/importing.md lists the columns" if header else ""

@@ -7,20 +7,12 @@ from typing import NamedTuple
 from pipeline.ingest.vocabulary.spelling import key
 
 _MONTH_NAMES = (
-    "jan january januar janvier januari janv",
-    "feb february februar fevrier februari fevr",
-    "mar march marz mrz mars maart mrt",
-    "apr april avril avr",
-    "may mai mei",
-    "jun june juni juin",
-    "jul july juli juillet juil",
-    "aug august aout augustus",
-    "sep sept september septembre",
-    "oct october okt oktober octobre",
-    "nov november novembre",
-    "dec december dez dezember decembre",
+    "jan january januar janvier januari janv, feb february februar fevrier februari fevr, "
+    "mar march marz mrz mars maart mrt, apr april avril avr, may mai mei, jun june juni juin, "
+    "jul july juli juillet juil, aug august aout augustus, sep sept september septembre, "
+    "oct october okt oktober octobre, nov november novembre, dec december dez dezember decembre"
 )
-_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()}
+_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES.split(","), 1) for name in names.split()}
 _CLOCK = re.compile(
     r"(?:[T ,_]+| at )(?P<hour>\d{1,2})[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)? ?(?P<half>[AP]M)?"
     r" ?\(?(?P<label>Z|UTC|GMT|CES?T|MES?Z)?(?P<offset>[-+]\d\d(?::?\d\d)?)?\)?$",

@@ -47,8 +47,7 @@ class Table:
         """The other rows, with a note that names what the column held in the unwanted ones."""
         if not unwanted.any():
             return self
-        names = self.text(column)[unwanted].dropna().unique()
-        listed = ", ".join(names[:_MOST_NAMED]) + (", ..." if len(names) > _MOST_NAMED else "")
+        listed = _listed(list(self.only(unwanted).text(column).dropna().unique()), _MOST_NAMED)
         self.notes.append(f"{unwanted.sum():,} rows left out, {why}: {listed}")
         return self.only(~unwanted)
 
@@ -156,6 +155,5 @@ def _names_zone(column: str) -> bool:
     return any(zone_of("_".join(part)) for length in (1, 2, 3) for part in (words[:length], words[-length:]))
 
 
-def _listed(headers: list[str]) -> str:
-    more = len(headers) - _MOST_COLUMNS_NAMED
-    return ", ".join(headers[:_MOST_COLUMNS_NAMED]) + (f" and {more} more" if more > 0 else "")
+def _listed(names: list[str], most: int = _MOST_COLUMNS_NAMED) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

@@ -4,7 +4,16 @@ import re
 
 from pipeline.ingest.vocabulary.spelling import key
 
-_SYNONYMS = {"euro": "eur", "cent": "ct", "cents": "ct", "eurocent": "ct", "c": "ct", "snt": "ct", "maw": "mw"}
+_SYNONYMS = {
+    "euro": "eur",
+    "cent": "ct",
+    "cents": "ct",
+    "eurocent": "ct",
+    "c": "ct",
+    "snt": "ct",
+    "z": "pln",
+    "maw": "mw",
+}
 _CURRENCY = "euro?|ct|cents?|eurocent|usd|gbp|chf|pln|czk|huf|ron|bgn|dkk|nok|sek|rsd|mkd|bam|hrk|uah|ore"
 # Too short to mean a currency unless an amount of energy follows.
 _SIGNS = "c|snt|p|kr|zl?|kc|ft|lei"
@@ -13,7 +22,7 @@ _AT_END = re.compile(
     rf"(?P<amount>[kmg]wh?|maw)(?:_?el?)?|(?P<alone>{_CURRENCY}))$"
 )
 _NOT_POWER_OR_PRICE = re.compile(
-    r"(^|_)(m_?s|km_?h|mph|knots?|deg_?c|celsius|percent|pct|w_m2|hpa|mm|p_?u)(_\d)?$|speed|temperat|radia|factor"
+    r"(^|_)(m_?s|km_?h|mph|knots?|deg_?c|celsius|percent|pct|w_m2|hpa|mm|p_?u|100?_?m)(_|$)|speed|temper|radia|factor"
 )
 _SHOWN = {"ct": "ct", "p": "p", "kw": "kW", "kwh": "kWh", "mw": "MW", "mwh": "MWh", "gwh": "GWh"}
 # What turns a value into MW, MWh or EUR/MWh.

@@ -36,7 +36,7 @@ _ZONES = {
     "LV": ("10YLV-1001A00074", "Latvia"),
     "ME": ("10YCS-CG-TSO---S", "Montenegro"),
     "MK": ("10YMK-MEPSO----8", "North Macedonia"),
-    "NL": ("10YNL----------L", "Netherlands|The Netherlands|Niederlande|Nederland|NLD"),
+    "NL": ("10YNL----------L", "Netherlands|The Netherlands|Niederlande|Nederland|Holland|NLD"),
     "NO_1": ("10YNO-1--------2", ""),
     "NO_2": ("10YNO-2--------T", "Norway 2|Norwegen 2"),
     "NO_3": ("10YNO-3--------J", ""),

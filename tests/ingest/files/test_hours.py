@@ -46,6 +46,10 @@ def test_ends_that_are_only_likely_are_asked_about(load, refusal):
     assert "runs from 01:00 to midnight" in load.report.warnings[0]
 
 
+def test_a_column_of_starts_beats_a_bare_time(load):
+    assert firsts(load(timed("period_start,time,price_NL", "2024-06-03T11:00Z,5")))["prices NL"][0] == "10:00"
+
+
 def test_an_interval_in_another_zone_is_no_sign_of_ends(load):
     text = "time,period_utc,price_NL\n2024-01-03 00:00,23:00 - 00:00,50\n2024-01-03 01:00,00:00 - 01:00,51"
     assert firsts(load(text)) == {"prices NL": ("23:00", 60, 50)}
@@ -58,6 +62,8 @@ def test_an_interval_in_another_zone_is_no_sign_of_ends(load):
         (ORDINARY, range(24)),
         (ORDINARY, [f"H{n:02}" for n in range(1, 25)]),
         (ORDINARY, [f"{n:02} - {(n + 1) % 24:02}" for n in range(24)]),
+        (ORDINARY, [f"{n:02}:00" for n in range(1, 25)]),
+        (ORDINARY, [f"{n:02}:00 - {n + 1:02}:00" for n in range(24)]),
         (SPRING, range(1, 24)),
         (SPRING, [1, 2, *range(4, 25)]),
         (AUTUMN, range(1, 26)),
@@ -73,6 +79,8 @@ def test_numbered_quarters_and_a_named_column(load):
     text = table("Data,Periodo", [f"{AUTUMN},{number}" for number in range(1, 101)])
     for column in ("Data", "Periodo"):
         assert_whole_day(load(text, time_column=column)["prices"], AUTUMN, "15min")
+    text = table("date,hour,quarter", [f"{SPRING},{hour},{quarter}" for hour in range(1, 24) for quarter in "1234"])
+    assert_whole_day(load(text)["prices"], SPRING, "15min")
 
 
 def test_hours_numbered_across_the_header(load, refusal):
@@ -81,6 +89,8 @@ def test_hours_numbered_across_the_header(load, refusal):
     header = "Delivery day," + ",".join(f"Hour {hour} Q{quarter}" for hour in range(1, 25) for quarter in range(1, 5))
     text = f"{header}\n{ORDINARY}," + ",".join(map(str, range(100, 196)))
     assert_whole_day(load(text, zone="NL", dataset="prices")["prices"], ORDINARY, "15min")
+    assert refusal(text, zone="NL").endswith("pass --as")
+    assert refusal(text.replace("Delivery day", "Tag")).endswith("--time-column")
     assert "line 2, column 'value': 'x'" in refusal(text.replace("150", "x"), "prices.csv", zone="NL")
 
 

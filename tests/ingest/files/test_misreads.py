@@ -28,6 +28,13 @@ FUELS = "time,coal,gas\n" + "".join(f"2024-06-03T{hour:02}:00Z,104,31\n" for hou
         ("date,gas_eur_mwh\n2024-06-03,30", "a.csv", {"fuel": "coal_eur_t"}, "which holds gas_eur_mwh"),
         (timed("time,price", 500), "a.csv", {"value_columns": ("price",), "dataset": "load_actual"}, "does not fit"),
         (timed("time,Wind (km/h)", 5), "a.csv", SPEED, "neither power, energy nor a price"),
+        (
+            timed("time,PLN/MWh fix", 5),
+            "a.csv",
+            {"value_columns": ("PLN/MWh fix",), "dataset": "prices", "zone": "PL"},
+            "in PLN",
+        ),
+        (FUELS, "a.csv", {"value_columns": ("gas",)}, "looks like fuel prices"),
         (timed("time,price_FI", 50), "prices_incl_VAT.csv", {}, "include tax"),
         (timed("time,price_CZ", 900), "prices_CZK.csv", {}, "is in CZK"),
         (timed(",0", 200).replace("2024", "2020"), "prices.csv", {"zone": "RO"}, "lei"),

@@ -86,6 +86,7 @@ FILES = {
             "DK_1,price,day_ahead,5",
             "FR,solar,generation_actual,7",
             "FR,solar,capacity,9",
+            ",,,3",
         ),
         {"prices DK_1": ("10:00", 60, 5), "generation FR solar": ("10:00", 60, 7)},
     ),

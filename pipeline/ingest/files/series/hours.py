@@ -36,8 +36,13 @@ def hours_as_rows(table: Table, day: str) -> Table:
     return replace(table, cells=cells, headers=headers, hints=replace(table.hints, value_columns=()))
 
 
-def with_times(table: Table, day: str, column: str, values: Iterable[str]) -> Table:
-    """The table with the starts of its periods in the column `day`, and their lengths in `minutes`."""
+def with_times(table: Table, day: str, values: Iterable[str]) -> Table:
+    """If the table numbers its periods: with their starts in the column `day`, and their lengths in `minutes`."""
+    column, *finer = [name for name in table.headers if NUMBER_COLUMN.fullmatch(name) and name != day] or [""]
+    if not column or ":" in table.first(column):
+        return replace(table, hints=replace(table.hints, time_column=column or table.hints.time_column))
+    if finer and set(table.sample(finer[0])) == set("1234"):
+        table = table.with_column(column, table.text(column) + " Q" + table.text(finer[0]))
     table = table.only(~pd.concat([table.blank(name) for name in values], axis="columns").all(axis="columns"))
     zone = times.zone_in(day) or times.zone_in(column) or table.hints.timezone or times.LOCAL
     parts, days = table.keys(column).str.extract(_NUMBER), times.days(table, day)

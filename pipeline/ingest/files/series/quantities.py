@@ -11,7 +11,7 @@ from pipeline.ingest.parsing.reading import UnrecognisedError
 from pipeline.ingest.vocabulary.markets import EARLY_AUCTIONS, STATUS_WORDS, early_auction_in, forecast_or_actual
 from pipeline.ingest.vocabulary.spelling import key, words_of
 from pipeline.ingest.vocabulary.technologies import WEATHER_DRIVEN, technology_of
-from pipeline.ingest.vocabulary.units import is_money, is_other_quantity, split_unit, unit_of
+from pipeline.ingest.vocabulary.units import is_money, is_other_quantity, split_unit
 from pipeline.ingest.vocabulary.zones import zone_of
 
 Names = tuple[str, ...]
@@ -86,8 +86,8 @@ def quantity_of(column: str) -> Quantity | None:
 def partial_quantity(header: str) -> Quantity:
     """What can still be told from a header that is not understood as a whole."""
     words = words_of(header)
-    in_brackets = filter(None, map(unit_of, re.findall(r"[(\[](.+?)[)\]]", header)))
-    unit = split_unit(key(header))[1] or split_unit("_".join(words))[1] or next(in_brackets, None)
+    units = (split_unit("_".join(words[:length]))[1] for length in range(len(words), 0, -1))
+    unit = split_unit(key(header))[1] or next(filter(None, units), None)
     return Quantity(None, unit, forecast_or_actual(words), auction=early_auction_in(words))
 
 
@@ -108,9 +108,9 @@ def quantities_of(table: Table) -> dict[str, Quantity]:
     if chosen := [key(header) for header in table.hints.value_columns]:
         if other := next(filter(is_other_quantity, map(table.headers.__getitem__, chosen)), None):
             table.refuse(f"column {other!r} is neither power, energy nor a price, as its header says")
-        return _with_limits(
-            table, {name: quantity_of(name) or partial_quantity(table.headers[name]) for name in chosen}
-        )
+        found = {name: quantity_of(name) or partial_quantity(table.headers[name]) for name in chosen}
+        _refuse_fuel_prices(table, found)
+        return _with_limits(table, found)
     found = _with_limits(table, {column: quantity for column in table.headers if (quantity := quantity_of(column))})
     if "technology" not in table and any(quantity.datasets for quantity in found.values()):
         # If some headers name a quantity, those that give only a zone or a unit are not read.
@@ -159,8 +159,8 @@ def _with_limits(table: Table, quantities: dict[str, Quantity]) -> dict[str, Qua
             limits[column] = replace(found, direction="export" if way["export"] else "import")
     named = table.name_words & {"constraint", "constraints", "limit", "limits"} or "limit" in "".join(limits)
     both_ways = {found.direction for found in limits.values()} == {"import", "export"}
-    given = table.hints.dataset
-    if given == "allocation_constraint" or (not given and (named or (both_ways and "mtu" in table))):
+    given, from_jao_py = table.hints.dataset, "mtu" in table and all(x.zone and not x.unit for x in limits.values())
+    if given == "allocation_constraint" or (not given and (named or from_jao_py)):
         return quantities | limits
     if both_ways and not quantities.keys() - limits.keys():
         table.refuse("imports and exports apart are no net position; for limits pass --as allocation_constraint")
@@ -213,6 +213,8 @@ def _for_unnamed(table: Table, column: str, given: str | None, labels: pd.DataFr
     status = forecast_or_actual(words)
     if not (found and found[0] in ("prices", "load_forecast", "net_position") and with_status(found, status)):
         cause = f"{table.place}: nothing says what the column {table.headers[column]!r} holds"
+        if table.hints.time_column:
+            raise UnrecognisedError(f"{cause}; pass --as")
         raise UnrecognisedError(cause, list(table.headers.values()), [table.first(name) for name in table.headers])
     table.notes.append(f"what the column {table.headers[column]!r} holds is taken from the file's name")
     return found

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from pipeline.ingest.files.series import statements
-from pipeline.ingest.files.series.hours import NUMBER_COLUMN, hour_columns, hours_as_rows, with_times
+from pipeline.ingest.files.series.hours import hour_columns, hours_as_rows, with_times
 from pipeline.ingest.files.series.labels import check_labels, columns_of_labels, implied_labels, read_labels
 from pipeline.ingest.files.series.quantities import Quantity, dataset_of, quantities_of, quantity_of
 from pipeline.ingest.files.series.statements import COUPLED, Stated
@@ -45,8 +45,8 @@ def _read(table: Table) -> Tables:
     if (day := day_column(table)) and hour_columns(table.headers):
         table = hours_as_rows(table, day)
     quantities = quantities_of(table)
-    if day and quantities and (hour := next(filter(NUMBER_COLUMN.fullmatch, table.headers), None)) not in (None, day):
-        table = with_times(table, day, str(hour), quantities)
+    if day and quantities and table.cells[day].duplicated().any():
+        table = with_times(table, day, quantities)
     timing = Timing.of(table)
     label_columns = columns_of_labels(table, quantities, timing.start)
     # A column `type` may hold technologies, or say what kind of value a row is.

@@ -131,9 +131,10 @@ def stated_parts(table: Table, roles: dict[str, str]) -> Iterator[tuple[Table, S
 
 
 def refuse_taxed(table: Table, header: str) -> None:
-    for place, text in (("its name", table.file_name), (f"column {header!r}", header)):
-        words = "_".join(words_of(text))
-        if _TAX.search(words) and not _UNTAXED.search(words):
+    for place, text in ((f"column {header!r}", header), ("its name", table.file_name)):
+        if _TAX.search(words := "_".join(words_of(text))):
+            if _UNTAXED.search(words):
+                return
             table.refuse(f"{place} says that the prices include tax; only wholesale prices are stored")
 
 

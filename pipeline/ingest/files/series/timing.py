@@ -20,9 +20,8 @@ from pipeline.store.inputs.datasets import DATASETS
 _DAYS = ("date", "datum", "day", "delivery_date", "delivery_day")
 _VALID = ("valid_time", "valid_datetime", "valid_at", "target_time")
 _STARTS = (
-    *_VALID,
-    *("time", "timestamp", "datetime", "date_time", "start", "start_time", "delivery_start", "period_start"),
-    *("interval_start", "mtu", "time_index", "ts", "uhrzeit", "zeit", *_DAYS),
+    *(*_VALID, "delivery_start", "period_start", "interval_start", "time", "timestamp", "datetime", "date_time"),
+    *("start", "start_time", "delivery_time", "mtu", "time_index", "ts", "uhrzeit", "zeit", *_DAYS),
 )
 _ENDS = ("end", "end_time", "delivery_end", "period_end", "interval_end")
 _LENGTHS = (

@@ -28,13 +28,9 @@ def forecast(records: list[dict[str, Any]]) -> Tables:
     if not records:
         return {}
     table = pd.DataFrame(records).drop_duplicates()
-    parts = pd.DataFrame(
-        {
-            "time": pd.to_datetime(table["datetime"], utc=True),
-            "technology": table["offshoreonshore"].map(technology_of) if "offshoreonshore" in table else "solar",
-            "power_mw": table["dayahead11hforecast"].astype("float64"),
-        }
-    )
+    technology = table["offshoreonshore"].map(technology_of) if "offshoreonshore" in table else "solar"
+    parts = table.assign(time=pd.to_datetime(table["datetime"], utc=True), technology=technology)
+    parts["power_mw"] = table["dayahead11hforecast"].astype("float64")
     sums = parts.groupby(["technology", "time"])["power_mw"].agg(["sum", "count", "size"])
     # A sum that lacks one of its regions is unknown, not smaller.
     whole = sums["count"] == sums.groupby("technology")["size"].transform("max")

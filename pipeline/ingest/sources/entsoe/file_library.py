@@ -69,7 +69,7 @@ def _read(table: Table) -> Tables:
         _choose_dataset(table, rows, series)
         series.values = series.values.where(_is_final(table, rows.assign(**series.labels)))
     tables = series_tables(table, rows, value_columns, own_steps=False)
-    return {name: _netted(found) if name == "physical_flow" else found for name, found in tables.items()}
+    return {name: _netted(table, found) if name == "physical_flow" else found for name, found in tables.items()}
 
 
 def _weeks(table: Table) -> pd.DataFrame:
@@ -93,12 +93,14 @@ def _installed_capacity(table: Table, rows: pd.DataFrame) -> Tables:
     return capacity_by_technology(rows.assign(year=year, capacity_mw=found.values).dropna())
 
 
-def _netted(flows: pd.DataFrame) -> pd.DataFrame:
+def _netted(table: Table, flows: pd.DataFrame) -> pd.DataFrame:
     """Each direction has its own row. A period that lacks one of them has no net flow."""
     ends, back = ["from_zone", "to_zone"], flows["from_zone"] > flows["to_zone"]
     turned = flows[back].rename(columns=dict(zip(ends, ends[::-1], strict=True))).eval("flow_mw = -flow_mw")
     both = pd.concat([flows[~back].drop_duplicates(), turned.drop_duplicates()])
-    net = summed(both, ends, "flow_mw")[summed(both.assign(flow_mw=1), ends, "flow_mw")["flow_mw"] == 2]
+    if (one_way := summed(both.assign(flow_mw=1), ends, "flow_mw")["flow_mw"] != 2).any():
+        table.notes.append(f"{one_way.sum():,} flows left out, as the other direction is missing")
+    net = summed(both, ends, "flow_mw")[~one_way]
     return net.set_axis(flows.index[: len(net)])
 
 

@@ -41,7 +41,7 @@ def _read(table: Table) -> Tables:
 
 
 def _read_stacked(table: Table) -> Tables:
-    names = table.keys("region") + "_" + table.keys("variable") + "_" + table.keys("attribute")
+    names = (table.keys("region") + "_" + table.keys("variable") + "_" + table.keys("attribute")).fillna("unnamed")
     rows = table.cells[["utc_timestamp"]].assign(name=names, value=numbers(table, "data")).drop_duplicates()
     table.refuse_any(rows.duplicated(["utc_timestamp", "name"]), "data", "is a second value of its series and time")
     wide = rows.pivot(index="utc_timestamp", columns="name", values="value")
