@@ -16,11 +16,14 @@ from threadpoolctl import threadpool_limits
 import models
 from pipeline.common.market_time import day_end, day_start, days_between
 from pipeline.day.build import assemble
+from pipeline.estimate.market_fit import fit_market
+from pipeline.estimate.network.day_domain import has_published_domain
+from pipeline.estimate.plant.availability import with_outages_as_load
 from pipeline.estimate.prices.ensemble import statistical_prices
-from pipeline.estimate.shared.history import read_history
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.workflows.basis import Basis
+from pipeline.workflows.fits import day_fit
 
 LOOSE_GAP, EXACT_GAP = 1e-4, 1e-9
 # The section of the market's settings, its key, and the value that switches the ingredient off.
@@ -37,20 +40,18 @@ def variants(home: Home, day: date) -> pd.DataFrame:
     """The day's prices in the four zones by each variant, and the auction's."""
     basis = Basis.latest(home, load_settings(home).market)
     with threadpool_limits(1):
-        market, history, statistical = (
-            basis.market,
-            read_history(basis.inputs(day)),
-            statistical_prices(basis.inputs(day)),
-        )
-        model = assemble(history, statistical)
+        market, inputs, fit = basis.market, basis.inputs(day), day_fit(basis, day)
+        statistical = statistical_prices(fit.weekly, fit.recent_prices, with_outages_as_load(inputs))
+        model = assemble(fit.market, inputs, statistical)
         cases = {"nothing": model.case, "reserve": replace(model.case, reserve_mw=0 * model.case.reserve_mw)}
         for name, (section, key, value) in SWITCHES.items():
             changed = market.model_copy(update={section: getattr(market, section).model_copy(update={key: value})})
-            generation_mw = history.generation_mw if changed.calibration.enabled else {}
-            cases[name] = assemble(replace(history, market=changed, generation_mw=generation_mw), statistical).case
-        cases["all statistical forecasts but the ridge"] = assemble(
-            history, dict.fromkeys(statistical, statistical["ridge"])
-        ).case
+            own = replace(
+                inputs, market=changed, generation_mw=inputs.generation_mw if changed.calibration.enabled else {}
+            )
+            cases[name] = assemble(fit_market(own, has_published_domain(own)), own, statistical).case
+        ridge_alone = dict.fromkeys(statistical, statistical["ridge"])
+        cases["all statistical forecasts but the ridge"] = assemble(fit.market, inputs, ridge_alone).case
         results = {name: models.price(case, threads=1) for name, case in cases.items()}
         results |= {f"gap {gap:g}": models.price(model.case, gap=gap, threads=1) for gap in (LOOSE_GAP, EXACT_GAP)}
         results["commitment"] = models.price(model.case, rule="dispatch", threads=1)

@@ -17,7 +17,6 @@ def run(args: argparse.Namespace) -> int:
     from pipeline.common.errors import InputError
     from pipeline.common.market_time import parse_day
     from pipeline.common.moment import Timing
-    from pipeline.day.case_export import day_document
     from pipeline.settings import load_settings
     from pipeline.store.home import Home
     from pipeline.store.results.stored_runs import find_run
@@ -31,6 +30,6 @@ def run(args: argparse.Namespace) -> int:
         document = find_run(home, args.run_id).solution.case_document()
     else:
         basis = Basis.latest(home, load_settings(home).market, timing)
-        document = day_document(day_case(basis, parse_day(args.day)))
+        document = day_case(basis, parse_day(args.day)).document()
     print(json.dumps(document))
     return 0

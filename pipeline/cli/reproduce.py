@@ -12,10 +12,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from pipeline.store.home import Home
     from pipeline.store.results.stored_runs import find_run
-    from pipeline.workflows.reproduction import reproduce
+    from pipeline.workflows.reproduction import other_environment, reproduce
 
     home = Home.open(args.home)
-    differences = reproduce(home, find_run(home, args.run_id))
+    differences = reproduce(home, stored := find_run(home, args.run_id))
+    for line in other_environment(home, stored):
+        print(f"{line}; that can move prices a little")
     for model, difference in differences.items():
         print(f"{model}: largest difference {difference:.3g} EUR/MWh")
     same = max(differences.values()) <= _TOLERANCE_EUR_MWH

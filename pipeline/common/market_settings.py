@@ -140,6 +140,27 @@ class Zone(Area):
     storage: ZoneStorage | None = None
     battery: ZoneBattery | None = None
     capacity_mw: dict[str, Dated]
+    # A reactor's MW, or a list for a station's, which are numbered from 1.
+    reactors: dict[str, Dated | tuple[Dated, ...]] = Field(default_factory=dict)
+    # Stations of public lists, each with its first day out.
+    out_of_market: dict[str, date] = Field(default_factory=dict)
+    typical_output: dict[str, tuple[Share, Share]] = Field(default_factory=dict)  # where it is not the market's
+    river_season_share: Share = 0.0  # how far its typical hydro output is higher at midsummer, and lower in winter
+    balance_error_share: PositiveFloat = 0.1  # of mean load: how far supply less load may be from net export
+
+    @property
+    def balance_error_mw(self) -> float:
+        return self.balance_error_share * self.mean_load_mw
+
+    @property
+    def reactor_units_mw(self) -> dict[str, Dated]:
+        numbered = (
+            {f"{name} {number}": mw for number, mw in enumerate(sizes, 1)}
+            if isinstance(sizes, tuple)
+            else {name: sizes}
+            for name, sizes in self.reactors.items()
+        )
+        return {name: mw for station in numbered for name, mw in station.items() if mw}
 
 
 class Neighbour(Area):
@@ -229,6 +250,9 @@ class MarketSettings(Section):
     def all_zones(self) -> dict[str, Area]:
         """Those in the case, then the outer ones. Each gets a final forecast while it has prices."""
         return {**self.areas, **self.outer_zones}
+
+    def typical_shares(self, zone: str, technology: str) -> tuple[float, float]:
+        return self.zones[zone].typical_output.get(technology, self.typical_output[technology])
 
     def modelled_as(self, zone: str) -> str:
         return "plant" if zone in self.zones else "supply_curve" if zone in self.neighbours else "statistical"

@@ -4,14 +4,15 @@ An early auction's surprise is how far it lay from what we expected of it. For e
 from earlier days how much of each surprise reached the coupled auction. The constants were chosen on 2023.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from models.case import Floats
-from pipeline.correction.median_fit import median_fit
 from pipeline.correction.panel import Panel
-from pipeline.known.cleaning import CleanInputs
-from pipeline.known.lags import daily_mean
-from pipeline.store.inputs.datasets import HISTORY_DAYS
+from pipeline.known.prices import Prices
+from pipeline.learning.lags import daily_mean, recency
+from pipeline.learning.regressions import median_fit
 
 _LEAST_HOURS, _LEAST_PAST_DAYS = 20, 14
 # A surprise beyond this counts less and less: it is more often the early auction's own accident.
@@ -28,39 +29,52 @@ _PULL, _HALF_LIFE_DAYS = 2000.0, 120
 _PRICE_SHARE, _BAND_SHARE = 0.95, 0.6
 
 
-def early_move(inputs: CleanInputs, panel: Panel, price: Floats) -> tuple[Floats, Floats]:
-    """What to add to the day's `price`, zones by hours, and for each zone the share of its error that is left."""
-    move, left, market = np.zeros_like(price), np.ones(len(price)), inputs.market
-    if not (auctions := _auctions(inputs, panel)):
-        return move, left
-    expected = np.concatenate([panel.guess[:, :-1], price[:, None]], axis=1)
-    surprises = [(zone, _tamed(early - expected[zone])) for zone, early in auctions]
-    surprised = np.any([surprise for _, surprise in surprises], axis=0)
-    recency = np.broadcast_to(0.5 ** (np.arange(len(surprised))[::-1, None] / _HALF_LIFE_DAYS), surprised.shape)
-    # Outside the coupling, an early auction is the zone's own.
-    settled = {zone: early for zone, early in auctions if not market.all_zones[panel.zones[zone]].coupled}
-    for zone, error in enumerate(panel.observed - expected):
+@dataclass(frozen=True, eq=False)
+class EarlyFit:
+    weights: dict[int, Floats]  # by a zone's place, for its terms. Empty until an auction is out
+    error_left: Floats  # by zone, the share of its error that the auctions leave
+
+
+def fit_early(prices: Prices, panel: Panel) -> EarlyFit:
+    weights, left = {}, np.ones(len(panel.zones))
+    auctions = _auctions(prices, panel)
+    surprises = [(zone, _tamed(early - panel.guess[zone])) for zone, early in auctions]
+    surprised, settled = np.any([surprise for _, surprise in surprises], axis=0), _settled(prices, panel, auctions)
+    day_weights = np.broadcast_to(recency(len(panel.scored), _HALF_LIFE_DAYS)[:, None], panel.guess.shape[1:])
+    for zone, error in enumerate(panel.observed - panel.guess if auctions else ()):
         seen = np.isfinite(error) & surprised
         if zone in settled:
-            fitted, price_share, band_share = np.nan_to_num(settled[zone] - expected[zone]), 1.0, 1.0
+            fitted, band_share = np.nan_to_num(settled[zone] - panel.guess[zone]), 1.0
         else:
-            terms, prior = zip(*_terms(panel, expected, zone, surprises), strict=True)
-            rows = np.stack(np.broadcast_arrays(*terms), axis=-1)
-            own_prior = _REACH[market.modelled_as(panel.zones[zone])] * np.array(prior)
-            fitted = rows @ median_fit(rows[seen], error[seen], recency[seen], own_prior, _PULL)
-            price_share, band_share = _PRICE_SHARE, _BAND_SHARE
-        move[zone] = price_share * fitted[-1]
+            rows, prior = _terms(panel, panel.guess, zone, surprises)
+            prior = _REACH[prices.market.modelled_as(panel.zones[zone])] * prior
+            weights[zone] = median_fit(rows[seen], error[seen], day_weights[seen], prior, _PULL)
+            fitted, band_share = rows @ weights[zone], _BAND_SHARE
         if seen.sum() >= 24 * _LEAST_PAST_DAYS:
-            before, after = (recency[seen] @ np.abs(it[seen]) for it in (error, error - fitted))
+            before, after = (day_weights[seen] @ np.abs(it[seen]) for it in (error, error - fitted))
             left[zone] = 1 - band_share * max(0.0, 1 - after / (before + 1e-9))
-    return move, left
+    return EarlyFit(weights, left)
 
 
-def _terms(
-    panel: Panel, expected: Floats, zone: int, surprises: list[tuple[int, Floats]]
-) -> list[tuple[Floats, float]]:
+def early_move(fit: EarlyFit, prices: Prices, panel: Panel, price: Floats) -> Floats:
+    """What to add to `price`, which is zones by hours on the panel's one day."""
+    move, auctions = np.zeros_like(price), _auctions(prices, panel)
+    surprises = [(zone, _tamed(early - price[zone])) for zone, early in auctions]
+    for zone, weights in fit.weights.items():
+        move[zone] = _PRICE_SHARE * _terms(panel, price[:, None], zone, surprises)[0][-1] @ weights
+    for zone, early in _settled(prices, panel, auctions).items():
+        move[zone] = np.nan_to_num(early[-1] - price[zone])
+    return move
+
+
+def _settled(prices: Prices, panel: Panel, auctions: list[tuple[int, Floats]]) -> dict[int, Floats]:
+    """Outside the coupling, an early auction is the zone's own."""
+    return {zone: early for zone, early in auctions if not prices.market.all_zones[panel.zones[zone]].coupled}
+
+
+def _terms(panel: Panel, expected: Floats, zone: int, surprises: list[tuple[int, Floats]]) -> tuple[Floats, Floats]:
     """What a zone's error is regressed on, each with its weight when there is no history."""
-    stale, terms = np.isin(panel.table.dates.day_of_week, _STALE_WEEKDAYS)[:, None], []
+    stale, terms = np.isin(panel.weekday, _STALE_WEEKDAYS), []
     for source, surprise in surprises:
         shared, sticky = (
             np.nan_to_num(np.exp(-np.abs(expected[zone] - it) / _NEAR_EUR_MWH)) for it in (expected[source], 0)
@@ -73,18 +87,14 @@ def _terms(
             found = [(surprise, 0.12), (surprise * shared, 0.2), (surprise * sticky, -0.1)]
         alike = sum(panel.modelled[other] == panel.modelled[source] for other, _ in surprises)
         terms += [(term, weight / alike) for term, weight in found]
-    return terms
+    return np.stack(np.broadcast_arrays(*(term for term, _ in terms)), axis=-1), np.array([it for _, it in terms])
 
 
-def _auctions(inputs: CleanInputs, panel: Panel) -> list[tuple[int, Floats]]:
+def _auctions(prices: Prices, panel: Panel) -> list[tuple[int, Floats]]:
     """Those that are out for the day: each one's place among the zones, and its prices by days and hours."""
-    if not inputs.known.series("early_prices", 0).shape[1]:
-        return []
-    table = inputs.known.series("early_prices", HISTORY_DAYS)
-    grids = ((zone, series.to_numpy()[panel.table.positions]) for (zone, _), series in table.items())
     return [
-        (panel.zones.index(zone), grid)
-        for zone, grid in grids
+        (panel.zones.index(zone), grid[-len(panel.scored) :])
+        for (zone, _), grid in prices.early_prices.items()
         if zone in panel.zones and np.isfinite(grid[-1]).sum() >= _LEAST_HOURS
     ]
 

@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from models.case import Floats
-from pipeline.common.digest import table_digest
 from pipeline.common.market_time import BRUSSELS
 from pipeline.day.day_model import DayModel
 from pipeline.day.drivers import FOSSIL
@@ -70,17 +70,21 @@ class HourlyFeatures:
     zones: tuple[str, ...]
     values: np.ndarray  # PRICES and then PLANT, by zones by clock hours
     chp_shape: np.ndarray | None  # zones by hours by quarters, less the hour's mean; None on a day of hours
-    digest: int
 
     @classmethod
-    def of(cls, rows: pd.DataFrame) -> Self:
+    def of(cls, rows: pd.DataFrame | pa.Table) -> Self:
         """Earlier models had one statistical forecast, which stands in for each of today's."""
-        (zone, zones), local = pd.factorize(rows["zone"]), rows["time"].dt.tz_convert(BRUSSELS).dt
-        hour, quarter = zone * 24 + local.hour.to_numpy(), local.minute.to_numpy() // 15
+        table = rows if isinstance(rows, pa.Table) else pa.Table.from_pandas(rows, nthreads=1)
+        zone, zones = pd.factorize(table["zone"].to_numpy())
+        period, times = pd.factorize(table["time"].to_numpy())
+        local = pd.DatetimeIndex(times, tz="UTC").tz_convert(BRUSSELS)
+        hour, quarter = zone * 24 + local.hour.to_numpy()[period], local.minute.to_numpy()[period] // 15
 
         def means(cells: np.ndarray, name: str, *shape: int) -> Floats:
             counts = np.bincount(cells, minlength=np.prod(shape))
-            totals = np.bincount(cells, rows[name if name in rows else "regression_eur_mwh"], len(counts))
+            totals = np.bincount(
+                cells, table[name if name in table.column_names else "regression_eur_mwh"].to_numpy(), len(counts)
+            )
             grid = (totals / np.where(counts, counts, np.nan)).reshape(shape)
             # The hour that the spring clock change skips.
             grid[:, 2] = np.where(np.isnan(grid[:, 2]), grid[:, 3], grid[:, 2])
@@ -88,9 +92,9 @@ class HourlyFeatures:
 
         values = np.array([means(hour, name, len(zones), 24) for name in (*PRICES, *PLANT)])
         shape = None
-        if rows["minutes"].iloc[0] == 15:
+        if table["minutes"][0].as_py() == 15:
             shape = means(hour * 4 + quarter, "chp_eur_mwh", len(zones), 24, 4) - values[0][..., None]
-        return cls(tuple(zones), values.astype(np.float32), shape, table_digest(rows))
+        return cls(tuple(zones), values.astype(np.float32), shape)
 
     def in_zones(self, grids: np.ndarray, zones: Sequence[str]) -> np.ndarray:
         """The second axis laid out for other zones, NaN where the run lacks one."""

@@ -1,38 +1,122 @@
-"""Learning what the first guess misses: by boosted trees, one set for all zones, and from like hours."""
+"""Learning what the first guess misses: by one model for all zones, and in the modelled ones from like hours."""
+
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from models.case import Floats
-from pipeline.correction.like_hours import like_hour_errors
 from pipeline.correction.panel import ENOUGH_LIKE_DAYS, Panel
-from pipeline.correction.predictors import run_predictors
-from pipeline.estimate.prices.trees import Trees
-from pipeline.known.lags import last_day, matrix, sampled
+from pipeline.estimate.prices.ensemble import MEMBER_SHARES
+from pipeline.learning.gaussian_process import Features, GaussianProcess, Kernel, at_hours, recent_hours
+from pipeline.learning.lags import Predictors, daily_mean, last_day, matrix, sampled
+from pipeline.learning.regressions import Trees
 
 _HALF_LIFE_DAYS, _MODELLED_WEIGHT, _ROWS = 180, 4.0, 60_000
 # A short history would be overfitted by many trees, so there is at most one for each day of it.
 _MOST_ROUNDS, _LEAF_ROWS = 120, 200
 _OPTIONS = {"learning_rate": 0.2, "alpha": 0.04, "num_leaves": 20, "max_bin": 63, "feature_fraction": 0.4}
-# Each learns much that the other does too. Outside the modelled zones the trees are alone.
-_TREE_SHARE, _LIKE_HOUR_SHARE, _LONE_TREE_SHARE = 0.65, 0.55, 0.85
-_ENOUGH_LIKE_HOUR_DAYS = 21
+# Each learns much that the other does too. Outside the modelled zones the pooled model is alone.
+_POOLED_SHARE, _LIKE_HOUR_SHARE, _LONE_POOLED_SHARE = 0.65, 0.55, 0.85
+_ENOUGH_LIKE_HOUR_DAYS, _LEAST_WEIGHT = 21, 0.05
+_LARGE_ERROR_EUR_MWH, _NEAR_ZERO_EUR_MWH = 15.0, 5.0
+_HOUR = np.arange(24)
 
 
+@dataclass(frozen=True, eq=False)
 class Corrector:
-    def __init__(self, panel: Panel) -> None:
-        target = (panel.observed - panel.guess) / panel.table.scale_eur_mwh
+    trees: Trees | None
+
+    @classmethod
+    def fit(cls, panel: Panel) -> Self:
+        target = (panel.observed - panel.guess) / panel.scale_eur_mwh
         weights = np.isfinite(target) * panel.weights(ENOUGH_LIKE_DAYS, _HALF_LIFE_DAYS)
-        weights[panel.modelled] *= _MODELLED_WEIGHT
-        cells, self._trees = sampled(weights, _ROWS), None
-        if len(cells[0]) >= 2 * _LEAF_ROWS:
-            rows, rounds = matrix(run_predictors(panel), cells), min(_MOST_ROUNDS, panel.scored_days)
-            self._trees = Trees(rows, target[cells], rounds, min_data_in_leaf=_LEAF_ROWS, **_OPTIONS)
+        weights[list(panel.modelled)] *= _MODELLED_WEIGHT
+        if len((cells := sampled(weights, _ROWS))[0]) < 2 * _LEAF_ROWS:
+            return cls(None)
+        rows, rounds = matrix(_predictors(panel), cells), min(_MOST_ROUNDS, int(panel.scored.sum()))
+        return cls(Trees.fit(rows, target[cells], rounds, min_data_in_leaf=_LEAF_ROWS, **_OPTIONS))
 
     def predict(self, panel: Panel) -> Floats:
-        """Zones by hours, for the panel's last day."""
-        price = panel.guess[:, -1] + _LIKE_HOUR_SHARE * like_hour_errors(panel, panel.weights(_ENOUGH_LIKE_HOUR_DAYS))
-        if self._trees is None:
-            return price
-        change = self._trees.predict(matrix(run_predictors(panel), last_day(len(panel.zones)))).reshape(-1, 24)
-        share = np.where(panel.modelled, _TREE_SHARE, _LONE_TREE_SHARE)[:, None]
-        return price + share * change * panel.table.scale_eur_mwh[-1]
+        change = (
+            self.trees.predict(matrix(_predictors(panel), last_day(len(panel.zones)))) if self.trees else np.zeros(24)
+        )
+        return change.reshape(-1, 24) * panel.scale_eur_mwh[-1]
+
+
+def fit_like_hours(panel: Panel) -> GaussianProcess:
+    hours, weights = recent_hours(len(panel.scored), panel.lead_days), panel.weights(_ENOUGH_LIKE_HOUR_DAYS)
+    errors = np.where(weights > _LEAST_WEIGHT, (panel.observed - panel.guess)[list(panel.modelled)], np.nan)
+    tamed = _LARGE_ERROR_EUR_MWH * np.arcsinh(at_hours(errors, hours) / _LARGE_ERROR_EUR_MWH)
+    noise = 1 / at_hours(weights, hours).clip(min=_LEAST_WEIGHT)
+    return GaussianProcess.fit(Kernel.named("errors"), _features(panel, hours), hours, tamed, noise, centred=False)
+
+
+def corrected_hours(corrector: Corrector, like_hours: GaussianProcess, panel: Panel) -> Floats:
+    """Zones by hours, for the panel's last day."""
+    modelled = np.array(panel.modelled)
+    price = panel.guess[:, -1] + np.where(modelled, _POOLED_SHARE, _LONE_POOLED_SHARE)[:, None] * corrector.predict(
+        panel
+    )
+    price[modelled] += _LIKE_HOUR_SHARE * like_hours.predict(_features(panel, _HOUR), _HOUR)
+    return price
+
+
+def _predictors(panel: Panel) -> Predictors:
+    """What the runs know: how the members differ, margins, congestion and recent errors.
+
+    Hardly any is the same all day, since a model would use it to tell the days apart and learn each by heart.
+    """
+    guess, chp, yesterday = panel.guess, panel.chp, panel.known["price_yesterday"]
+    padded = np.pad(guess, ((0, 0), (0, 0), (1, 1)), mode="edge")
+    in_euro = {
+        "guess": guess,
+        "chp_less_guess": chp - guess,
+        **{f"{name}_less_guess": panel.member(name) - guess for name in MEMBER_SHARES},
+        "median_less_guess": np.median(panel.members, axis=0) - guess,
+        "chp_less_statistical_modelled": panel.over_modelled(chp - panel.statistical),
+        "spread": guess - panel.over_modelled(guess),
+        "chp_spread": chp - panel.over_modelled(chp),
+        "less_baseload": guess - daily_mean(guess),
+        "less_highest": guess - guess.max(axis=-1, keepdims=True),
+        "less_lowest": guess - guess.min(axis=-1, keepdims=True),
+        "less_hour_before": guess - padded[..., :-2],
+        "less_hour_after": guess - padded[..., 2:],
+        "less_yesterday": guess - yesterday,
+        "less_last_night": guess - yesterday[..., -1:],
+        "reserve_price": panel.plant["reserve_eur_mwh"],
+        "error_yesterday": panel.known["error_yesterday"],
+        "error_last_night": panel.known["error_yesterday"][..., -1:],
+        "recent_error": panel.known["recent_error"],
+    }
+    # A gas plant's cost makes years of cheap and dear fuel alike. But prices stick at zero whatever it is.
+    return {name: grid / panel.scale_eur_mwh for name, grid in in_euro.items()} | {
+        "guess_eur_mwh": guess,
+        "chp_eur_mwh": chp,
+        "lowest_member_eur_mwh": panel.members.min(axis=0),
+        "highest_member_eur_mwh": panel.members.max(axis=0),
+        "yesterday_eur_mwh": yesterday,
+        "zone": np.arange(len(panel.zones))[:, None, None],
+        "hour": _HOUR,
+        **{name: panel.plant[name] for name in ("margin_mw", "held_back_mw", "storage_mw")},
+    }
+
+
+def _features(panel: Panel, hours: np.ndarray) -> Features:
+    modelled = list(panel.modelled)
+    guess = panel.guess[modelled]
+    in_euro = {
+        "price": guess,
+        **{f"{name}_less_guess": panel.member(name)[modelled] - guess for name in ("chp", "recent", "net")},
+        "spread": guess - guess.mean(axis=0),
+        "baseload": daily_mean(guess),
+        "less_baseload": guess - daily_mean(guess),
+        "slope": np.gradient(guess, axis=-1),
+    }
+    grids = {name: (grid / panel.scale_eur_mwh).clip(-1, 3) for name, grid in in_euro.items()}
+    grids["near_zero"] = np.arcsinh(guess / _NEAR_ZERO_EUR_MWH)
+    grids |= {
+        f"{name}_gw": panel.plant[f"{name}_mw"][modelled].sum(axis=0) / 1000
+        for name in ("margin", "held_back", "storage")
+    }
+    return {name: at_hours(grid, hours) for name, grid in grids.items()}

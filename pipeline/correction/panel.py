@@ -1,52 +1,51 @@
-"""Earlier runs and the day's own, laid out like the price table: zones by days by 24 clock hours."""
+"""Runs laid out like the prices, as zones by days by 24 clock hours, and the first guess from their forecasts."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from datetime import date
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from models.case import Floats
-from pipeline.common.market_time import BRUSSELS
-from pipeline.correction import RUN_HISTORY_DAYS
-from pipeline.correction.blend import blended, statistical_mean
 from pipeline.correction.features import PLANT, PRICES, HourlyFeatures
-from pipeline.known.cleaning import CleanInputs
-from pipeline.known.clock_table import PriceTable
-from pipeline.known.lags import gapless
+from pipeline.estimate.prices.ensemble import MEMBER_SHARES
+from pipeline.known.prices import Prices
+from pipeline.learning.lags import Lags, Predictors, daily_mean, gapless, recency
 
-# A week less than may be read, because the learners are fitted as of the week's Monday.
-RUN_DAYS = RUN_HISTORY_DAYS - 7
 ENOUGH_LIKE_DAYS = 120
 # So many days of prices come before the first run, for its lags.
 _LAG_DAYS = 30
+_CHP_SHARE = 0.5
+_BLEND_HALF_LIFE_DAYS, _BLEND_PULL_EUR_MWH, _LEAST_ERROR_EUR_MWH = 30, 300.0, 3.0
+_STICKY_EUR_MWH, _STRETCH = 2.0, 6.0
 
 
 @dataclass(frozen=True)
 class EarlierRuns:
-    features_of: Callable[[date], HourlyFeatures | None]
-    # The days whose run knew other things than today's, or was made by another model. They teach less.
+    features: Mapping[date, HourlyFeatures]
+    # The days whose run knew other things than today's, or was made by another model. They count less.
     unlike: Collection[date] = ()
-
-    def before(self, day: date) -> dict[date, HourlyFeatures]:
-        days = (day - timedelta(age) for age in range(RUN_DAYS, 0, -1))
-        return {past: found for past in days if (found := self.features_of(past))}
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    table: PriceTable
+    """Every array has the days as its last axis but one. The last day is the delivery day."""
+
     zones: tuple[str, ...]
-    modelled: np.ndarray  # by zone
+    modelled: tuple[bool, ...]
+    lead_days: int
+    scale_eur_mwh: Floats
+    rest: Floats
+    weekday: np.ndarray
+    unlike: np.ndarray
     observed: Floats  # NaN where unknown, as on the last day
     members: Floats  # `chp` and the statistical forecasts, NaN where there is no run
     plant: dict[str, Floats]  # NaN also where a zone's plant is not modelled
-    guess: Floats
-    scored: np.ndarray  # by day, whether a run can be compared with the auction
-    unlike: np.ndarray  # by day
+    shifts: Floats  # zones by days by members: how far each one's weight in the guess departs from the usual
+    known: Predictors  # what each day knew of earlier prices and errors
 
     @property
     def chp(self) -> Floats:
@@ -58,59 +57,109 @@ class Panel:
 
     @cached_property
     def statistical(self) -> Floats:
-        return statistical_mean(self.members)
+        return _statistical_mean(self.members)
 
     @cached_property
-    def past_prices(self) -> Floats:
-        """Without gaps; a zone that has no prices takes the mean of the others."""
-        held = [gapless(grid) if np.isfinite(grid).any() else None for grid in self.observed]
-        common = np.mean([grid for grid in held if grid is not None], axis=0)
-        return np.array([common if grid is None else grid for grid in held])
+    def guess(self) -> Floats:
+        start = self.statistical + _CHP_SHARE * (self.chp - self.statistical)
+        return start + (np.nan_to_num(self.members - start) * np.moveaxis(self.shifts, -1, 0)[..., None]).sum(axis=0)
 
-    @property
-    def scored_days(self) -> int:
-        return int(self.scored.sum())
+    @cached_property
+    def scored(self) -> np.ndarray:
+        """Days by one: whether a run can be compared with the auction."""
+        return np.asarray(np.isfinite(self.observed - self.chp).any(axis=(0, 2)))[:, None]
 
     @property
     def like_days(self) -> int:
         return int((self.scored & ~self.unlike).sum())
 
+    def over_modelled(self, grid: Floats) -> Floats:
+        return np.asarray(grid[list(self.modelled)].mean(axis=0))
+
     def weights(self, enough_like_days: int, half_life_days: float = np.inf) -> Floats:
-        """Days by one: how much each run counts."""
-        age_days = np.arange(len(self.scored))[::-1, None]
-        return _likeness(self.scored, self.unlike, enough_like_days) * 0.5 ** (age_days / half_life_days)
+        """Days by one: how much each run counts. Unlike ones fade, and are gone once there are enough like ones."""
+        unlike_weight = max(0.0, 1 - self.like_days / enough_like_days) ** 2
+        return np.where(self.unlike, unlike_weight, 1.0) * recency(len(self.unlike), half_life_days)[:, None]
 
-    def last_days(self, days: int) -> Self:
-        grids = {name: getattr(self, name)[..., -days:, :] for name in ("observed", "members", "guess")}
-        plant = {name: grid[:, -days:] for name, grid in self.plant.items()}
-        table, scored, unlike = self.table.last_days(days), self.scored[-days:], self.unlike[-days:]
-        return replace(self, table=table, plant=plant, scored=scored, unlike=unlike, **grids)
+    def last_day(self) -> Self:
+        def cut(part: Any) -> Any:
+            if isinstance(part, dict):
+                return {name: cut(grid) for name, grid in part.items()}
+            return part[..., -1:, :].copy() if isinstance(part, np.ndarray) else part
 
-    def cells(self, today: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-        """The zone and clock hour of each row."""
-        return pd.Index(self.zones).get_indexer(today["zone"]), today["time"].dt.tz_convert(BRUSSELS).dt.hour.to_numpy()
+        return replace(self, **{field.name: cut(getattr(self, field.name)) for field in fields(self)})
 
-
-def _likeness(scored: np.ndarray, unlike: np.ndarray, enough_days: int) -> Floats:
-    """Unlike runs fade, and are gone once there are enough like ones."""
-    return np.where(unlike, max(0.0, 1 - (scored & ~unlike).sum() / enough_days) ** 2, 1.0)[:, None]
+    def with_run(self, run: HourlyFeatures, prices: Prices) -> Self:
+        """For a panel of one day."""
+        members, plant = _split(run.in_zones(run.values, self.zones)[:, :, None])
+        return replace(self, members=members, plant=plant, scale_eur_mwh=prices.scale_eur_mwh[-1:])
 
 
-def read_panel(
-    inputs: CleanInputs, zones: Sequence[str], runs: Mapping[date, HourlyFeatures], unlike_days: Collection[date]
-) -> Panel:
-    day = inputs.known.day
-    table = inputs.prices.last_days((day - min(runs)).days + _LAG_DAYS)
-    shape = (len(zones), len(table.dates), 24)
-    observed = np.array([table.prices.get(zone, np.full(shape[1:], np.nan)) for zone in zones])
+def stretched(price: Floats) -> Floats:
+    """Auction prices stick near zero, where much plant bids. On this scale errors there are as large as elsewhere."""
+    return price + _STRETCH * np.arcsinh(price / _STICKY_EUR_MWH)
+
+
+def read_panel(prices: Prices, zones: Sequence[str], earlier: EarlierRuns) -> Panel:
+    """The last day has no run yet."""
+    ages = {day: age for day in earlier.features if 0 < (age := (prices.day - day).days) < len(prices.dates)}
+    prices = prices.last_days(max(ages.values(), default=0) + _LAG_DAYS)
+    shape = (len(zones), len(prices.dates), 24)
     grids = np.full((len(PRICES) + len(PLANT), *shape), np.nan, np.float32)
-    for past, run in runs.items():
-        grids[:, :, (past - day).days - 1] = run.in_zones(run.values, zones)
+    for day, age in ages.items():
+        grids[:, :, -1 - age] = earlier.features[day].in_zones(earlier.features[day].values, zones)
+    panel = Panel(
+        tuple(zones),
+        tuple(zone in prices.market.zones for zone in zones),
+        prices.lead_days,
+        prices.scale_eur_mwh,
+        prices.common_rest,
+        prices.dates.day_of_week.to_numpy()[:, None],
+        prices.dates.isin(pd.to_datetime(list(earlier.unlike)))[:, None],
+        np.array([prices.prices.get(zone, np.full(shape[1:], np.nan)) for zone in zones]),
+        *_split(grids),
+        shifts=np.zeros((*shape[:2], len(PRICES))),
+        known={},
+    )
+    panel = replace(panel, shifts=_shifts(panel))
+    panel.known.update(_known(panel))
+    return panel
+
+
+def _split(grids: np.ndarray) -> tuple[Floats, dict[str, Floats]]:
     members = grids[: len(PRICES)].astype(float)
-    members[0] = np.where(np.isnan(members[0]), statistical_mean(members), members[0])
-    modelled = np.isin(zones, list(inputs.market.zones))
-    scored = np.asarray(np.isfinite(observed - members[0]).any(axis=(0, 2)))
-    unlike = table.dates.isin(pd.to_datetime(list(unlike_days)))
-    guess = blended(members, observed, _likeness(scored, unlike, ENOUGH_LIKE_DAYS), table.lags)
-    plant = dict(zip(PLANT, grids[len(PRICES) :], strict=True))
-    return Panel(table, tuple(zones), modelled, observed, members, plant, guess, scored, unlike)
+    members[0] = np.where(np.isnan(members[0]), _statistical_mean(members), members[0])
+    return members, dict(zip(PLANT, grids[len(PRICES) :], strict=True))
+
+
+def _statistical_mean(members: Floats) -> Floats:
+    return np.tensordot(list(MEMBER_SHARES.values()), members[1:], axes=1)
+
+
+def _shifts(panel: Panel) -> Floats:
+    """One step of a median regression from the usual weights, for each day on the days that it knew."""
+    departures, error = np.nan_to_num(np.moveaxis(panel.members - panel.guess, 0, -1)), panel.observed - panel.guess
+    weights = np.nan_to_num(panel.weights(ENOUGH_LIKE_DAYS) / np.maximum(np.abs(error), _LEAST_ERROR_EUR_MWH))
+    both = np.concatenate([departures, np.nan_to_num(error)[..., None]], axis=-1)
+    products = np.swapaxes(departures * weights[..., None], -1, -2) @ both
+    fading = Lags(panel.lead_days).fading(error.shape[1], _BLEND_HALF_LIFE_DAYS)
+    sums = (fading @ products.reshape(*products.shape[:2], -1)).reshape(products.shape)
+    return np.linalg.solve(sums[..., :-1] + _BLEND_PULL_EUR_MWH * np.eye(len(PRICES)), sums[..., -1:])[..., 0].astype(
+        float
+    )
+
+
+def _known(panel: Panel) -> Predictors:
+    """For a forecast made further ahead, "yesterday" is the last day whose auction it knew."""
+    lags, error = Lags(panel.lead_days), panel.observed - panel.guess
+    held = [gapless(grid) if np.isfinite(grid).any() else None for grid in panel.observed]
+    common = np.mean([grid for grid in held if grid is not None], axis=0)
+    size = np.abs(stretched(panel.observed) - stretched(panel.guess))
+    return {
+        "price_yesterday": lags.last(np.array([common if grid is None else grid for grid in held])),
+        "error_yesterday": lags.last(error),
+        "recent_error": lags.recent(error, 7),
+        "recent_error_size": lags.recent(size, 14),
+        "latest_error_size_daily": lags.recent(daily_mean(size), 3),
+        "recent_error_size_daily": lags.recent(daily_mean(size), 14),
+    }

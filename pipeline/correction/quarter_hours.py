@@ -1,19 +1,17 @@
 """The shape of prices within each hour, for days of quarter-hours. Arrays are zones by days by hours by quarters."""
 
-from collections.abc import Mapping
-from datetime import date
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from models.case import Floats
 from pipeline.correction.features import HourlyFeatures
-from pipeline.correction.median_fit import median_fit
-from pipeline.correction.panel import Panel
-from pipeline.known.cleaning import CleanInputs
-from pipeline.known.clock_table import clock_cells
+from pipeline.correction.panel import EarlierRuns, Panel
+from pipeline.known.prices import SHAPE_DAYS, Prices
+from pipeline.learning.lags import Lags
+from pipeline.learning.regressions import median_fit
 
-_DAYS, _HALF_LIFE_DAYS = 28, 10
+_HALF_LIFE_DAYS = 10
 _OFFSETS = np.array([-0.375, -0.125, 0.125, 0.375])
 _BOW = _OFFSETS**2 - (_OFFSETS**2).mean()
 # The weights with nothing to learn from, for the terms in `_terms`. They were chosen on three weeks of October 2025.
@@ -21,60 +19,67 @@ _PRIOR = np.array([0.5, 0.5, 0.3, 0.15, 0.35])
 _PULL = 300.0
 
 
-def within_hour(inputs: CleanInputs, panel: Panel, runs: Mapping[date, HourlyFeatures]) -> tuple[Floats, Floats]:
-    """Zones by hours by quarters: the day's prices less their hours' means; and by zone, the typical error of that."""
-    panel = panel.last_days(_DAYS + 1)
-    observed = _observed_shapes(inputs, panel)
-    terms = _terms(panel, observed, _chp_shapes(inputs.known.day, panel, runs))
+@dataclass(frozen=True, eq=False)
+class QuarterFit:
+    conditions: Floats  # of the past hours
+    sawtooth: Floats  # what the slope through the hours missed in them
+    recency: Floats  # one by days
+    weights: Floats  # zones by terms
+    error_eur_mwh: Floats  # by zone
+
+
+def fit_quarters(prices: Prices, panel: Panel, earlier: EarlierRuns) -> QuarterFit:
+    guess, scale = panel.guess[:, -SHAPE_DAYS - 1 :], panel.scale_eur_mwh[-SHAPE_DAYS - 1 :]
+    chp, dates = np.full((*guess.shape, 4), np.nan), prices.dates.date[-guess.shape[1] : -1]
+    observed = np.array([prices.quarter_shapes.get(zone, chp[0]) for zone in panel.zones])
+    for place, day in enumerate(dates):
+        if (run := earlier.features.get(day)) and run.chp_shape is not None:
+            chp[:, place] = run.in_zones(run.chp_shape[None], panel.zones)[0]
+    past = _conditions(guess, scale), observed - _slope(guess)
+    recency = Lags(panel.lead_days).fading(guess.shape[1], _HALF_LIFE_DAYS)
+    terms = _terms(guess, scale, chp, *past, recency)
     seen = np.isfinite(observed) & np.isfinite(terms).all(axis=-1)
-    shape, error = np.zeros_like(observed[:, -1]), np.zeros(len(observed))
+    weights, errors = np.zeros((len(guess), len(_PRIOR))), np.full(len(guess), np.nan)
     for zone, name in enumerate(panel.zones):
         rows, targets = terms[zone][seen[zone]], observed[zone][seen[zone]]
         # An auction outside the coupling may still trade hours.
-        if len(rows) or inputs.market.all_zones[name].coupled:
-            weights = median_fit(rows, targets, np.ones(len(rows)), _PRIOR, _PULL)
-            shape[zone] = terms[zone, -1] @ weights
-            error[zone] = np.abs(rows @ weights - targets if len(rows) else shape[zone]).mean()
-    return shape, error
+        if len(rows) or prices.market.all_zones[name].coupled:
+            weights[zone] = median_fit(rows, targets, np.ones(len(rows)), _PRIOR, _PULL)
+        sizes = rows @ weights[zone] - targets if len(rows) else _slope(guess[zone]) * weights[zone].any()
+        errors[zone] = np.abs(np.nan_to_num(sizes)).mean()
+    return QuarterFit(past[0].astype(np.float32), past[1].astype(np.float32), recency[-1:], weights, errors)
 
 
-def _terms(panel: Panel, observed: Floats, chp: Floats) -> Floats:
+def within_hour(fit: QuarterFit, panel: Panel, run: HourlyFeatures) -> Floats:
+    """Zones by hours by quarters: the day's prices less their hours' means."""
+    assert run.chp_shape is not None
+    chp = run.in_zones(run.chp_shape[None], panel.zones)[0][:, None]
+    terms = _terms(panel.guess, panel.scale_eur_mwh, chp, fit.conditions, fit.sawtooth, fit.recency)
+    return np.einsum("zhqt,zt->zhq", terms[:, -1], fit.weights)
+
+
+def _slope(guess: Floats) -> Floats:
+    return np.gradient(guess, axis=-1)[..., None] * _OFFSETS
+
+
+def _conditions(guess: Floats, scale_eur_mwh: Floats) -> Floats:
+    rise = np.gradient(guess, axis=-1)
+    return np.nan_to_num([3 * guess / scale_eur_mwh, np.arcsinh(rise / 8), 3 * rise / scale_eur_mwh])
+
+
+def _terms(
+    guess: Floats, scale: Floats, chp: Floats, past_conditions: Floats, sawtooth: Floats, recency: Floats
+) -> Floats:
     """The model's shape, the hourly slope and its bend, and what the slope has missed: usually, and in like hours."""
-    guess, scale = panel.guess, panel.table.scale_eur_mwh
-    rise, padded = np.gradient(guess, axis=-1), np.pad(guess, ((0, 0), (0, 0), (1, 1)), mode="edge")
-    slope, bend = rise[..., None] * _OFFSETS, np.diff(padded, 2)[..., None] * _BOW
-    age = np.subtract.outer(*[np.arange(guess.shape[1])] * 2)
-    recency = np.where(age >= panel.table.lags.lead_days, 0.5 ** (age / _HALF_LIFE_DAYS), 0)
-    traits = np.nan_to_num([3 * guess / scale, np.arcsinh(rise / 8), 3 * rise / scale])
-    likeness = 1 / (1 + sum((trait[:, :, None] - trait[:, None]) ** 2 for trait in traits)) ** 2
-    teeth = observed - slope
-    weights = recency[..., None] * likeness * np.isfinite(teeth[:, None, :, :, 0])
-    like = np.einsum("zdeh,zehq->zdhq", weights, np.nan_to_num(teeth)) / (weights.sum(axis=2)[..., None] + 0.1)
-    return np.stack([np.where(np.isnan(chp), slope, chp), slope, bend, _usual(teeth, recency), like], axis=-1)
-
-
-def _observed_shapes(inputs: CleanInputs, panel: Panel) -> Floats:
-    auction = inputs.known.series("prices", len(panel.table.dates) - 1, 15).reindex(columns=list(panel.zones))
-    times = pd.DatetimeIndex(auction.index)
-    grid = np.full((*panel.observed.shape, 4), np.nan)
-    grid[:, *clock_cells(times, panel.table.dates[0]), times.minute // 15] = auction.to_numpy(dtype=float).T
-    grid -= grid.mean(axis=-1, keepdims=True)
-    # A day without any shape was stored by the hour and says nothing about quarters.
-    grid[~(np.abs(grid) > 1e-6).any(axis=(2, 3))] = np.nan
-    return grid
-
-
-def _chp_shapes(day: date, panel: Panel, runs: Mapping[date, HourlyFeatures]) -> Floats:
-    grid = np.full((*panel.observed.shape, 4), np.nan)
-    for past, run in runs.items():
-        if run.chp_shape is not None and (age := (day - past).days) < grid.shape[1]:
-            grid[:, -1 - age] = run.in_zones(run.chp_shape[None], panel.zones)[0]
-    return grid
-
-
-def _usual(observed: Floats, weights: Floats) -> Floats:
-    """For each day, the weighted mean of the days that it knew; for a zone without any, that of the other zones."""
-    flat = observed.reshape(*observed.shape[:2], -1)
-    totals, counts = weights @ np.nan_to_num(flat), weights @ np.isfinite(flat)
+    slope, padded = _slope(guess), np.pad(guess, ((0, 0), (0, 0), (1, 1)), mode="edge")
+    held, sawtooth = np.isfinite(sawtooth[..., :1]), np.nan_to_num(sawtooth)
+    pairs = zip(_conditions(guess, scale), past_conditions, strict=True)
+    weights = recency[..., None] / (1 + sum((now[:, :, None] - then[:, None]) ** 2 for now, then in pairs)) ** 2
+    like = np.einsum("zdeh,zehq->zdhq", weights, sawtooth) / (np.einsum("zdeh,zehq->zdhq", weights, held) + 0.1)
+    totals, counts = (np.einsum("de,zehq->zdhq", recency, it, optimize=True) for it in (sawtooth, 1.0 * held))
+    # A zone without any past quarters takes those of the others.
     everywhere = totals.sum(axis=0) / counts.sum(axis=0).clip(min=1e-9)
-    return np.where(counts > 0, totals / counts.clip(min=1e-9), everywhere).reshape(observed.shape)
+    usual = np.where(counts > 0, totals / counts.clip(min=1e-9), everywhere)
+    return np.stack(
+        [np.where(np.isnan(chp), slope, chp), slope, np.diff(padded, 2)[..., None] * _BOW, usual, like], axis=-1
+    )

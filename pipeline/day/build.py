@@ -1,81 +1,82 @@
-"""Assembling a day's case from what is known at its moment."""
+"""Assembling a day's case: the fits, applied to the day's inputs."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
-from models.case import Case, Floats, ThermalUnit
+from models.case import Case, ConvexUnit, Floats, ThermalUnit
 from models.reserves import REQUIRED
+from pipeline.common.fallbacks import Notes
 from pipeline.common.market_settings import MarketSettings
-from pipeline.day.convex_supply import convex_supply
 from pipeline.day.day_model import DayModel
-from pipeline.day.hourly_bids import with_hourly_bids
-from pipeline.estimate.demand.cleared_demand import demand_mw, past_supply_mw
-from pipeline.estimate.neighbours.bids import neighbours
+from pipeline.estimate.balance import balance_mw
+from pipeline.estimate.market_fit import MarketFit
+from pipeline.estimate.neighbours import expected_prices, neighbour_bids
 from pipeline.estimate.network.borders import read_borders
-from pipeline.estimate.network.exchanges import past_exports_mw
 from pipeline.estimate.network.limits import day_network
-from pipeline.estimate.prices.ensemble import statistical_prices
-from pipeline.estimate.prices.expected import expected_prices
-from pipeline.estimate.prices.sawtooth import within_hour_shapes
-from pipeline.estimate.shared.history import History, read_history
-from pipeline.estimate.shared.kriging import shared_covariance
-from pipeline.estimate.shared.offer import Offer
-from pipeline.estimate.storage.carrying import carried_on
-from pipeline.estimate.storage.plants import batteries, pumped_storage
-from pipeline.estimate.thermal.case_units import case_units, part_day_offers
-from pipeline.estimate.thermal.fleet import thermal_fleet
-from pipeline.estimate.thermal.fuel_groups import fuel_groups
-from pipeline.known.cleaning import CleanInputs
+from pipeline.estimate.plant.availability import with_outages_as_load
+from pipeline.estimate.plant.case_units import case_units, part_day_offers
+from pipeline.estimate.plant.offers import INFLEXIBLE_BID_EUR_MWH, Offer, bid_steps
+from pipeline.estimate.plant.storage import carried_on
+from pipeline.estimate.plant.supply import offered_supply, read_plant
+from pipeline.estimate.prices.ensemble import WeeklyModels, statistical_prices
+from pipeline.estimate.quarter_hours import within_hour_shapes
+from pipeline.known.inputs import Inputs
+from pipeline.learning.gaussian_process import GaussianProcess
 
 # Real reserve also sits on hydro and nuclear plant, so a zone's thermal units never owe more than this.
 _MOST_RESERVE_SHARE = 0.25
+_HOURLY_BIDDERS = ("hydro_reservoir", "hydro_run_of_river", "nuclear", "scarcity")
+# For each EUR/MWh of the shape within the hour: the share of mean load that does not answer it.
+_UNRESPONSIVE_SHARE = 0.001
 
 
-def build_day(inputs: CleanInputs, storage_before: pd.DataFrame | None = None) -> DayModel:
+@dataclass(frozen=True, eq=False)
+class DayFit:
+    weekly: WeeklyModels
+    recent_prices: GaussianProcess
+    market: MarketFit
+
+
+def build_day(fit: DayFit, inputs: Inputs, storage_before: pd.DataFrame | None = None) -> DayModel:
     """`storage_before` is the table `storage` of the day before, as forecast from the same moment."""
-    # One thread, so that sums are taken in the same order on every run.
-    with threadpool_limits(limits=1):
-        history = read_history(inputs)
-        model = assemble(history, statistical_prices(inputs))
-    if storage_before is None:
-        return model
-    return replace(model, case=carried_on(model.case, history.window, storage_before))
-
-
-def assemble(history: History, statistical: dict[str, Floats]) -> DayModel:
-    known, market, window = history.known, history.market, history.window
-    groups = fuel_groups(thermal_fleet(history), history)
-    curves = convex_supply(history) + [group.must_run for group in groups]
-    stores = {"pumped_storage": pumped_storage(history), "battery": batteries(history)}
-    storage = [unit for units in stores.values() for unit in units]
-    borders = read_borders(history)
-    network = day_network(history, borders)
-
-    supply_mw = past_supply_mw(history, groups, curves, storage)
-    exports_mw = past_exports_mw(history, borders, flow_based=network.region is not None)
-    covariance = shared_covariance(history)
-    expected = expected_prices(history, statistical)
-    shapes = within_hour_shapes(history, expected)
-    outside = neighbours(history, borders, expected, shapes, exports_mw, covariance)
-    flat = np.ones(len(window.times))
-    demands_mw = (
-        {zone: demand_mw(history, zone, supply_mw[zone] - exports_mw[zone], covariance) for zone in supply_mw}
-        | {name: neighbour.demand_mw for name, neighbour in outside.items()}
-        | dict.fromkeys(network.hubs, 0 * flat)
+    statistical = statistical_prices(fit.weekly, fit.recent_prices, with_outages_as_load(inputs))
+    model = assemble(fit.market, inputs, statistical)
+    return (
+        model if storage_before is None else replace(model, case=carried_on(model.case, inputs.window, storage_before))
     )
 
-    convex = [(unit, curve.offer) for curve in curves for unit in curve.units(window)]
-    convex += [(unit, Offer("neighbour")) for neighbour in outside.values() for unit in neighbour.units]
-    convex += [offered for group in groups for offered in part_day_offers(group, history)]
+
+def assemble(fit: MarketFit, inputs: Inputs, statistical: dict[str, Floats]) -> DayModel:
+    market, window, notes = inputs.market, inputs.window, Notes(list(inputs.fallbacks))
+    supply, borders = offered_supply(read_plant(inputs, notes), fit.plant, inputs, notes), read_borders(inputs, notes)
+    network, expected = day_network(inputs, borders, fit.faces, notes), expected_prices(inputs, statistical)
+    shapes, flat = within_hour_shapes(fit.sawtooth, inputs, expected), np.ones(len(window.times))
+    corrections_mw, exports_mw = balance_mw(fit.balance, with_outages_as_load(inputs), expected)
+    demands_mw = {zone: _demand_mw(inputs, zone, mw, shapes[zone]) for zone, mw in corrections_mw.items()}
+    demands_mw |= {name: -mw for name, mw in exports_mw.items()} | dict.fromkeys(network.hubs, 0 * flat)
+
+    inflexible, hours = ((INFLEXIBLE_BID_EUR_MWH, 1.0),), np.ones(len(window.hours))
+    embedded = [
+        bid_steps(zone, "embedded", Offer("embedded"), inflexible, mw * hours) for zone, mw in fit.embedded_mw.items()
+    ]
+    convex = [
+        (_bid_by_the_hour(unit, inputs, shapes) if curve.offer.technology in _HOURLY_BIDDERS else unit, curve.offer)
+        for curve in (*supply.curves, *embedded)
+        for unit in curve.units(window)
+    ]
+    for name, export_mw in exports_mw.items():
+        centre = window.steps(expected[name]) + shapes[name]
+        convex += [(unit, Offer("neighbour")) for unit in neighbour_bids(inputs, borders, name, centre, export_mw)]
+    convex += [offered for group in supply.groups for offered in part_day_offers(group, inputs)]
+    storage = [(unit, Offer(technology)) for technology, units in supply.storage.items() for unit in units]
     # A user may have given a unit the name of one of our offers.
-    ours = {unit.name for unit, _ in convex} | {unit.name for unit in storage}
+    ours = {unit.name for unit, _ in convex} | {unit.name for unit, _ in storage}
     thermal = [
         (replace(unit, name=f"{unit.name} (unit)") if unit.name in ours else unit, offer)
-        for group in groups
-        for unit, offer in case_units(group, history)
+        for group in supply.groups
+        for unit, offer in case_units(group, inputs)
     ]
     thermal_units = tuple(unit for unit, _ in thermal)
     reserves_mw = np.array([_reserves_mw(market, zone, thermal_units) for zone in demands_mw])
@@ -85,30 +86,47 @@ def assemble(history: History, statistical: dict[str, Floats]) -> DayModel:
         **REQUIRED.named(reserves_mw.T[..., None] * flat),
         thermal_units=thermal_units,
         convex_units=tuple(unit for unit, _ in convex),
-        storage_units=tuple(storage),
+        storage_units=tuple(unit for unit, _ in storage),
         links=network.links,
         flow_based=network.region,
         price_floor=window.floor_eur_mwh,
         price_cap=window.cap_eur_mwh,
     )
-    offers = {unit.name: offer for unit, offer in thermal} | {unit.name: offer for unit, offer in convex}
-    offers |= {unit.name: Offer(technology) for technology, units in stores.items() for unit in units}
     return DayModel(
-        day=known.day,
+        day=inputs.day,
         minutes=window.minutes,
         times=window.times,
         delivery=window.delivery,
         zones=tuple(market.zones),
         network=network.kind,
-        case=with_hourly_bids(case, history, offers, shapes),
-        offers=offers,
+        case=case,
+        offers={unit.name: offer for offered in (thermal, convex, storage) for unit, offer in offered},
         hourly_zones=tuple(name for name, zone in market.zones.items() if window.per_hour > 1 and not zone.coupled),
-        fallbacks=tuple(history.notes.fallbacks),
-        renewable_origins=history.forecasts.renewable_origins,
+        fallbacks=tuple(notes.fallbacks),
+        renewable_origins=inputs.forecasts.renewable_origins,
+        correction_mw={zone: demands_mw[zone] - inputs.period_mw("load", zone) for zone in market.zones},
         statistical_eur_mwh={
-            member: dict(zip(history.table.prices, prices[:, window.clock_hours], strict=True))
+            member: dict(zip(inputs.prices, prices[:, window.clock_hours], strict=True))
             for member, prices in statistical.items()
         },
+    )
+
+
+def _bid_by_the_hour(unit: ConvexUnit, inputs: Inputs, shapes: dict[str, Floats]) -> ConvexUnit:
+    """An hourly bid sells the same in each quarter, whatever the quarter's price. A case cannot link periods so.
+
+    A bid that rises and falls with the expected price within the hour has the same effect.
+    """
+    return replace(unit, marginal_cost=inputs.window.bid(unit.marginal_cost + shapes[unit.zone]))
+
+
+def _demand_mw(inputs: Inputs, name: str, correction_mw: Floats, shape: Floats) -> Floats:
+    zone, demand_mw = inputs.market.zones[name], inputs.period_mw("load", name) + correction_mw
+    # Thermal plant and storage in the case answer every quarter's price. In truth only a part does.
+    return (
+        demand_mw + _UNRESPONSIVE_SHARE * zone.mean_load_mw * shape
+        if zone.coupled
+        else inputs.window.hourly_means(demand_mw)
     )
 
 

@@ -1,18 +1,20 @@
 """A day's main inputs in a few figures, so that a trader can see which of them moved."""
 
+import numpy as np
 import pandas as pd
 
-from pipeline.known.cleaning import CleanInputs
+from pipeline.day.day_model import DayModel
 from pipeline.known.forecasts import KINDS
-from pipeline.known.gate import Known
+from pipeline.known.inputs import Inputs
+from pipeline.known.prices import Prices
 
 FOSSIL = ("lignite", "hard_coal", "gas", "oil")
 
 
-def day_drivers(inputs: CleanInputs, generation: pd.DataFrame) -> pd.DataFrame:
+def day_drivers(inputs: Inputs, model: DayModel, generation: pd.DataFrame) -> pd.DataFrame:
     """Means over the day, a row for each modelled zone."""
     zones = pd.Index(inputs.market.zones, name="zone")
-    forecasts_mw = {key: mw[inputs.forecasts.today].mean() for key, mw in inputs.forecasts.hourly_mw.items()}
+    forecasts_mw = {key: mw[-1].mean() for key, mw in inputs.forecasts.mw.items()}
     plant = generation.groupby(["technology", "zone"])[["available_mw", "power_mw"]].mean()
 
     def total_mw(column: str, *technologies: str) -> pd.Series:
@@ -24,12 +26,17 @@ def day_drivers(inputs: CleanInputs, generation: pd.DataFrame) -> pd.DataFrame:
     )
     rows["nuclear_mw"], rows["fossil_mw"] = total_mw("available_mw", "nuclear"), total_mw("available_mw", *FOSSIL)
     rows["margin_mw"] = rows["fossil_mw"] - total_mw("power_mw", *FOSSIL)
-    rows["gas_eur_mwh"] = inputs.table.fuels.quotes["gas_eur_mwh"]
-    rows["co2_eur_t"] = inputs.table.fuels.quotes["co2_eur_t"]
+    rows["gas_eur_mwh"] = inputs.fuels.quotes["gas_eur_mwh"][-1]
+    rows["co2_eur_t"] = inputs.fuels.quotes["co2_eur_t"][-1]
+    rows["correction_mw"] = [model.correction_mw[zone][model.delivery].mean() for zone in zones]
+    scarce_mw = generation[generation["technology"] == "scarcity"].groupby("zone")["power_mw"].max()
+    rows["scarcity_mw"] = scarce_mw.reindex(zones, fill_value=0.0)
     return rows.round(2).reset_index()
 
 
-def with_early_auctions(drivers: pd.DataFrame, known: Known) -> pd.DataFrame:
+def with_early_auctions(drivers: pd.DataFrame, prices: Prices) -> pd.DataFrame:
     """They come after the solution, and add a row for any other zone that has one."""
-    early = known.series("early_prices", 0).mean().groupby(level="zone").mean().astype(float).round(2)
+    out = {key: grid[-1] for key, grid in prices.early_prices.items() if np.isfinite(grid[-1]).any()}
+    zones = pd.Index([zone for zone, _ in out], dtype="str", name="zone")
+    early = pd.Series(map(np.nanmean, out.values()), zones, float).groupby("zone").mean().round(2)
     return drivers.set_index("zone").join(early.rename("early_auction_eur_mwh"), how="outer").reset_index()

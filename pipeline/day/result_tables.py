@@ -10,7 +10,7 @@ from models.reserves import PRICES
 from models.result import Dispatch
 from pipeline.day.day_model import DayModel
 from pipeline.day.solve import DaySolution
-from pipeline.estimate.shared.offer import Offer
+from pipeline.estimate.plant.offers import Offer
 
 BINDING_EUR_MW = 1e-6
 # Runs of release 0.2.0 have only the first.
@@ -147,7 +147,8 @@ def _generation(model: DayModel, dispatch: Dispatch) -> pd.DataFrame:
         add(step.zone, model.offers[step.name].technology, power_mw, step.maximum_mw)
     for store, turbine_mw, pump_mw in zip(case.storage_units, dispatch.turbine_mw, dispatch.pump_mw, strict=True):
         add(store.zone, technology := model.storage_technology(store.name), turbine_mw, store.turbine_maximum_mw)
-        add(store.zone, f"{technology}_consumption", pump_mw, store.pump_maximum_mw)
+        if store.pump_maximum_mw:
+            add(store.zone, f"{technology}_consumption", pump_mw, store.pump_maximum_mw)
     keys = sorted(totals)
     grids = np.reshape([totals[key] for key in keys], (len(keys), 2, case.periods))
     labels = {"zone": [zone for zone, _ in keys], "technology": [technology for _, technology in keys]}

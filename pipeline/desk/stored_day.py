@@ -14,7 +14,8 @@ from pipeline.common.errors import InputError
 from pipeline.common.market_time import BRUSSELS, day_start
 from pipeline.day.day_model import DayModel
 from pipeline.day.result_tables import RESERVE_PRICE_COLUMNS
-from pipeline.estimate.shared.offer import Offer
+from pipeline.estimate.plant.offers import Offer
+from pipeline.estimate.prices.ensemble import MEMBER_SHARES
 from pipeline.store.home import Home
 from pipeline.store.results.stored_runs import Run, current_run, runs_of
 
@@ -73,6 +74,12 @@ def stored_day(home: Home, day: date) -> StoredDay:
         row.unit: Offer(row.technology, None if pd.isna(row.fuel) else row.fuel, row.fuel_eur_mwh, row.carbon_eur_mwh)
         for row in run.solution.table("offers").itertuples()
     }
+    features = run.solution.table("features")
+    statistical = {
+        member: {zone: rows[column].to_numpy() for zone, rows in features.groupby("zone", sort=False)}
+        for member in MEMBER_SHARES
+        if (column := f"{member}_eur_mwh") in features
+    }
     model = DayModel(
         day=day,
         minutes=record.minutes,
@@ -85,5 +92,6 @@ def stored_day(home: Home, day: date) -> StoredDay:
         fallbacks=record.fallbacks,
         renewable_origins=record.renewable_origins,
         hourly_zones=record.hourly_zones,
+        statistical_eur_mwh=statistical,
     )
     return StoredDay(run, model)

@@ -1,1 +1,1 @@
-"""What a forecast may know. The gate releases it, and `cleaning` fills its gaps for both stages."""
+"""What a forecast may know. The gate releases it, and `inputs` cleans it for both stages."""

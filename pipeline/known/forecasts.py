@@ -1,21 +1,20 @@
 """Load, wind and solar forecasts for every area, from the best origin held, with gaps filled and noted."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
-from datetime import timedelta
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
-import pandas as pd
 
+from models.case import Floats
 from pipeline.common.errors import MissingInputError
 from pipeline.common.fallbacks import Notes, power_doubt
 from pipeline.common.market_settings import MarketSettings
-from pipeline.common.market_time import period_minutes
-from pipeline.common.periods import period_starts
-from pipeline.known.changes import Changes
 from pipeline.known.gaps import RECENT_HOURS, Key, without_gaps
 from pipeline.known.gate import Known
-from pipeline.store.inputs.datasets import HISTORY_DAYS, ORIGINS
+from pipeline.known.screening import Grids, Screening
+from pipeline.known.window import Window
+from pipeline.store.inputs.datasets import ORIGINS
 
 KINDS = ("load", "wind", "solar")
 _WINDS = ("wind_onshore", "wind_offshore", "wind_total")
@@ -24,30 +23,43 @@ _FILLED = len(ORIGINS)  # the rank of a value that nobody published
 _ESSENTIAL_SHARE = 0.25
 # A neighbour's series that has been missing this long is no longer news.
 _HABIT_HOURS = 3 * 24
-
+_DATASETS = ("load_forecast", "renewable_forecast")
 
 Series = dict[Key, np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
 class Forecasts:
-    hourly_mw: Series  # for each (kind, zone) that is published, over the gate's whole history
-    today: slice  # the delivery day's hours
+    mw: Series  # for each (kind, zone) that is published: days by clock hours, without gaps
     published: np.ndarray  # the hours in which most of it was really published
+    period_shapes: Series  # in the modelled zones: each period of the case over its clock hour, NaN if unknown
     renewable_origins: dict[str, str]
-    quarter_shapes: dict[Key, pd.Series]  # real quarter-hours over their hour's mean, around the day
+    refusal: str | None  # why the day itself cannot be forecast. Its past can still be learnt from
+
+    def residual_mw(self, zone: str) -> Floats:
+        return self.mw["load", zone] - sum(self.mw.get((kind, zone), 0) for kind in KINDS[1:])
+
+    def last_days(self, days: int) -> Self:
+        return replace(self, mw={key: mw[-days:] for key, mw in self.mw.items()}, published=self.published[-days:])
 
 
-def read_forecasts(known: Known, market: MarketSettings, changes: Changes, notes: Notes) -> Forecasts:
-    values, ranks = _best_origin(known, market.all_zones, HISTORY_DAYS, 60)
-    today = slice(-len(period_starts(known.day, known.day, 60)), None)
-    values = {key: mw for key, mw in values.items() if np.isfinite(mw[-RECENT_HOURS:]).any()}
-    # An outer zone's series may borrow from any other, but lends only to its own kind.
-    inner, held_today = (
-        {key: mw for key, mw in values.items() if key[1] in market.areas},
-        {key: np.isfinite(mw[today]) for key, mw in values.items()},
-    )
-    _refuse_blind(known, market, held_today, notes)
+def read_forecasts(
+    known: Known,
+    market: MarketSettings,
+    days: int,
+    capacity_mw: Mapping[tuple[str, str], float],
+    window: Window,
+    notes: Notes,
+) -> Forecasts:
+    screening, today = Screening(known, market, notes), slice(-24, None)
+    held_grids = (screening.grids(name, days + known.further_days, capacity_mw) for name in _DATASETS)
+    values, ranks = _best_origin(held_grids, market.all_zones)
+    recent = slice(-RECENT_HOURS - 24 * known.further_days, None)
+    values = {key: mw for key, mw in values.items() if np.isfinite(mw[recent]).any()}
+    # A gap in an outer zone may be filled from any zone, but a gap in the case's zones only from those.
+    inner = {key: mw for key, mw in values.items() if key[1] in market.areas}
+    held_today = {key: np.isfinite(mw[today]) for key, mw in values.items()}
+    refusal = _refusal(known, market, held_today, notes)
 
     filled = {}
     for (technology, zone), held in held_today.items():
@@ -65,10 +77,7 @@ def read_forecasts(known: Known, market: MarketSettings, changes: Changes, notes
             error_mw = how.error_share * (filled[technology, zone][today] * ~held).mean()
             notes.warn(dataset, zone, detail, power_doubt(market, zone, error_mw))
     columns, used_ranks = _by_kind(filled, ranks)
-    _supply_unpublished(known, market, columns, notes)
-    for key, factor in changes.forecast_factors.items():
-        if key in columns:
-            columns[key][today] *= factor
+    _supply_unpublished(known, market, columns, refusal, notes)
 
     origins = {}
     for zone in market.zones:
@@ -78,12 +87,15 @@ def read_forecasts(known: Known, market: MarketSettings, changes: Changes, notes
             if origins[zone] == "weather":
                 notes.note("renewable_forecast", zone, "not published yet; used our own forecast from the weather")
     published = np.isfinite(list(inner.values())).mean(axis=0) > 0.5
-    return Forecasts(columns, today, published, origins, _quarter_shapes(known, market))
+    grids = {key: mw.reshape(-1, 24) for key, mw in columns.items()}
+    return Forecasts(
+        grids, published.reshape(-1, 24), _period_shapes(screening, market, grids, window), origins, refusal
+    )
 
 
 def uses_undated(known: Known, market: MarketSettings) -> bool:
     """Whether any load, wind or solar in the day's case has no publication time."""
-    ranks = _best_origin(known, market.areas, 0, 60)[1]
+    ranks = _best_origin((dict(known.series(name, 0).items()) for name in _DATASETS), market.areas)[1]
     labels = [(zone, "load", origin) for zone, origin in known.undated("load_forecast")]
     return any(
         (technology, zone) in ranks and (ranks[technology, zone] == ORIGINS.index(origin)).any()
@@ -91,13 +103,11 @@ def uses_undated(known: Known, market: MarketSettings) -> bool:
     )
 
 
-def _best_origin(known: Known, zones: Collection[str], days: int, minutes: int) -> tuple[Series, Series]:
-    """The values of each (technology, zone), and the rank of the origin behind each."""
-    load, renewable = (known.series(name, days, minutes) for name in ("load_forecast", "renewable_forecast"))
-    loads = zip(load.columns, load.to_numpy().T, strict=True)
-    found = [(origin, "load", zone, np.where(mw > 0, mw, np.nan)) for (zone, origin), mw in loads]
-    renewables = zip(renewable.columns, renewable.to_numpy().T, strict=True)
-    found += [(origin, technology, zone, mw) for (zone, technology, origin), mw in renewables]
+def _best_origin(datasets: Iterable[Grids], zones: Collection[str]) -> tuple[Series, Series]:
+    """The values of each (technology, zone) in one row, and the rank of the origin behind each."""
+    load, renewable = datasets
+    found = [(origin, "load", zone, np.where(mw > 0, mw, np.nan).ravel()) for (zone, origin), mw in load.items()]
+    found += [(origin, technology, zone, np.ravel(mw)) for (zone, technology, origin), mw in renewable.items()]
     values: Series = {}
     ranks: Series = {}
     for origin, technology, zone, mw in sorted(found, key=lambda item: (-ORIGINS.index(item[0]), item[1:3])):
@@ -108,7 +118,7 @@ def _best_origin(known: Known, zones: Collection[str], days: int, minutes: int) 
     return values, ranks
 
 
-def _refuse_blind(known: Known, market: MarketSettings, today: Series, notes: Notes) -> None:
+def _refusal(known: Known, market: MarketSettings, today: Series, notes: Notes) -> str | None:
     faults = [found for found in notes.fallbacks if found.input == "renewable_forecast" and not found.routine]
     left_out = f" (in {faults[0].zone}, {faults[0].detail})" if faults else ""
     if not any(technology == "load" and zone in market.zones for technology, zone in today):
@@ -116,10 +126,9 @@ def _refuse_blind(known: Known, market: MarketSettings, today: Series, notes: No
     for name, technologies in (("wind", _WINDS), ("solar", ("solar",))):
         series = [today[key] for key in today if key[0] in technologies and key[1] in market.zones]
         if not any(held.mean() >= 0.5 for held in series):
-            raise MissingInputError(
-                f"renewable_forecast: no {name} forecast for {known.day} in any modelled zone{left_out}; "
-                "import or fetch it"
-            )
+            what = f"no {name} forecast for {known.day} in any modelled zone{left_out}"
+            return f"renewable_forecast: {what}; import or fetch it"
+    return None
 
 
 def _other_wind_held(today: Series, technology: str, zone: str) -> bool:
@@ -143,7 +152,9 @@ def _by_kind(values: Series, ranks: Series) -> tuple[Series, Series]:
     return columns, used
 
 
-def _supply_unpublished(known: Known, market: MarketSettings, columns: Series, notes: Notes) -> None:
+def _supply_unpublished(
+    known: Known, market: MarketSettings, columns: Series, refusal: str | None, notes: Notes
+) -> None:
     total_mw = np.sum([columns["load", zone] for zone in market.zones if ("load", zone) in columns], axis=0)
     typical_mw = sum(zone.mean_load_mw for name, zone in market.zones.items() if ("load", name) in columns)
     for name, zone in market.zones.items():
@@ -151,7 +162,7 @@ def _supply_unpublished(known: Known, market: MarketSettings, columns: Series, n
             if (kind, name) not in columns and zone.mean_load_mw > _ESSENTIAL_SHARE * market.mean_load_mw:
                 what = "load_forecast: none" if kind == "load" else f"renewable_forecast: no {kind} forecast"
                 raise MissingInputError(
-                    f"{what} for {name} on {known.day} or in the five weeks before; import or fetch it"
+                    refusal or f"{what} for {name} on {known.day} or in the five weeks before; import or fetch it"
                 )
         if ("load", name) not in columns:
             columns["load", name] = total_mw * zone.mean_load_mw / typical_mw
@@ -161,12 +172,16 @@ def _supply_unpublished(known: Known, market: MarketSettings, columns: Series, n
                 notes.note("renewable_forecast", name, f"no {kind} forecast held; left to the demand calibration")
 
 
-def _quarter_shapes(known: Known, market: MarketSettings) -> dict[Key, pd.Series]:
-    if period_minutes(known.day) == 60:
+def _period_shapes(screening: Screening, market: MarketSettings, hourly_mw: Series, window: Window) -> Series:
+    """Quarter-hours differ from their clock hour, and so does the hour that autumn repeats."""
+    if window.delivery.stop - window.delivery.start <= 24:
         return {}
-    shapes, times = {}, period_starts(known.day - timedelta(1), known.day, 15)
-    for key, mw in _by_kind(*_best_origin(known, market.zones, 1, 15))[0].items():
-        hours = mw.reshape(-1, 4)
-        means_mw = np.where(np.ptp(hours, axis=1) > 0, hours.mean(axis=1), np.nan)
-        shapes[key] = pd.Series((hours / np.where(means_mw, means_mw, np.nan)[:, None]).ravel(), times)
+    tables = (dict(screening.periods(name, 1, window.minutes).reindex(window.times).items()) for name in _DATASETS)
+    shapes = {}
+    for key, mw in _by_kind(*_best_origin(tables, market.zones))[0].items():
+        if key in hourly_mw:
+            hour_mw = window.steps(window.over(hourly_mw[key]))
+            # Equal quarters were published by the hour.
+            by_hour = (window.per_hour > 1) & (np.ptp(mw.reshape(-1, window.per_hour), axis=1) == 0)
+            shapes[key] = mw / np.where(by_hour.repeat(window.per_hour) | (hour_mw == 0), np.nan, hour_mw)
     return shapes

@@ -8,14 +8,14 @@ import pandas as pd
 
 from models.case import Floats
 from pipeline.common.errors import MissingInputError
-from pipeline.common.fallbacks import POOR_PRICE_SHARE, Notes
+from pipeline.common.fallbacks import LEAST_DOUBT, POOR_PRICE_SHARE, Notes
 from pipeline.common.market_settings import Fuel, MarketSettings
-from pipeline.known.changes import Changes
+from pipeline.common.plausibility.results import implausible_quotes
 from pipeline.known.gate import Known
-from pipeline.store.inputs.datasets import FUEL_LAG_DAYS, FUEL_PRICE_COLUMNS, HISTORY_DAYS
+from pipeline.store.inputs.datasets import FUEL_LAG_DAYS, FUEL_PRICE_COLUMNS
 
 STALE_FUEL_DAYS = 7
-_GAS_USELESS_DAYS = 90
+_GAS_USELESS_DAYS, _FRESH_QUOTE_DAYS = 90, 3
 _REFERENCE_EFFICIENCY = 0.5
 # How far a day's change in each price typically moves the power price, as a share of it. Coal and oil hardly do.
 _DRIFT = {"gas_eur_mwh": 0.025, "co2_eur_t": 0.004}
@@ -27,7 +27,7 @@ class FuelCosts:
 
     fuel_eur_mwh: dict[Fuel, Floats]
     carbon_eur_mwh: dict[Fuel, Floats]
-    quotes: dict[str, float]  # the delivery day's, as the markets quote them
+    quotes: dict[str, Floats]  # as the markets quote them
     guessed: frozenset[Fuel]  # priced by a default or a stale quote
 
     def heat_eur_mwh(self, fuel: Fuel) -> Floats:
@@ -39,19 +39,22 @@ class FuelCosts:
         return self.heat_eur_mwh("gas").clip(min=5) / _REFERENCE_EFFICIENCY
 
 
-def fuel_costs(known: Known, market: MarketSettings, changes: Changes, notes: Notes) -> FuelCosts:
-    quotes = known.fuel_prices()
+def fuel_costs(known: Known, market: MarketSettings, days: int, notes: Notes) -> FuelCosts:
+    quotes = _plausible(known, notes)
     last = pd.Timestamp(known.moment.day - timedelta(FUEL_LAG_DAYS - 1))
     # Every day of the history takes the quote that was as old for it as the default rule makes today's.
-    dates = pd.date_range(end=last, periods=HISTORY_DAYS + 1, unit="us")
+    dates = pd.date_range(end=last, periods=days + 1, unit="us")
     # Plants pay the day-ahead gas price; the front month stands in where that is not held.
     spot = quotes["gas_day_ahead_eur_mwh"].reindex(quotes.index.union(dates)).ffill(limit=3)
     quotes = quotes.reindex(spot.index).assign(gas_eur_mwh=lambda rows: spot.fillna(rows["gas_eur_mwh"]))
     prices, guessed = {}, set()
     for column in dict.fromkeys([fuel.price for fuel in market.fuels.values() if fuel.price] + ["co2_eur_t"]):
         prices[column], fresh = _daily(quotes[column].dropna(), dates, market, notes)
-        prices[column][-1] *= changes.fuel_price_factors.get(column, 1.0)
         guessed |= {name for name, fuel in market.fuels.items() if fuel.price == column and not fresh}
+    return costs_at(prices, frozenset(guessed), market)
+
+
+def costs_at(prices: dict[str, Floats], guessed: frozenset[Fuel], market: MarketSettings) -> FuelCosts:
     free = 0 * prices["co2_eur_t"]
     fuel_eur_mwh = {
         name: (prices[fuel.price] / fuel.mwh_per_unit if fuel.price else free) + fuel.surcharge_eur_mwh
@@ -61,8 +64,19 @@ def fuel_costs(known: Known, market: MarketSettings, changes: Changes, notes: No
         # An old oil price beside a new gas price would make every plant that can burn oil switch to it.
         fuel_eur_mwh["oil"] = np.maximum(fuel_eur_mwh["oil"], fuel_eur_mwh["gas"])
     carbon_eur_mwh = {name: prices["co2_eur_t"] * fuel.co2_t_mwh for name, fuel in market.fuels.items()}
-    used = dict.fromkeys(FUEL_PRICE_COLUMNS, np.nan) | {column: float(daily[-1]) for column, daily in prices.items()}
-    return FuelCosts(fuel_eur_mwh, carbon_eur_mwh, used, frozenset(guessed))
+    return FuelCosts(fuel_eur_mwh, carbon_eur_mwh, prices, guessed)
+
+
+def _plausible(known: Known, notes: Notes) -> pd.DataFrame:
+    quotes, news_from = known.fuel_prices(), pd.Timestamp(known.moment.day - timedelta(_FRESH_QUOTE_DAYS))
+    for column in FUEL_PRICE_COLUMNS:
+        held = quotes[column].dropna()
+        if len(wrong := held.index[implausible_quotes(held)]):
+            quotes.loc[wrong, column] = np.nan
+            if wrong[-1] >= news_from:
+                detail = f"{column} of {wrong[-1]:%Y-%m-%d} is far from the quotes before it; left out"
+                notes.warn("fuel_prices", None, detail, LEAST_DOUBT)
+    return quotes
 
 
 def _daily(quotes: pd.Series, dates: pd.DatetimeIndex, market: MarketSettings, notes: Notes) -> tuple[Floats, bool]:

@@ -58,10 +58,10 @@ def _stand_ins(key: Key, published: dict[Key, Floats], held: np.ndarray) -> Iter
         peers = [peer for peer in published if peer[0].split("_")[0] == key[0].split("_")[0] and peer != key]
         theirs = np.array([published[peer][recent] for peer in peers]).reshape(len(peers), len(recent))
         ours, theirs = np.where(np.isnan(theirs), 0, values[recent]), np.nan_to_num(theirs)
-        likeness = (ours * theirs).sum(axis=1) / (np.linalg.norm(values[recent]) * np.linalg.norm(theirs, axis=1) + 1)
-        for i in np.argsort(-likeness, kind="stable")[:_PEERS_TRIED]:
-            if likeness[i] > 0:
-                error_share = float(np.clip(np.sqrt(max(0, 1 - likeness[i] ** 2)), *_PEER_ERROR_SHARES))
+        similarity = (ours * theirs).sum(axis=1) / (np.linalg.norm(values[recent]) * np.linalg.norm(theirs, axis=1) + 1)
+        for i in np.argsort(-similarity, kind="stable")[:_PEERS_TRIED]:
+            if similarity[i] > 0:
+                error_share = float(np.clip(np.sqrt(max(0, 1 - similarity[i] ** 2)), *_PEER_ERROR_SHARES))
                 stand_in = StandIn(f"{peers[i][1]}'s {peers[i][0]}, scaled", error_share)
                 yield published[peers[i]] * ours[i].sum() / theirs[i].sum(), stand_in
     totals, counts = np.bincount(recent % 24, values[recent], 24), np.bincount(recent % 24, minlength=24)

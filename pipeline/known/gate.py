@@ -3,6 +3,7 @@
 A row with a publication time is known from then on. For a row without one, the default rule of its dataset decides.
 """
 
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
 
@@ -12,19 +13,28 @@ from pipeline.common.digest import table_digest, text_digest
 from pipeline.common.market_time import day_end, day_start
 from pipeline.common.moment import Moment
 from pipeline.common.periods import delivery_days, period_starts
-from pipeline.known.filings import known_filings
+from pipeline.store.home import Home
+from pipeline.store.inputs.batch_files import Batch, read_batches
 from pipeline.store.inputs.datasets import DATASETS, FUEL_LAG_DAYS, HISTORY_DAYS, OUTAGE_HISTORY_DAYS
 from pipeline.store.inputs.grid import Grid, joined
-from pipeline.store.inputs.precedence import Sight
+from pipeline.store.inputs.precedence import Vintage
 from pipeline.store.inputs.snapshot import Snapshot
 
 _MOST_CALIBRATION_DAYS = 42
 _EARLIER_DAYS, _USUAL_DAYS = 7, 3
 # No part of a forecast reads these, so a change in them makes no run stale.
-_UNREAD = ("reservoir", "scheduled_exchange", "load_actual", "physical_flow")
+_UNREAD = ("scheduled_exchange", "load_actual", "physical_flow")
 _FORECASTS = ("load_forecast", "renewable_forecast")
 # Only these are read further back than a calibration may look.
-_LONG = ("prices", "early_prices", *_FORECASTS)
+_LONG = ("prices", "early_prices", "reservoir", *_FORECASTS)
+# An outage must be filed within an hour. After a day, a later publication time can only be that of a later copy.
+_SURELY_FILED = timedelta(days=1)
+
+
+@dataclass(frozen=True, eq=False)
+class UnitLists:
+    rows: pd.DataFrame
+    digest: int
 
 
 class Known:
@@ -36,31 +46,29 @@ class Known:
         self.day = day
         self.moment = moment or Moment.before(day)
         self.lead_days = self.moment.lead_days(day)
-        self.last_batch = snapshot.last_batch
+        self.further_days = max(0, self.lead_days - 1)  # beyond tomorrow
 
-    def earlier(self, day: date) -> "Known":
-        """What was known for a day of the week before, as long before it."""
-        if not 0 <= (days := (self.day - day).days) <= _EARLIER_DAYS:
-            raise ValueError(f"the forecast for {self.day} cannot stand at {day}")
-        return Known(self.snapshot, day, self.moment.earlier(days))
+    def for_tomorrow(self) -> "Known":
+        """What the same moment knows for the next day. All the days of a week ahead learn from that."""
+        return self if self.lead_days <= 1 else Known(self.snapshot, self.moment.day + timedelta(1), self.moment)
 
-    def for_monday(self) -> "Known":
-        """The last forecast of a Monday made a day ahead, at the same time of day, that is no later than this one."""
-        tomorrow = self.moment.day + timedelta(1)
-        return Known(self.snapshot, tomorrow - timedelta(tomorrow.weekday()), self.moment.earlier(tomorrow.weekday()))
+    def for_week(self) -> "Known":
+        """What was known when the last Sunday began. The costly fits stand there, and so serve a whole week."""
+        monday = (tomorrow := self.moment.day + timedelta(1)) - timedelta(tomorrow.weekday())
+        return Known(self.snapshot, monday, Moment(day_start(monday - timedelta(1)), self.moment.live))
 
     def series(self, dataset: str, history_days: int, minutes: int = 60) -> pd.DataFrame:
         """One column a series, from `history_days` before the day to its end, NaN wherever it is not yet known."""
         start, end = self._window(dataset, history_days)
         settled_end = self._tomorrow if dataset in _FORECASTS else end
-        parts = [self.snapshot.series(dataset, start, max(start, settled_end), minutes, self._sight(dataset))]
+        parts = [self.snapshot.series(dataset, start, max(start, settled_end), minutes, self._vintage(dataset))]
         if dataset in _FORECASTS:
             coming = self._coming_forecasts(dataset)
             parts.append(coming.hours if minutes == 60 else coming.quarters)
         return joined(parts, period_starts(self.day - timedelta(history_days), self.day, minutes))
 
     def flow_based_domain(self) -> pd.DataFrame:
-        rows = self.snapshot.rows("flow_based", *self._window("flow_based", 0), self._sight("flow_based"))
+        rows = self.snapshot.rows("flow_based", *self._window("flow_based", 0), self._vintage("flow_based"))
         return rows.drop(columns="published_at")
 
     @cached_property
@@ -69,7 +77,7 @@ class Known:
         for back in range(_EARLIER_DAYS + 1):
             day = min(self.moment.day + timedelta(1), self.day - timedelta(1)) - timedelta(back)
             if self.snapshot.holding("flow_based", start := day_start(day), end := day_end(day)):
-                rows = self.snapshot.rows("flow_based", start, end, self._sight("flow_based"))
+                rows = self.snapshot.rows("flow_based", start, end, self._vintage("flow_based"))
                 if rows.groupby("time")["minutes"].max().sum() >= (end - start) / timedelta(minutes=1):
                     return rows.drop(columns="published_at")
         return DATASETS["flow_based"].empty().drop(columns="published_at")
@@ -77,9 +85,14 @@ class Known:
     def held_lately(self, dataset: str) -> bool:
         """Whether several days of the last week have it, so that its absence now is news."""
         rows = self.snapshot.rows(
-            dataset, self._tomorrow - timedelta(_EARLIER_DAYS), self._tomorrow, self._sight(dataset)
+            dataset, self._tomorrow - timedelta(_EARLIER_DAYS), self._tomorrow, self._vintage(dataset)
         )
         return bool(delivery_days(rows["time"]).nunique() >= _USUAL_DAYS)
+
+    def has_prices_before(self, days: int) -> bool:
+        """Whether any are older than so many days before tomorrow."""
+        start, _ = self._window("prices", self._reach_days("prices"))
+        return bool(self.snapshot.digest("prices", start, self._tomorrow - timedelta(days), self._vintage("prices")))
 
     def is_due(self, dataset: str) -> bool:
         """Whether the default rule expects the day's own values by now."""
@@ -104,23 +117,14 @@ class Known:
         return self._table("reference_ntc")
 
     def units(self) -> pd.DataFrame:
-        """Of a yearly series of lists: the day's year, else the last before it, else the first after it."""
-        rows = self._table("units")
-        if rows["year"].isna().all():
-            return rows
-        # A list without a year ranks below any with one.
-        years_early = (self.day.year - rows["year"]).astype(float)
-        distance = years_early.where(years_early >= 0, 1000 - years_early).fillna(2000)
-        return rows[distance == distance.groupby([rows["source"], rows["zone"]]).transform("min")]
+        return self.unit_lists.rows
 
     def unit_performance(self) -> pd.DataFrame:
         return self._table("unit_performance")
 
     def outages(self) -> pd.DataFrame:
         """The known revision of each filing that touches the day or the weeks before it."""
-        start, end = day_start(self.day - timedelta(OUTAGE_HISTORY_DAYS)), day_end(self.day)
-        rows = known_filings(self.snapshot.outages(start, end), self.moment.as_of)
-        return rows[(rows["end"] > start) & (rows["start"] < end)]
+        return self._outages
 
     def undated(self, dataset: str) -> pd.Index:
         """The series of a forecast that have a value without a publication time on the delivery day."""
@@ -150,62 +154,109 @@ class Known:
             self.fuel_prices().reset_index(),
             self.installed_capacity(),
             self.reference_ntc(),
-            self.units(),
             self.unit_performance(),
             self.outages().drop(columns="published_at"),
         )
-        start, _ = self._window("early_prices", reach_days("early_prices"))
+        start, _ = self._window("early_prices", self._reach_days("early_prices"))
         closed = self.snapshot.digest(
             "early_prices",
             start,
             min(day_end(self.last_due_day("prices")), day_start(self.day)),
-            self._sight("early_prices"),
+            self._vintage("early_prices"),
         )
-        return text_digest([*map(self._digest, series), *map(table_digest, tables), closed])
+        return text_digest([*map(self._digest, series), *map(table_digest, tables), self.unit_lists.digest, closed])
 
     @cached_property
     def early_fingerprint(self) -> int:
         """Only the second stage reads the day's own early auctions. Zero unless one is out."""
         return self._digest("early_prices") if self.series("early_prices", 0).shape[1] else 0
 
+    @cached_property
+    def unit_lists(self) -> UnitLists:
+        """They are long, so a backfill works them out once unless they are dated."""
+        home, batches = self.snapshot.home, self.snapshot.having("units")
+        dated = home.cached(_has_dated_units, 4)(home, batches)
+        vintage = Vintage(self.moment.as_of, None, replay=not self.moment.live) if dated else Vintage()
+        return home.cached(_lists_of_year, 4)(home, batches[-1].number if batches else 0, vintage, self.day.year)
+
+    @cached_property
+    def _outages(self) -> pd.DataFrame:
+        start, end = day_start(self.day - timedelta(OUTAGE_HISTORY_DAYS + self.further_days)), day_end(self.day)
+        if (rows := self.snapshot.outages(start, end)).empty:
+            return rows
+        rows = _known_filings(rows, self.moment.as_of)
+        return rows[(rows["end"] > start) & (rows["start"] < end)]
+
+    def _reach_days(self, dataset: str) -> int:
+        return (HISTORY_DAYS if dataset in _LONG else _MOST_CALIBRATION_DAYS) + self.further_days
+
     @property
     def _tomorrow(self) -> datetime:
         return day_end(self.moment.day)
 
-    def _sight(self, dataset: str) -> Sight:
+    def _vintage(self, dataset: str) -> Vintage:
         # Further ahead, an undated forecast stands in for the one that there was. A replay says that it is hindsight.
         last_day = self.day if dataset in _FORECASTS else self.last_due_day(dataset)
-        return Sight(self.moment.as_of, day_end(last_day), replay=not self.moment.live)
+        return Vintage(self.moment.as_of, day_end(last_day), replay=not self.moment.live)
 
     def _table(self, dataset: str, undated_until: datetime | None = None) -> pd.DataFrame:
-        sight = Sight(self.moment.as_of, undated_until, replay=not self.moment.live)
-        return self.snapshot.table(dataset, sight).drop(columns="published_at")
+        vintage = Vintage(self.moment.as_of, undated_until, replay=not self.moment.live)
+        return self.snapshot.table(dataset, vintage).drop(columns="published_at")
 
     def _coming_forecasts(self, dataset: str) -> Grid:
         """From the day after the moment to the delivery day."""
         if dataset not in self._coming:
-            grid = self.snapshot.grid(dataset, self._tomorrow, day_end(self.day), self._sight(dataset))
+            grid = self.snapshot.grid(dataset, self._tomorrow, day_end(self.day), self._vintage(dataset))
             self._coming[dataset] = grid if self.moment.live else _without_latecomers(grid)
         return self._coming[dataset]
 
     def _digest(self, dataset: str) -> int:
-        start, end = self._window(dataset, reach_days(dataset))
+        start, end = self._window(dataset, self._reach_days(dataset))
         if dataset not in _FORECASTS:
-            return self.snapshot.digest(dataset, start, end, self._sight(dataset))
-        settled = self.snapshot.digest(dataset, start, self._tomorrow, self._sight(dataset))
+            return self.snapshot.digest(dataset, start, end, self._vintage(dataset))
+        settled = self.snapshot.digest(dataset, start, self._tomorrow, self._vintage(dataset))
         return (settled + int(self._coming_forecasts(dataset).hashes.sum())) % 2**64
 
     def _window(self, dataset: str, history_days: int) -> tuple[datetime, datetime]:
         """Whatever their publication time says, a day's own results are never released for it."""
         known_through = DATASETS[dataset].known_through
-        if known_through is None or history_days > reach_days(dataset):
+        if known_through is None or history_days > self._reach_days(dataset):
             raise ValueError(f"the gate cannot release {history_days} days of {dataset}")
         return day_start(self.day - timedelta(history_days)), day_end(self.day - timedelta(known_through < 0))
 
 
-def reach_days(dataset: str) -> int:
-    """How far back a forecast may read, its weekly fit included."""
-    return HISTORY_DAYS + _EARLIER_DAYS if dataset in _LONG else _MOST_CALIBRATION_DAYS
+def _has_dated_units(home: Home, batches: tuple[Batch, ...]) -> bool:
+    return bool(batches) and bool(read_batches(home, batches, "units")[0]["published_at"].notna().any())
+
+
+def _lists_of_year(home: Home, last_batch: int, vintage: Vintage, year: int) -> UnitLists:
+    """Of a yearly series of lists: that year's, else the last before, else the next."""
+    rows = Snapshot(home, last_batch).table("units", vintage).drop(columns="published_at")
+    if rows["year"].notna().any():
+        # A list without a year ranks below any with one.
+        years_early = (year - rows["year"]).astype(float)
+        distance = years_early.where(years_early >= 0, 1000 - years_early).fillna(2000)
+        rows = rows[distance == distance.groupby([rows["source"], rows["zone"]]).transform("min")]
+    return UnitLists(rows, table_digest(rows))
+
+
+def _known_filings(rows: pd.DataFrame, as_of: datetime) -> pd.DataFrame:
+    """Of all the revisions held, the last known of each filing that is not cancelled.
+
+    Services keep only a filing's last revision. So an outage that was under way counts even if every revision held
+    was published later. Its first one held stands in, and how long that says the outage lasts is hindsight.
+    """
+    filing = pd.Series(pd.factorize(rows["outage_id"])[0], rows.index)
+
+    def by_filing(values: pd.Series, statistic: str) -> pd.Series:
+        return values.groupby(filing).transform(statistic)
+
+    undated = rows["published_at"].isna()
+    published = (rows["published_at"] <= as_of) | (undated & ((rows["kind"] == "planned") | (rows["start"] <= as_of)))
+    under_way = by_filing(rows["start"], "min") <= as_of - _SURELY_FILED
+    stands_in = under_way & ~by_filing(published, "any") & (rows["revision"] == by_filing(rows["revision"], "min"))
+    latest = rows["revision"] == by_filing(rows["revision"].where(published | stands_in), "max")
+    return rows[(published | stands_in) & latest & ~rows["cancelled"]]
 
 
 def _without_latecomers(grid: Grid) -> Grid:

@@ -137,7 +137,7 @@ class _Draft:
 
     def _update(self, connection: DuckDBPyConnection, snapshot: Snapshot, runs: Mapping[date, list[Run]]) -> Receipt:
         update_observed(connection, snapshot, list(self._settings.market.zones))
-        update_results(connection, runs, self._settings.operations.unit_detail_days)
+        update_results(self._home, connection, runs, self._settings.operations.unit_detail_days)
         connection.begin()
         recreate_views(connection)
         connection.commit()

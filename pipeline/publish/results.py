@@ -6,8 +6,10 @@ from datetime import date
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from pipeline.common.errors import InputError
 from pipeline.publish.load import delete_days, insert
-from pipeline.store.results.stored_runs import Run, current_run
+from pipeline.store.home import Home
+from pipeline.store.results.stored_runs import Run, Solution, current_run, readable
 
 _RECORD_TABLES = ("runs", "sources", "renewable_origins", "run_zones", "fallbacks")
 _DAY_TABLES = ("zones", "generation", "storage", "flows", "constraints")
@@ -15,7 +17,9 @@ _UNIT_TABLES = ("offers", "schedule")
 _DAYS_AT_ONCE = 32
 
 
-def update_results(connection: DuckDBPyConnection, held: Mapping[date, list[Run]], unit_detail_days: int) -> None:
+def update_results(
+    home: Home, connection: DuckDBPyConnection, held: Mapping[date, list[Run]], unit_detail_days: int
+) -> None:
     """`held` has every stored run, in order of day."""
     published = dict(connection.execute("SELECT delivery_day, list(run_id) FROM stored.runs GROUP BY ALL").fetchall())
     changed = {
@@ -24,27 +28,27 @@ def update_results(connection: DuckDBPyConnection, held: Mapping[date, list[Run]
         if {run.run_id for run in held.get(day, ())} != set(published.get(day, ()))
     }
     delete_days(connection, (*_RECORD_TABLES, "prices", "final", "drivers", *_DAY_TABLES), changed & published.keys())
-    for runs, current in _in_portions(held, changed & held.keys()):
-        _insert_runs(connection, runs, current)
-        _insert_solutions(connection, _DAY_TABLES, current)
+    for runs, current in _in_portions(home, held, changed & held.keys()):
+        _insert_runs(home, connection, runs, current)
+        _insert_solutions(home, connection, _DAY_TABLES, current)
 
     wanted = set(list(held)[-unit_detail_days:])
     detailed = {day for (day,) in connection.execute("SELECT DISTINCT delivery_day FROM stored.offers").fetchall()}
     kept = (wanted & detailed) - changed
     delete_days(connection, _UNIT_TABLES, detailed - kept)
-    for _, current in _in_portions(held, wanted - kept):
-        _insert_solutions(connection, _UNIT_TABLES, current)
+    for _, current in _in_portions(home, held, wanted - kept):
+        _insert_solutions(home, connection, _UNIT_TABLES, current)
 
 
-def _in_portions(held: Mapping[date, list[Run]], days: set[date]) -> Iterator[tuple[list[Run], list[Run]]]:
+def _in_portions(home: Home, held: Mapping[date, list[Run]], days: set[date]) -> Iterator[tuple[list[Run], list[Run]]]:
     """All runs and the current ones, for a few days at a time, so that memory stays flat."""
     ordered = sorted(days)
     for start in range(0, len(ordered), _DAYS_AT_ONCE):
-        portion = [held[day] for day in ordered[start : start + _DAYS_AT_ONCE]]
+        portion = [readable(home, held[day]) for day in ordered[start : start + _DAYS_AT_ONCE]]
         yield [run for runs in portion for run in runs], [run for runs in portion if (run := current_run(runs))]
 
 
-def _insert_runs(connection: DuckDBPyConnection, runs: Sequence[Run], current: Sequence[Run]) -> None:
+def _insert_runs(home: Home, connection: DuckDBPyConnection, runs: Sequence[Run], current: Sequence[Run]) -> None:
     labels = {
         run: _labels(run)
         | {"is_current": run in current, "hindsight": run.record.hindsight, "lead_days": run.record.lead_days}
@@ -54,15 +58,14 @@ def _insert_runs(connection: DuckDBPyConnection, runs: Sequence[Run], current: S
     for table in _RECORD_TABLES:
         rows = [labels[run] | row for run in runs for row in described[run][table]]
         insert(connection, table, pa.Table.from_pylist(rows))
-    _insert_labelled(connection, "prices", [(run.solution.arrow("prices"), labels[run]) for run in runs])
-    _insert_labelled(connection, "final", [(run.arrow("final"), labels[run]) for run in runs])
-    if drivers := [(found, labels[run]) for run in runs if (found := run.drivers())]:
-        _insert_labelled(connection, "drivers", drivers)
+    _insert_labelled(home, connection, "prices", [(run.solution, labels[run]) for run in runs])
+    _insert_labelled(home, connection, "final", [(run, labels[run]) for run in runs])
+    _insert_labelled(home, connection, "drivers", [(run, labels[run]) for run in runs if run.has_drivers])
 
 
-def _insert_solutions(connection: DuckDBPyConnection, tables: Sequence[str], runs: Sequence[Run]) -> None:
+def _insert_solutions(home: Home, connection: DuckDBPyConnection, tables: Sequence[str], runs: Sequence[Run]) -> None:
     for table in tables:
-        _insert_labelled(connection, table, [(run.solution.arrow(table), _labels(run)) for run in runs])
+        _insert_labelled(home, connection, table, [(run.solution, _labels(run)) for run in runs])
 
 
 def _labels(run: Run) -> dict[str, object]:
@@ -85,11 +88,17 @@ def _described(run: Run) -> dict[str, list[dict[str, object]]]:
 
 
 def _insert_labelled(
-    connection: DuckDBPyConnection, table: str, parts: Sequence[tuple[pa.Table, Mapping[str, object]]]
+    home: Home, connection: DuckDBPyConnection, table: str, parts: Sequence[tuple[Run | Solution, Mapping[str, object]]]
 ) -> None:
     labelled = []
-    for rows, labels in parts:
+    for result, labels in parts:
+        try:
+            rows = result.arrow(table)
+        except InputError as error:
+            home.report_damage(f"{error}. It was skipped")
+            continue
         for name, value in labels.items():
             rows = rows.append_column(name, pa.repeat(value, rows.num_rows))
         labelled.append(rows.replace_schema_metadata())
-    insert(connection, table, pa.concat_tables(labelled, promote_options="permissive"))
+    if labelled:
+        insert(connection, table, pa.concat_tables(labelled, promote_options="permissive"))

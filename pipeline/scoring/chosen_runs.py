@@ -1,34 +1,28 @@
 """Which of a day's runs is scored for a moment."""
 
-from datetime import timedelta
+from collections import defaultdict
+from datetime import UTC, datetime
 
 from duckdb import DuckDBPyConnection
 
-from pipeline.common.market_time import BRUSSELS, CUT_OFF_TIME
-from pipeline.common.moment import Timing
+from pipeline.common.moment import Moment, Timing
+from pipeline.store.results.choice import Candidate, chosen
 
-# A scheduled run reads its inputs once they are fetched, a little after its time.
-_LIVE_DELAY = timedelta(minutes=30)
+_RUNS = """
+    SELECT run_id, delivery_day, epoch(as_of), kind = 'live', quality <> 'poor', is_current FROM runs ORDER BY issued_at
+"""
 
 
 def choose_runs(connection: DuckDBPyConnection, timing: Timing) -> None:
     """Make the temporary view `scored_runs`, and have this connection's scores read those runs alone."""
-    runs = connection.sql("SELECT run_id, delivery_day, kind, is_current, as_of, lead_days, issued_at FROM runs").df()
-    clock, at = (
-        runs["as_of"].dt.tz_convert(BRUSSELS).dt.tz_localize(None),
-        CUT_OFF_TIME if timing.at is None else timing.at,
-    )
-    delay = clock - clock.dt.normalize() - timedelta(hours=at.hour, minutes=at.minute)
-    live, at_lead = runs["kind"] == "live", runs["lead_days"] == (timing.lead_days or 1)
-    replayed = ~live & at_lead & (delay == timedelta(0))
-    if timing.is_default:
-        # What the desk had; for a day without that, the replay of the cut-off; else whatever readers see.
-        rank = 4 * (runs["is_current"] & live & at_lead) + 2 * replayed + (runs["is_current"] & (live | at_lead))
-    else:
-        # An earlier live run still stood at that time if nothing new had arrived. Without --at, any time will do.
-        standing = live & at_lead & ((delay < _LIVE_DELAY) | (timing.at is None))
-        rank = 4 * (standing & ((delay >= timedelta(0)) | (timing.at is None))) + 2 * replayed + standing
-    ranked = runs.assign(rank=rank)[rank > 0].sort_values(["rank", "as_of", "issued_at"])
-    connection.register("chosen", ranked.drop_duplicates("delivery_day", keep="last")[["run_id"]].astype("string"))
+    by_day, shown = defaultdict(list), {}
+    for run_id, day, as_of_s, live, sound, is_current in connection.execute(_RUNS).fetchall():
+        moment = Moment(datetime.fromtimestamp(as_of_s, UTC))
+        by_day[day].append(Candidate(run_id, day, moment, live, sound, outdated=False))
+        if is_current and timing.is_default and (live or moment.lead_days(day) == 1):
+            shown[day] = run_id
+    # By default, a day that has no run of the cut-off is scored as readers see it.
+    run_ids = [chosen(runs, timing, strictly=True) or shown.get(day) for day, runs in by_day.items()]
+    connection.execute("CREATE TEMP TABLE chosen AS SELECT unnest(?::VARCHAR[]) AS run_id", [run_ids])
     connection.execute("CREATE TEMP VIEW scored_runs AS FROM runs SEMI JOIN chosen USING (run_id)")
     connection.execute("CREATE TEMP VIEW price_errors AS FROM stored.all_errors SEMI JOIN chosen USING (run_id)")

@@ -1,5 +1,7 @@
 """Making a run again from exactly what it could read, to show that it gives the same prices."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from pydantic import ValidationError
@@ -30,22 +32,32 @@ def basis_of(home: Home, run: Run) -> Basis:
 
 
 def reproduce(home: Home, run: Run) -> dict[str, float]:
-    """The largest difference from the stored run for each model, quantiles included, in EUR/MWh. Nothing is stored."""
+    """The largest difference from the stored run for each model, quantiles included, in EUR/MWh. It fits anew."""
     record = run.record
     if record.model_version != str(MODEL_VERSION):
         raise RunError(
             f"run {run.run_id} was made by model {record.model_version}, and this release has {MODEL_VERSION}; "
             f"install hullcast {record.version} to reproduce it"
         )
-    basis, day = basis_of(home, run), record.delivery_day
-    model = built(basis.inputs(day), run.solution.day_before)
+    basis, day = replace(basis_of(home, run), keeps_fits=False), record.delivery_day
+    model = built(basis, basis.inputs(day), run.solution.day_before)
     tables = result_tables(model, solve_day(model, basis.market))
-    final = corrected(basis, day, run.history(), run_features(model, tables))
+    final = corrected(basis, basis.inputs(day), run.history(), run_features(model, tables))
     stored, again = run.solution.table("prices"), tables["prices"]
     return {
         name: _difference(stored[stored["model"] == name], again[again["model"] == name])
         for name in ("chp", "dispatch")
     } | {"final": _difference(run.table("final"), final.table)}
+
+
+def other_environment(home: Home, run: Run) -> list[str]:
+    """How the processor and the libraries differ from the run's, which can move the last digits."""
+    now = basis_of(home, run).environment
+    return [
+        f"{name} was {then}, and is now {now.get(name)}"
+        for name, then in run.record.environment.items()
+        if now.get(name) != then
+    ]
 
 
 def _difference(stored: pd.DataFrame, again: pd.DataFrame) -> float:

@@ -8,21 +8,14 @@ import pytest
 
 from pipeline.common.market_time import day_start
 from pipeline.common.moment import Moment
-from pipeline.correction import final
 from pipeline.correction.bands import QUANTILES, bands, chance_below
 from pipeline.correction.features import PRICES
-from pipeline.correction.final import final_forecast
 from pipeline.demo.generated_inputs import generate_inputs
-from pipeline.known.cleaning import CleanInputs
 from pipeline.known.gate import Known
 from tests.support.days import MARKET, known_from
-from tests.support.made_up_runs import NOISE_EUR_MWH, as_earlier, made_up_runs
+from tests.support.made_up_runs import NOISE_EUR_MWH, corrected, made_up_runs
 
 THURSDAY = date(2024, 6, 13)
-
-
-def corrected(known, runs, unlike=()):
-    return final_forecast(CleanInputs(known, MARKET), runs[known.day], as_earlier(runs, unlike))
 
 
 def with_auction(table, tables):
@@ -57,19 +50,16 @@ def test_the_bands_are_ordered_and_as_wide_as_the_known_noise(tmp_path, summer):
     assert (table["q90"] - table["q10"]).median() == pytest.approx(2 * 1.2816 * NOISE_EUR_MWH, rel=0.2)
 
 
-def test_later_days_and_the_order_of_work_change_nothing(tmp_path, summer):
+def test_later_days_change_nothing(tmp_path, summer):
     runs = made_up_runs(summer["prices"], bias=5.0)
     known = known_from(tmp_path / "a", summer, THURSDAY)
-    final._fitted.clear()
-    corrected(known.earlier(THURSDAY - timedelta(2)), runs)
-    after_tuesday = corrected(known, runs).table
+    with_later_days = corrected(known, runs).table
 
     prices = summer["prices"]
     moved = prices.assign(price_eur_mwh=prices["price_eur_mwh"] + 500 * (prices["time"] >= day_start(THURSDAY)))
     no_later_runs = {day: rows for day, rows in runs.items() if day <= THURSDAY}
-    final._fitted.clear()
     alone = corrected(known_from(tmp_path / "b", summer | {"prices": moved}, THURSDAY), no_later_runs)
-    pd.testing.assert_frame_equal(alone.table, after_tuesday, check_exact=True)
+    pd.testing.assert_frame_equal(alone.table, with_later_days, check_exact=True)
 
 
 def test_a_pattern_within_the_hour_is_learnt_on_the_day_of_100_quarters(tmp_path):

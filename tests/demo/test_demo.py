@@ -12,8 +12,8 @@ from pipeline.demo.run import LAST_DAY
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.store.inputs.batches import add_batch, list_batches
-from pipeline.workflows.admissions import is_hindsight
 from pipeline.workflows.basis import Basis
+from pipeline.workflows.caveats import is_hindsight
 from tests.support.commands import MONDAY, SUNDAY, WEDNESDAY, hullcast, query
 
 

@@ -22,7 +22,7 @@ from pipeline.desk.why.explain_report import cents_adding_up
 from pipeline.desk.why.explanation import margin_of
 from pipeline.desk.why.period import TABLES, Period
 from pipeline.desk.why.spread import spread
-from pipeline.estimate.shared.offer import Offer
+from pipeline.estimate.plant.offers import Offer
 from tests.support.desk_days import FLOW_BASED_DAY, SHORT_DAY
 
 # 50 EUR/MWh to run, 400 an hour of no-load and 600 a start: 60 EUR/MWh at full output for one hour.

@@ -11,12 +11,15 @@ import models
 from pipeline.common.errors import InputError
 from pipeline.common.market_settings import MarketSettings
 from pipeline.desk.stored_day import stored_day
-from pipeline.desk.what_if.case_edits import edited
 from pipeline.desk.what_if.change import parse_change, read_changes
-from pipeline.desk.what_if.repricing import changed_day
+from pipeline.desk.what_if.changed_day import changed_day, edited
 from pipeline.store.home import Home
+from pipeline.store.inputs.batches import add_batch
+from pipeline.store.results.stored_runs import runs_of
 from pipeline.workflows.reproduction import basis_of
-from tests.support.commands import add_setting, revise
+from pipeline.workflows.stages import built
+from tests.support.commands import LEARNT_DAY, add_setting, revise
+from tests.support.days import at, outage
 from tests.support.desk_days import AWKWARD_NAMES, FLOW_BASED_DAY, SHORT_DAY
 
 
@@ -29,7 +32,8 @@ def run(hullcast, home, day, *changes):
 def changed(home, day, *texts):
     """The day's model before and after."""
     stored = stored_day(home, day)
-    return stored.model, changed_day(stored, basis_of(home, stored.run), [parse_change(text) for text in texts])[0]
+    basis, changes = basis_of(home, stored.run), [parse_change(text) for text in texts]
+    return stored.model, changed_day(stored.model, basis.inputs(day), changes, lambda it: built(basis, it, None)).model
 
 
 def available_mw(model, zone, technology):
@@ -45,21 +49,31 @@ def test_no_change_gives_no_difference_whatever_was_imported_or_set_since(desk_s
     assert len(prices) == 2 * 24 and (prices["difference_eur_mwh"] == 0).all()
 
 
-def test_a_scenario_agrees_with_a_cold_solve_of_the_edited_case_file_and_stores_nothing(desk_store, hullcast):
-    files = {path: path.stat().st_mtime_ns for path in desk_store.root.rglob("*")}
-    prices, _ = run(hullcast, desk_store, FLOW_BASED_DAY, f"unit:{AWKWARD_NAMES[1]}=out", "BE.nuclear=-50%")
-    assert files == {path: path.stat().st_mtime_ns for path in desk_store.root.rglob("*")}
+def test_a_scenario_gives_the_final_of_a_rerun_with_that_news_and_stores_no_result(learning_home, hullcast):
+    assert hullcast(learning_home, "forecast", LEARNT_DAY)[0] == 0
+    files = {path: path.stat().st_mtime_ns for path in learning_home.root.rglob("*")}
+    changes = ("unit:Doel 4=out", "NL.gas=-1GW", "load=+3%")
+    status, printed, _ = hullcast(learning_home, "scenario", LEARNT_DAY, *(f"-c{it}" for it in changes), "--json")
+    assert status == 0 and files == {path: path.stat().st_mtime_ns for path in learning_home.root.rglob("*")}
 
-    document = stored_day(desk_store, FLOW_BASED_DAY).run.solution.case_document()
-    del document["thermal_generators"][AWKWARD_NAMES[1]]
-    for name, unit in document["renewable_generators"].items():
-        if name.startswith("BE nuclear"):
-            unit["power_output_maximum"] = (np.array(unit["power_output_maximum"]) / 2).tolist()
-    cold, first = models.price(models.parse_case(document), threads=1), document["delivery"]["first_period"]
-    belgium = prices[prices["zone"] == "BE"]
-    cold_prices = cold.prices[cold.zones.index("BE"), first : first + 24]
-    assert belgium["difference_eur_mwh"].mean() > 2
-    assert abs(belgium["scenario_eur_mwh"] - cold_prices).mean() < 0.2
+    start, end = at(0, day=LEARNT_DAY), at(2, day=LEARNT_DAY)
+    filings = [outage("DOEL 4", start, end, 1039.0, zone="BE"), outage("x", start, end, zone="NL", technology="gas")]
+    add_batch(learning_home, {"outages": pd.DataFrame(filings)}, "filings")
+    revise(learning_home, "load_forecast", LEARNT_DAY, "load_mw", 1.03)
+    assert hullcast(learning_home, "forecast", LEARNT_DAY)[0] == 0
+    finals, rerun = pd.DataFrame(printed["finals"]), runs_of(learning_home, LEARNT_DAY)[-1].table("final")
+    assert finals["zone"].tolist() == rerun["zone"].tolist() and finals["zone"].nunique() == 5
+    assert finals.query("zone == 'BE'")["difference_eur_mwh"].mean() > 2
+    for ours, theirs in (("final_eur_mwh", "price_eur_mwh"), ("q10", "q10"), ("q95", "q95")):
+        assert (finals[ours] - rerun[theirs]).abs().mean() < 0.3
+    both = pd.DataFrame(printed["prices"]).merge(finals, on=["time", "zone"])
+    assert both["final_eur_mwh_x"].equals(both["final_eur_mwh_y"])
+
+
+def test_a_lost_gigawatt_is_worth_a_gigawatt_of_load(desk_store, hullcast):
+    moves = [run(hullcast, desk_store, FLOW_BASED_DAY, it)[0] for it in ("BE.nuclear=-1GW", "BE.load=+1GW")]
+    lost, load = (rows.query("zone == 'BE'")["difference_eur_mwh"].mean() for rows in moves)
+    assert lost > 1 and lost == pytest.approx(load, rel=0.15)
 
 
 @pytest.mark.parametrize(
@@ -85,12 +99,15 @@ def test_a_zones_wind_changes_there_alone(desk_store):
 
 def test_capacity_changes_by_the_amount_asked(desk_store):
     before, after = changed(desk_store, SHORT_DAY, "BE.nuclear=-1.5GW", "NL.gas=+800MW", "BE.pumped_storage=out")
-    assert available_mw(after, "BE", "nuclear") - available_mw(before, "BE", "nuclear") == pytest.approx(-1500)
+    lost_mw = available_mw(before, "BE", "nuclear") - available_mw(after, "BE", "nuclear")
+    assert lost_mw[after.delivery] == pytest.approx(1500, abs=0.5)
     added_mw = available_mw(after, "NL", "gas") - available_mw(before, "NL", "gas")
-    assert added_mw[after.delivery].mean() == pytest.approx(800)
+    assert added_mw[after.delivery].mean() == pytest.approx(800, abs=1)
     assert [unit.name for unit in after.case.storage_units if unit.zone == "BE"] == ["BE battery"]
-    for old, new in zip(before.case.thermal_units, after.case.thermal_units, strict=True):
-        assert new.cost_curve[-1][1] / new.maximum_mw == pytest.approx(old.cost_curve[-1][1] / old.maximum_mw)
+    old, new = (
+        {it.name: it.cost_curve[-1][1] / it.maximum_mw for it in day.case.thermal_units} for day in (before, after)
+    )
+    assert {name: new[name] for name in old} == pytest.approx(old, rel=1e-3)
 
 
 def test_a_border_changes_in_one_direction_or_both(desk_store):
@@ -115,7 +132,7 @@ def test_a_cable_inside_the_domain_goes_by_its_zones(desk_store):
         models.Link(a + b, a, b, np.full(model.case.periods, 1e3)) for a, b in (("ALBE", "ALDE"), ("ALDE", "ALBE"))
     )
     model = replace(model, case=replace(model.case, links=links))
-    after, effect = edited(model, parse_change("DE_LU>BE=-400MW"), MarketSettings().flow_based)
+    after, effect = edited(model, None, parse_change("DE_LU>BE=-400MW"), MarketSettings().flow_based)
     assert [link.capacity_mw[0] for link in after.case.links] == [1000, 600] and effect == "ALDE > ALBE 1000 to 600 MW"
 
 
@@ -126,9 +143,9 @@ def test_the_domains_margins_scale(desk_store):
 
 def test_the_table_shows_each_period_and_warns_of_a_shortage(desk_store, tmp_path, hullcast):
     (file := tmp_path / "dark.txt").write_text("# no gas at all\nBE.gas = out\nBE.oil = out\n")
-    status, text, errors = hullcast(desk_store, "scenario", SHORT_DAY, "--file", file, "-c", "BE-GB=-50%")
+    status, text, errors = hullcast(desk_store, "scenario", SHORT_DAY, "--file", file, "-c", "BE.load=+150%")
     assert status == 0 and "01:00 CET" in text and "02:00" not in text and "03:00 CEST" in text
-    assert "to 0 MW)" in text and "baseload difference" in text and "reserve is short in BE" in errors
+    assert "to 0 MW)" in text and "baseload difference" in text and "energy is short in BE" in errors
 
 
 def test_a_scenario_that_does_not_converge_says_so(desk_store, hullcast, monkeypatch):

@@ -6,12 +6,10 @@ import pandas as pd
 import pytest
 
 from pipeline.common.market_settings import on_day
-from pipeline.estimate.shared.history import read_history
-from pipeline.estimate.shared.outages import total_lost_mw
-from pipeline.estimate.thermal.fleet import thermal_fleet
+from pipeline.known.outages import total_lost_mw
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
-from tests.support.days import DAY, at, built, cleaned, inputs, offered_mw, outage
+from tests.support.days import DAY, at, built, cleaned, fleet, inputs, noted, offered_mw, outage
 
 
 def market(folder, *lines):
@@ -55,10 +53,10 @@ def test_the_last_plant_of_its_kind_closes(tmp_path, technology):
 
 def test_last_years_total_holds_in_january_and_the_run_says_so(tmp_path):
     total = pd.DataFrame({"zone": ["BE"], "year": 2023, "technology": "gas", "capacity_mw": 9000.0})
-    history = read_history(cleaned(tmp_path, inputs() | {"installed_capacity": total}))
-    gas = [unit for unit in thermal_fleet(history) if (unit.zone, unit.plant.fuel) == ("BE", "gas")]
+    tables = inputs() | {"installed_capacity": total}
+    gas = [unit for unit in fleet(cleaned(tmp_path / "fleet", tables)) if (unit.zone, unit.plant.fuel) == ("BE", "gas")]
     assert sum(unit.capacity_mw for unit in gas) == pytest.approx(9000)
-    assert "none for 2024; used that of 2023" in " ".join(it.detail for it in history.notes.fallbacks)
+    assert "none for 2024; used that of 2023" in noted(built(tmp_path / "day", tables), "installed_capacity", "BE")
 
 
 def test_belgian_gas_is_that_of_its_year_unless_the_user_dates_it(tmp_path):
@@ -85,10 +83,8 @@ def test_an_outage_filed_for_unit_and_station_counts_once(tmp_path, filings, los
         outage(eic, at(-1), at(2), float(mw), unit_name=name, unit_eic=eic, station_eic=station)
         for name, eic, station, mw in filings
     ]
-    history = read_history(cleaned(tmp_path, inputs() | {"outages": pd.DataFrame(rows)}))
-    assert total_lost_mw(history.outages, history.window, "FR", "nuclear")[history.window.today] == pytest.approx(
-        lost_mw
-    )
+    found = cleaned(tmp_path, inputs() | {"outages": pd.DataFrame(rows)})
+    assert total_lost_mw(found.outages, found.window, "FR", "nuclear")[found.window.today] == pytest.approx(lost_mw)
 
 
 @pytest.mark.parametrize("stale", [False, True], ids=["default", "stale"])

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pipeline.estimate.shared.price_response import response_mw
+from pipeline.estimate.plant.bids import response_mw
 from tests.support.days import MARKET, at, built, inputs
 
 

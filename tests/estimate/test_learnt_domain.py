@@ -7,9 +7,8 @@ import pandas as pd
 import pytest
 
 from pipeline.common.moment import Moment
-from pipeline.day.build import build_day
-from pipeline.known.cleaning import CleanInputs
-from pipeline.known.gate import Known
+from pipeline.workflows.basis import Basis
+from pipeline.workflows.stages import day_case
 from tests.support.days import DAY, FLOW_BASED_DAY, MARKET, at, built, inputs, known_from, noted
 
 CORE = list(MARKET.flow_based.zones)
@@ -60,7 +59,7 @@ def test_before_the_domain_is_out_the_last_published_one_teaches_and_not_the_day
         name="line", ram_mw=1000.0 + np.arange(48), **{f"ptdf_{zone}": 0.3 * (zone == "FR") for zone in CORE}
     )
     snapshot = known_from(tmp_path, tables).snapshot
-    model = build_day(CleanInputs(Known(snapshot, FLOW_BASED_DAY, Moment.before(FLOW_BASED_DAY, time(8))), MARKET))
+    model = day_case(Basis(snapshot.home, snapshot, MARKET, Moment.before(FLOW_BASED_DAY, time(8))), FLOW_BASED_DAY)
     region = model.case.flow_based
     assert (
         model.network == "learnt" and set(region.names) == {"learnt: line"} and str(DAY) in noted(model, "flow_based")

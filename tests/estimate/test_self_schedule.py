@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from pipeline.estimate.thermal.self_schedule import advantage_of_running
+from pipeline.estimate.plant.fossil import advantage_of_running
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -9,8 +9,8 @@ import pytest
 from pipeline.common.market_settings import MarketSettings
 from pipeline.common.market_time import day_start
 from pipeline.demo.generated_inputs import generate_inputs
-from pipeline.estimate.prices import ensemble
-from pipeline.estimate.prices.neural_net import NeuralNet
+from pipeline.estimate.prices.ensemble import fit_daily, fit_weekly, statistical_prices
+from pipeline.learning.neural_net import NeuralNet, Training
 from tests.support.days import cleaned
 
 THURSDAY = date(2024, 6, 13)
@@ -34,18 +34,20 @@ def tables():
     return found | {"prices": pd.concat([found["prices"], price.assign(zone="FI", minutes=60)], ignore_index=True)}
 
 
+def forecasts(inputs):
+    weekly = fit_weekly(inputs, beyond_tomorrow=False)
+    return statistical_prices(weekly, fit_daily(weekly, inputs), inputs)
+
+
 def test_every_member_learns_the_rule_of_an_outer_zone_and_the_days_own_prices_change_nothing(tmp_path, tables):
     inputs, prices = cleaned(tmp_path / "a", tables, THURSDAY, MARKET), tables["prices"]
-    found, place = ensemble.statistical_prices(inputs), list(inputs.table.prices).index("FI")
+    found, place = forecasts(inputs), list(inputs.prices).index("FI")
     yesterday, truth = prices.query("zone == 'FI'")["price_eur_mwh"].to_numpy()[-48:].reshape(2, 24)
     for member, grid in found.items():
         assert np.abs(grid[place] - truth).mean() < 0.5 * np.abs(yesterday - truth).mean(), member
 
     moved = prices.assign(price_eur_mwh=prices["price_eur_mwh"] + 500 * (prices["time"] >= day_start(THURSDAY)))
-    ensemble._fitted.clear()
-    np.testing.assert_equal(
-        ensemble.statistical_prices(cleaned(tmp_path / "b", tables | {"prices": moved}, THURSDAY, MARKET)), found
-    )
+    np.testing.assert_equal(forecasts(cleaned(tmp_path / "b", tables | {"prices": moved}, THURSDAY, MARKET)), found)
 
 
 def test_the_network_finds_the_median_of_a_skewed_target():
@@ -53,6 +55,9 @@ def test_the_network_finds_the_median_of_a_skewed_target():
     rows, zones = random.uniform(-1, 1, (20_000, 2)).astype(np.float32), random.integers(2, size=20_000)
     median = np.abs(rows[:, 0]) + zones
     targets = median + random.exponential(1, len(rows)) - np.log(2)
-    missed = NeuralNet(rows, zones, 2, targets, 700).predict(rows, zones) - median
+    missed = (
+        NeuralNet.fit(rows, zones, 2, targets, 700, Training((96, 32), 0.01, 0.1, 0.15, 0.1)).predict(rows, zones)
+        - median
+    )
     # The mean lies 0.31 above the median.
     assert abs(missed.mean()) < 0.06 and np.abs(missed).mean() < 0.1

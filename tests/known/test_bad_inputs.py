@@ -6,17 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipeline.common.fallbacks import graded
+from pipeline.common.fallbacks import Notes, graded
 from pipeline.common.market_settings import MarketSettings
-from pipeline.common.plausibility.screening import SCREENED
-from pipeline.estimate.shared.history import read_history
+from pipeline.common.plausibility.screening import SCREENED, suspect_days
 from pipeline.ingest.files.importer import import_paths
 from pipeline.known.gate import Known
-from pipeline.known.screened import Screened
+from pipeline.known.screening import Screening
 from pipeline.store.home import Home
 from pipeline.store.inputs.datasets import DATASETS
 from pipeline.store.inputs.snapshot import Snapshot
-from tests.support.days import DAY, at, built, cleaned, inputs
+from tests.support.days import DAY, MARKET, at, built, cleaned, inputs, known_from
 
 FAULTS = {
     "zeros": lambda values, before: 0 * values,
@@ -68,7 +67,7 @@ def test_a_bad_forecast_counts_as_missing(tmp_path, dataset, where, fault):
     rows = tables[dataset]
     gone = rows.drop(rows.query(where).loc[lambda it: it["time"].between(at(0), at(1), "left")].index)
     missing = cleaned(tmp_path / "missing", tables | {dataset: gone})
-    np.testing.assert_equal(bad.forecasts.hourly_mw, missing.forecasts.hourly_mw)
+    np.testing.assert_equal(bad.forecasts.mw, missing.forecasts.mw)
     assert any(it.zone == "DE_LU" and "left out" in it.detail for it in warnings(bad.fallbacks))
     assert grade(bad.fallbacks) != "good"
 
@@ -79,7 +78,7 @@ def test_the_next_source_takes_over_from_a_bad_one(tmp_path):
     tables["renewable_forecast"] = pd.concat([tables["renewable_forecast"].assign(origin="tso"), ours])
     found = cleaned(tmp_path / "bad", tables)
     assert found.forecasts.renewable_origins["DE_LU"] == "weather" and grade(found.fallbacks) == "degraded"
-    np.testing.assert_equal(found.forecasts.hourly_mw, cleaned(tmp_path / "sound", inputs()).forecasts.hourly_mw)
+    np.testing.assert_equal(found.forecasts.mw, cleaned(tmp_path / "sound", inputs()).forecasts.mw)
 
 
 @pytest.mark.parametrize(("zone", "quality"), [("DE_LU", "poor"), ("BE", "degraded"), ("SI", "good")])
@@ -100,19 +99,31 @@ def test_the_grade_follows_the_age_of_the_gas_price(tmp_path, days, quality):
     [("prices", "zeros", -1), ("prices", "copied", -1), ("prices", "GW", -1), ("generation", "MWh a quarter-hour", -2)],
 )
 def test_a_bad_day_of_results_teaches_nothing(tmp_path, dataset, fault, day):
-    history = read_history(cleaned(tmp_path, spoilt(dataset, "zone == 'DE_LU'", fault, day)))
-    series = history.prices["DE_LU"] if dataset == "prices" else history.generation_mw["DE_LU", "gas"]
-    assert np.isnan(series[history.window.day_index == history.window.days + day]).all()
-    assert (dataset, "DE_LU") in {(it.input, it.zone) for it in warnings(history.notes.fallbacks)}
+    found = cleaned(tmp_path, spoilt(dataset, "zone == 'DE_LU'", fault, day))
+    series = found.prices["DE_LU"] if dataset == "prices" else found.generation_mw["DE_LU", "gas"]
+    assert np.isnan(series[day - 1]).all() and np.isfinite(series[day - 2]).all()
+    assert (dataset, "DE_LU") in {(it.input, it.zone) for it in warnings(found.fallbacks)}
+
+
+@pytest.mark.parametrize("dataset", ["load_forecast", "renewable_forecast", "prices", "generation"])
+def test_no_later_day_changes_the_verdict_on_an_earlier_one(tmp_path, dataset):
+    random, dates = np.random.default_rng(0), pd.date_range(end=DAY, periods=15)
+    grids = Screening(known_from(tmp_path, inputs()), MARKET, Notes()).grids(dataset, 14)
+    grids = {key: grid * random.choice([0, 0.2, 1000, *[1] * 12], (15, 1)) for key, grid in grids.items()}
+    whole = suspect_days(dataset, grids, dates, MARKET.zones, {})
+    assert whole
+    for days in (7, 10, 13):
+        part = suspect_days(dataset, {key: grid[:days] for key, grid in grids.items()}, dates[:days], MARKET.zones, {})
+        assert part == [it for it in whole if it.day < dates[days].date()]
 
 
 def test_a_gas_price_in_the_wrong_unit_is_left_out(tmp_path):
-    tables, sound = inputs(), cleaned(tmp_path / "sound", inputs()).table.fuels.quotes["gas_eur_mwh"]
+    tables, sound = inputs(), cleaned(tmp_path / "sound", inputs()).fuels.quotes["gas_eur_mwh"][-1]
     quotes = tables["fuel_prices"]
     last = quotes.index[quotes["date"] <= pd.Timestamp(DAY - timedelta(2))][-1]
     quotes.loc[last, quotes.columns.str.startswith("gas")] /= 10
     found = cleaned(tmp_path / "bad", tables)
-    assert found.table.fuels.quotes["gas_eur_mwh"] == pytest.approx(sound, rel=0.2)
+    assert found.fuels.quotes["gas_eur_mwh"][-1] == pytest.approx(sound, rel=0.2)
     assert "far from the quotes before it" in warnings(found.fallbacks)[0].detail
 
 
@@ -120,8 +131,10 @@ def test_on_two_real_years_under_one_day_in_a_hundred_raises_an_alarm(shared, tm
     home, days = Home.open(tmp_path), set()
     import_paths(home, [shared / "europe"])
     for last in pd.date_range("2022-03-01", "2023-12-31", periods=12).date:
-        known = Screened(Known(Snapshot(home), last), MarketSettings())
-        found = (it for name in SCREENED for it in known.suspects(name) if (last - it.day).days <= 61)
+        screening = Screening(Known(Snapshot(home), last), MarketSettings(), Notes())
+        for name in SCREENED:
+            screening.grids(name, 173 if name.endswith(("forecast", "prices")) else 42)
+        found = (it for own in screening.suspects.values() for it in own if (last - it.day).days <= 61)
         days |= {it.day for it in found if it.cause != "all zeros"}
     assert len(days) < 0.01 * 730
 

@@ -3,10 +3,7 @@ import pandas as pd
 import pytest
 
 from pipeline.common.errors import MissingInputError
-from pipeline.common.fallbacks import Notes
-from pipeline.known.changes import Changes
-from pipeline.known.forecasts import read_forecasts
-from tests.support.days import FLOW_BASED_DAY, MARKET, at, built, inputs, known_from, noted, offered_mw
+from tests.support.days import FLOW_BASED_DAY, MARKET, at, built, cleaned, inputs, noted, offered_mw
 
 
 def without(tables, dataset, query=None, since=None):
@@ -37,8 +34,8 @@ def test_each_gap_gets_a_stated_stand_in(tmp_path):
     assert "zones beside it" in noted(model, "prices", "ES")
     assert "coal_eur_t is stale" in noted(model, "fuel_prices") and "no oil_eur_bbl" in noted(model, "fuel_prices")
     assert not noted(whole, "load_forecast", "BE") and not noted(whole, "fuel_prices")
-    load_mw = read_forecasts(known_from(tmp_path / "again", tables), MARKET, Changes(), Notes()).hourly_mw["load", "BE"]
-    assert np.array_equal(load_mw[-24:], load_mw[-24 * 8 : -24 * 7])
+    load_mw = cleaned(tmp_path / "again", tables).forecasts.mw["load", "BE"]
+    assert np.array_equal(load_mw[-1], load_mw[-8])
 
 
 def test_a_missing_day_of_solar_is_that_of_the_zone_most_like_it_scaled(tmp_path):

@@ -1,12 +1,16 @@
 """The limits here are written out from the contract, not read from the code under test."""
 
+from datetime import time, timedelta
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import models
-from pipeline.day.build import build_day
-from pipeline.known.cleaning import CleanInputs
+from pipeline.common.moment import Moment
+from pipeline.known.gate import Known
+from pipeline.workflows.basis import Basis
+from pipeline.workflows.stages import day_case
 from tests.support.days import DAY, MARKET, at, inputs, known_from, outage
 
 # Dataset, its values, and the first day it may not know, counted from the delivery day.
@@ -56,7 +60,7 @@ def test_nothing_after_the_cut_off_changes_the_case(tmp_path):
 
     before, after = known_from(tmp_path / "a", every_input()), known_from(tmp_path / "b", changed)
     assert after.fingerprint == before.fingerprint
-    first, second = (build_day(CleanInputs(known, MARKET)) for known in (before, after))
+    first, second = (day_case(Basis.latest(known.snapshot.home, MARKET), DAY) for known in (before, after))
     assert models.case_document(second.case) == models.case_document(first.case)
     np.testing.assert_equal(second.statistical_eur_mwh, first.statistical_eur_mwh)
 
@@ -81,6 +85,10 @@ def test_outages_known_by_the_cut_off_count_in_their_latest_revision(tmp_path):
     assert set(known.outages()["outage_id"]) == {"announced", "planned", "tripped"}
 
 
-def test_the_gate_never_stands_at_a_later_day(tmp_path):
-    with pytest.raises(ValueError, match="cannot stand"):
-        known_from(tmp_path, {}).earlier(at(2).date())
+@pytest.mark.parametrize("lead_days", [1, 7])
+@pytest.mark.parametrize("days", range(7))
+def test_no_fit_stands_later_than_its_forecast(tmp_path, days, lead_days):
+    day = DAY + timedelta(days)
+    known = Known(known_from(tmp_path, {}).snapshot, day, Moment.before(day, time(0), lead_days))
+    for other in (known.for_week(), known.for_tomorrow()):
+        assert other.moment.as_of <= known.moment.as_of and other.day <= day

@@ -11,13 +11,12 @@ from pathlib import Path
 import pytest
 
 from pipeline.common.market_settings import MarketSettings
-from pipeline.correction.final import final_forecast
 from pipeline.day import MODEL_VERSION
-from pipeline.day.build import build_day
 from pipeline.day.solve import solve_day
 from pipeline.demo.generated_inputs import generate_inputs
-from tests.support.days import FLOW_BASED_DAY, cleaned
-from tests.support.made_up_runs import as_earlier, made_up_runs
+from pipeline.workflows.stages import day_case
+from tests.support.days import FLOW_BASED_DAY, basis_from
+from tests.support.made_up_runs import corrected, made_up_runs
 
 PINNED = Path(__file__).with_name("model_prices.json")
 
@@ -25,11 +24,11 @@ PINNED = Path(__file__).with_name("model_prices.json")
 def fingerprint(folder):
     """A generated day under the default market: its dual value, and each zone's mean and spread of prices."""
     tables = generate_inputs(FLOW_BASED_DAY - timedelta(70), FLOW_BASED_DAY)
-    inputs = cleaned(folder, tables, FLOW_BASED_DAY, MarketSettings())
-    model = build_day(inputs)
-    solved = solve_day(model, inputs.market, threads=1)
+    basis = basis_from(folder, tables, MarketSettings())
+    model = day_case(basis, FLOW_BASED_DAY)
+    solved = solve_day(model, basis.market, threads=1)
     runs = made_up_runs(tables["prices"], bias=5.0)
-    final = final_forecast(inputs, runs[inputs.known.day], as_earlier(runs)).table
+    final = corrected(basis.known(FLOW_BASED_DAY), runs, market=basis.market).table
     grids = {name: getattr(solved, name).prices[: len(model.zones), model.delivery] for name in ("chp", "dispatch")}
     for name in ("price_eur_mwh", "q10", "q90"):
         grids[name] = final.pivot(index="zone", columns="time", values=name).to_numpy()

@@ -5,15 +5,23 @@ from functools import cache
 
 import pandas as pd
 
+from pipeline.common.fallbacks import Notes
 from pipeline.common.market_settings import MarketSettings
 from pipeline.common.market_time import day_start
-from pipeline.day.build import build_day
+from pipeline.day.build import DayFit
 from pipeline.demo.generated_inputs import generate_inputs
-from pipeline.known.cleaning import CleanInputs
+from pipeline.estimate.market_fit import fit_market
+from pipeline.estimate.network.day_domain import has_published_domain
+from pipeline.estimate.plant.availability import with_outages_as_load
+from pipeline.estimate.plant.supply import read_plant
+from pipeline.estimate.prices.ensemble import fit_daily, fit_weekly
 from pipeline.known.gate import Known
+from pipeline.known.inputs import read_inputs
 from pipeline.store.home import Home
 from pipeline.store.inputs.batches import add_batch
 from pipeline.store.inputs.snapshot import Snapshot
+from pipeline.workflows.basis import Basis
+from pipeline.workflows.stages import day_case
 
 DAY = date(2024, 3, 26)
 FLOW_BASED_DAY = date(2024, 3, 27)
@@ -40,11 +48,21 @@ def known_from(folder, tables, day=DAY):
 
 
 def cleaned(folder, tables, day=DAY, market=MARKET):
-    return CleanInputs(known_from(folder, tables, day), market)
+    return read_inputs(known_from(folder, tables, day), market)
+
+
+def fitted(inputs):
+    tightened = with_outages_as_load(inputs)
+    weekly = fit_weekly(tightened, beyond_tomorrow=False)
+    return DayFit(weekly, fit_daily(weekly, tightened), fit_market(inputs, has_published_domain(inputs)))
+
+
+def basis_from(folder, tables, market=MARKET):
+    return Basis.latest(known_from(folder, tables).snapshot.home, market)
 
 
 def built(folder, tables, day=DAY, market=MARKET):
-    return build_day(cleaned(folder, tables, day, market))
+    return day_case(basis_from(folder, tables, market), day)
 
 
 def offered_mw(model, zone, technology):
@@ -52,6 +70,10 @@ def offered_mw(model, zone, technology):
     units = (*model.case.thermal_units, *model.case.convex_units)
     total = sum(u.maximum_mw for u in units if u.zone == zone and model.offers[u.name].technology == technology)
     return (total + 0 * model.case.demand_mw[0])[model.delivery]
+
+
+def fleet(inputs):
+    return [unit for group in read_plant(inputs, Notes()).groups for unit in group.units]
 
 
 def noted(model, input_name, zone=None):

@@ -2,9 +2,13 @@
 
 import numpy as np
 
+from pipeline.common.fallbacks import Notes
 from pipeline.common.market_time import BRUSSELS
 from pipeline.correction.features import PLANT, PRICES, HourlyFeatures
+from pipeline.correction.final import final_forecast, fit_correction
 from pipeline.correction.panel import EarlierRuns
+from pipeline.known.inputs import RECENT_DAYS
+from pipeline.known.prices import read_prices
 from tests.support.days import MARKET
 
 NOISE_EUR_MWH = 4.0
@@ -18,5 +22,7 @@ def made_up_runs(auction, bias=0.0, noise=NOISE_EUR_MWH, zones=tuple(MARKET.zone
     return {day: part.reset_index(drop=True) for day, part in days}
 
 
-def as_earlier(runs, unlike=()):
-    return EarlierRuns({day: HourlyFeatures.of(rows) for day, rows in runs.items()}.get, unlike)
+def corrected(known, runs, unlike=(), market=MARKET):
+    prices, today = read_prices(known, market, RECENT_DAYS, Notes()), runs[known.day]
+    earlier = EarlierRuns({day: HourlyFeatures.of(rows) for day, rows in runs.items()}, unlike)
+    return final_forecast(fit_correction(prices, tuple(today["zone"].unique()), earlier, None), prices, today)

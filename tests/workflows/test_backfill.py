@@ -95,10 +95,10 @@ def test_a_day_whose_history_changed_is_corrected_anew_but_not_solved(forecast_h
 def test_failed_days_are_listed_and_the_rest_published(small_home, monkeypatch, capsys):
     build_day = stages.build_day
 
-    def troubled(inputs):
-        if inputs.known.day in (MONDAY, WEDNESDAY):
-            raise MissingInputError("no load forecast") if inputs.known.day == MONDAY else ZeroDivisionError("a bug")
-        return build_day(inputs)
+    def troubled(fit, inputs, before):
+        if inputs.day in (MONDAY, WEDNESDAY):
+            raise MissingInputError("no load forecast") if inputs.day == MONDAY else ZeroDivisionError("a bug")
+        return build_day(fit, inputs, before)
 
     monkeypatch.setattr(stages, "build_day", troubled)
     assert hullcast(small_home, "backfill", MONDAY, THURSDAY, "--jobs", "1") == 1

@@ -106,8 +106,10 @@ def test_a_backfill_does_not_replace_the_live_solution_as_a_teacher(small_home, 
     assert runs_of(small_home, TUESDAY)[-1].history()[MONDAY] == live.solution != replayed.solution
 
 
-def test_a_run_learns_from_the_solution_with_its_own_origin_of_wind(small_home, hullcast):
-    hullcast(small_home, "backfill", MONDAY, MONDAY)
+def test_a_run_learns_from_the_solution_with_its_own_origin_of_wind(small_home, hullcast, monkeypatch):
+    with monkeypatch.context() as patch:
+        set_clock(patch, MONDAY, "11:00")
+        hullcast(small_home, "forecast")
     rows = Snapshot(small_home).rows("renewable_forecast", day_start(MONDAY), day_end(TUESDAY))
     eve = rows["time"].dt.tz_convert("Europe/Brussels").dt.normalize() - pd.Timedelta(hours=15)
     add_batch(small_home, {"renewable_forecast": rows.assign(origin="weather", published_at=eve)}, "archive")

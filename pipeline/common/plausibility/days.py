@@ -1,4 +1,7 @@
-"""Hourly series cut into delivery days, and the faults that look the same in any of them."""
+"""Hourly series cut into delivery days, and the faults that look the same in any of them.
+
+Every statistic looks backward only, so no later day changes the verdict on an earlier one.
+"""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -29,7 +32,7 @@ class Days:
     """Arrays are series by days, and `values` has a third axis for the 24 clock hours."""
 
     values: Floats
-    # The same, with gaps filled from the series' other origins. A day is judged against the days around it in this.
+    # The same, with gaps filled from the series' other origins. A day is judged against the days before it in this.
     reference: Floats
     zones: np.ndarray
     origins: np.ndarray
@@ -47,11 +50,9 @@ class Days:
 
     @cached_property
     def peak(self) -> Floats:
-        """Series by one: the level that a series reaches on its best days. A few bad days cannot move it."""
-        held = np.isfinite(self.reference_highest).sum(axis=1, keepdims=True)
-        ranked = np.sort(self.reference_highest, axis=1)
-        place = (held - 1 - np.ceil(0.02 * held).astype(int)).clip(min=0)
-        return np.where(held > _LEAST_DAYS, np.take_along_axis(ranked, place, axis=1), np.nan)
+        """The level that a series has reached on its best days so far. A few bad days cannot move it."""
+        days = pd.DataFrame(self.reference_highest.T).expanding(_LEAST_DAYS + 1)
+        return np.asarray(days.quantile(0.98, interpolation="lower").to_numpy().T)
 
     def in_modelled(self, search: Callable[["Days"], np.ndarray]) -> np.ndarray:
         """A costly search, made only in the series where its findings count."""
@@ -66,8 +67,7 @@ class Days:
         return replace(self, **{name: getattr(self, name)[self.modelled[:, 0]] for name in names})
 
     def unless_habit(self, found: np.ndarray) -> np.ndarray:
-        days = np.isfinite(self.highest).sum(axis=1, keepdims=True)
-        return found & (found.sum(axis=1, keepdims=True) <= np.maximum(_HABIT_SHARE * days, 3))
+        return found & (found.cumsum(axis=1) <= np.maximum(_HABIT_SHARE * np.isfinite(self.highest).cumsum(axis=1), 3))
 
 
 def _daily_highest(values: Floats) -> Floats:
@@ -95,9 +95,9 @@ def quietly() -> Iterator[None]:
 def repetitions(days: Days, stuck_hours: int) -> Findings:
     """A value that does not move, in a series that usually does, and a day that repeats the one before."""
     # A small series is rounded to a few values, which repeat by chance.
-    telling = days.highest > 0.05 * days.peak
-    yield STUCK, days.unless_habit(telling & days.in_modelled(lambda own: _longest_standstill(own) >= stuck_hours))
-    yield COPIED, days.unless_habit(telling & days.in_modelled(_is_copied))
+    large = days.highest > 0.05 * days.peak
+    yield STUCK, days.unless_habit(large & days.in_modelled(lambda own: _longest_standstill(own) >= stuck_hours))
+    yield COPIED, days.unless_habit(large & days.in_modelled(_is_copied))
 
 
 def _longest_standstill(days: Days) -> np.ndarray:
@@ -115,5 +115,5 @@ def _is_copied(days: Days) -> np.ndarray:
 
 def far_from_usual(daily: Floats, reference: Floats, least: Floats, most: float) -> np.ndarray:
     """Outside these multiples of both the recent level and the long-run one, so that a lasting change is accepted."""
-    ratios = [daily / level for level in (recent(reference), np.nanmedian(reference, axis=1, keepdims=True))]
+    ratios = [daily / level for level in (recent(reference), recent(reference, days=365))]
     return np.all([ratio < least for ratio in ratios], axis=0) | np.all([ratio > most for ratio in ratios], axis=0)

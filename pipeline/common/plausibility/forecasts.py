@@ -22,7 +22,7 @@ from pipeline.common.plausibility.days import (
 _LEAST_SOLAR_MW, _LEAST_WIND_MW, _SMALL_LOAD_MW = 300, 1500, 11_000
 # A small region's wind does drop overnight, and a small publisher may start to count far more plant than it did.
 _LARGE_REGION_MW, _HARMFUL_MW = 8000, 3000
-_LEAST_LIKENESS, _PEERS = 0.75, 3
+_LEAST_CORRELATION, _PEERS = 0.75, 3
 
 
 def load_faults(days: Days) -> Findings:
@@ -64,7 +64,7 @@ def wind_faults(days: Days, capacity_mw: Floats) -> Findings:
     yield STUCK, repeated[STUCK] & large & (days.highest < 0.95 * days.peak)
     yield COPIED, repeated[COPIED] & large
     # A real calm comes gradually, and it reaches the zones next door too.
-    last_night = np.where(day_before(too_high) == 1, np.nan, day_before(days.reference)[..., -1] / days.peak)
+    last_night = np.where(day_before(too_high) == 1, np.nan, day_before(days.reference[..., -1]) / days.peak)
     level, beside = share.mean(axis=2), _level_of_peers(days, share.mean(axis=2))
     collapsed = (share[..., 0] < 0.35 * last_night) & (last_night > 0.2) & (days.highest < 0.3 * days.peak)
     stepped = ~(share[..., 0] > 0.6 * last_night)
@@ -115,23 +115,28 @@ def _can_show_a_shift(days: Days, days_back: int) -> np.ndarray:
 
 def _too_high(days: Days, capacity_mw: Floats) -> np.ndarray:
     """Published capacities leave out much small plant, so a day must also be beyond the series' own past."""
-    seen_a_season = np.isfinite(days.reference_highest).sum(axis=1, keepdims=True) >= 90
+    seen_a_season = np.isfinite(days.reference_highest).cumsum(axis=1) >= 90
     beyond_past = days.highest > np.where(seen_a_season, 2.5, 8) * days.peak
     beyond_capacity = (days.highest > 1.3 * capacity_mw[:, None]) & (days.highest > 1.6 * days.peak)
     return (days.highest > _HARMFUL_MW) & (beyond_past | beyond_capacity)
 
 
 def _level_of_peers(days: Days, level: Floats) -> Floats:
-    """The median level of the series most like each one, among other zones and other origins."""
-    centred = np.nan_to_num(level.clip(max=2) - np.nanmean(level.clip(max=2), axis=1, keepdims=True))
-    held = np.isfinite(level).astype(float)
-    squares = centred**2 @ held.T
-    likeness = np.nan_to_num(centred @ centred.T / np.sqrt(squares * squares.T))
-    apart = (days.zones[:, None] != days.zones) | (days.origins[:, None] != days.origins)
-    likeness[~apart | (held @ held.T < 7)] = 0
-    peers = np.argsort(-likeness, axis=1, kind="stable")[:, :_PEERS]
-    alike = np.take_along_axis(likeness, peers, axis=1) >= _LEAST_LIKENESS
-    return np.ma.median(np.ma.masked_invalid(np.where(alike[..., None], level[peers], np.nan)), axis=1).filled(np.nan)
+    """For the modelled zones' series: the median level of those in other zones or origins that correlate best."""
+    held, own = np.isfinite(level), np.flatnonzero(days.modelled)
+    capped = np.nan_to_num(level.clip(max=2))
+    centred = held * (capped - capped.cumsum(axis=1) / held.cumsum(axis=1).clip(min=1))
+
+    def so_far(ours: np.ndarray, theirs: np.ndarray) -> Floats:
+        return (ours[own, None] * theirs).cumsum(axis=2)
+
+    correlation = so_far(centred, centred) / np.sqrt(so_far(centred**2, held) * so_far(held, centred**2))
+    apart = (days.zones[own, None] != days.zones) | (days.origins[own, None] != days.origins)
+    correlation = np.where(apart[..., None] & (so_far(held, held) >= 7), np.nan_to_num(correlation), 0)
+    peers, found = np.argsort(-correlation, axis=1, kind="stable")[:, :_PEERS], np.full(level.shape, np.nan)
+    close = np.take_along_axis(correlation, peers, axis=1) >= _LEAST_CORRELATION
+    found[own] = np.nanmedian(np.where(close, level[peers, np.arange(level.shape[1])], np.nan), axis=1)
+    return found
 
 
 def _dawn_and_dusk(values: Floats) -> Floats:

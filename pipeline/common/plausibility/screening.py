@@ -3,11 +3,13 @@
 from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pipeline.common.market_time import day_end, day_start
+from models.case import Floats
+from pipeline.common.market_time import BRUSSELS, day_end, day_start
 from pipeline.common.periods import clock_positions
 from pipeline.common.plausibility import forecasts, results
 from pipeline.common.plausibility.days import WRONG_SIZE, ZEROS, Days, Findings, quietly
@@ -39,25 +41,45 @@ def suspects(
     if table.empty:
         return []
     dates, positions = clock_positions(table.index)
-    labels = table.columns.to_frame(index=False).reindex(columns=["zone", "technology", "origin"], fill_value="")
-    values = table.to_numpy(dtype=float).T[:, positions]
-    reference = values.copy() if labels["origin"].nunique() > 1 else values
-    for alike in labels.groupby(["zone", "technology"]).indices.values() if reference is not values else ():
-        for other in alike:
-            reference[alike] = np.where(np.isnan(reference[alike]), values[other], reference[alike])
-    noon = table.index[positions[:, 12]]
-    offsets = 12.0 - noon.tz_convert("UTC").hour.to_numpy()
-    groups = labels["technology"].str.partition("_")[0] if dataset == "renewable_forecast" else [""] * len(labels)
+    grids = dict(zip(table.columns, table.to_numpy(dtype=float).T[:, positions], strict=True))
+    return suspect_days(dataset, grids, dates, modelled, capacity_mw)
+
+
+def suspect_days(
+    dataset: str,
+    grids: Mapping[Any, Floats],
+    dates: pd.DatetimeIndex,
+    modelled: Collection[str],
+    capacity_mw: Mapping[tuple[str, str], float],
+) -> list[Suspect]:
+    """The same for series that are already laid out as days by clock hours."""
+    if not grids:
+        return []
+    series, values = list(grids), np.array(list(grids.values()))
+    zones, technologies, origins = np.array([_labels(dataset, label) for label in series]).T
+    reference = values.copy()
+    for row, other in np.argwhere((zones[:, None] == zones) & (technologies[:, None] == technologies)):
+        if row != other:
+            reference[row] = np.where(np.isnan(reference[row]), values[other], reference[row])
+    offsets = 12.0 - (dates + pd.Timedelta(hours=12)).tz_localize(BRUSSELS).tz_convert("UTC").hour.to_numpy()
+    kinds = np.array([name.partition("_")[0] if dataset == "renewable_forecast" else "" for name in technologies])
     found: dict[tuple[int, int], str] = {}
-    for kind, rows in labels.groupby(np.array(groups)).indices.items():
-        zones, technologies, origins = labels.iloc[rows].to_numpy().T
-        days = Days(values[rows], reference[rows], zones, origins, offsets, np.isin(zones, list(modelled))[:, None])
-        capacities = np.array([capacity_mw.get(key, np.nan) for key in zip(zones, technologies, strict=True)])
+    for kind in np.unique(kinds):
+        rows = np.flatnonzero(kinds == kind)
+        is_modelled = np.isin(zones[rows], list(modelled))[:, None]
+        days = Days(values[rows], reference[rows], zones[rows], origins[rows], offsets, is_modelled)
+        capacities = np.array([capacity_mw.get((zones[row], technologies[row]), np.nan) for row in rows])
         with quietly():
             for cause, faulty in _findings(dataset, kind, days, capacities):
-                for row, day in np.argwhere(faulty & ((origins != "own") | (cause in _NEVER_MEANT))[:, None]):
+                for row, day in np.argwhere(faulty & ((days.origins != "own") | (cause in _NEVER_MEANT))[:, None]):
                     found.setdefault((rows[row], day), cause)
-    return [Suspect(table.columns[row], dates[day].date(), cause) for (row, day), cause in sorted(found.items())]
+    return [Suspect(series[row], dates[day].date(), cause) for (row, day), cause in sorted(found.items())]
+
+
+def _labels(dataset: str, series: str | tuple[str, ...]) -> tuple[str, ...]:
+    """Its zone, technology and origin, each empty if the dataset has none."""
+    zone, *others = series if isinstance(series, tuple) else (series,)
+    return (zone, "", *others) if dataset == "load_forecast" else (zone, *others, "", "")[:3]
 
 
 def without(table: pd.DataFrame, found: list[Suspect]) -> pd.DataFrame:

@@ -9,7 +9,6 @@ from pipeline.common.errors import InputError
 from pipeline.common.market_settings import FlowBased
 from pipeline.day.day_model import DayModel
 from pipeline.desk.what_if.change import Change
-from pipeline.desk.what_if.effect import in_words
 from pipeline.desk.zone_names import zone_named
 
 
@@ -54,6 +53,10 @@ def edited_margins(model: DayModel, change: Change) -> tuple[Case, str]:
     ram_mw = _changed_mw(change, region.ram_mw)
     effect = f"median {np.median(region.ram_mw):.0f} to {np.median(ram_mw):.0f} MW"
     return replace(model.case, flow_based=replace(region, ram_mw=ram_mw)), effect
+
+
+def in_words(model: DayModel, before_mw: Floats, after_mw: Floats) -> str:
+    return f"{before_mw[model.delivery].mean():.0f} to {after_mw[model.delivery].mean():.0f} MW"
 
 
 def _changed_mw(change: Change, limit_mw: Floats) -> Floats:

@@ -9,14 +9,14 @@ from pipeline.common.text import aligned, printable
 from pipeline.desk.stored_day import CLOCK
 from pipeline.desk.what_if.repricing import Scenario
 
-_NOTABLE_MW = 10
+_NOTABLE_MW, _NOTABLE_EUR_MWH = 10, 0.5
+_FINAL_COLUMNS = ["base_eur_mwh", "final_eur_mwh", "difference_eur_mwh", "q10", "q90"]
 
 
 def as_json(result: Scenario) -> str:
-    prices = result.prices.assign(time=result.prices["time"].map(pd.Timestamp.isoformat))
     plain = {name: getattr(result, name) for name in ("run_id", "hindsight", "changes", "status", "gap", "seconds")}
-    tables = {"prices": prices.to_dict("records"), "generation": result.generation.to_dict("records")}
-    return json.dumps({"day": str(result.day)} | plain | tables)
+    tables = {name: getattr(result, name).to_dict("records") for name in ("prices", "finals", "generation")}
+    return json.dumps({"day": str(result.day)} | plain | tables, default=pd.Timestamp.isoformat)
 
 
 def as_text(result: Scenario) -> str:
@@ -31,8 +31,11 @@ def as_text(result: Scenario) -> str:
         _row("baseload, scenario", baseload["scenario_eur_mwh"], ".2f"),
         _row("baseload difference", baseload["difference_eur_mwh"], "+.2f"),
         _row("peak difference", peak, "+.2f"),
-        _row("final baseload + difference", baseload["final_eur_mwh"], ".2f"),
     ]
+    finals = result.finals.groupby("zone", sort=False).mean(numeric_only=True)
+    finals = finals[finals.index.isin(zones) | (finals["difference_eur_mwh"].abs() >= _NOTABLE_EUR_MWH)]
+    forecasts = [["", "base", "scenario", "difference", "mean q10", "mean q90"]]
+    forecasts += [_row(zone, row, ".2f") for zone, row in finals[_FINAL_COLUMNS].iterrows()]
     by_period = [["", *zones], *(_row(f"{time:{CLOCK}}", row, "+.2f") for time, row in periods.iterrows())]
     gap = "unknown" if result.gap is None else f"{result.gap:.1e}"
     heading = f"Scenario for {result.day}" + (" (HINDSIGHT)" if result.hindsight else "")
@@ -40,6 +43,7 @@ def as_text(result: Scenario) -> str:
         "\n  ".join([heading, *map(printable, result.changes)]),
         f"Convex hull price, scenario minus base, EUR/MWh\n{aligned(by_period)}",
         aligned(summary),
+        f"Baseload of the forecast (final), EUR/MWh\n{aligned(forecasts)}",
         _generation(result.generation, zones),
         f"Base run {result.run_id}; scenario {result.status}, gap {gap}, {result.seconds:.1f} s. Nothing was stored.",
     ]

@@ -3,45 +3,54 @@
 import numpy as np
 import pandas as pd
 
+from pipeline.common.fallbacks import Notes
 from pipeline.common.market_time import BRUSSELS, delivery_day
-from pipeline.estimate.network.learnt_faces import learnt_faces
-from pipeline.estimate.shared.history import History
+from pipeline.estimate.network.learnt_faces import Faces, learnt_domain
+from pipeline.known.inputs import Inputs
 
 # If the domain is due, and has lately been there.
 _DOUBTS = {"learnt": 0.15, "atc": 0.3}
 
 
-def day_domain(history: History) -> tuple[str, pd.DataFrame | None]:
+def day_domain(inputs: Inputs, faces: Faces | None, notes: Notes) -> tuple[str, pd.DataFrame | None]:
     """The kind of network, and the rows for each period. The hours outside the day borrow those at its nearer end."""
-    known, window = history.known, history.window
-    rows = known.flow_based_domain()
-    in_day = _rows_by_period(rows, window.times[window.delivery], window.minutes)
-    missing = sum(not len(positions) for positions in in_day)
-    if not missing:
-        return "flow_based", _over_horizon(history, rows, in_day)
-    kind, domain, used = _stand_in(history)
+    rows, in_day = inputs.domain, _own_rows(inputs)
+    if not (missing := sum(not len(positions) for positions in in_day)):
+        return "flow_based", _over_horizon(inputs, rows, in_day)
+    kind, domain, used = "atc", None, "ATC borders"
+    if in_day := _last_rows(inputs):
+        last = inputs.last_domain.assign(name="learnt: " + inputs.last_domain["name"].fillna("unnamed"))
+        kind, domain = "learnt", _over_horizon(inputs, last, in_day)
+        used = f"a learnt one, that of {delivery_day(last['time'].iloc[0])}"
+    elif faces:
+        kind, domain, used = "learnt", learnt_domain(faces, inputs), "one learnt from recent auctions"
     detail = f"{'no domain for the day' if rows.empty else f'the domain lacks {missing} periods'}; used {used}"
-    if not rows.empty or (known.is_due("flow_based") and known.held_lately("flow_based")):
-        history.notes.warn("flow_based", None, detail, _DOUBTS[kind])
+    if not rows.empty or "flow_based" in inputs.overdue:
+        notes.warn("flow_based", None, detail, _DOUBTS[kind])
     else:
-        history.notes.note("flow_based", None, detail)
+        notes.note("flow_based", None, detail)
     return kind, domain
 
 
-def _stand_in(history: History) -> tuple[str, pd.DataFrame | None, str]:
-    window = history.window
-    if history.market.flow_based.learn:
-        if not (rows := history.known.last_domain).empty:
-            day = delivery_day(rows["time"].iloc[0])
-            clocks = window.times[window.delivery].tz_convert(BRUSSELS).tz_localize(None) - (window.day - day)
-            times = clocks.tz_localize(BRUSSELS, ambiguous=np.ones(len(clocks), bool), nonexistent="shift_forward")
-            rows = rows.assign(name="learnt: " + rows["name"].fillna("unnamed"))
-            in_day = _rows_by_period(rows, times, window.minutes)
-            if all(map(len, in_day)):
-                return "learnt", _over_horizon(history, rows, in_day), f"a learnt one, that of {day}"
-        if (faces := learnt_faces(history)) is not None:
-            return "learnt", faces, "one learnt from recent auctions"
-    return "atc", None, "ATC borders"
+def has_published_domain(inputs: Inputs) -> bool:
+    """The day's own, or a recent one that may stand in for it."""
+    return all(map(len, _own_rows(inputs))) or bool(_last_rows(inputs))
+
+
+def _own_rows(inputs: Inputs) -> list[np.ndarray]:
+    return _rows_by_period(inputs.domain, inputs.window.times[inputs.window.delivery], inputs.window.minutes)
+
+
+def _last_rows(inputs: Inputs) -> list[np.ndarray]:
+    """For each period, those of the same clock time in the last published domain. Empty unless all have some."""
+    window, rows = inputs.window, inputs.last_domain
+    if rows.empty or not inputs.market.flow_based.learn:
+        return []
+    earlier = window.day - delivery_day(rows["time"].iloc[0])
+    clocks = window.times[window.delivery].tz_convert(BRUSSELS).tz_localize(None) - earlier
+    times = clocks.tz_localize(BRUSSELS, ambiguous=np.ones(len(clocks), bool), nonexistent="shift_forward")
+    in_day = _rows_by_period(rows, times, window.minutes)
+    return in_day if all(map(len, in_day)) else []
 
 
 def _rows_by_period(rows: pd.DataFrame, times: pd.DatetimeIndex, minutes: int) -> list[np.ndarray]:
@@ -50,8 +59,8 @@ def _rows_by_period(rows: pd.DataFrame, times: pd.DatetimeIndex, minutes: int) -
     return [np.flatnonzero((starts < time + 60 * minutes) & (ends > time)) for time in times.as_unit("s").asi8]
 
 
-def _over_horizon(history: History, rows: pd.DataFrame, in_day: list[np.ndarray]) -> pd.DataFrame:
-    window = history.window
+def _over_horizon(inputs: Inputs, rows: pd.DataFrame, in_day: list[np.ndarray]) -> pd.DataFrame:
+    window = inputs.window
     nearest = (np.arange(len(window.times)) - window.delivery.start).clip(0, len(in_day) - 1)
     periods = np.repeat(np.arange(len(nearest)), [len(in_day[i]) for i in nearest])
     rows = rows.drop(columns=[name for name in rows.filter(like="ptdf_") if rows[name].isna().all()])

@@ -5,13 +5,13 @@ one face of the domain: its normal is the mean price less each zone's price, and
 Like faces are merged, and each hour of the day takes its margins from the past hours that are most like it.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from models.case import Floats
-from pipeline.common.market_time import BRUSSELS
-from pipeline.estimate.shared.forecast_profiles import hourly_mw
-from pipeline.estimate.shared.history import History
+from pipeline.known.inputs import Inputs
 
 _LEAST_HOURS, _LEAST_SPREAD_EUR_MWH = 48, 1.0
 _MERGING_ROUNDS = 8
@@ -26,16 +26,29 @@ _CLOCK_WEIGHT, _WEATHER_WEIGHT = 0.7, 8.0
 _MOST_IMBALANCE_SHARE = 0.1
 
 
-def learnt_faces(history: History) -> pd.DataFrame | None:
-    """Rows like those of a published domain, each with its `period`. None without enough to learn from."""
-    market, window = history.market, history.window
+@dataclass(frozen=True, eq=False)
+class Faces:
+    zones: list[str]
+    normals: Floats  # faces by zones
+    extremes_mw: Floats  # each zone's largest export, then each one's largest import
+    flows_mw: Floats  # faces by past hours
+    relevance: Floats  # likewise: how far the hour's own normal points the face's way
+    recency: Floats
+    conditions: Floats  # of the past hours
+
+
+def fit_faces(inputs: Inputs, by_zone_mw: dict[str, Floats]) -> Faces | None:
+    """From the zones' net positions in the region, over the window. None without enough to learn from."""
+    market, window = inputs.market, inputs.window
     zones = [zone for zone in market.flow_based.zones if zone in market.areas]
-    positions_mw = window.read(history.known, "core_net_position").reindex(columns=zones).to_numpy(dtype=float)
-    prices = np.array([history.prices[zone] for zone in zones]).reshape(len(zones), len(window.hours)).T
+    if not zones or not by_zone_mw.keys() >= set(zones):
+        return None
+    positions_mw, prices = (
+        np.array([by_zone_mw[zone] for zone in zones]).T,
+        np.array([*map(inputs.past_prices, zones)]).T,
+    )
     seen = np.abs(positions_mw.sum(axis=1)) < _MOST_IMBALANCE_SHARE * np.abs(positions_mw).sum(axis=1)
     seen &= np.isfinite(prices).all(axis=1)
-    if seen.sum() < _LEAST_HOURS:
-        return None
     positions_mw, normals = positions_mw[seen], prices[seen].mean(axis=1, keepdims=True) - prices[seen]
     sizes = np.linalg.norm(normals, axis=1)
     if (congested := sizes > _LEAST_SPREAD_EUR_MWH).sum() < _LEAST_HOURS:
@@ -43,20 +56,29 @@ def learnt_faces(history: History) -> pd.DataFrame | None:
     normals /= sizes.clip(min=1e-9)[:, None]
     recency = 0.5 ** ((window.days - window.day_index[seen]) / _HALF_LIFE_DAYS)
     faces = _merged(normals[congested], recency[congested])
-    flows_mw, weights = faces @ positions_mw.T, recency * _likeness(history, seen)
-    # An hour tells a face's margin as far as its own normal points the same way.
-    telling = np.exp((faces @ normals.T - 1) / _FACE_WIDTH) * congested
-    margins_mw = np.maximum(
-        _quantile(flows_mw, weights[:, None] * telling + 1e-12, 0.5),
-        _quantile(flows_mw, weights[:, None], _LEAST_QUANTILE),
+    relevance = np.exp((faces @ normals.T - 1) / _FACE_WIDTH)
+    extremes_mw = _BEYOND_EXTREME * np.append(positions_mw.max(axis=0), -positions_mw.min(axis=0))
+    return Faces(
+        zones, faces, extremes_mw, faces @ positions_mw.T, relevance * congested, recency, _conditions(inputs)[:, seen]
     )
-    bounds = np.vstack([np.eye(len(zones)), -np.eye(len(zones))])
-    extremes_mw = _BEYOND_EXTREME * (bounds @ positions_mw.T).max(axis=1)
-    margins_mw = np.hstack([margins_mw, np.tile(extremes_mw, (len(margins_mw), 1))]).repeat(window.per_hour, axis=0)
-    names = [f"learnt face {number + 1}" for number in range(len(faces))]
+
+
+def learnt_domain(faces: Faces, inputs: Inputs) -> pd.DataFrame:
+    """Rows like those of a published domain, each with its `period`."""
+    window, zones = inputs.window, faces.zones
+    coming = window.steps(_conditions(inputs))[:, :: window.per_hour]
+    weights = (faces.recency / (1 + ((coming[:, :, None] - faces.conditions[:, None]) ** 2).sum(axis=0)) ** 2)[:, None]
+    margins_mw = np.maximum(
+        _quantile(faces.flows_mw, weights * faces.relevance + 1e-12, 0.5),
+        _quantile(faces.flows_mw, weights, _LEAST_QUANTILE),
+    )
+    margins_mw = np.hstack([margins_mw, np.tile(faces.extremes_mw, (len(margins_mw), 1))]).repeat(
+        window.per_hour, axis=0
+    )
+    names = [f"learnt face {number + 1}" for number in range(len(faces.normals))]
     names += [f"learnt {way} limit of {zone}" for way in ("export", "import") for zone in zones]
-    periods = len(margins_mw)
-    rows = pd.DataFrame(np.tile(np.vstack([faces, bounds]).round(4), (periods, 1)), columns=zones).add_prefix("ptdf_")
+    normals, periods = np.vstack([faces.normals, np.eye(len(zones)), -np.eye(len(zones))]).round(4), len(margins_mw)
+    rows = pd.DataFrame(np.tile(normals, (periods, 1)), columns=zones).add_prefix("ptdf_")
     return rows.assign(
         name=names * periods, ram_mw=margins_mw.ravel().round(), period=np.arange(periods).repeat(len(names))
     )
@@ -76,20 +98,17 @@ def _merged(normals: Floats, weights: Floats) -> Floats:
     return centres
 
 
-def _likeness(history: History, seen: np.ndarray) -> Floats:
-    """The horizon's hours by the past hours seen: how alike they are in time of day, wind and solar."""
-    window, market = history.window, history.market
-    angle = window.hours.tz_convert(BRUSSELS).hour.to_numpy() * np.pi / 12
-    weather = [sum(hourly_mw(history, kind, zone) for zone in market.zones) for kind in ("wind", "solar")]
-    traits = np.array(
+def _conditions(inputs: Inputs) -> Floats:
+    """Over the window: the time of day, wind and solar, scaled so that their distance says how unlike two hours are."""
+    market, angle = inputs.market, inputs.window.hours * np.pi / 12
+    weather_mw = np.array([sum(inputs.hourly_mw(kind, zone) for zone in market.zones) for kind in ("wind", "solar")])
+    return np.vstack(
         [
             _CLOCK_WEIGHT * np.sin(angle),
             _CLOCK_WEIGHT * np.cos(angle),
-            *(_WEATHER_WEIGHT * mw / market.mean_load_mw for mw in weather),
+            _WEATHER_WEIGHT * weather_mw / market.mean_load_mw,
         ]
     )
-    coming = window.steps(traits)[:, :: window.per_hour]
-    return np.asarray(1 / (1 + ((coming[:, :, None] - traits[:, None, seen]) ** 2).sum(axis=0)) ** 2)
 
 
 def _quantile(flows_mw: Floats, weights: Floats, level: float) -> Floats:

@@ -1,1 +1,1 @@
-"""Statistical forecasts of every zone's price, from inputs alone. Their constants were chosen on 2023."""
+"""The statistical forecasts of each zone's price."""

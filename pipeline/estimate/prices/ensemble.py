@@ -1,113 +1,92 @@
 """Four statistical forecasts of each zone's price. Their mean prices the neighbours, and `final` blends them."""
 
-from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from models.case import Floats
-from pipeline.common.errors import MissingInputError
-from pipeline.common.market_settings import MarketSettings
-from pipeline.estimate.prices.neural_net import NeuralNet
-from pipeline.estimate.prices.past_prices import PastPrices
-from pipeline.estimate.prices.recent_weeks import recent_weeks
+from pipeline.estimate.prices.predictors import PastPrices, Regions, price_predictors
+from pipeline.estimate.prices.recent_weeks import fit_recent_weeks, recent_weeks_prices
 from pipeline.estimate.prices.ridge import Ridge
-from pipeline.estimate.prices.trees import Trees
-from pipeline.estimate.prices.zone_predictors import ZonePredictors
-from pipeline.known.cleaning import CleanInputs
-from pipeline.known.clock_table import ClockTable
-from pipeline.known.lags import Lags, last_day, matrix, sampled
+from pipeline.known.inputs import Inputs
+from pipeline.learning.gaussian_process import GaussianProcess
+from pipeline.learning.lags import last_day, matrix, recency, sampled
+from pipeline.learning.neural_net import NeuralNet, Training
+from pipeline.learning.regressions import Trees
 
 MEMBER_SHARES = {"ridge": 0.14, "trees": 0.14, "net": 0.28, "recent": 0.44}
 
-# With fewer days of prices, the ridge regression stands in for the trees and the network, and is fitted anew each day.
-_LEAST_DAYS = 45
+# With fewer days of prices, the ridge regression stands in for the trees and the network.
+LEAST_DAYS = 45
 _HALF_LIFE_DAYS, _MODELLED_WEIGHT = 180, 2.0
 # A prediction reads this many days. Older ones have all but faded from every predictor.
 _RECENT_DAYS = 84
 # The share of the history's hours that each learner sees, as neighbouring hours say much the same.
 _TREE_SHARE, _NET_SHARE, _LEAST_ROWS = 0.09, 0.35, 15_000
 _TREE_ROUNDS, _ROWS_A_STEP, _LEAST_STEPS = 150, 75, 700
+_TREE_OPTIONS = {"learning_rate": 0.25, "num_leaves": 48, "min_data_in_leaf": 40}
+_TRAINING = Training((96, 32), learning_rate=0.01, weight_decay=0.1, input_noise=0.15, huber_width=0.1)
 # One fit serves all the days beyond tomorrow.
 _FURTHER_LEAD_DAYS = 4
-_FITS_KEPT = 2
 
 
-class _Ensemble:
-    def __init__(self, table: ClockTable, market: MarketSettings) -> None:
-        self.series, past = _series(table), PastPrices(table.last_days(len(table.dates) - _first_priced_day(table)))
-        self._ridge, self.is_whole = Ridge(past, market), _priced_days(table) >= _LEAST_DAYS
-        self._predictors, self._market = ZonePredictors(past), market
-        if self.is_whole:
-            columns, hours = self._predictors(past), past.usable.sum()
-            weights = past.usable * past.recency(_HALF_LIFE_DAYS)[:, None]
-            weights[np.isin(past.zones, list(market.zones))] *= _MODELLED_WEIGHT
-            cells = sampled(weights, max(_LEAST_ROWS, _TREE_SHARE * hours))
-            rows = np.column_stack([matrix(columns, cells), cells[0]])
-            options = {"learning_rate": 0.25, "num_leaves": 48, "min_data_in_leaf": 40}
-            self._trees = Trees(rows, past.changes[cells], _TREE_ROUNDS, **options)
-            cells = sampled(weights, max(3 * _LEAST_ROWS, _NET_SHARE * hours))
-            steps = max(_LEAST_STEPS, len(cells[0]) // _ROWS_A_STEP)
-            self._net = NeuralNet(matrix(columns, cells), cells[0], len(past.zones), past.changes[cells], steps)
+@dataclass(frozen=True, eq=False)
+class WeeklyModels:
+    """Those that learn from the whole history."""
 
-    def predict(self, table: ClockTable) -> dict[str, Floats]:
-        past = PastPrices(table.last_days(_RECENT_DAYS))
-        columns = self._predictors(past)
-        found = dict.fromkeys(MEMBER_SHARES, self._ridge.predict(past))
-        found["recent"] = recent_weeks(past, columns, self._market)
-        if self.is_whole:
-            cells = last_day(len(past.zones))
-            rows = matrix(columns, cells)
-            changes = {
-                "trees": self._trees.predict(np.column_stack([rows, cells[0]])),
-                "net": self._net.predict(rows, cells[0]),
-            }
-            for name, change in changes.items():
-                found[name] = past.persistence[:, -1] + change.reshape(-1, 24) * past.scale_eur_mwh[:, -1]
-        return found
+    series: tuple[object, ...]
+    regions: Regions
+    ridge: Ridge
+    trees: Trees | None
+    net: NeuralNet | None
+
+    def can_forecast(self, inputs: Inputs) -> bool:
+        return self.series == _series(inputs)
 
 
-_fitted: dict[object, _Ensemble | None] = {}
+def has_long_history(inputs: Inputs) -> bool:
+    return bool(_is_priced(inputs).sum() >= LEAST_DAYS)
 
 
-def statistical_prices(inputs: CleanInputs) -> dict[str, Floats]:
-    """By member, the delivery day's prices in the zones of `inputs.table.prices`, by clock hours."""
-    table, weekly = inputs.table, _weekly(inputs) if _priced_days(inputs.table) >= _LEAST_DAYS else None
-    return (weekly if weekly and weekly.series == _series(table) else _Ensemble(table, inputs.market)).predict(table)
+def fit_weekly(inputs: Inputs, beyond_tomorrow: bool) -> WeeklyModels:
+    priced = inputs.last_days(len(inputs.dates) - int(_is_priced(inputs).argmax()))
+    past = PastPrices(replace(priced, lead_days=_FURTHER_LEAD_DAYS if beyond_tomorrow else 1))
+    regions, trees, net = Regions.fit(past), None, None
+    if has_long_history(inputs):
+        columns, hours = price_predictors(regions, past), past.usable.sum()
+        weights = past.usable * recency(len(priced.dates), _HALF_LIFE_DAYS)[:, None]
+        weights[np.isin(past.zones, list(inputs.market.zones))] *= _MODELLED_WEIGHT
+        cells = sampled(weights, max(_LEAST_ROWS, _TREE_SHARE * hours))
+        rows = np.column_stack([matrix(columns, cells), cells[0].astype(np.float32)])
+        trees = Trees.fit(rows, past.changes[cells], _TREE_ROUNDS, **_TREE_OPTIONS)
+        cells = sampled(weights, max(3 * _LEAST_ROWS, _NET_SHARE * hours))
+        steps = max(_LEAST_STEPS, len(cells[0]) // _ROWS_A_STEP)
+        net = NeuralNet.fit(matrix(columns, cells), cells[0], len(past.zones), past.changes[cells], steps, _TRAINING)
+    return WeeklyModels(_series(inputs), regions, Ridge.fit(past), trees, net)
 
 
-def _weekly(inputs: CleanInputs) -> _Ensemble | None:
-    """Fitted on what was known for Monday, so that any day of the week finds the same fit."""
-    monday, market = inputs.known.for_monday(), inputs.market
-    lead_days = 1 if inputs.known.lead_days <= 1 else _FURTHER_LEAD_DAYS
-    key = (tuple(monday.snapshot.batches), monday.moment, lead_days, market.model_dump_json())
-    if key not in _fitted:
-        if len(_fitted) >= _FITS_KEPT:
-            del _fitted[next(iter(_fitted))]
-        fit = None
-        with suppress(MissingInputError):
-            table = replace(CleanInputs(monday, market).table, lags=Lags(lead_days))
-            fit = (
-                _Ensemble(table, market)
-                if _priced_days(table) >= _LEAST_DAYS and table.prices.keys() & market.zones.keys()
-                else None
-            )
-        _fitted[key] = fit
-    return _fitted[key]
+def fit_daily(weekly: WeeklyModels, inputs: Inputs) -> GaussianProcess:
+    past = PastPrices(inputs.last_days(_RECENT_DAYS))
+    return fit_recent_weeks(past, weekly.regions)
 
 
-def _series(table: ClockTable) -> tuple[list[object], ...]:
-    return list(table.prices), list(table.forecasts_mw)
+def statistical_prices(weekly: WeeklyModels, daily: GaussianProcess, inputs: Inputs) -> dict[str, Floats]:
+    """By member, the delivery day's prices in the zones of `inputs.prices`, by clock hours."""
+    past = PastPrices(inputs.last_days(_RECENT_DAYS))
+    found = dict.fromkeys(MEMBER_SHARES, weekly.ridge.predict(past))
+    found["recent"] = recent_weeks_prices(daily, past, weekly.regions)
+    if weekly.trees and weekly.net:
+        cells = last_day(len(past.zones))
+        rows = matrix(price_predictors(weekly.regions, past), cells)
+        changes = weekly.trees.predict(np.column_stack([rows, cells[0]])), weekly.net.predict(rows, cells[0])
+        for name, change in zip(("trees", "net"), changes, strict=True):
+            found[name] = past.persistence[:, -1] + change.reshape(-1, 24) * past.scale_eur_mwh[:, -1]
+    return found
 
 
-def _is_priced(table: ClockTable) -> np.ndarray:
-    held = (np.isfinite(grid) & table.published for grid in table.prices.values())
-    return np.asarray(sum((grid.any(axis=1) for grid in held), np.zeros(len(table.dates))) > 0)
+def _series(inputs: Inputs) -> tuple[object, ...]:
+    return *inputs.prices, *inputs.forecasts.mw
 
 
-def _priced_days(table: ClockTable) -> int:
-    return int(_is_priced(table).sum())
-
-
-def _first_priced_day(table: ClockTable) -> int:
-    return int(_is_priced(table).argmax())
+def _is_priced(inputs: Inputs) -> np.ndarray:
+    return np.asarray((np.isfinite(list(inputs.prices.values())) & inputs.forecasts.published).any(axis=(0, 2)))

@@ -27,6 +27,7 @@ class Record(BaseModel):
     model_version: str
     fallbacks: tuple[Fallback, ...]
     as_of: AwareDatetime | None = None  # format 1 has none: read `moment`
+    environment: dict[str, str] = {}  # the processor and the libraries. Empty before model 4
 
 
 class SolutionRecord(Record):
@@ -61,6 +62,8 @@ class RunRecord(Record):
     replay: bool = True  # whether the gate worked out afterwards what was known
     hindsight: bool = False
     zones: dict[str, str] = {}  # empty before model 3: read `Run.zones`
+    fingerprints: dict[str, str] = {}  # of what it and its fits read
+    outdated: tuple[str, ...] = ()  # of a replay: the day's earlier replays whose inputs or settings no longer held
     inputs_digest: str = ""  # equal for two runs of a day when nothing arrived or changed between them
 
     @cached_property

@@ -1,7 +1,7 @@
 """Stored results: folders that are written once, appear whole and never change, so writers need no lock.
 
-runs/DAY/solution-N-TAG  a priced case: record.json, case.json.gz, settings.json and one Parquet file a table
-runs/DAY/run-N-TAG       an issued forecast: record.json and the tables final, drivers and history (its teachers)
+runs/DAY/solution-N-TAG  a priced case: record.json, case.json.gz, settings.json, start.bin and one Parquet file a table
+runs/DAY/run-N-TAG       an issued forecast: record.json and the tables final, drivers and history (what it learnt from)
 
 A solution is costly and depends on inputs alone. A run is cheap, rests on one solution and is what readers see.
 """
@@ -9,13 +9,14 @@ A solution is costly and depends on inputs alone. A run is cheap, rests on one s
 import gzip
 import json
 import os
+import re
 import secrets
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
-from functools import lru_cache
+from datetime import date, timedelta
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -25,14 +26,19 @@ import pyarrow.parquet as pq
 
 from pipeline.common.errors import InputError
 from pipeline.common.fallbacks import Fallback, Quality, graded
-from pipeline.common.market_time import auction_time
 from pipeline.store.durable import move_into_place, staging_folder
 from pipeline.store.home import Home
+from pipeline.store.results.choice import Candidate, chosen
 from pipeline.store.results.records import Kind, Record, RunRecord, SolutionRecord
 
 _SOLUTION, _RUN = "solution-", "run-"
+_NAME = re.compile(f"({_SOLUTION}|{_RUN})[0-9]+-[0-9a-f]+")
+# Enough for the years that a forecast learns from.
+_RECORDS_KEPT = 16_384
 _UNWEIGHED_DOUBT = 1e-6
 _AnyRecord = TypeVar("_AnyRecord", bound=Record)
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result", "Solution", "Run")
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,7 @@ class _Stored:
 class Solution(_Stored):
     """Its tables are those of `pipeline.day.result_tables.result_tables`, `features` and `drivers`."""
 
-    @property
+    @cached_property
     def record(self) -> SolutionRecord:
         return _read_record(self.folder, SolutionRecord)
 
@@ -65,6 +71,11 @@ class Solution(_Stored):
         with _reading(path := self.folder / "case.json.gz"):
             return json.loads(gzip.decompress(path.read_bytes()))
 
+    def warm_start(self) -> bytes:
+        """Empty for solutions before model 4."""
+        path = self.folder / "start.bin"
+        return path.read_bytes() if path.exists() else b""
+
     def market_settings(self) -> dict[str, Any]:
         with _reading(path := self.folder / "settings.json"):
             return json.loads(path.read_bytes())
@@ -75,11 +86,11 @@ class Run(_Stored):
     def run_id(self) -> str:
         return f"{self.folder.parent.name}-{self.folder.name.removeprefix(_RUN)}"
 
-    @property
+    @cached_property
     def record(self) -> RunRecord:
         return _read_record(self.folder, RunRecord)
 
-    @property
+    @cached_property
     def solution(self) -> Solution:
         return Solution(self.folder.with_name(self.record.solution))
 
@@ -88,7 +99,7 @@ class Run(_Stored):
         """Those of both stages."""
         return self.solution.record.fallbacks + self.record.fallbacks
 
-    @property
+    @cached_property
     def quality(self) -> Quality:
         fallbacks = self.fallbacks
         if self.record.as_of is None:
@@ -96,14 +107,19 @@ class Run(_Stored):
             fallbacks = tuple(replace(fallback, doubt=_UNWEIGHED_DOUBT) for fallback in fallbacks)
         return graded(fallbacks, self.solution.record.converged)
 
-    @property
+    @cached_property
     def zones(self) -> dict[str, str]:
         """How each zone is modelled. Before model 3, all were by their plant."""
         return self.record.zones or dict.fromkeys(self.arrow("final")["zone"].unique().to_pylist(), "plant")
 
-    def drivers(self) -> pa.Table | None:
-        """The day's main inputs by zone. Format 1 has none."""
-        return None if self.record.as_of is None else self.arrow("drivers")
+    def as_candidate(self, item: _Item, outdated: bool) -> Candidate[_Item]:
+        record, sound = self.record, self.quality is not Quality.POOR
+        return Candidate(item, record.delivery_day, record.moment, record.kind is Kind.LIVE, sound, outdated)
+
+    @property
+    def has_drivers(self) -> bool:
+        """Format 1 has none."""
+        return self.record.as_of is not None
 
     def history(self) -> dict[date, Solution]:
         """The solutions whose features the final forecast could read, its own included."""
@@ -113,11 +129,17 @@ class Run(_Stored):
 
 
 def add_solution(
-    home: Home, record: SolutionRecord, tables: Mapping[str, pd.DataFrame], case: Mapping[str, Any], settings: str
+    home: Home,
+    record: SolutionRecord,
+    tables: Mapping[str, pd.DataFrame],
+    case: Mapping[str, Any],
+    settings: str,
+    start: bytes,
 ) -> Solution:
     files = {
-        "case.json.gz": gzip.compress(json.dumps(case, separators=(",", ":")).encode(), compresslevel=5),
+        "case.json.gz": gzip.compress(json.dumps(case, separators=(",", ":")).encode(), compresslevel=2),
         "settings.json": settings.encode(),
+        "start.bin": start,
     }
     return Solution(_add(home, _SOLUTION, record, tables, files))
 
@@ -128,24 +150,37 @@ def add_run(home: Home, record: RunRecord, tables: Mapping[str, pd.DataFrame], h
 
 
 def solutions_of(home: Home, day: date) -> list[Solution]:
-    """Oldest first."""
-    return [Solution(home.runs / str(day) / name) for name in _names(home, day, _SOLUTION)]
+    """Oldest first, without the damaged ones."""
+    return readable(
+        home, [home.cached(_at, _RECORDS_KEPT)(Solution, home, day, it) for it in _names(home, day, _SOLUTION)]
+    )
 
 
 def runs_of(home: Home, day: date) -> list[Run]:
-    """Oldest first."""
-    return [Run(home.runs / str(day) / name) for name in _names(home, day, _RUN)]
+    """Oldest first, without the damaged ones."""
+    return readable(home, _listed_runs(home, day))
+
+
+def readable(home: Home, results: Sequence[_Result]) -> list[_Result]:
+    found = []
+    for result in results:
+        try:
+            _ = (result.quality, result.zones) if isinstance(result, Run) else result.record
+            found.append(result)
+        except InputError as error:
+            home.report_damage(f"{error}. It was skipped")
+    return found
+
+
+def outdated_runs(runs: Sequence[Run]) -> tuple[str, ...]:
+    """The names of those that the day's newest replay found to be outdated."""
+    return next((run.record.outdated for run in reversed(runs) if run.record.kind is not Kind.LIVE), ())
 
 
 def current_run(runs: Sequence[Run]) -> Run | None:
-    """The run of a day that readers see: before the auction, with the shortest lead, live, and then the latest."""
-
-    def rank(run: Run) -> tuple[bool, int, bool, datetime, datetime]:
-        record, as_of = run.record, run.record.moment.as_of
-        in_time = as_of < auction_time(record.delivery_day)
-        return in_time, -record.lead_days, record.kind is Kind.LIVE, as_of, record.issued_at
-
-    return max(reversed(runs), key=rank, default=None)
+    """The run of a day that readers see."""
+    outdated = outdated_runs(runs)
+    return chosen(run.as_candidate(run, run.folder.name in outdated) for run in runs)
 
 
 def find_run(home: Home, run_id: str) -> Run:
@@ -157,12 +192,24 @@ def find_run(home: Home, run_id: str) -> Run:
 
 
 def stored_days(home: Home) -> list[date]:
-    return sorted(date.fromisoformat(folder.name) for folder in home.runs.glob("2[0-9][0-9][0-9]-[01][0-9]-[0-3][0-9]"))
+    days = []
+    for folder in home.runs.glob("2???-??-??"):
+        with suppress(ValueError):
+            days.append(date.fromisoformat(folder.name))
+    return sorted(days)
 
 
 def all_runs(home: Home) -> dict[date, list[Run]]:
-    """In order of day."""
-    return {day: runs for day in stored_days(home) if (runs := runs_of(home, day))}
+    """In order of day. No record is read, so some may be damaged: see `readable`."""
+    return {day: runs for day in stored_days(home) if (runs := _listed_runs(home, day))}
+
+
+def _listed_runs(home: Home, day: date) -> list[Run]:
+    return [home.cached(_at, _RECORDS_KEPT)(Run, home, day, name) for name in _names(home, day, _RUN)]
+
+
+def _at(kind: type[_Result], home: Home, day: date, name: str) -> _Result:
+    return kind(home.runs / str(day) / name)
 
 
 def _number(name: str) -> int:
@@ -172,9 +219,12 @@ def _number(name: str) -> int:
 def _names(home: Home, day: date, prefix: str) -> list[str]:
     try:
         names = os.listdir(f"{home.runs}/{day}")  # noqa: PTH208 - called for every day of history, so it must be cheap
-    except FileNotFoundError:
+    except (FileNotFoundError, NotADirectoryError):
         return []
-    return sorted((name for name in names if name.startswith(prefix)), key=lambda name: (_number(name), name))
+    names = [name for name in names if name.startswith(prefix)]
+    for stray in (name for name in names if not _NAME.fullmatch(name)):
+        home.report_damage(f"{home.runs / str(day) / stray} is not a stored result. It was skipped")
+    return sorted(filter(_NAME.fullmatch, names), key=lambda name: (_number(name), name))
 
 
 def _add(
@@ -193,7 +243,6 @@ def _add(
     return target
 
 
-@lru_cache(maxsize=8192)
 def _read_record(folder: Path, kind: type[_AnyRecord]) -> _AnyRecord:
     with _reading(path := folder / "record.json"):
         return kind.model_validate_json(path.read_bytes())

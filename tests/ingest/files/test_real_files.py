@@ -5,7 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from pipeline.estimate.shared.capacity import service_days
+from pipeline.estimate.plant.capacity import service_days
 from pipeline.store.inputs.datasets import DATASETS
 
 # File, dataset, which rows, how many, the first time, and a value at a time.

@@ -1,1 +1,0 @@
-"""The demand that the auction clears, and what gives way when supply is short."""

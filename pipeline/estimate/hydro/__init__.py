@@ -1,1 +1,0 @@
-"""Reservoirs and rivers."""

@@ -1,1 +1,0 @@
-"""The zones around the modelled ones."""

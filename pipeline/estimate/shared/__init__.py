@@ -1,1 +1,0 @@
-"""What the estimates of all subjects build on."""

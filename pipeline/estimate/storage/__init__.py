@@ -1,1 +1,0 @@
-"""Pumped storage and batteries."""

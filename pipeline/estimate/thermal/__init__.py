@@ -1,1 +1,0 @@
-"""Fossil and nuclear plant."""

@@ -1,0 +1,1 @@
+"""General tools for learning from the past. They know nothing of markets."""
