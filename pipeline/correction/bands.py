@@ -14,7 +14,7 @@ from models.case import Floats
 from pipeline.common.market_time import SPIKE_DAYS, SPIKE_LEAST_EUR_MWH
 from pipeline.common.plausibility.days import quietly
 from pipeline.correction.panel import Panel, stretched
-from pipeline.learning.lags import Lags, Predictors, daily_mean, last_day, matrix, sampled
+from pipeline.learning.lags import Lags, Predictors, daily_mean, matrix, sampled
 
 QUANTILES = {"q05": 0.05, "q10": 0.1, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q90": 0.9, "q95": 0.95}
 
@@ -35,10 +35,14 @@ def _unstretched(value: Floats) -> Floats:
     return np.asarray(np.interp(value, stretched(prices), prices))
 
 
+def outcomes(price: Floats, errors: Floats) -> Floats:
+    """From a rising row of equally likely errors for each price: as many equally likely prices."""
+    return _unstretched(stretched(price)[:, None] + errors)
+
+
 def bands(price: Floats, errors: Floats) -> dict[str, Floats]:
     """The quantiles, from a row of equally likely errors for each price."""
-    outcomes = stretched(price)[:, None] + errors
-    found = _unstretched(np.quantile(outcomes, list(QUANTILES.values()), axis=1, method="hazen")).round(2)
+    found = np.quantile(outcomes(price, errors), list(QUANTILES.values()), axis=1, method="hazen").round(2)
     # Rounding must not put a quantile on the wrong side of the price, which is the median.
     return {
         name: price if level == 0.5 else np.minimum(values, price) if level < 0.5 else np.maximum(values, price)
@@ -74,23 +78,31 @@ class ErrorModel:
         cells = sampled(weights, _WIDTH_ROWS)
         rows, seen = matrix(columns, cells).astype(float), error[cells] / typical
         coefficients = np.array([_gamma_fit(rows[side], np.abs(seen[side])) for side in (seen < 0, seen >= 0)])
-        below, above = (
-            typical * np.exp(sum(weight * column for weight, column in zip(side, columns.values(), strict=True)))
-            for side in coefficients
-        )
-        relative = error / np.where(error < 0, below, above)
+        relative = cls(typical, coefficients, np.empty(0)).relative_errors(panel)
         caution = 1 + (_CAUTION_DAYS / panel.scored.sum() if panel.lead_days > 1 else 0)
         return cls(
             typical, coefficients, caution * _spreads(relative, panel.weights(_ENOUGH_LIKE_DAYS, _HALF_LIFE_DAYS))
         )
+
+    def widths(self, panel: Panel) -> Floats:
+        """Below the forecast and above it, each zones by days by hours."""
+        columns = _width_predictors(panel, self.typical).values()
+        logs = [
+            sum(weight * column for weight, column in zip(side, columns, strict=True)) for side in self.coefficients
+        ]
+        return self.typical * np.exp(logs)
+
+    def relative_errors(self, panel: Panel) -> Floats:
+        """The first guess's, over the width that was expected of them."""
+        error = _error(panel)
+        return error / np.where(error < 0, *self.widths(panel))
 
     def errors(self, panel: Panel, cells: tuple[np.ndarray, np.ndarray], left: Floats, extra: Floats) -> Floats:
         """A row of equally likely errors for each zone and hour of `cells` on the panel's last day.
 
         `left` is the share of each zone's error that early auctions leave. `extra` is the error within the hour.
         """
-        rows = matrix(_width_predictors(panel, self.typical), last_day(len(panel.zones)))
-        widths = self.typical * np.exp(self.coefficients @ rows.T).reshape(2, -1, 24)
+        widths = self.widths(panel)[:, :, -1]
         below, above = np.hypot((widths * left[:, None])[:, *cells], extra)[..., None]
         spreads = self.spreads[cells[0]]
         return spreads * np.where(spreads < 0, below, above)

@@ -9,7 +9,7 @@ import pandas as pd
 from models.case import Floats
 from pipeline.common.fallbacks import Fallback, Notes
 from pipeline.common.market_time import BRUSSELS
-from pipeline.correction.bands import ErrorModel, bands, chance_below, rough_errors, spike_level
+from pipeline.correction.bands import ErrorModel, bands, chance_below, outcomes, rough_errors, spike_level
 from pipeline.correction.early_auctions import EarlyFit, early_move, fit_early
 from pipeline.correction.features import HourlyFeatures
 from pipeline.correction.learners import Corrector, corrected_hours, fit_like_hours
@@ -46,11 +46,14 @@ class CorrectionFit:
     scored_days: int
     learnt: Learnt | None  # None with too few days
     rough_errors: Floats
+    # Zones by days by hours, up to the delivery day: each error over its expected width. NaN where there is none.
+    past_errors: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class FinalForecast:
     table: pd.DataFrame
+    outcomes: Floats  # for each of its rows: equally likely prices, rising
     fallbacks: tuple[Fallback, ...]
 
 
@@ -63,7 +66,10 @@ def fit_correction(
         quarters = fit_quarters(prices, panel, earlier) if prices.quarter_shapes else None
         learnt = Learnt(weekly, fit_like_hours(panel), fit_early(prices, panel), quarters)
     rough = np.empty(0) if learnt else rough_errors(panel)
-    return CorrectionFit(panel.last_day(), spike_level(panel), int(panel.scored.sum()), learnt, rough)
+    past = learnt.weekly.errors.relative_errors(panel) if learnt else panel.observed - panel.known["price_yesterday"]
+    return CorrectionFit(
+        panel.last_day(), spike_level(panel), int(panel.scored.sum()), learnt, rough, past.astype(np.float32)
+    )
 
 
 def final_forecast(fit: CorrectionFit, prices: Prices, today: pd.DataFrame) -> FinalForecast:
@@ -95,11 +101,12 @@ def final_forecast(fit: CorrectionFit, prices: Prices, today: pd.DataFrame) -> F
             notes.note("earlier_runs", None, f"{held} at this lead; final is the first guess, with rough bands")
             price = np.round(guess + np.nan_to_num(chp.to_numpy() - panel.chp[zone, -1, hour]), 2)
     floor, cap = np.array([prices.market.price_limits_eur_mwh(name, prices.day) for name in panel.zones])[zone].T
-    price = price.clip(floor, cap)
+    price, likely = price.clip(floor, cap), outcomes(price.clip(floor, cap), errors).clip(floor[:, None], cap[:, None])
     table = today[["time", "minutes", "zone"]].assign(
         price_eur_mwh=price,
         **{name: values.clip(floor, cap) for name, values in bands(price, errors).items()},
         negative_probability=chance_below(price, errors, 0 * price) * (floor < 0),
         spike_probability=(1 - chance_below(price, errors, fit.spike_level_eur_mwh[zone])).round(4),
+        mean_eur_mwh=likely.mean(axis=1).round(2),
     )
-    return FinalForecast(table, tuple(notes.fallbacks))
+    return FinalForecast(table, likely, tuple(notes.fallbacks))

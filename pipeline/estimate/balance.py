@@ -12,7 +12,7 @@ import numpy as np
 from models.case import Floats
 from pipeline.known.forecasts import KINDS
 from pipeline.known.inputs import Inputs
-from pipeline.learning.gaussian_process import Features, GaussianProcess, Kernel
+from pipeline.learning.gaussian_process import Features, GaussianProcess, Kernel, recent_hours
 from pipeline.learning.lags import daily_mean, recency
 
 # A neighbour that is dear beside the others imports. The width is a share of a gas plant's cost.
@@ -49,7 +49,8 @@ def fit_balance(
     inputs: Inputs, excess_mw: dict[str, Floats], exports_mw: dict[str, Floats], expected: dict[str, Floats]
 ) -> BalanceFit:
     """`excess_mw` is each zone's past supply less its exports and its load, NaN where it has no price."""
-    market, hours = inputs.market, inputs.window.hours[inputs.window.past]
+    market_days = inputs.market.calibration.days
+    market, hours = inputs.market, inputs.window.past.stop + recent_hours(market_days + 1, 1)
     features, correction, exports = _features(inputs, expected, hours), None, None
     if market.calibration.enabled:
         correction = GaussianProcess.fit(
