@@ -8,9 +8,10 @@ from models.kernels import load_kernels
 from .baselines import against, against_box_step
 from .convergence import converge
 from .growth import grow
+from .repricing import against_release, warm_against_cold
 from .uplift import settle_every_rule
 
-PARTS = ("level", "relaxation", "milp", "growth", "methods", "uplift")
+PARTS = ("warm", "release", "level", "relaxation", "milp", "growth", "methods", "uplift")
 
 
 def main() -> None:
@@ -18,6 +19,10 @@ def main() -> None:
     parser.add_argument("cases", type=Path, help="a folder of case files, one subfolder a family")
     parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS, help="the parts to run (default: all)")
     parser.add_argument("--match", nargs="+", default=[""], help="compare only on cases whose path holds such a text")
+    parser.add_argument(
+        "--release", type=Path, help="a checkout of the release to compare with; the part release needs it"
+    )
+    parser.add_argument("--warm-match", nargs="+", default=["belgian", "core"], help="as --match, for the warm solves")
     parser.add_argument("--lp-seconds", type=float, default=600, help="the LP relaxation's limit (default: 600)")
     parser.add_argument("--milp-seconds", type=float, default=600, help="the MILP baseline's limit (default: 600)")
     parser.add_argument("--method-seconds", type=float, default=8, help="each method's limit (default: 8)")
@@ -34,6 +39,13 @@ def main() -> None:
     if not paths:
         parser.error(f"no case files in the subfolders of {args.cases}")
     load_kernels()  # fills the cache of compiled code for the timed processes
+    release = args.release and args.release.resolve()
+    if "warm" in args.only and (
+        changed := [path for path in paths if any(text in str(path) for text in args.warm_match)]
+    ):
+        warm_against_cold(changed, release)
+    if "release" in args.only and release:
+        against_release(paths, release)
     if "level" in args.only:
         against_box_step(paths)
     if "relaxation" in args.only:

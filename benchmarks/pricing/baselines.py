@@ -25,10 +25,10 @@ def against_box_step(paths: list[Path]) -> None:
     for path in paths:
         own, box = _typical(path)
         ratios.append(own.seconds / box.seconds)
-        level = [f"{own.seconds:.2f}", f"{own.process_seconds:.2f}", str(own.iterations), f"{own.peak_mb:.0f}"]
+        level = [f"{own.seconds:.2f}", str(own.iterations), str(own.oracle_calls), f"{own.peak_mb:.0f}"]
         rows.append([case_name(path), *level, f"{box.seconds:.2f}", str(box.iterations), f"{ratios[-1]:.2f}"])
     rows.append(["Geometric mean", *[""] * 6, f"{geometric_mean(ratios):.2f}"])
-    header = ["Case", "Solve (s)", "Whole process (s)", "Steps", "Peak (MB)", "`box-step` (s)", "Steps", "Time ratio"]
+    header = ["Case", "Solve (s)", "Steps", "Oracle calls", "Peak (MB)", "`box-step` (s)", "Steps", "Time ratio"]
     print_table("`level` and `box-step`", header, rows)
 
 

@@ -25,8 +25,8 @@ class Trial:
     value: float | None
     gap: float | None
     iterations: int
+    oracle_calls: int = 0
     peak_mb: float = 0.0
-    process_seconds: float = 0.0
 
 
 def run_trial(solver: str, path: Path, time_limit: float = float("inf")) -> Trial:
@@ -38,7 +38,9 @@ def run_trial(solver: str, path: Path, time_limit: float = float("inf")) -> Tria
 
 def _summary(pricing: models.Pricing, began: float) -> Trial:
     finished = pricing.status == models.Status.OPTIMAL
-    return Trial(finished, time.process_time() - began, pricing.dual_value, pricing.gap, pricing.iterations)
+    return Trial(
+        finished, time.process_time() - began, pricing.dual_value, pricing.gap, pricing.iterations, pricing.oracle_calls
+    )
 
 
 def _method(method: str, case: models.Case, time_limit: float) -> Trial:
@@ -105,4 +107,4 @@ def _peak_mb() -> float:
 if __name__ == "__main__":
     solve = {"milp": _milp, "relaxation": _relaxation}.get(sys.argv[1], partial(_method, sys.argv[1]))
     trial = solve(read_case(sys.argv[2]), float(sys.argv[3]))
-    print(json.dumps(asdict(replace(trial, peak_mb=_peak_mb(), process_seconds=time.process_time()))))
+    print(json.dumps(asdict(replace(trial, peak_mb=_peak_mb()))))
