@@ -3,7 +3,7 @@
 import numbers
 import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -125,9 +125,9 @@ def _item(place: str, item: Any, kind: type, periods: int) -> Any:
     if not isinstance(item, kind):
         raise _wrong(place, f"a {kind.__name__}", item)
     changes: dict[str, Any] = {}
-    for field in fields(kind):
-        name, value = field.name, getattr(item, field.name)
-        if type(value) is field.type or (value is None and name == "initial"):
+    for name, stated in kind.__annotations__.items():
+        value = getattr(item, name)
+        if type(value) is stated or (value is None and name == "initial"):
             continue
         if name == "initial":
             new = _item(f"{place}.initial", value, InitialState, periods)
@@ -136,11 +136,11 @@ def _item(place: str, item: Any, kind: type, periods: int) -> Any:
             if type(value) is tuple and all(type(at) is tuple and [*map(type, at)] == [first, float] for at in value):
                 continue
             new = _pairs(f"{place}.{name}", value, convert)
-        elif field.type is Floats:
+        elif stated is Floats:
             new = _array(f"{place}.{name}", value)
             new = np.full(periods, new) if new.ndim == 0 else new
         else:
-            new = _SCALARS[field.type](f"{place}.{name}", value)
+            new = _SCALARS[stated](f"{place}.{name}", value)
         if new is not value:
             changes[name] = new
     return replace(item, **changes) if changes else item  # type: ignore[type-var]

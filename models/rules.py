@@ -20,6 +20,7 @@ from models.programs.program import OutOfTime
 from models.result import Commitment, Pricing, Schedule, Start, Status
 from models.search import Search
 from models.units.convexified import convexified
+from models.units.oracle import DynamicOracle
 from models.units.table import unit_table
 
 
@@ -83,10 +84,11 @@ def maximise(dual: DualFunction, options: Options, start: Start = None) -> Prici
 def dispatch(case: Case, options: Options, start: Start) -> Pricing:
     """A convex market's marginal prices are its convex hull prices, so `level` finds them."""
     with ThreadPoolExecutor(options.thread_count) as pool:
-        convex, real = (DualFunction.of(each, pool, options.thread_count) for each in (convexified(case), case))
+        convex = DualFunction.of(convexified(case), pool, options.thread_count)
         pricing = maximise(convex, replace(options, method="level", step=None, projection="box"), start)
         # The two dual functions differ only in the thermal units' profit.
-        prices = real.market.prices_of(pricing)
+        table, prices = unit_table(case), convex.market.prices_of(pricing)
+        real = DualFunction(convex.market, table, DynamicOracle(table, pool, options.thread_count))
         convex_profit, real_profit = (dot(dual.table.copies, dual.respond(prices).profit) for dual in (convex, real))
     value = pricing.dual_value + convex_profit - real_profit
     calls = convex.oracle_calls + real.oracle_calls

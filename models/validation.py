@@ -98,7 +98,7 @@ def validated(case: Case, in_python: bool = False) -> Case:
         raise CaseError("price_cap: must be at least 0 in a case with reserves")
     for (key, items), rule in zip(groups.items(), (_thermal, _convex, _storage, _link), strict=True):
         _unique(group := worded(key), (item.name for item in items))
-        for item in items:
+        for item in () if rule is _convex and _plainly_sound(items, case) else items:
             check(rule, f"{group}.{item.name}", item, case)
     if case.flow_based:
         _region(case.flow_based, case, worded)
@@ -213,6 +213,15 @@ def _initial_state(place: str, unit: ThermalUnit) -> None:
         raise CaseError(f"{place}: must_run, but time_down_minimum keeps it off in the first period")
     elif unit.must_run and unit.startup_limit_mw < unit.minimum_mw - TOLERANCE_MW:
         raise CaseError(f"{place}: must_run, but it is off and ramp_startup_limit is below power_output_minimum")
+
+
+def _plainly_sound(units: tuple[ConvexUnit, ...], case: Case) -> bool:
+    """The checks of `_convex` on all units at once, which is far quicker but names no place."""
+    series = [values for unit in units for values in (unit.minimum_mw, unit.maximum_mw, unit.marginal_cost)]
+    if {values.shape for values in series} != {(case.periods,)} or not {unit.zone for unit in units} <= {*case.zones}:
+        return False
+    grid = np.array(series)
+    return bool((np.abs(grid) <= LARGEST_QUANTITY).all() and (grid[::3] <= grid[1::3]).all())
 
 
 def _convex(place: str, unit: ConvexUnit, case: Case) -> None:

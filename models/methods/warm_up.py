@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from models.case import Floats
 from models.market.balance import Balance
 from models.market.guess import Guess
 from models.market.master import Master
@@ -35,10 +36,14 @@ def warm_up(search: Search, deadline: float) -> tuple[Guess, Master | None]:
             break
         before = guess.prices
         guess, rough = _stage(search, guess, PenaltyProgram(_PENALTY * scale / dual.typical_mw), deadline)
-        # With more prices a simplex solve costs more, so more is done to spare it.
-        if np.abs(guess.prices - before).mean() < _SETTLED * scale / np.sqrt(len(before)):
+        if _settled(search, before, guess.prices, 1.0):
             break
     return guess, rough
+
+
+def _settled(search: Search, before: Floats, after: Floats, share: float) -> bool:
+    """With more prices a simplex solve costs more, so more is done to spare it."""
+    return bool(np.abs(after - before).mean() < share * _SETTLED * search.price_scale / np.sqrt(len(before)))
 
 
 def _stage(search: Search, guess: Guess, program: PenaltyProgram, deadline: float) -> tuple[Guess, Master]:
@@ -46,7 +51,7 @@ def _stage(search: Search, guess: Guess, program: PenaltyProgram, deadline: floa
     prices, master = guess.prices, seeded_master(search, guess, program)
     master.assets.resume(guess.assets, program.multipliers)
     program.multipliers[: len(prices)] = prices
-    for _ in range(_ROUNDS):
+    for done in range(1, _ROUNDS + 1):
         reach = _REACH * np.maximum(search.price_scale, np.abs(prices))
         master.confine(prices - reach, prices + reach)
         program.solve()
@@ -54,7 +59,9 @@ def _stage(search: Search, guess: Guess, program: PenaltyProgram, deadline: floa
         answer = search.dual.respond(prices)
         master.assets.enforce(master.assets.overloaded())
         master.add(answer)
-        if time.perf_counter() >= deadline:
+        # A warm start's master is good from the first round, so a small change shows itself early.
+        early = done > 1 and search.guess.schedules and _settled(search, guess.prices, prices, done / _ROUNDS)
+        if early or time.perf_counter() >= deadline:
             break
     radius = _MARGIN * np.maximum(_LEAST_RADIUS * search.price_scale, np.abs(prices - guess.prices))
     radius = np.maximum(radius, search.guess.radius)

@@ -1,6 +1,7 @@
 """Thermal units as arrays for the compiled kernels. Identical units share one row."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
+from operator import attrgetter
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from models.case import Case, Floats, ThermalUnit
 from models.units.costs import convex_curve, first_start_cost, start_cost
 from models.units.initial import TOLERANCE_MW, may_stop_at_once, periods_owed
 
+_ALL_BUT_NAME = attrgetter(*(field.name for field in fields(ThermalUnit) if field.name != "name"))
 # Outputs other than `minimum` are measured above the minimum. A negative cap forbids the start or the stop.
 LIMITS = np.dtype(
     [
@@ -54,8 +56,8 @@ class UnitTable:
 
 
 def unit_table(case: Case) -> UnitTable:
-    rows: dict[ThermalUnit, int] = {}
-    kind = np.array([rows.setdefault(replace(unit, name=""), len(rows)) for unit in case.thermal_units], np.int64)
+    rows: dict[tuple[object, ...], int] = {}
+    kind = np.array([rows.setdefault(_ALL_BUT_NAME(unit), len(rows)) for unit in case.thermal_units], np.int64)
     units = tuple(case.thermal_units[index] for index in np.unique(kind, return_index=True)[1])
     zones = {zone: index for index, zone in enumerate(case.zones)}
     periods = np.arange(case.periods)

@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 import models
+from models.market import merit_order
 from models.market.balance import Balance
+from models.market.dual import DualFunction
 from models.market.market import Market
 from models.methods import box_step, warm_up
 from models.programs.simplex import LinearProgram
@@ -177,3 +179,12 @@ def test_importing_the_package_loads_no_solver():
         "import sys, models; print([m for m in ('numba', 'highspy', 'pyomo', 'scipy', 'pandas') if m in sys.modules])"
     )
     assert subprocess.run([sys.executable, "-c", check], capture_output=True, text=True).stdout == "[]\n"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_merit_order_is_as_cheap_after_a_rough_solve_as_without(seed, monkeypatch):
+    dual = DualFunction.of(market_case(seed, periods=12))
+    at_once = merit_order.merit_order(dual, np.inf)
+    monkeypatch.setattr(merit_order, "_ROUGH_FROM", 0)
+    monkeypatch.setattr(merit_order, "_ROUGH_ROUNDS", 1 + seed)  # so that the first box misses
+    assert merit_order.merit_order(dual, np.inf).value == pytest.approx(at_once.value, rel=1e-9)
