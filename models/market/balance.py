@@ -14,6 +14,7 @@ from models.market.steps import StepPool, Steps
 from models.programs.program import Entries, Program, Unbounded
 
 _PRESSED_MW = 1e-7
+_IRRATIONAL = 2**0.5
 
 
 class Balance:
@@ -80,6 +81,20 @@ class Balance:
                     raise
                 growth = np.maximum(high - low, 1e-6 * (market.cap - market.floor))
                 self.confine(low - growth, high + growth)
+
+    def break_ties(self, charge: float, deadline: float) -> float:
+        """Solve again with an uneven charge of up to `charge` a MW on the convex parts, and return the true cost.
+
+        Many schedules are equally cheap, and rounding would otherwise choose among them. The program stays changed.
+        """
+        assets, steps = self.market.assets, self.steps
+        moving = np.concatenate([assets.turbine, assets.pump, assets.flow]).ravel()
+        columns = np.append(self.assets.columns[moving], steps.columns)
+        places = np.append(moving, len(assets.cost) + steps.joined)
+        extra = charge * (1 + places * (places * _IRRATIONAL % 1) % 1) / 2
+        self.program.set_costs(columns, np.append(assets.cost[moving], self.market.steps.cost[steps.joined]) + extra)
+        self.solve(deadline)
+        return self.imbalance()[1] - dot(extra, self.program.values[columns])
 
     @property
     def prices(self) -> Floats:

@@ -48,7 +48,7 @@ class StepPool:
         self.held_cost = dot(self._held_mw, steps.cost)
         self._full = steps.cost < prices[steps.row]
         self._waiting = steps.high_mw > steps.low_mw
-        self._joined: Ints = np.zeros(0, np.int64)
+        self.joined: Ints = np.zeros(0, np.int64)
         self.columns: Ints = np.zeros(0, np.int64)
 
     def reach(self, low: Floats, high: Floats) -> None:
@@ -59,10 +59,10 @@ class StepPool:
         lower, upper = steps.low_mw[new] - self._held_mw[new], steps.high_mw[new] - self._held_mw[new]
         entries = Entries(steps.row[new], np.arange(len(new)), np.ones(len(new)))
         self.columns = np.append(self.columns, self._program.add_columns(steps.cost[new], lower, upper, entries))
-        self._joined = np.append(self._joined, new)
+        self.joined = np.append(self.joined, new)
 
     @property
     def output_mw(self) -> Floats:
         output_mw = self._held_mw.copy()
-        output_mw[self._joined] += self._program.values[self.columns]
+        output_mw[self.joined] += self._program.values[self.columns]
         return output_mw

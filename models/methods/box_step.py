@@ -21,6 +21,7 @@ from models.units.oracle import Schedules
 _TIE_DISTANCES = np.append(0.0, 2.0 ** np.arange(-7, 5))  # where the charge for ties steepens, in typical prices
 _SUCCESS = 3.0, 1.0  # how the sides of the box that bind, and the others, grow after a step that gains
 _FAILURE = 1.5, 0.95
+_SCHEDULE_CHARGE = 1e-6  # in typical prices: it chooses among equally cheap schedules
 _PATIENCE = 40  # steps before the master is built anew; it doubles each time, so that the method stays finite
 _REMEMBERED = 20  # oracle answers that seed the new master
 
@@ -46,6 +47,9 @@ def climb(search: Search, next_prices: BoxRule) -> None:
     def worth(point: Point) -> float:
         return point.value - pulled * ties.profit(point.prices)
 
+    # The share of the gap at which to end. Within it rounding can still move prices, and a convex market's last steps
+    # are few.
+    spare = 0.02 if search.options.rule == "dispatch" else 0.5
     centre: Point | None = None
     radius, patience = first_radius, _PATIENCE
     answers: deque[Schedules] = deque(maxlen=_REMEMBERED)
@@ -61,7 +65,7 @@ def climb(search: Search, next_prices: BoxRule) -> None:
         if centre is None or gained >= -0.01 * search.tolerance:
             centre, prices = point, point.prices
         pressed = master.pressed
-        exhausted = master.value - worth(centre) <= 0.5 * search.tolerance
+        exhausted = master.value - worth(centre) <= spare * search.tolerance
         learnt = master.add(point.schedules)
         answers.append(point.schedules)
         if not pressed.any() and (exhausted or not learnt):
@@ -71,7 +75,11 @@ def climb(search: Search, next_prices: BoxRule) -> None:
                 master.release()
                 master.solve(search.deadline)
                 search.bound_by_master(master)
-            if search.settle_on(centre) or stuck:
+            if search.settle_on(centre):
+                cost = master.break_ties(_SCHEDULE_CHARGE * search.price_scale, search.deadline)
+                if cost - search.best.value <= search.tolerance:
+                    search.dispatch = master.dispatch()
+            if search.converged or stuck:
                 return
         success = gained > 0 or exhausted or not learnt
         radius = radius * (np.where(pressed, *_SUCCESS) if success else np.where(pressed, *_FAILURE))

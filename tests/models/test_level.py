@@ -188,3 +188,14 @@ def test_the_merit_order_is_as_cheap_after_a_rough_solve_as_without(seed, monkey
     monkeypatch.setattr(merit_order, "_ROUGH_FROM", 0)
     monkeypatch.setattr(merit_order, "_ROUGH_ROUNDS", 1 + seed)  # so that the first box misses
     assert merit_order.merit_order(dual, np.inf).value == pytest.approx(at_once.value, rel=1e-9)
+
+
+def test_equally_cheap_schedules_are_chosen_alike_from_any_start():
+    store = dict.fromkeys(("turbine_maximum", "pump_maximum", "level_maximum"), 30)
+    store |= {"initial_level": 0, "final_level": 20, "pump_efficiency": 0.9, "turbine_efficiency": 1}
+    hydro = {"hydro": {"power_output_minimum": 0, "power_output_maximum": 100, "marginal_cost": 20}}
+    case = single_zone([50] * 6, renewable_generators=hydro, storage_units={"lake": store, "pond": store})
+    others = (replace(case, demand_mw=np.roll([90, 90, 90, 10, 50, 50], shift)) for shift in range(3))
+    cold, *warm = (models.price(case, start=start) for start in (None, *map(models.price, others)))
+    for pricing in warm:
+        assert pricing.dispatch.pump_mw == pytest.approx(cold.dispatch.pump_mw, abs=1e-3)
