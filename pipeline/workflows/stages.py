@@ -27,6 +27,7 @@ from pipeline.day.result_tables import result_tables
 from pipeline.day.solve import solve_day
 from pipeline.known.inputs import Inputs
 from pipeline.known.prices import Prices
+from pipeline.products.renewables import renewable_profiles
 from pipeline.store.results import stored_runs
 from pipeline.store.results.choice import chosen
 from pipeline.store.results.records import Kind, RunRecord, SolutionRecord
@@ -122,6 +123,7 @@ def solve(basis: Basis, day: date) -> Solution:
         features_digest=f"{table_digest(features):016x}",
     )
     tables |= {"features": features, "drivers": day_drivers(inputs, model, tables["generation"])}
+    tables["renewables"] = renewable_profiles(inputs)
     start = solved.chp.warm_start.to_bytes() if solved.chp.warm_start else b""
     return stored_runs.add_solution(basis.home, record, tables, model.document(), basis.market.model_dump_json(), start)
 
