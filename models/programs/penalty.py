@@ -14,6 +14,7 @@ from models.programs.program import Entries
 
 _PASSES = 40
 _RESCAN = 10  # passes between looks at the columns that rest on a bound
+_RUNS = 4096  # the most runs of neighbouring columns that a pass visits in random order
 _DUAL_STEP = 0.5
 
 Indices = NDArray[np.uint32]  # unsigned, so that the kernel skips the check for negative indices
@@ -123,7 +124,10 @@ class PenaltyProgram:
         starts = np.concatenate([[0], np.cumsum(np.bincount(column, minlength=columns))]).astype(np.uint32)
         reach = 1.0 / (self._penalty * sum_by(column, value * value, columns) + 1e-12)
         quotes = self.multipliers + self._penalty * (self._limit - sum_by(row, value * self.values[column], rows))
-        order = self._shuffle.permutation(columns).astype(np.uint32)  # a fixed order can cycle
+        # A fixed order can cycle, but in a large program a wholly random one waits on memory. So runs are shuffled.
+        run = 1 + columns // _RUNS
+        order = (run * self._shuffle.permutation(-(-columns // run))[:, None] + np.arange(run)).ravel()
+        order = order[order < columns].astype(np.uint32)
         self.duals = np.zeros(rows)
         matrix = (starts, row.astype(np.uint32), value, self._cost, self._lower, self._upper, reach, self.values)
         state = (self._ceiling, self.multipliers, quotes, self._penalty, order, np.empty_like(order), self.duals)
