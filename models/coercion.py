@@ -67,10 +67,11 @@ def _flag(place: str, value: Any) -> bool:
     return bool(value)
 
 
-def _text(place: str, value: Any) -> str:
-    if not isinstance(value, str):
+def _text(place: str, value: Any) -> Any:
+    """A whole number serves as a name too, as in the index of a table."""
+    if not isinstance(value, str | numbers.Integral):
         raise _wrong(place, "a name", value)
-    return str(value)
+    return str(value) if isinstance(value, str) else int(value)
 
 
 def _each(place: str, values: Any, convert: Callable[[str, Any], Any]) -> tuple[Any, ...]:

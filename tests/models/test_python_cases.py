@@ -25,6 +25,12 @@ def test_lists_and_pandas_give_the_same_market_and_labels_count(demand):
     assert models.case_document(case)["demand"] == DEMAND
 
 
+def test_numbers_serve_as_names():
+    case = models.Case([7], [30, 80], 0, [replace(GAS, name=np.int64(1), zone=7)])
+    pricing = models.price(case, start=models.WarmStart.from_bytes(models.price(case).warm_start.to_bytes()))
+    assert (pricing.zones, models.settle(case, pricing, models.commit(case)).accounts[0].name) == ((7,), 1)
+
+
 def test_factors_go_by_their_columns():
     region = models.FlowBasedRegion(["A", "B"], ["line"], [0], pd.DataFrame({"B": [0], "A": [1]}), [5])
     assert models.price(replace(CASE, links=(), flow_based=region)).dispatch.region_export_mw[0, 0] == pytest.approx(5)
