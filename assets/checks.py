@@ -1,8 +1,10 @@
-"""The one shape of our checks: a list of problems, which passes when it is empty."""
+"""What our assets report: checks, each a list of problems that passes when it is empty, and data versions."""
 
 from collections.abc import Sequence
 
 import dagster as dg
+
+from pipeline.common.digest import text_digest
 
 _PROBLEMS_SHOWN = 50
 
@@ -21,3 +23,8 @@ def verdict(spec: dg.AssetCheckSpec, problems: Sequence[str], warning: bool = Fa
         description=listed(problems) or None,
         metadata={"problems": len(problems)},
     )
+
+
+def version(keys: Sequence[object]) -> dg.DataVersion:
+    """Dagster takes one version for all the days of a run."""
+    return dg.DataVersion(text_digest(*keys))

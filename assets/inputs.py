@@ -10,13 +10,13 @@ from typing import Any
 
 import dagster as dg
 
-from assets.checks import listed, verdict
+from assets.checks import listed, verdict, version
 from assets.partitions import DAYS, WHOLE_RANGE, days_of, is_live
 from assets.resources import Store
 from pipeline.common import market_time
 from pipeline.ingest.fetching.fetch_report import Arrival, FetchReport
 from pipeline.ingest.fetching.keeping.dating import FORECASTS
-from pipeline.known.gate import Known
+from pipeline.known.gate import Known, reach_days
 from pipeline.store.inputs.datasets import DATASETS
 from pipeline.store.inputs.snapshot import Snapshot
 from pipeline.workflows.holdings import empty_days, input_gaps
@@ -100,6 +100,7 @@ _INPUTS = {
     ),
     "transfer_capacity": ("Day-ahead capacity (ATC) of each border.", ("transfer_capacity",)),
 }
+_WITHOUT_AN_ASSET = set(DATASETS).difference(*(datasets for _, datasets in _INPUTS.values()))
 
 
 @dg.asset(
@@ -112,13 +113,27 @@ _INPUTS = {
 def downloads(context: dg.AssetExecutionContext, config: DownloadConfig, store: Store) -> dg.MaterializeResult:
     """Net positions and the other datasets that have no asset; by itself, everything. Past days need `past_days`."""
     followers = {name: _INPUTS[name][1] for name in selected_assets(context) & _INPUTS.keys()}
-    own = set(DATASETS).difference(*(datasets for _, datasets in _INPUTS.values() if followers))
+    own = _WITHOUT_AN_ASSET if followers else set(DATASETS)
     report = fetched(context, config, store, own.union(*followers.values()))
     store.first_fetches().update({name: report.about(part) for name, part in followers.items()})
     return dg.MaterializeResult(
         metadata={"warnings": len(report.warnings)} | shown(report.about(own)),
+        data_version=_held_version(Snapshot(store.home()), _WITHOUT_AN_ASSET, days_of(context, store)),
         check_results=[judged(context, store, report.about(own), others_wait=len(selected_assets(context)) > 1)],
     )
+
+
+def _held_version(snapshot: Snapshot, datasets: Collection[str], days: Sequence[date]) -> dg.DataVersion:
+    """It changes when a batch arrives that the days' forecasts could read."""
+    numbers = []
+    for name in sorted(datasets):
+        if (through := DATASETS[name].known_through) is None:
+            batches = snapshot.having(name)
+        else:
+            first, last = days[0] - timedelta(reach_days(name)), days[-1] + timedelta(through)
+            batches = snapshot.holding(name, market_time.day_start(first), market_time.day_end(last))
+        numbers.append([batch.number for batch in batches])
+    return version(numbers)
 
 
 def _input(name: str, description: str, datasets: tuple[str, ...]) -> dg.AssetsDefinition:
@@ -144,13 +159,15 @@ def _input(name: str, description: str, datasets: tuple[str, ...]) -> dg.AssetsD
         if datasets[0] not in FORECASTS and is_live(context, store):
             # Only load, wind and solar can be had further ahead. Later days use tomorrow's other inputs.
             days = [min(days[0], market_time.delivery_day(market_time.now()) + timedelta(1))]
-        others_wait = "day_case" in selected_assets(context)
+        others_wait = bool({"fits", "day_case"} & selected_assets(context))
         results = [judged(context, store, report, others_wait, empty_days(snapshot, datasets[0], days))]
         if is_expected:
             results.append(verdict(complete, input_gaps(snapshot, store.settings(), datasets[0], days), warning=True))
         sources = Known(snapshot, days[-1]).sources().get(datasets[0], [])
         metadata = {"sources": ", ".join(sources), "last_batch": snapshot.last_batch, **shown(report)}
-        return dg.MaterializeResult(metadata=metadata, check_results=results)
+        return dg.MaterializeResult(
+            metadata=metadata, check_results=results, data_version=_held_version(snapshot, datasets, days)
+        )
 
     return ingested
 

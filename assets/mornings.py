@@ -13,7 +13,6 @@ from pipeline.store.home import Home
 from pipeline.store.results.records import Kind
 from pipeline.store.results.stored_runs import Run, runs_of
 from pipeline.workflows import stages
-from pipeline.workflows.basis import Basis
 from pipeline.workflows.run_report import why_poor
 
 MORNING_JOB, WEEK_JOB = "morning_forecast", "week_forecast"
@@ -54,12 +53,6 @@ def has_forecast(home: Home, day: date) -> bool:
     return any(run.record.lead_days <= 1 for run in runs_of(home, day))
 
 
-def standing_run(basis: Basis, day: date) -> Run | None:
-    """The newest live run, if it converged and nothing has arrived or changed since."""
-    run = stages.unchanged_run(basis, day)
-    return run if run == newest_live_run(basis.home, day, basis.moment(day).lead_days(day)) else None
-
-
 def problem(instance: dg.DagsterInstance, store: Store, day: date, run_time: time) -> str | None:
     """Why the desk does not have the day's forecast as of that time, or None if it has."""
     run = newest_live_run(store.home(), day)
@@ -77,7 +70,7 @@ def problem(instance: dg.DagsterInstance, store: Store, day: date, run_time: tim
 def _nothing_new(instance: dg.DagsterInstance, store: Store, day: date, run_time: time) -> bool:
     """An earlier forecast still stands. Where there are feeds, only a run that asked them can know that."""
     if not store.settings().feeds.enabled:
-        return standing_run(store.basis(live=True), day) is not None
+        return stages.unchanged_run(store.basis(live=True), day) is not None
     later = [run_time_tags(day, it)[RUN_TIME_TAG] for it in run_times(store) if it >= run_time]
     return bool(
         instance.get_runs_count(dg.RunsFilter(tags={RUN_TIME_TAG: later}, statuses=[dg.DagsterRunStatus.SUCCESS]))

@@ -93,7 +93,7 @@ def test_the_assets_and_schedules_are_the_documented_ones():
         *("downloads", "demand_forecasts", "renewable_forecasts", "generation_history", "fleet", "observed_prices"),
         *("fuel_and_carbon_prices", "flow_based_domain", "transfer_capacity", "day_case", "convex_hull_prices"),
         *("early_prices", "final_forecast", "database", "auction_result", "price_comparison", "tomorrows_forecast"),
-        "week_ahead",
+        *("week_ahead", "fits"),
     }
     assert {schedule.name: schedule.cron_schedule for schedule in definitions.schedules} == {
         "every_morning": "*/5 0-11 * * *",
@@ -345,3 +345,25 @@ def test_a_misspelt_setting_is_posted_by_the_tick_and_by_the_deadline_check(depl
     tick, deadline = webhook.texts
     assert "the schedule every_morning failed" in tick and "deadline_check failed" in deadline
     assert all("operations.catchup_days: no such setting" in text for text in webhook.texts)
+
+
+def test_the_fits_and_the_case_are_made_alone_and_their_versions_follow_the_inputs(deployment):
+    def versions(*names):
+        result = dg.materialize(
+            deployment.definitions.assets,
+            instance=deployment.instance,
+            selection=names,
+            partition_key=str(TUESDAY),
+            resources={"store": deployment.store},
+        )
+        made = [event.materialization for event in result.get_asset_materialization_events()]
+        return {it.asset_key.path[0]: it.tags["dagster/data_version"] for it in made}
+
+    names = ("demand_forecasts", "fleet", "fits", "day_case")
+    first = {name: versions(name)[name] for name in names}
+    assert not list(deployment.home.runs.glob("*/*"))
+    assert first.items() < versions(*names, "convex_hull_prices").items()
+    revise(deployment.home, "load_forecast", SUNDAY, "load_mw", 1.02)
+    assert versions(*names) == first
+    revise(deployment.home, "load_forecast", TUESDAY, "load_mw", 1.02)
+    assert [name for name, version in versions(*names).items() if version == first[name]] == ["fleet"]
