@@ -16,8 +16,8 @@ from assets.resources import Store
 from pipeline.common import market_time
 from pipeline.ingest.fetching.fetch_report import Arrival, FetchReport
 from pipeline.ingest.fetching.keeping.dating import FORECASTS
-from pipeline.known.gate import Known, reach_days
-from pipeline.store.inputs.datasets import DATASETS
+from pipeline.known.gate import Known
+from pipeline.store.inputs.datasets import DATASETS, HISTORY_DAYS
 from pipeline.store.inputs.snapshot import Snapshot
 from pipeline.workflows.holdings import empty_days, input_gaps
 from pipeline.workflows.when_to_fetch import fetch_inputs
@@ -130,7 +130,7 @@ def _held_version(snapshot: Snapshot, datasets: Collection[str], days: Sequence[
         if (through := DATASETS[name].known_through) is None:
             batches = snapshot.having(name)
         else:
-            first, last = days[0] - timedelta(reach_days(name)), days[-1] + timedelta(through)
+            first, last = days[0] - timedelta(HISTORY_DAYS), days[-1] + timedelta(through)
             batches = snapshot.holding(name, market_time.day_start(first), market_time.day_end(last))
         numbers.append([batch.number for batch in batches])
     return version(numbers)

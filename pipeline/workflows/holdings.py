@@ -7,7 +7,6 @@ from datetime import date, timedelta
 import pandas as pd
 
 from pipeline.common import market_time
-from pipeline.common.errors import InputError
 from pipeline.common.periods import delivery_days
 from pipeline.common.text import aligned, printable
 from pipeline.ingest.clients.need import LEAST_HISTORY_DAYS, Need
@@ -22,7 +21,7 @@ from pipeline.store.failures import Failure, failures_since
 from pipeline.store.home import Home
 from pipeline.store.inputs.datasets import DATASETS, ORIGINS
 from pipeline.store.inputs.snapshot import Snapshot
-from pipeline.store.results.stored_runs import all_runs
+from pipeline.store.results.stored_runs import runs_of, solutions_of, stored_days
 from pipeline.workflows.alarm import waiting_alerts
 
 _DAYS_AT_ONCE = 56
@@ -50,13 +49,10 @@ def status_text(home: Home, settings: Settings, day: date) -> str:
 
 
 def look_for_damage(home: Home) -> Snapshot:
-    """Try every input file and every run's record, which fills `home.damage`. Returns the inputs that can be read."""
-    for runs in all_runs(home).values():
-        for run in runs:
-            try:
-                _ = run.quality
-            except InputError as error:
-                home.report_damage(str(error))
+    """Try every input file and every stored result's record, which fills `home.damage`. Returns the inputs that can be read."""
+    for day in stored_days(home):
+        runs_of(home, day)
+        solutions_of(home, day)
     return Snapshot(home, checked=True)
 
 
