@@ -73,7 +73,7 @@ def solved_days(
         cases = each_day(context, days, partial(_built, basis))
     else:
         cases = [_Case(day, "", "", ()) for day in days[: len(each_day(context, days, partial(stages.fit, basis)))]]
-    results = {
+    results: dict[str, tuple[list[str], dict[str, float]]] = {
         "fits": ([basis.case_digest(case.day) for case in cases], {}),
         "day_case": ([it.key for it in cases], {"flow_based_days": sum(it.network == "flow_based" for it in cases)}),
         "convex_hull_prices": (
@@ -135,7 +135,7 @@ def final_forecast(context: dg.AssetExecutionContext, store: Store) -> dg.Materi
     else:
         with closing(_engine(store, days)) as engine:
             _fail_on_errors(store, issue_days(engine, basis, days))
-        runs = [runs_of(basis.home, day)[-1] for day in days]
+        runs = [[it for it in runs_of(basis.home, day) if it.record.moment == basis.moment(day)][-1] for day in days]
     warnings = [line for run in runs for line in _warnings(run.record.delivery_day, run.record.fallbacks)]
     last = [{"last_run_id": it.run_id, "kind": str(it.record.kind), "quality": str(it.quality)} for it in runs[-1:]]
     return dg.MaterializeResult(

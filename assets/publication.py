@@ -14,10 +14,11 @@ from pipeline.common.fallbacks import Quality
 from pipeline.publish import queries
 from pipeline.publish.database import publish
 from pipeline.store.failures import failures_since
-from pipeline.store.results.stored_runs import runs_of
-from pipeline.workflows.alarm import report_damage, send_heartbeat
+from pipeline.store.results.stored_runs import current_run, runs_of
+from pipeline.workflows.alarm import send_heartbeat
 from pipeline.workflows.holdings import look_for_damage
 from pipeline.workflows.run_report import why_poor
+from pipeline.workflows.single_day import announce
 from pipeline.workflows.when_to_fetch import fetch_result
 
 _ALL_DAYS = dg.AssetCheckSpec("holds_every_day", asset="database", description="Readers find a run for each day.")
@@ -43,13 +44,13 @@ def database(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeR
     is_morning = context.job_name == mornings.MORNING_JOB or (live and not is_week)
     publish(home, urgent=live)
     missing = [day for day in days if not (runs_of(home, day) if live else mornings.has_forecast(home, day))]
-    newest = [runs[-1] for day in days if (runs := runs_of(home, day))]
-    poor = [why_poor(run) for run in newest if run.quality is Quality.POOR]
-    if live and is_morning:
-        if not poor and not missing and newest[0].record.lead_days == 1:
-            send_heartbeat(home)
+    held = [runs for day in days if (runs := runs_of(home, day))]
+    # The last attempt may be poor while the views keep a sound run, and the other way round.
+    judged = dict.fromkeys(run for runs in held for run in (runs[-1], current_run(runs)))
+    poor = [why_poor(run) for run in judged if run and run.quality is Quality.POOR]
+    if live and is_morning and held:
         look_for_damage(home)
-        report_damage(home)
+        announce(home, held[0][-1])
     return dg.MaterializeResult(
         metadata={"path": dg.MetadataValue.path(home.database), "bytes": home.database.stat().st_size},
         check_results=[

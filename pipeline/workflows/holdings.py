@@ -49,7 +49,7 @@ def status_text(home: Home, settings: Settings, day: date) -> str:
 
 
 def look_for_damage(home: Home) -> Snapshot:
-    """Try every input file and every stored result's record, which fills `home.damage`. Returns the inputs that can be read."""
+    """Try every input file and result record, which fills `home.damage`. Returns the inputs that can be read."""
     for day in stored_days(home):
         runs_of(home, day)
         solutions_of(home, day)

@@ -42,11 +42,8 @@ def forecast(
         publish(home, urgent=live)
     if first.quality is Quality.POOR:
         raise_alarm(home, attempt, why_poor(first))
-    elif first.record.kind is Kind.LIVE and lead_days == 1:
-        send_heartbeat(home)
     if live:
-        report_damage(home)
-        deliver_alerts(home)
+        announce(home, first)
     yield first
     if days > 1:
         with reported(home, f"the forecast for the days after {day}", post=False):
@@ -55,6 +52,14 @@ def forecast(
                     yield stages.issue(basis, later, stages.solve(basis, later))
             finally:
                 publish(home, urgent=live)
+
+
+def announce(home: Home, run: Run) -> None:
+    """What follows the publication of a live forecast, by a command or by Dagster."""
+    if run.record.kind is Kind.LIVE and run.record.lead_days == 1 and run.quality is not Quality.POOR:
+        send_heartbeat(home)
+    report_damage(home)
+    deliver_alerts(home)
 
 
 def stands_now(settings: Settings, day: date) -> bool:

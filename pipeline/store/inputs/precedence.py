@@ -21,7 +21,6 @@ class Vintage:
 
 
 EVERYTHING = Vintage()
-Sight = Vintage
 
 
 def seen_rows(
