@@ -27,23 +27,18 @@ _TIMEOUT_S, _ATTEMPTS = 10, 3
 _LONGEST_TEXT = 1900
 # The slowest retries are an hour apart.
 _SAME_INCIDENT = timedelta(minutes=70)
+_READING = "reading the store"
 _log = logging.getLogger(__name__)
 
 
 def raise_alarm(
-    home: Home,
-    attempt: str,
-    cause: str,
-    reference: str = "",
-    *,
-    quiet_for: timedelta = _SAME_INCIDENT,
-    last_webhook: SecretStr | None = None,
+    home: Home, attempt: str, cause: str, reference: str = "", last_webhook: SecretStr | None = None
 ) -> None:
-    """Record a failed attempt and post it, unless it failed for the same cause within `quiet_for`."""
+    """Record a failed attempt and post it, unless it failed for the same cause a short while ago."""
     now, text = market_time.now(), f"Hullcast: {attempt} failed{reference}. {cause}"[:_LONGEST_TEXT]
     webhook, settings_are_valid = alarm_address(home, "webhook_url")
     webhook = webhook or (None if settings_are_valid else last_webhook)
-    is_news = not any((it.attempt, it.cause) == (attempt, cause) for it in failures_since(home, now - quiet_for))
+    is_news = not any((it.attempt, it.cause) == (attempt, cause) for it in failures_since(home, now - _SAME_INCIDENT))
     if is_news and (webhook or not settings_are_valid):
         try:
             home.alerts.mkdir(exist_ok=True)
@@ -101,9 +96,11 @@ def reported(home: Home, attempt: str, post: bool = True) -> Iterator[None]:
 
 
 def report_damage(home: Home) -> None:
-    """Post the damage that this process has met in the store. What stays damaged is not posted every day."""
-    if home.damage:
-        raise_alarm(home, "reading the store", "\n".join(sorted(home.damage)), quiet_for=timedelta(days=2))
+    """Post the damage that this process has met in the store. What stays damaged is posted again after a week."""
+    recent = failures_since(home, market_time.now() - timedelta(weeks=1)) if home.damage else []
+    posted = "\n".join(failure.cause for failure in recent if failure.attempt == _READING)
+    if new := sorted(line for line in home.damage if line not in posted):
+        raise_alarm(home, _READING, "\n".join(new))
 
 
 def send_heartbeat(home: Home) -> None:

@@ -7,7 +7,7 @@ from pydantic import SecretStr
 
 from pipeline.store.failures import failures_since
 from pipeline.store.home import Home
-from pipeline.workflows.alarm import deliver_alerts, raise_alarm, send_heartbeat, waiting_alerts
+from pipeline.workflows.alarm import deliver_alerts, raise_alarm, report_damage, send_heartbeat, waiting_alerts
 from tests.support.commands import MONDAY, SUNDAY, TUESDAY, add_setting, revise, set_clock
 from tests.support.listener import listening
 
@@ -83,6 +83,13 @@ def test_each_failure_is_recorded_and_each_incident_posted_once(home, hook, monk
     raise_alarm(home, "the run", "a")
     assert len(failures_since(home, now - timedelta(1))) == 6
     assert "2024-03-24 11:30 the run (5 times): a" in hullcast(home, "status")[1]
+
+
+def test_old_damage_does_not_crowd_new_damage_out_of_an_alert(home, hook):
+    for line in ("a" * 2000, "the new one", "the new one"):
+        home.report_damage(line)
+        report_damage(home)
+    assert len(hook.texts) == 2 and "failed. the new one" in hook.texts[1]
 
 
 def test_without_a_webhook_nothing_piles_up(home):
