@@ -136,10 +136,10 @@ def test_input_checks_name_what_is_missing(deployment):
 def test_a_range_with_a_bad_day_fails_but_publishes_the_others(deployment):
     build_day = stages.build_day
 
-    def troubled(inputs):
-        if inputs.known.day == MONDAY:
+    def troubled(fitted, inputs, storage):
+        if inputs.day == MONDAY:
             raise MissingInputError("no load forecast")
-        return build_day(inputs)
+        return build_day(fitted, inputs, storage)
 
     deployment.monkeypatch.setattr(stages, "build_day", troubled)
     result = deployment.run("backfill", range_tags(MONDAY, TUESDAY))
