@@ -27,6 +27,7 @@ def build_definitions(store: Store) -> dg.Definitions:
             jobs.backfill,
             second_opinion.job,
             week_ahead.job,
+            week_ahead.job_without_partitions,
         ],
         schedules=[
             schedules.every_morning,

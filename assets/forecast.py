@@ -62,7 +62,7 @@ def solved_days(
     context: dg.AssetExecutionContext, store: Store
 ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
     """Each of the three steps makes those before it, so only the last that is selected is called."""
-    live, days = is_live(context, store), days_of(context, store)
+    live, days = is_live(context), days_of(context)
     basis, checks = store.basis(live), context.selected_asset_check_keys
     selected = {key.to_user_string() for key in context.selected_asset_keys}
     records: list[SolutionRecord] = []
@@ -128,7 +128,7 @@ def _solutions(
 )
 def final_forecast(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeResult:
     """The corrected price with its quantiles, stored as a run."""
-    live, days = is_live(context, store), days_of(context, store)
+    live, days = is_live(context), days_of(context)
     basis = store.basis(live)
     if live:
         runs = each_day(context, days, lambda day: live_run(basis, day, _is_scheduled(context)))

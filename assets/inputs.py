@@ -34,9 +34,9 @@ class DownloadConfig(dg.Config):
 def fetched(
     context: dg.AssetExecutionContext, config: DownloadConfig, store: Store, datasets: Collection[str]
 ) -> FetchReport:
-    days = days_of(context, store)
+    days = days_of(context)
     # Fetching for a coming day covers the days before it.
-    days = days[-1:] if is_live(context, store) else days
+    days = days[-1:] if is_live(context) else days
     report = fetch_inputs(store.home(), store.settings(), days, datasets, config.past_days)
     for warning in report.warnings:
         context.log.warning(warning)
@@ -118,7 +118,7 @@ def downloads(context: dg.AssetExecutionContext, config: DownloadConfig, store: 
     store.first_fetches().update({name: report.about(part) for name, part in followers.items()})
     return dg.MaterializeResult(
         metadata={"warnings": len(report.warnings)} | shown(report.about(own)),
-        data_version=_held_version(Snapshot(store.home()), _WITHOUT_AN_ASSET, days_of(context, store)),
+        data_version=_held_version(Snapshot(store.home()), _WITHOUT_AN_ASSET, days_of(context)),
         check_results=[judged(context, store, report.about(own), others_wait=len(selected_assets(context)) > 1)],
     )
 
@@ -155,8 +155,8 @@ def _input(name: str, description: str, datasets: tuple[str, ...]) -> dg.AssetsD
         report = store.first_fetches().pop(name, None)
         if report is None or config.past_days:
             report = fetched(context, config, store, datasets)
-        snapshot, days = Snapshot(store.home()), days_of(context, store)
-        if datasets[0] not in FORECASTS and is_live(context, store):
+        snapshot, days = Snapshot(store.home()), days_of(context)
+        if datasets[0] not in FORECASTS and is_live(context):
             # Only load, wind and solar can be had further ahead. Later days use tomorrow's other inputs.
             days = [min(days[0], market_time.delivery_day(market_time.now()) + timedelta(1))]
         others_wait = bool({"fits", "day_case"} & selected_assets(context))

@@ -15,7 +15,7 @@ from pipeline.store.results.stored_runs import Run, runs_of
 from pipeline.workflows import stages
 from pipeline.workflows.run_report import why_poor
 
-MORNING_JOB, WEEK_JOB = "morning_forecast", "week_forecast"
+MORNING_JOB, WEEK_JOB = "morning_forecast", "week_refresh"
 RUN_TIME_TAG = "hullcast/run_time"
 # The run of tomorrow that a scheduled run of the week follows.
 WEEK_TAG = "hullcast/week_after"

@@ -20,9 +20,7 @@ WHOLE_RANGE = dg.BackfillPolicy.single_run()
 _ONLY_TAG = "hullcast/only_days"
 
 
-def days_of(context: dg.AssetExecutionContext, store: Store) -> list[date]:
-    if context.job_name == WEEK_JOB and not (context.has_partition_key or context.has_partition_key_range):
-        return further_days(store)
+def days_of(context: dg.AssetExecutionContext) -> list[date]:
     only = context.run.tags.get(_ONLY_TAG)
     return [date.fromisoformat(key) for key in context.partition_keys if not only or key in only]
 
@@ -33,8 +31,8 @@ def further_days(store: Store) -> list[date]:
     return [today + timedelta(ahead) for ahead in range(2, 1 + max(2, store.settings().operations.days_ahead))]
 
 
-def is_live(context: dg.AssetExecutionContext, store: Store) -> bool:
-    days = days_of(context, store)
+def is_live(context: dg.AssetExecutionContext) -> bool:
+    days = days_of(context)
     together = context.job_name == WEEK_JOB or (len(days) == 1 and "dagster/backfill" not in context.run.tags)
     return together and market_time.now() < market_time.auction_time(days[0])
 

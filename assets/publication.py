@@ -38,7 +38,7 @@ _OBSERVED = dg.AssetCheckSpec(
 )
 def database(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeResult:
     """hullcast.duckdb, brought up to date with every stored input and run."""
-    home, days, live = store.home(), days_of(context, store), is_live(context, store)
+    home, days, live = store.home(), days_of(context), is_live(context)
     # A poor morning fails, so that it is reported and tried again. A poor day in a backfill must not stop the rest.
     is_week = context.job_name == mornings.WEEK_JOB
     is_morning = context.job_name == mornings.MORNING_JOB or (live and not is_week)
@@ -64,7 +64,7 @@ def database(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeR
 @dg.asset(partitions_def=DAYS, backfill_policy=WHOLE_RANGE, group_name="desk")
 def auction_result(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeResult:
     """The auction's prices for today or tomorrow, fetched and published."""
-    warnings = fetch_result(store.home(), store.settings(), days_of(context, store)[-1])
+    warnings = fetch_result(store.home(), store.settings(), days_of(context)[-1])
     for warning in warnings:
         context.log.warning(warning)
     publish(store.home())
@@ -80,7 +80,7 @@ def auction_result(context: dg.AssetExecutionContext, store: Store) -> dg.Materi
 )
 def price_comparison(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeResult:
     """The published forecasts scored against the auction, in EUR/MWh."""
-    days = days_of(context, store)
+    days = days_of(context)
     rows = list(queries.errors_by_zone(store.home(), days[0], days[-1]).itertuples())
     unknown = {row.zone: row.periods - row.observed for row in rows if row.modelled}
     problems = [f"{zone} has no auction price in {count} periods" for zone, count in unknown.items() if count]

@@ -57,7 +57,13 @@ job = dg.define_asset_job(
     mornings.WEEK_JOB,
     jobs.FORECAST | dg.AssetSelection.assets(week_ahead),
     run_tags={"dagster/max_runtime": "3600"},
-    description="Fetch, forecast and publish the days after tomorrow.",
+    description="Take the days after tomorrow through the same assets as tomorrow. It needs their range.",
+)
+job_without_partitions = dg.define_asset_job(
+    "week_forecast",
+    dg.AssetSelection.assets(week_ahead),
+    run_tags={"dagster/max_runtime": "3600"},
+    description="Fetch, forecast and publish the days after tomorrow, in one step.",
 )
 
 

@@ -324,6 +324,13 @@ def test_a_desk_without_inputs_beyond_tomorrow_gets_a_warning_and_no_alarm(deplo
     assert not deployment.tick(week_ahead.rest_of_the_week, SUNDAY, "08:30")
 
 
+def test_the_weeks_job_still_runs_without_partitions(deployment):
+    add_setting(deployment.home, "operations.days_ahead = 2")
+    set_clock(deployment.monkeypatch, MONDAY, "09:00")
+    assert deployment.run("week_forecast", {}).success
+    assert query(deployment.home, "SELECT delivery_day, lead_days FROM runs") == [(TUESDAY, 2)]
+
+
 def test_no_schedule_minds_a_client_that_locks_the_database(deployment):
     assert deployment.play(schedules.every_morning, MONDAY, "08:00").success
     with sql_client(deployment.home):
