@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, time
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -19,8 +20,13 @@ from pipeline.common.fallbacks import Quality
 from pipeline.common.market_time import days_between, parse_day
 from pipeline.common.moment import Timing
 from pipeline.desk import study as studies
+from pipeline.desk.profile_file import Profile
+from pipeline.desk.published_products import published_products
 from pipeline.desk.study import Study
+from pipeline.desk.valuation import JointForecast, spread_table, value_table
 from pipeline.ingest.files.case_file import read_case, read_commitment
+from pipeline.ingest.parsing import Hints
+from pipeline.products.battery import Battery
 from pipeline.publish import queries
 from pipeline.scoring import score_report
 from pipeline.scoring.scores import scorecard
@@ -40,10 +46,14 @@ __all__ = [
     "change_unit",
     "compare",
     "forecast",
+    "paths",
     "price",
     "prices",
+    "products",
     "scores",
+    "spread",
     "study",
+    "value",
 ]
 
 Day = date | str
@@ -51,6 +61,7 @@ Clock = time | str | None
 Folder = str | os.PathLike[str] | None
 CaseLike = models.Case | Mapping[str, Any] | str | os.PathLike[str]
 Saved = models.Commitment | str | os.PathLike[str] | None
+Zones = str | Sequence[str] | None
 Rules = str | Sequence[str]
 
 
@@ -75,6 +86,45 @@ def prices(
     """The published forecasts beside the auction. `first` alone gives that one day, and no day gives them all."""
     zones = [zone] if isinstance(zone, str) else zone
     return queries.current_quantiles(Home.open(home), *_span(first, last), zones)
+
+
+def paths(day: Day = "tomorrow", home: Folder = None, *, days: int = 1, zone: Zones = None) -> pd.DataFrame:
+    """Equally likely price paths: `path`, `time`, `minutes`, `zone` and `price_eur_mwh`."""
+    joint = JointForecast.read(Home.open(home), parse_day(day), days)
+    _warn(joint.warnings)
+    return joint.paths(_zones(zone))
+
+
+def products(
+    day: Day = "tomorrow", home: Folder = None, *, days: int = 1, zone: Zones = None, borders: bool = False
+) -> pd.DataFrame:
+    """The rows of the view `product_forecasts`, or of `border_values`, whose delivery begins on these days."""
+    rows, lines = published_products(Home.open(home), parse_day(day), days, _zones(zone), borders)
+    _warn(lines)
+    return rows
+
+
+def spread(day: Day, zone: str, to_zone: str, home: Folder = None, *, days: int = 1) -> pd.DataFrame:
+    """The price in `to_zone` less that in `zone`, by product, with the columns of the view `border_values`."""
+    joint = JointForecast.read(Home.open(home), parse_day(day), days)
+    _warn(joint.warnings)
+    return spread_table(joint, zone, to_zone)
+
+
+def value(
+    day: Day,
+    zone: str,
+    home: Folder = None,
+    *,
+    profile: pd.Series | str | os.PathLike[str] | None = None,
+    battery: tuple[float, float] | None = None,
+    efficiency: float = 0.9,
+    days: int = 1,
+) -> pd.DataFrame:
+    """What a profile or a battery earns. `profile` is a file, or MW sold by time. `battery` is (MW, MWh)."""
+    joint, asset = JointForecast.read(Home.open(home), parse_day(day), days), _asset(profile, battery, efficiency)
+    _warn([*joint.warnings, *(asset.warnings if isinstance(asset, Profile) else ())])
+    return value_table(joint, zone, asset)
 
 
 def scores(
@@ -176,6 +226,23 @@ def _pricer_errors() -> Iterator[None]:
         raise InputError(str(error)) from None
     except models.SolverError as error:
         raise RunError(str(error)) from None
+
+
+def _asset(
+    profile: pd.Series | str | os.PathLike[str] | None, battery: tuple[float, float] | None, efficiency: float
+) -> Profile | Battery:
+    match profile, battery:
+        case pd.Series() as power_mw, None:
+            return Profile.read(power_mw.to_csv(header=["power_mw"], index_label="time").encode(), "profile", Hints())
+        case str() | os.PathLike() as file, None:
+            return Profile.of_file(Path(file), Hints())
+        case None, (power_mw, capacity_mwh):
+            return Battery(power_mw, capacity_mwh, efficiency)
+    raise InputError("give either profile, as a file or a Series of MW by time, or battery, as (MW, MWh)")
+
+
+def _zones(zone: Zones) -> list[str]:
+    return [zone] if isinstance(zone, str) else list(zone or ())
 
 
 def _span(first: Day | None, last: Day | None) -> tuple[date, date]:

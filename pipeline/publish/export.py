@@ -6,6 +6,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 import duckdb
+import pandas as pd
 from duckdb import ColumnExpression, ConstantExpression, DuckDBPyConnection, DuckDBPyRelation
 from openpyxl import Workbook
 from openpyxl.cell import Cell, WriteOnlyCell
@@ -71,6 +72,17 @@ def safe_for_spreadsheets(rows: DuckDBPyRelation) -> DuckDBPyRelation:
         for name, kind in _columns(rows)
     ]
     return rows.project(", ".join(columns))
+
+
+def with_iso_times(rows: pd.DataFrame) -> pd.DataFrame:
+    """Days and times as text. A time has its offset, which tells autumn's two 02:00 hours apart."""
+    texts = {name: rows[name].dt.strftime("%Y-%m-%d") for name in rows.select_dtypes("datetime")}
+    for name in rows.select_dtypes("datetimetz"):
+        places, instants = pd.factorize(rows[name])
+        texts[name] = pd.array([it.isoformat(timespec="seconds") for it in instants], "str").take(
+            places, allow_fill=True
+        )
+    return rows.assign(**texts)
 
 
 def _write_excel(rows: DuckDBPyRelation, path: Path, view: str) -> None:

@@ -7,12 +7,15 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from pipeline.common.errors import InputError
+from pipeline.products.stored import holds
+from pipeline.publish.blocks import update_blocks
 from pipeline.publish.load import delete_days, insert
 from pipeline.store.home import Home
 from pipeline.store.results.stored_runs import Run, Solution, current_run, readable
 
 _RECORD_TABLES = ("runs", "sources", "renewable_origins", "run_zones", "fallbacks")
 _DAY_TABLES = ("zones", "generation", "storage", "flows", "constraints")
+_PRODUCT_TABLES = ("products", "renewables")
 _UNIT_TABLES = ("offers", "schedule")
 _DAYS_AT_ONCE = 32
 
@@ -27,10 +30,13 @@ def update_results(
         for day in held.keys() | published.keys()
         if {run.run_id for run in held.get(day, ())} != set(published.get(day, ()))
     }
-    delete_days(connection, (*_RECORD_TABLES, "prices", "final", "drivers", *_DAY_TABLES), changed & published.keys())
+    tables = (*_RECORD_TABLES, "prices", "final", "drivers", *_DAY_TABLES, *_PRODUCT_TABLES)
+    delete_days(connection, tables, changed & published.keys())
     for runs, current in _in_portions(home, held, changed & held.keys()):
         _insert_runs(home, connection, runs, current)
         _insert_solutions(home, connection, _DAY_TABLES, current)
+        _insert_products(home, connection, current)
+    update_blocks(home, connection, held, changed)
 
     wanted = set(list(held)[-unit_detail_days:])
     detailed = {day for (day,) in connection.execute("SELECT DISTINCT delivery_day FROM stored.offers").fetchall()}
@@ -66,6 +72,12 @@ def _insert_runs(home: Home, connection: DuckDBPyConnection, runs: Sequence[Run]
 def _insert_solutions(home: Home, connection: DuckDBPyConnection, tables: Sequence[str], runs: Sequence[Run]) -> None:
     for table in tables:
         _insert_labelled(home, connection, table, [(run.solution, _labels(run)) for run in runs])
+
+
+def _insert_products(home: Home, connection: DuckDBPyConnection, runs: Sequence[Run]) -> None:
+    parts = [(run, _labels(run) | {"last_day": run.record.delivery_day}) for run in runs if holds(run, "products")]
+    for table in _PRODUCT_TABLES:
+        _insert_labelled(home, connection, table, parts)
 
 
 def _labels(run: Run) -> dict[str, object]:

@@ -50,7 +50,7 @@ CREATE TABLE stored.prices (
 CREATE TABLE stored.final (
     run_id VARCHAR, delivery_day DATE, is_current BOOLEAN, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR,
     price_eur_mwh DOUBLE, q05 DOUBLE, q10 DOUBLE, q25 DOUBLE, q50 DOUBLE, q75 DOUBLE, q90 DOUBLE, q95 DOUBLE,
-    negative_probability DOUBLE, spike_probability DOUBLE, hindsight BOOLEAN, lead_days INTEGER
+    negative_probability DOUBLE, spike_probability DOUBLE, hindsight BOOLEAN, lead_days INTEGER, mean_eur_mwh DOUBLE
 );
 
 -- The current run of each day.
@@ -78,6 +78,15 @@ CREATE TABLE stored.flows (
 CREATE TABLE stored.constraints (
     run_id VARCHAR, delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, name VARCHAR, ram_mw DOUBLE,
     shadow_price_eur_mw DOUBLE
+);
+-- A border has a `to_zone`. A weekend or a week is under its first day, and need not be of the current run.
+CREATE TABLE stored.products (
+    run_id VARCHAR, delivery_day DATE, last_day DATE, zone VARCHAR, to_zone VARCHAR, product VARCHAR,
+    mean_eur_mwh DOUBLE, q05 DOUBLE, q10 DOUBLE, q25 DOUBLE, q50 DOUBLE, q75 DOUBLE, q90 DOUBLE, q95 DOUBLE
+);
+CREATE TABLE stored.renewables (
+    delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
+    zone VARCHAR, solar_mw INTEGER, wind_mw INTEGER
 );
 
 -- The current run of the latest days only: these rows would outnumber all others.

@@ -6,15 +6,11 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from models.case import Floats
+from pipeline.products.battery import Battery
 
-# Power and capacity count energy as bought. The whole loss is taken from what is sold.
-POWER_MW, CAPACITY_MWH, EFFICIENCY = 1, 2, 0.9
-BATTERY = f"{POWER_MW} MW, {CAPACITY_MWH} MWh battery"
+BATTERY = Battery()
 _SCHEDULED_ON = ["final", "chp", "dispatch", "yesterday"]
 _COLUMNS = ["zone", "model", "days", "earned_eur", "perfect_eur", "share_of_perfect"]
-# A smaller gain is rounding, and no reason to trade.
-_LEAST_GAIN_EUR = 1e-9
 _FORECASTS = ", ".join(f"max(price_eur_mwh) FILTER (model = '{model}') AS {model}" for model in _SCHEDULED_ON)
 # Only whole days that the naive forecast has too, so that all are judged on the same ones.
 _PERIODS = f"""
@@ -36,7 +32,9 @@ def battery_values(connection: DuckDBPyConnection, first: date, last: date) -> p
     days = []
     for (minutes, periods), alike in connection.execute(_PERIODS, [first, last]).df().groupby(["minutes", "periods"]):
         prices = {name: alike[name].to_numpy().reshape(-1, periods) for name in ("observed", *_SCHEDULED_ON)}
-        earned_eur = {name: earnings_eur(expected, prices["observed"], minutes) for name, expected in prices.items()}
+        earned_eur = {
+            name: BATTERY.earnings_eur(expected, prices["observed"], minutes) for name, expected in prices.items()
+        }
         held = {name: np.isfinite(expected).all(axis=1) for name, expected in prices.items()}
         days.append(pd.DataFrame(earned_eur).where(pd.DataFrame(held)).assign(zone=alike["zone"].to_numpy()[::periods]))
     rows = []
@@ -47,25 +45,3 @@ def battery_values(connection: DuckDBPyConnection, first: date, last: date) -> p
             earned, perfect_eur = had[model].sum(), had["observed"].sum()
             rows.append((zone, model, len(had), earned, perfect_eur, earned / perfect_eur if perfect_eur else np.nan))
     return pd.DataFrame(rows, columns=_COLUMNS)
-
-
-def earnings_eur(expected_eur_mwh: Floats, paid_eur_mwh: Floats, minutes: int) -> Floats:
-    """For each row, a day: what the best schedule for the expected prices earns. It starts and ends empty.
-
-    The capacity is a whole number of periods at full power, so some best schedule only ever rests or runs at full
-    power. Working backwards over those few levels of charge is therefore exact.
-    """
-    step_mwh = POWER_MW * minutes / 60
-    # From each level of charge to the end of the day.
-    hoped_eur = np.full((len(expected_eur_mwh), round(CAPACITY_MWH / step_mwh) + 1), -np.inf)
-    hoped_eur[:, 0] = 0.0
-    earned_eur = np.zeros_like(hoped_eur)
-    buying, selling = (np.s_[:, :-1], np.s_[:, 1:], -step_mwh), (np.s_[:, 1:], np.s_[:, :-1], EFFICIENCY * step_mwh)
-    for expected, paid in zip(expected_eur_mwh.T[::-1, :, None], paid_eur_mwh.T[::-1, :, None], strict=True):
-        hoped_later_eur, earned_later_eur = hoped_eur.copy(), earned_eur.copy()
-        for before, after, sold_mwh in (buying, selling):
-            offered_eur = hoped_later_eur[after] + sold_mwh * expected
-            better = offered_eur > hoped_eur[before] + _LEAST_GAIN_EUR
-            np.copyto(hoped_eur[before], offered_eur, where=better)
-            np.copyto(earned_eur[before], earned_later_eur[after] + sold_mwh * paid, where=better)
-    return earned_eur[:, 0]

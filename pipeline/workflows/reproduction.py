@@ -13,11 +13,12 @@ from pipeline.correction.features import run_features
 from pipeline.day import MODEL_VERSION
 from pipeline.day.result_tables import result_tables
 from pipeline.day.solve import solve_day
+from pipeline.products.stored import paths_of
 from pipeline.store.home import Home
 from pipeline.store.inputs.snapshot import Snapshot
 from pipeline.store.results.stored_runs import Run
 from pipeline.workflows.basis import Basis
-from pipeline.workflows.stages import built, corrected
+from pipeline.workflows.stages import built, with_paths
 
 
 def basis_of(home: Home, run: Run) -> Basis:
@@ -32,7 +33,10 @@ def basis_of(home: Home, run: Run) -> Basis:
 
 
 def reproduce(home: Home, run: Run) -> dict[str, float]:
-    """The largest difference from the stored run for each model, quantiles included, in EUR/MWh. It fits anew."""
+    """The largest difference from the stored run for each model, in EUR/MWh. It fits anew.
+
+    That of `final` covers its quantiles and its paths.
+    """
     record = run.record
     if record.model_version != str(MODEL_VERSION):
         raise RunError(
@@ -42,12 +46,14 @@ def reproduce(home: Home, run: Run) -> dict[str, float]:
     basis, day = replace(basis_of(home, run), keeps_fits=False), record.delivery_day
     model = built(basis, basis.inputs(day), run.solution.day_before)
     tables = result_tables(model, solve_day(model, basis.market))
-    final = corrected(basis, basis.inputs(day), run.history(), run_features(model, tables))
+    final, paths = with_paths(basis, basis.inputs(day), run.history(), run_features(model, tables))
     stored, again = run.solution.table("prices"), tables["prices"]
-    return {
+    differences = {
         name: _difference(stored[stored["model"] == name], again[again["model"] == name])
         for name in ("chp", "dispatch")
-    } | {"final": _difference(run.table("final"), final.table)}
+    }
+    of_paths = _difference(paths_of(run).table(), paths.table()) if paths.zones else 0.0
+    return differences | {"final": max(_difference(run.table("final"), final.table), of_paths)}
 
 
 def other_environment(home: Home, run: Run) -> list[str]:

@@ -27,7 +27,9 @@ from pipeline.day.result_tables import result_tables
 from pipeline.day.solve import solve_day
 from pipeline.known.inputs import Inputs
 from pipeline.known.prices import Prices
+from pipeline.products.paths import DayPaths, draw_paths, with_means
 from pipeline.products.renewables import renewable_profiles
+from pipeline.products.stored import holds, run_tables
 from pipeline.store.results import stored_runs
 from pipeline.store.results.choice import chosen
 from pipeline.store.results.records import Kind, RunRecord, SolutionRecord
@@ -55,6 +57,17 @@ def corrected(basis: Basis, prices: Prices, history: Mapping[date, Solution], fe
     fitted = correction_fit(basis, prices, tuple(features["zone"].unique()), history)
     with threadpool_limits(limits=1):
         return final_forecast(fitted, prices, features)
+
+
+def with_paths(
+    basis: Basis, prices: Prices, history: Mapping[date, Solution], features: pd.DataFrame
+) -> tuple[FinalForecast, DayPaths]:
+    """The final forecast as it is issued, and its paths."""
+    fitted = correction_fit(basis, prices, tuple(features["zone"].unique()), history)
+    with threadpool_limits(limits=1):
+        final = final_forecast(fitted, prices, features)
+        paths = draw_paths(final, fitted, prices)
+    return replace(final, table=with_means(final.table, paths)), paths
 
 
 def day_case(basis: Basis, day: date) -> DayModel:
@@ -158,7 +171,8 @@ def unchanged_run(basis: Basis, day: date) -> Run | None:
 
 def _issue(basis: Basis, day: date, history: Mapping[date, Solution]) -> Run:
     known, market, moment, prices = basis.known(day), basis.market, basis.moment(day), basis.prices(day)
-    final = corrected(basis, prices, history, history[day].table("features"))
+    solution = history[day]
+    final, paths = with_paths(basis, prices, history, solution.table("features"))
     issued_at = market_time.now()
     is_live = moment.live and issued_at < market_time.auction_time(day)
     record = RunRecord(
@@ -172,11 +186,14 @@ def _issue(basis: Basis, day: date, history: Mapping[date, Solution]) -> Run:
         fallbacks=(*final.fallbacks, *caveats(known, market, history)),
         issued_at=issued_at,
         kind=Kind.LIVE if is_live else Kind.BACKFILL,
-        solution=history[day].folder.name,
+        solution=solution.folder.name,
         sources=known.sources(),
         zones={zone: market.modelled_as(zone) for zone in final.table["zone"].unique()},
     )
-    tables = {"final": final.table, "drivers": with_early_auctions(history[day].table("drivers"), prices)}
+    tables = {"final": final.table, "drivers": with_early_auctions(solution.table("drivers"), prices)}
+    held = holds(solution, "renewables")
+    renewables = solution.table("renewables") if held else renewable_profiles(basis.inputs(day))
+    tables |= run_tables(paths, renewables, market.border_pairs())
     return stored_runs.add_run(basis.home, record, tables, history)
 
 

@@ -7,24 +7,25 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import hullcast as library
-from pipeline.scoring.battery import earnings_eur
+from pipeline.products.battery import Battery
 from pipeline.store.home import Home
 from tests.support.invented import invent, publish_invented, starts
 
 
-def solver_schedule_mwh(prices, minutes):
+def solver_schedule_mwh(prices, minutes, power_mw=1, capacity_mwh=2, efficiency=0.9):
     """Energy sold in each period. A binary keeps it from buying and selling at once, which pays below zero."""
-    count, most_mwh = len(prices), minutes / 60
+    count, most_mwh = len(prices), power_mw * minutes / 60
     one, none, so_far = np.eye(count), np.zeros((count, count)), np.tri(count)
     constraints = [
-        LinearConstraint(np.hstack([so_far, -so_far, none]), 0, [2] * (count - 1) + [0]),
+        LinearConstraint(np.hstack([so_far, -so_far, none]), 0, [capacity_mwh] * (count - 1) + [0]),
         LinearConstraint(np.hstack([one, none, -most_mwh * one]), ub=0),
         LinearConstraint(np.hstack([none, one, most_mwh * one]), ub=most_mwh),
     ]
-    cost, is_binary = np.concatenate([prices, -0.9 * prices, np.zeros(count)]), np.repeat([0, 0, 1], count)
-    best = milp(cost, constraints=constraints, integrality=is_binary, bounds=Bounds(0, 1), options={"mip_rel_gap": 0})
+    cost, is_binary = np.concatenate([prices, -efficiency * prices, np.zeros(count)]), np.repeat([0, 0, 1], count)
+    bounds = Bounds(0, np.where(is_binary, 1, most_mwh))
+    best = milp(cost, constraints=constraints, integrality=is_binary, bounds=bounds, options={"mip_rel_gap": 0})
     bought, drawn, _ = best.x.reshape(3, count)
-    return 0.9 * drawn - bought
+    return efficiency * drawn - bought
 
 
 @pytest.mark.parametrize(
@@ -40,14 +41,19 @@ def solver_schedule_mwh(prices, minutes):
     ],
 )
 def test_earnings_worked_out_on_paper(expected, paid, minutes, earned):
-    assert earnings_eur(np.array([expected]), np.array([paid or expected]), minutes) == pytest.approx([earned])
+    assert Battery().earnings_eur(np.array([expected]), np.array([paid or expected]), minutes) == pytest.approx(
+        [earned]
+    )
 
 
-@pytest.mark.parametrize("minutes, periods", [(60, 23), (60, 25), (15, 96)])
-def test_earnings_are_those_of_a_solvers_schedule(minutes, periods):
+@pytest.mark.parametrize(
+    "minutes, periods, size",
+    [(60, 23, ()), (60, 25, ()), (15, 96, ()), (60, 24, (3, 7.4, 0.8)), (60, 24, (5, 2, 1)), (60, 24, (2, 900, 0.7))],
+)
+def test_earnings_are_those_of_a_solvers_schedule(minutes, periods, size):
     expected, paid = np.random.default_rng(periods).normal(40, 60, (2, 4, periods))
-    solved = [solver_schedule_mwh(day, minutes) @ prices for day, prices in zip(expected, paid, strict=True)]
-    assert earnings_eur(expected, paid, minutes) == pytest.approx(solved, abs=1e-3)
+    solved = [solver_schedule_mwh(day, minutes, *size) @ prices for day, prices in zip(expected, paid, strict=True)]
+    assert Battery(*size).earnings_eur(expected, paid, minutes) == pytest.approx(solved, abs=1e-3)
 
 
 def test_the_score_counts_whole_days_and_the_current_run(tmp_path, hullcast):

@@ -12,7 +12,7 @@ from pipeline.dashboard import charts
 from pipeline.dashboard.formats import words
 from pipeline.dashboard.page_queries import rows
 from pipeline.dashboard.selection import NothingToShowError, chosen_zone, zones_between
-from pipeline.scoring.battery import BATTERY, EFFICIENCY, battery_values
+from pipeline.scoring.battery import BATTERY, battery_values
 from pipeline.scoring.scores import MODELS, SLICES, day_counts
 
 _DEFAULT_DAYS = 365
@@ -59,7 +59,7 @@ def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dic
         },
         "slices": [name for name in SLICES if (name, "final") in scored],
         "scores": scored,
-        "battery": {"name": BATTERY, "efficiency": EFFICIENCY},
+        "battery": {"name": BATTERY, "efficiency": BATTERY.efficiency},
         "earnings": battery_values(connection, first, last).to_dict("records"),
         "by_month": _chart(connection, "strftime(month, '%Y-%m')", months),
         "by_hour": _chart(connection, "printf('%02d:00', hour)", [f"{hour:02d}:00" for hour in range(24)]),

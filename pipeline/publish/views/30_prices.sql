@@ -27,7 +27,7 @@ COMMENT ON VIEW price_comparison IS 'Forecast prices beside the auction''s.';
 CREATE OR REPLACE VIEW stored.all_quantiles AS
 SELECT f.delivery_day, f.time, f.minutes, f.zone, f.price_eur_mwh, q05, q10, q25, q50, q75, q90, q95,
        negative_probability, a.price_eur_mwh AS observed_eur_mwh, a.observed_minutes, f.run_id, f.is_current,
-       f.hindsight, f.spike_probability
+       f.hindsight, f.spike_probability, f.mean_eur_mwh
 FROM stored.final AS f
 LEFT JOIN stored.auction AS a ON a.delivery_day = f.delivery_day AND a.time = f.time AND a.zone = f.zone;
 

@@ -1,0 +1,39 @@
+"""What the commands on paths and products share: their options, and printing their one table."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def add_days(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("day", metavar="DAY", help="a delivery day that has a forecast")
+    parser.add_argument("--days", type=int, default=1, metavar="N", help="so many days from DAY (default: 1)")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_zones(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--zone",
+        action="extend",
+        type=lambda text: text.split(","),
+        default=[],
+        help="only this zone; repeat it, or write BE,NL (default: all)",
+    )
+
+
+def print_table(args: argparse.Namespace, name: str, rows: "pd.DataFrame", warnings: Sequence[str] = ()) -> None:
+    from pipeline.publish.export import with_iso_times
+
+    rows = with_iso_times(rows)
+    if args.json:
+        print(f'{{"{name}": {rows.to_json(orient="records")}}}')
+    elif name == "paths":
+        rows.to_csv(sys.stdout, index=False)
+    else:
+        print(rows.drop(columns="run_id", errors="ignore").to_string(index=False, float_format="%.2f", na_rep="-"))
+    for line in warnings:
+        print(f"warning: {line}", file=sys.stderr)
