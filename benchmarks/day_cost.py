@@ -1,68 +1,67 @@
-"""The processor time of a backfilled day, beside that of release 0.2.0. Prints Markdown.
+"""The processor time of whole commands, beside that of release 0.4.0. Prints Markdown.
 
     python benchmarks/day_cost.py europe europe_more --home SCRATCH_HOME
 
-It takes the release from this checkout's history, and runs it with the libraries that are installed. Each contender
-first backfills a week unmeasured, which compiles its solver and gives its correction a past.
+It takes the release from this checkout's history, and runs it with the libraries that are installed. The two take
+turns, in homes of their own. Each first backfills a week unmeasured, which compiles its solver and gives its correction
+a past.
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
-from datetime import date, timedelta
 from pathlib import Path
 
 from real_data import parser_for, print_table
 
-from pipeline.common.market_settings import MarketSettings
-
-RELEASE, CHECKOUT = "0712725", Path(__file__).resolve().parents[1]
-FIRST_MONDAY = date(2024, 2, 5)
+RELEASE, CHECKOUT = "9535139", Path(__file__).resolve().parents[1]
+WARM_UP = "backfill 2024-01-25 2024-01-31 --jobs 1"
+COMMANDS = {
+    "A backfilled month of 40 zones": "backfill 2024-02-01 2024-02-29 --jobs 1",
+    "A scenario on fuel": "scenario 2024-02-28 --change gas=+20%",
+    "A scenario on plant": "scenario 2024-02-28 --change FR.nuclear=-4GW",
+    "A week of quarter-hours, 20 zones": "forecast 2025-11-24 --days 7",
+    "The demo": "demo",
+}
 
 
 def processor_s(code: Path, home: Path, *words: object) -> float:
     script = "import sys; from pipeline.cli import main; sys.exit(main())"
     command = [sys.executable, "-c", script, *map(str, words), "--home", str(home)]
-    quiet = {"cwd": code, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    # The path reaches the demo's child processes too.
+    settings = os.environ | {"PYTHONPATH": str(code), "HULLCAST_FEEDS__ENABLED": "false"}
+    quiet = {"cwd": code, "env": settings, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     _, status, usage = os.wait4(subprocess.Popen(command, **quiet).pid, 0)  # type: ignore[call-overload]
     if status:
         raise SystemExit(f"in {code}, this failed: hullcast {' '.join(command[3:])}")
     return usage.ru_utime + usage.ru_stime
 
 
-def day_cost_s(code: Path, home: Path, settings: str, folders: list[Path], days: int) -> float:
-    for folder in folders:
-        processor_s(code, home, "import", folder.resolve())
-    (home / "hullcast.toml").write_text(settings)
-    processor_s(code, home, "backfill", FIRST_MONDAY - timedelta(7), FIRST_MONDAY - timedelta(1), "--jobs", 1)
-    return processor_s(code, home, "backfill", FIRST_MONDAY, FIRST_MONDAY + timedelta(days - 1), "--jobs", 1) / days
-
-
 def main() -> None:
-    parser = parser_for(__doc__)
-    parser.add_argument("--days", type=int, default=21)
-    args, outer_zones = parser.parse_args(), MarketSettings.model_validate({}).outer_zones
+    args = parser_for(__doc__).parse_args()
     Path(args.home).mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir=args.home) as scratch:
         (released := Path(scratch, "released").resolve()).mkdir()
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=CHECKOUT)
         subprocess.run(["tar", "-x", "-C", released], input=archive, check=True)
-        contenders = {
-            "Release 0.2.0: six zones": (released, ""),
-            "All 40 zones": (CHECKOUT, ""),
-            "Six zones and their neighbours": (
-                CHECKOUT,
-                "".join(f"market.outer_zones.{zone}.enabled = false\n" for zone in outer_zones),
-            ),
+        homes = {released: released.with_name("then"), CHECKOUT: released.with_name("now")}
+        for folder in args.folders:
+            processor_s(released, homes[released], "import", folder.resolve())
+        shutil.copytree(homes[released], homes[CHECKOUT])
+        for code, home in homes.items():
+            processor_s(code, home, *WARM_UP.split())
+        times_s = {
+            name: [
+                processor_s(code, home / "demo" if words == "demo" else home, *words.split())
+                for code, home in homes.items()
+            ]
+            for name, words in COMMANDS.items()
         }
-        costs_s = {
-            name: day_cost_s(code, released.with_name(f"home-{number}"), settings, args.folders, args.days)
-            for number, (name, (code, settings)) in enumerate(contenders.items())
-        }
-    baseline_s = next(iter(costs_s.values()))
     print_table(
-        ["A backfilled day", "Processor time, s", "Ratio"], {name: [s, s / baseline_s] for name, s in costs_s.items()}
+        ["Processor time, s", "Release 0.4.0", "Now", "Ratio"],
+        {name: [then, now, now / then] for name, (then, now) in times_s.items()},
     )
 
 

@@ -8,7 +8,7 @@ By default it fits on 2023 and on February, March and October 2025, starting fro
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -20,12 +20,17 @@ from threadpoolctl import threadpool_limits
 
 from models.case import Floats
 from pipeline.common.market_time import days_between
+from pipeline.estimate.market_fit import fit_market
+from pipeline.estimate.network.day_domain import has_published_domain
+from pipeline.estimate.plant.availability import with_outages_as_load
+from pipeline.estimate.prices.predictors import PastPrices, Regions
+from pipeline.estimate.prices.recent_weeks import fit_recent_weeks
 from pipeline.learning.gaussian_process import CONSTANTS, CONSTANTS_FILE, TERMS, GaussianProcess, Kernel, distances
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.workflows import stages
 from pipeline.workflows.basis import Basis
-from pipeline.workflows.fits import correction_fit, day_fit
+from pipeline.workflows.fits import correction_fit
 
 SPANS = [("2023-01-08", "2023-12-31"), ("2025-02-01", "2025-03-31"), ("2025-10-01", "2025-10-31")]
 _RATE, _MOMENTUM, _MEMORY = 0.03, 0.9, 0.99
@@ -41,19 +46,24 @@ Example = tuple[GaussianProcess, int]
 def examples(home: Home, day: date, kernels: list[str]) -> Iterator[tuple[str, Example]]:
     """The fits for the day after hold this day's outcome as their last."""
     basis, after = Basis.latest(home, load_settings(home).market), day + timedelta(1)
-    fit, zones = day_fit(basis, after), list(basis.inputs(after).prices)
-    found = {
-        "recent_prices": (
-            fit.recent_prices,
-            [*range(day.toordinal() % 9, len(zones), 9), *(zones.index(it) for it in CORE if it in zones)],
-        ),
-        "demand": (fit.market.balance.correction_mw, range(len(basis.market.zones))),
-        "neighbours_exports": (fit.market.balance.exports_mw, [0]),
-    }
+    found: dict[str, tuple[GaussianProcess | None, Iterable[int]]] = {}
+    if set(kernels) - {"errors"}:
+        inputs = basis.inputs(after)
+        past, balance = (
+            PastPrices(with_outages_as_load(inputs)),
+            fit_market(inputs, has_published_domain(inputs)).balance,
+        )
+        # The zones that are scored, and a few of the others in turn.
+        scored = {place for place, zone in enumerate(past.zones) if zone in CORE or (place + day.toordinal()) % 10 == 0}
+        found = {
+            "recent_prices": (fit_recent_weeks(past, Regions.fit(past)), scored),
+            "demand": (balance.correction_mw, range(len(basis.market.zones))),
+            "neighbours_exports": (balance.exports_mw, [0]),
+        }
     if "errors" in kernels:
         run = stages.backfill_run(basis, after)
         learnt = correction_fit(basis, basis.prices(after), tuple(run.zones), run.history()).learnt
-        found["errors"] = (learnt and learnt.like_hours, range(len(basis.market.zones)))
+        found["errors"] = (learnt.like_hours if learnt else None, range(len(basis.market.zones)))
     for name in kernels:
         process, places = found[name]
         yield from ((name, (process, place)) for place in places if process and len(process.hours) > 48)
@@ -156,7 +166,7 @@ def main() -> None:
     parser.add_argument("--span", nargs=2, action="append", metavar=("FIRST", "LAST"), help="may be repeated")
     parser.add_argument("--kernel", action="append", choices=CONSTANTS["kernels"], help="by default all")
     parser.add_argument("--every", type=int, default=3, help="take every Nth day")
-    parser.add_argument("--steps", type=int, default=1500)
+    parser.add_argument("--steps", type=int, default=2500)
     parser.add_argument("--output", type=Path, default=CONSTANTS_FILE)
     args = parser.parse_args()
     home, names = filled_home(args), args.kernel or list(CONSTANTS["kernels"])

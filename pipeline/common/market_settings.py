@@ -146,7 +146,7 @@ class Zone(Area):
     out_of_market: dict[str, date] = Field(default_factory=dict)
     typical_output: dict[str, tuple[Share, Share]] = Field(default_factory=dict)  # where it is not the market's
     river_season_share: Share = 0.0  # how far its typical hydro output is higher at midsummer, and lower in winter
-    balance_error_share: PositiveFloat = 0.1  # of mean load: how far supply less load may be from net export
+    balance_error_share: PositiveFloat = 0.04  # of mean load: how far supply less load may be from net export
 
     @property
     def balance_error_mw(self) -> float:

@@ -13,8 +13,9 @@ import numpy as np
 from models.case import Floats
 from pipeline.common.market_time import SPIKE_DAYS, SPIKE_LEAST_EUR_MWH
 from pipeline.common.plausibility.days import quietly
-from pipeline.correction.panel import Panel, stretched
+from pipeline.correction.panel import Panel
 from pipeline.learning.lags import Lags, Predictors, daily_mean, matrix, sampled
+from pipeline.learning.price_scale import stretched, unstretched
 
 QUANTILES = {"q05": 0.05, "q10": 0.1, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q90": 0.9, "q95": 0.95}
 
@@ -30,19 +31,14 @@ _CAUTION_DAYS = 3
 _LEVELS = (np.arange(200) + 0.5) / 200
 
 
-def _unstretched(value: Floats) -> Floats:
-    prices = np.sinh(np.linspace(-11, 11, 4401))
-    return np.asarray(np.interp(value, stretched(prices), prices))
-
-
-def outcomes(price: Floats, errors: Floats) -> Floats:
+def outcomes(price: Floats, errors: Floats, gas_plant_eur_mwh: Floats) -> Floats:
     """From a rising row of equally likely errors for each price: as many equally likely prices."""
-    return _unstretched(stretched(price)[:, None] + errors)
+    return unstretched(stretched(price, gas_plant_eur_mwh)[:, None] + errors, gas_plant_eur_mwh)
 
 
-def bands(price: Floats, errors: Floats) -> dict[str, Floats]:
-    """The quantiles, from a row of equally likely errors for each price."""
-    found = np.quantile(outcomes(price, errors), list(QUANTILES.values()), axis=1, method="hazen").round(2)
+def bands(price: Floats, likely: Floats) -> dict[str, Floats]:
+    """The quantiles of each price's outcomes."""
+    found = np.quantile(likely, list(QUANTILES.values()), axis=1, method="hazen").round(2)
     # Rounding must not put a quantile on the wrong side of the price, which is the median.
     return {
         name: price if level == 0.5 else np.minimum(values, price) if level < 0.5 else np.maximum(values, price)
@@ -50,9 +46,8 @@ def bands(price: Floats, errors: Floats) -> dict[str, Floats]:
     }
 
 
-def chance_below(price: Floats, errors: Floats, limit: Floats) -> Floats:
-    room = (stretched(limit) - stretched(price))[:, None] - errors
-    return np.where(np.isnan(room[:, 0]), np.nan, (room > 0).mean(axis=1))
+def chance_below(likely: Floats, limit: Floats) -> Floats:
+    return np.where(np.isnan(likely[:, 0] + limit), np.nan, (likely < limit[:, None]).mean(axis=1))
 
 
 def spike_level(panel: Panel) -> Floats:
@@ -70,7 +65,7 @@ class ErrorModel:
 
     @classmethod
     def fit(cls, panel: Panel) -> Self:
-        error = _error(panel)
+        error = panel.stretched_error
         typical = float(np.nanmean(np.abs(error))) + 1e-6
         columns = _width_predictors(panel, typical)
         weights = np.isfinite(error) * panel.weights(_ENOUGH_LIKE_DAYS, _WIDTH_HALF_LIFE_DAYS)
@@ -94,7 +89,7 @@ class ErrorModel:
 
     def relative_errors(self, panel: Panel) -> Floats:
         """The first guess's, over the width that was expected of them."""
-        error = _error(panel)
+        error = panel.stretched_error
         return error / np.where(error < 0, *self.widths(panel))
 
     def errors(self, panel: Panel, cells: tuple[np.ndarray, np.ndarray], left: Floats, extra: Floats) -> Floats:
@@ -110,19 +105,15 @@ class ErrorModel:
 
 def rough_errors(panel: Panel) -> Floats:
     """A row for each zone, without earlier runs: a share of the recent changes from the last known day."""
-    prices = stretched(panel.observed)
+    prices = stretched(panel.observed, panel.scale_eur_mwh)
     change = (prices - Lags(panel.lead_days).last(prices))[:, 1 - _ROUGH_DAYS :]
     return _ROUGH_ERROR_SHARE * _spreads(change, np.ones((change.shape[1], 1)))
 
 
-def _error(panel: Panel) -> Floats:
-    """That of the first guess, which no learner saw."""
-    return stretched(panel.observed) - stretched(panel.guess)
-
-
 def _width_predictors(panel: Panel, typical: float) -> Predictors:
-    guess, members = panel.guess, stretched(panel.members)
-    above, below = members.max(axis=0) - stretched(guess), stretched(guess) - members.min(axis=0)
+    guess, scale = panel.guess, panel.scale_eur_mwh
+    own, members = stretched(guess, scale), stretched(panel.members, scale)
+    above, below = members.max(axis=0) - own, own - members.min(axis=0)
     change = np.abs(guess - panel.known["price_yesterday"])
     sizes = {
         "members_above": above.clip(min=0),
@@ -134,12 +125,16 @@ def _width_predictors(panel: Panel, typical: float) -> Predictors:
         "spread": np.abs(guess - panel.over_modelled(guess)),
         "above_baseload": (guess - daily_mean(guess)).clip(min=0),
         "below_baseload": (daily_mean(guess) - guess).clip(min=0),
+        # The first days of a new regime.
+        "above_recent_prices": (own - stretched(panel.known["recent_highest"], scale)).clip(min=0),
+        "below_recent_prices": (stretched(panel.known["recent_lowest"], scale) - own).clip(min=0),
         **{name: grid for name, grid in panel.known.items() if "error_size" in name},
     }
     columns = {name: np.log(np.nan_to_num(grid / typical, nan=1.0) + 0.3) for name, grid in sizes.items()}
-    level = guess / panel.scale_eur_mwh
+    level = guess / scale
     columns |= {f"price_above_{knot}": (level - knot).clip(0, 0.4) * 2.5 for knot in _PRICE_KNOTS}
     return columns | {
+        "below_zero": np.tanh(guess.clip(max=0) / 10),
         "modelled": np.array(panel.modelled, float)[:, None, None],
         "after_midnight": np.exp(-np.arange(24) / 3),
         "rest_day": panel.rest,

@@ -101,12 +101,13 @@ def final_forecast(fit: CorrectionFit, prices: Prices, today: pd.DataFrame) -> F
             notes.note("earlier_runs", None, f"{held} at this lead; final is the first guess, with rough bands")
             price = np.round(guess + np.nan_to_num(chp.to_numpy() - panel.chp[zone, -1, hour]), 2)
     floor, cap = np.array([prices.market.price_limits_eur_mwh(name, prices.day) for name in panel.zones])[zone].T
-    price, likely = price.clip(floor, cap), outcomes(price.clip(floor, cap), errors).clip(floor[:, None], cap[:, None])
+    price = price.clip(floor, cap)
+    likely = outcomes(price, errors, panel.scale_eur_mwh[-1]).clip(floor[:, None], cap[:, None])
     table = today[["time", "minutes", "zone"]].assign(
         price_eur_mwh=price,
-        **{name: values.clip(floor, cap) for name, values in bands(price, errors).items()},
-        negative_probability=chance_below(price, errors, 0 * price) * (floor < 0),
-        spike_probability=(1 - chance_below(price, errors, fit.spike_level_eur_mwh[zone])).round(4),
+        **bands(price, likely),
+        negative_probability=chance_below(likely, 0 * price),
+        spike_probability=(1 - chance_below(likely, fit.spike_level_eur_mwh[zone])).round(4),
         mean_eur_mwh=likely.mean(axis=1).round(2),
     )
     return FinalForecast(table, likely, tuple(notes.fallbacks))

@@ -9,13 +9,15 @@ from models.case import Floats
 from pipeline.correction.panel import ENOUGH_LIKE_DAYS, Panel
 from pipeline.estimate.prices.ensemble import MEMBER_SHARES
 from pipeline.learning.gaussian_process import Features, GaussianProcess, Kernel, at_hours, recent_hours
-from pipeline.learning.lags import Predictors, daily_mean, last_day, matrix, sampled
-from pipeline.learning.regressions import Trees
+from pipeline.learning.lags import Cells, Predictors, daily_mean, last_day, matrix, sampled
+from pipeline.learning.neural_net import NeuralNet, Training
+from pipeline.learning.price_scale import compressed, expanded
 
 _HALF_LIFE_DAYS, _MODELLED_WEIGHT, _ROWS = 180, 4.0, 60_000
-# A short history would be overfitted by many trees, so there is at most one for each day of it.
-_MOST_ROUNDS, _LEAF_ROWS = 120, 200
-_OPTIONS = {"learning_rate": 0.2, "alpha": 0.04, "num_leaves": 20, "max_bin": 63, "feature_fraction": 0.4}
+# A short history would be overfitted, so it gets fewer steps, and half of its correction at so many days.
+_LEAST_ROWS, _LEAST_STEPS, _STEPS_A_DAY, _MOST_STEPS, _TRUST_DAYS = 400, 100, 4, 700, 25
+_TRAINING = Training((48, 24), learning_rate=0.01, weight_decay=0.1, input_noise=0.2, huber_width=0.1)
+_TARGET_SCALE = 4.0
 # Each learns much that the other does too. Outside the modelled zones the pooled model is alone.
 _POOLED_SHARE, _LIKE_HOUR_SHARE, _LONE_POOLED_SHARE = 0.65, 0.55, 0.85
 _ENOUGH_LIKE_HOUR_DAYS, _LEAST_WEIGHT = 21, 0.05
@@ -25,28 +27,31 @@ _HOUR = np.arange(24)
 
 @dataclass(frozen=True, eq=False)
 class Corrector:
-    trees: Trees | None
+    net: NeuralNet | None
+    trust: float
 
     @classmethod
     def fit(cls, panel: Panel) -> Self:
-        target = (panel.observed - panel.guess) / panel.scale_eur_mwh
+        target = panel.error / panel.scale_eur_mwh
         weights = np.isfinite(target) * panel.weights(ENOUGH_LIKE_DAYS, _HALF_LIFE_DAYS)
         weights[list(panel.modelled)] *= _MODELLED_WEIGHT
-        if len((cells := sampled(weights, _ROWS))[0]) < 2 * _LEAF_ROWS:
-            return cls(None)
-        rows, rounds = matrix(_predictors(panel), cells), min(_MOST_ROUNDS, int(panel.scored.sum()))
-        return cls(Trees.fit(rows, target[cells], rounds, min_data_in_leaf=_LEAF_ROWS, **_OPTIONS))
+        if len((cells := sampled(weights, _ROWS))[0]) < _LEAST_ROWS:
+            return cls(None, 0.0)
+        rows, days = np.nan_to_num(matrix(_predictors(panel), cells)), int(panel.scored.sum())
+        steps = min(_MOST_STEPS, _LEAST_STEPS + _STEPS_A_DAY * days)
+        net = NeuralNet.fit(rows, cells[0], len(panel.zones), target[cells] * _TARGET_SCALE, steps, _TRAINING)
+        return cls(net, days / (days + _TRUST_DAYS))
 
-    def predict(self, panel: Panel) -> Floats:
-        change = (
-            self.trees.predict(matrix(_predictors(panel), last_day(len(panel.zones)))) if self.trees else np.zeros(24)
-        )
-        return change.reshape(-1, 24) * panel.scale_eur_mwh[-1]
+    def predict(self, panel: Panel, cells: Cells) -> Floats:
+        """As a share of a gas plant's cost."""
+        if self.net is None:
+            return np.zeros(len(cells[0]))
+        return self.trust / _TARGET_SCALE * self.net.predict(np.nan_to_num(matrix(_predictors(panel), cells)), cells[0])
 
 
 def fit_like_hours(panel: Panel) -> GaussianProcess:
     hours, weights = recent_hours(len(panel.scored), panel.lead_days), panel.weights(_ENOUGH_LIKE_HOUR_DAYS)
-    errors = np.where(weights > _LEAST_WEIGHT, (panel.observed - panel.guess)[list(panel.modelled)], np.nan)
+    errors = np.where(weights > _LEAST_WEIGHT, panel.error[list(panel.modelled)], np.nan)
     tamed = _LARGE_ERROR_EUR_MWH * np.arcsinh(at_hours(errors, hours) / _LARGE_ERROR_EUR_MWH)
     noise = 1 / at_hours(weights, hours).clip(min=_LEAST_WEIGHT)
     return GaussianProcess.fit(Kernel.named("errors"), _features(panel, hours), hours, tamed, noise, centred=False)
@@ -54,12 +59,13 @@ def fit_like_hours(panel: Panel) -> GaussianProcess:
 
 def corrected_hours(corrector: Corrector, like_hours: GaussianProcess, panel: Panel) -> Floats:
     """Zones by hours, for the panel's last day."""
-    modelled = np.array(panel.modelled)
-    price = panel.guess[:, -1] + np.where(modelled, _POOLED_SHARE, _LONE_POOLED_SHARE)[:, None] * corrector.predict(
-        panel
+    modelled, scale = np.array(panel.modelled), panel.scale_eur_mwh[-1]
+    pooled = corrector.predict(panel, last_day(len(modelled))).reshape(-1, 24) * scale
+    price = (
+        compressed(panel.guess[:, -1], scale) + np.where(modelled, _POOLED_SHARE, _LONE_POOLED_SHARE)[:, None] * pooled
     )
     price[modelled] += _LIKE_HOUR_SHARE * like_hours.predict(_features(panel, _HOUR), _HOUR)
-    return price
+    return expanded(price, scale)
 
 
 def _predictors(panel: Panel) -> Predictors:
@@ -89,15 +95,19 @@ def _predictors(panel: Panel) -> Predictors:
         "error_last_night": panel.known["error_yesterday"][..., -1:],
         "recent_error": panel.known["recent_error"],
     }
+    near_zero = {"guess": guess, "chp": chp, "yesterday": yesterday}
+    near_zero |= {"lowest_member": panel.members.min(axis=0), "highest_member": panel.members.max(axis=0)}
     # A gas plant's cost makes years of cheap and dear fuel alike. But prices stick at zero whatever it is.
     return {name: grid / panel.scale_eur_mwh for name, grid in in_euro.items()} | {
-        "guess_eur_mwh": guess,
-        "chp_eur_mwh": chp,
-        "lowest_member_eur_mwh": panel.members.min(axis=0),
-        "highest_member_eur_mwh": panel.members.max(axis=0),
-        "yesterday_eur_mwh": yesterday,
-        "zone": np.arange(len(panel.zones))[:, None, None],
-        "hour": _HOUR,
+        **{f"{name}_near_zero": np.tanh(grid / _NEAR_ZERO_EUR_MWH) for name, grid in near_zero.items()},
+        "guess_below_zero": np.arcsinh(guess.clip(max=0) / _NEAR_ZERO_EUR_MWH),
+        "guess_near_zero_widely": np.tanh(guess / (5 * _NEAR_ZERO_EUR_MWH)),
+        **{
+            f"hour_{wave.__name__}_{cycles}": wave(cycles * _HOUR * np.pi / 12)
+            for wave in (np.sin, np.cos)
+            for cycles in (1, 2)
+        },
+        "modelled": np.array(panel.modelled, float)[:, None, None],
         **{name: panel.plant[name] for name in ("margin_mw", "held_back_mw", "storage_mw")},
     }
 

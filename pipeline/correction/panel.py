@@ -13,14 +13,14 @@ from models.case import Floats
 from pipeline.correction.features import PLANT, PRICES, HourlyFeatures
 from pipeline.estimate.prices.ensemble import MEMBER_SHARES
 from pipeline.known.prices import Prices
-from pipeline.learning.lags import Lags, Predictors, daily_mean, gapless, recency
+from pipeline.learning.lags import Lags, Predictors, daily_mean, gapless, lagged, recency
+from pipeline.learning.price_scale import compressed, expanded, stretched
 
 ENOUGH_LIKE_DAYS = 120
 # So many days of prices come before the first run, for its lags.
-_LAG_DAYS = 30
+_LAG_DAYS, _RANGE_DAYS = 30, 10
 _CHP_SHARE = 0.5
 _BLEND_HALF_LIFE_DAYS, _BLEND_PULL_EUR_MWH, _LEAST_ERROR_EUR_MWH = 30, 300.0, 3.0
-_STICKY_EUR_MWH, _STRETCH = 2.0, 6.0
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,25 @@ class Panel:
 
     @cached_property
     def guess(self) -> Floats:
-        start = self.statistical + _CHP_SHARE * (self.chp - self.statistical)
-        return start + (np.nan_to_num(self.members - start) * np.moveaxis(self.shifts, -1, 0)[..., None]).sum(axis=0)
+        """Blended as compressed prices, so that one member's spike does not decide it."""
+        start, departures = self.start_and_departures
+        return expanded(start + (departures * self.shifts[:, :, None]).sum(axis=-1), self.scale_eur_mwh)
+
+    @cached_property
+    def start_and_departures(self) -> tuple[Floats, Floats]:
+        """Compressed: the blend with the usual weights, and along a last axis how far each member lies from it."""
+        members = compressed(self.members, self.scale_eur_mwh)
+        start = _CHP_SHARE * members[0] + (1 - _CHP_SHARE) * _statistical_mean(members)
+        return start, np.nan_to_num(np.moveaxis(members - start, 0, -1))
+
+    @cached_property
+    def error(self) -> Floats:
+        """Of the guess, compressed."""
+        return compressed(self.observed, self.scale_eur_mwh) - compressed(self.guess, self.scale_eur_mwh)
+
+    @cached_property
+    def stretched_error(self) -> Floats:
+        return stretched(self.observed, self.scale_eur_mwh) - stretched(self.guess, self.scale_eur_mwh)
 
     @cached_property
     def scored(self) -> np.ndarray:
@@ -93,11 +110,6 @@ class Panel:
         """For a panel of one day."""
         members, plant = _split(run.in_zones(run.values, self.zones)[:, :, None])
         return replace(self, members=members, plant=plant, scale_eur_mwh=prices.scale_eur_mwh[-1:])
-
-
-def stretched(price: Floats) -> Floats:
-    """Auction prices stick near zero, where much plant bids. On this scale errors there are as large as elsewhere."""
-    return price + _STRETCH * np.arcsinh(price / _STICKY_EUR_MWH)
 
 
 def read_panel(prices: Prices, zones: Sequence[str], earlier: EarlierRuns) -> Panel:
@@ -138,7 +150,7 @@ def _statistical_mean(members: Floats) -> Floats:
 
 def _shifts(panel: Panel) -> Floats:
     """One step of a median regression from the usual weights, for each day on the days that it knew."""
-    departures, error = np.nan_to_num(np.moveaxis(panel.members - panel.guess, 0, -1)), panel.observed - panel.guess
+    departures, error = panel.start_and_departures[1], panel.error
     weights = np.nan_to_num(panel.weights(ENOUGH_LIKE_DAYS) / np.maximum(np.abs(error), _LEAST_ERROR_EUR_MWH))
     both = np.concatenate([departures, np.nan_to_num(error)[..., None]], axis=-1)
     products = np.swapaxes(departures * weights[..., None], -1, -2) @ both
@@ -151,12 +163,15 @@ def _shifts(panel: Panel) -> Floats:
 
 def _known(panel: Panel) -> Predictors:
     """For a forecast made further ahead, "yesterday" is the last day whose auction it knew."""
-    lags, error = Lags(panel.lead_days), panel.observed - panel.guess
+    lags, error = Lags(panel.lead_days), panel.error
     held = [gapless(grid) if np.isfinite(grid).any() else None for grid in panel.observed]
     common = np.mean([grid for grid in held if grid is not None], axis=0)
-    size = np.abs(stretched(panel.observed) - stretched(panel.guess))
+    size, yesterday = np.abs(panel.stretched_error), lags.last(np.array([common if it is None else it for it in held]))
+    highest, lowest = yesterday.max(axis=-1, keepdims=True), yesterday.min(axis=-1, keepdims=True)
     return {
-        "price_yesterday": lags.last(np.array([common if grid is None else grid for grid in held])),
+        "price_yesterday": yesterday,
+        "recent_highest": np.max([lagged(highest, days) for days in range(_RANGE_DAYS)], axis=0),
+        "recent_lowest": np.min([lagged(lowest, days) for days in range(_RANGE_DAYS)], axis=0),
         "error_yesterday": lags.last(error),
         "recent_error": lags.recent(error, 7),
         "recent_error_size": lags.recent(size, 14),

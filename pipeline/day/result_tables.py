@@ -21,7 +21,7 @@ def result_tables(model: DayModel, solution: DaySolution) -> dict[str, pd.DataFr
     """
     prices: zone, model (chp or dispatch), price_eur_mwh.
     zones: zone, modelled, price_eur_mwh, reserve_price_eur_mwh, demand_mw, reserve_mw,
-        export_mw, shortage_mw, reserve_down_price_eur_mwh, reserve_non_spinning_price_eur_mwh.
+        export_mw, shortage_mw, correction_mw, reserve_down_price_eur_mwh, reserve_non_spinning_price_eur_mwh.
     offers: unit, zone, kind (thermal, convex or storage), technology, fuel, fuel_eur_mwh, carbon_eur_mwh.
     schedule: unit, power_mw, reserve_mw, commitment, available_mw, marginal_cost_eur_mwh.
     generation: zone, technology, power_mw, available_mw.
@@ -98,6 +98,9 @@ def _zones(model: DayModel, solution: DaySolution, dispatch: Dispatch) -> pd.Dat
             "reserve_mw": case.reserve_mw,
             "export_mw": export_mw,
             "shortage_mw": dispatch.shortage_mw,
+            "correction_mw": np.array(
+                [model.correction_mw.get(zone, np.full(case.periods, np.nan)) for zone in case.zones]
+            ),
         },
     )
 

@@ -17,6 +17,8 @@ from pipeline.learning.lags import daily_mean, recency
 
 # A neighbour that is dear beside the others imports. The width is a share of a gas plant's cost.
 _DEARNESS_WIDTH = 0.3
+# How much of the noise in a past hour's balance grows with the plant that bid near its price.
+_NEAR_MARGIN_NOISE = 0.7
 # Storage gives back what it took, and wind and solar count by their forecasts.
 _NOT_IN_BALANCE = ("pumped_storage", "battery", "wind", "solar")
 _LEAST_BALANCE_HOURS, _NOTABLE_FLEET_SHARE = 48, 0.1
@@ -46,15 +48,21 @@ def embedded_mw(inputs: Inputs, zone: str, export_mw: Floats, fleets_mw: dict[tu
 
 
 def fit_balance(
-    inputs: Inputs, excess_mw: dict[str, Floats], exports_mw: dict[str, Floats], expected: dict[str, Floats]
+    inputs: Inputs,
+    excess_mw: dict[str, Floats],
+    exports_mw: dict[str, Floats],
+    expected: dict[str, Floats],
+    near_mw: dict[str, Floats],
 ) -> BalanceFit:
     """`excess_mw` is each zone's past supply less its exports and its load, NaN where it has no price."""
     market_days = inputs.market.calibration.days
     market, hours = inputs.market, inputs.window.past.stop + recent_hours(market_days + 1, 1)
     features, correction, exports = _features(inputs, expected, hours), None, None
+    near = np.nan_to_num(np.array(list(near_mw.values()))[:, hours]) + 1
+    noise = 1 - _NEAR_MARGIN_NOISE + _NEAR_MARGIN_NOISE * near**2 / (near**2).mean(axis=1, keepdims=True)
     if market.calibration.enabled:
         correction = GaussianProcess.fit(
-            Kernel.named("demand"), features, hours, np.array(list(excess_mw.values()))[:, hours]
+            Kernel.named("demand"), features, hours, np.array(list(excess_mw.values()))[:, hours], noise
         )
     if market.neighbours:
         priced = np.isfinite(list(excess_mw.values())).any(axis=0)
@@ -112,6 +120,7 @@ def _features(inputs: Inputs, expected: dict[str, Floats], hours: np.ndarray) ->
         "gas_cost": np.log(gas_plant),
         "dearness": np.tanh((prices - np.median(prices, axis=0)) / (_DEARNESS_WIDTH * gas_plant)).T,
     }
+    own["residual"] = own_residual
     own["holiday"] = np.array([window.daily(inputs.rest[zone][:, 0]) for zone in zones]) - rest
     return {name: it[None, hours] for name, it in shared.items()} | {
         f"own_{name}": it[:, hours] for name, it in own.items()

@@ -10,7 +10,14 @@ from pipeline.estimate.network.borders import read_borders
 from pipeline.estimate.network.exchanges import past_exchanges
 from pipeline.estimate.network.learnt_faces import Faces, fit_faces
 from pipeline.estimate.plant.availability import with_outages_as_load
-from pipeline.estimate.plant.supply import PlantFit, fit_plant, offered_supply, past_supply_mw, read_plant
+from pipeline.estimate.plant.supply import (
+    PlantFit,
+    fit_plant,
+    near_margin_mw,
+    offered_supply,
+    past_supply_mw,
+    read_plant,
+)
 from pipeline.estimate.quarter_hours import fit_sawtooth
 from pipeline.known.inputs import Inputs
 
@@ -51,5 +58,7 @@ def fit_market(inputs: Inputs, has_domain: bool) -> MarketFit:
         flow_based = (faces := fit_faces(inputs, inferred.region_export_mw)) is not None
     exports_mw = past_exchanges(inputs, borders, flow_based, surplus_mw if market.calibration.enabled else {}).export_mw
     excess_mw = {zone: mw - exports_mw[zone] for zone, mw in surplus_mw.items()}
-    balance = fit_balance(with_outages_as_load(inputs), excess_mw, exports_mw, expected_prices(inputs))
+    balance = fit_balance(
+        with_outages_as_load(inputs), excess_mw, exports_mw, expected_prices(inputs), near_margin_mw(supply, inputs)
+    )
     return MarketFit(fitted, embedded, faces, balance, fit_sawtooth(inputs))

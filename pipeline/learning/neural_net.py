@@ -13,7 +13,7 @@ import numpy as np
 _BATCH_ROWS, _WARM_UP_STEPS, _NOISE_BATCHES = 384, 20, 37
 _MOMENTUM, _MEMORY = 0.9, 0.99
 # Each activation bends from flat to straight within this distance of zero.
-_BEND = 0.5
+_BEND = 2.5
 
 
 @dataclass(frozen=True)

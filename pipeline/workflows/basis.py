@@ -54,7 +54,9 @@ class Basis:
 
     @cached_property
     def model_digest(self) -> str:
-        return text_digest(self.market.model_dump_json(), CONSTANTS["kernels"], MODEL_VERSION)
+        """Of the settings, the constants and the code of the first stage."""
+        kernels = {name: kernel for name, kernel in CONSTANTS["kernels"].items() if name != "errors"}
+        return text_digest(self.market.model_dump_json(), kernels, MODEL_VERSION)
 
     @property
     def environment(self) -> dict[str, str]:
@@ -122,7 +124,7 @@ class Basis:
 
     def inputs_digest(self, day: date) -> str:
         """Of all that both stages read."""
-        return text_digest(self.case_digest(day), self.fingerprints(day)["early"])
+        return text_digest(self.case_digest(day), self.fingerprints(day)["early"], CONSTANTS["kernels"]["errors"])
 
 
 def _known(basis: Basis, day: date, moment: Moment) -> Known:

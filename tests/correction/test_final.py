@@ -8,7 +8,7 @@ import pytest
 
 from pipeline.common.market_time import day_start
 from pipeline.common.moment import Moment
-from pipeline.correction.bands import QUANTILES, bands, chance_below
+from pipeline.correction.bands import QUANTILES, bands, chance_below, outcomes
 from pipeline.correction.features import PRICES
 from pipeline.demo.generated_inputs import generate_inputs
 from pipeline.known.gate import Known
@@ -75,9 +75,10 @@ def test_a_pattern_within_the_hour_is_learnt_on_the_day_of_100_quarters(tmp_path
 
 
 def test_the_chance_of_a_negative_price_agrees_with_the_quantiles():
-    errors = np.tile(np.linspace(-60, 60, 200), (4, 1))
+    errors = np.tile(np.linspace(-55, 55, 200), (4, 1))
     prices = np.array([-80.0, 0.0, 10.0, 200.0])
-    quantiles, chance = bands(prices, errors), chance_below(prices, errors, 0 * prices)
+    likely = outcomes(prices, errors, np.array([100.0]))
+    quantiles, chance = bands(prices, likely), chance_below(likely, 0 * prices)
     assert chance.tolist()[::3] == [1, 0] and chance[1] == 0.5
     assert quantiles["q25"][2] < 0 < quantiles["q50"][2] and 0.25 < chance[2] < 0.5
 

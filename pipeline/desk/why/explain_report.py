@@ -51,7 +51,20 @@ def passages(found: Explanation) -> list[Passage]:
     run = f"run {found.run_id}" + (", HINDSIGHT" if found.hindsight else "")
     heading = f"{found.zone}, {found.time:%Y-%m-%d} {found.time:{CLOCK}}, EUR/MWh ({run})"
     spreads = [_spread(found.zone, spread) for spread in found.spreads]
-    return [Passage(heading, models), _margin(found), *spreads]
+    return [Passage(heading, models, footnote=_balance(found)), _margin(found), *spreads]
+
+
+def _balance(found: Explanation) -> str:
+    lines = []
+    if (correction_mw := found.correction_mw) is not None:
+        load_mw = found.demand_mw - correction_mw
+        lines.append(
+            f"Demand is a load of {load_mw:.0f} MW and a correction of {correction_mw:+.0f} MW from past prices."
+        )
+    if found.scarcity_mw:
+        running = ", ".join(f"{zone} {mw:.0f} MW" for zone, mw in found.scarcity_mw.items())
+        lines.append(f"Scarcity offers are running: {running}.")
+    return " ".join(lines)
 
 
 def _margin(found: Explanation) -> Passage:

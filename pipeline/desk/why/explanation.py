@@ -1,5 +1,6 @@
 """Why a zone's convex hull price is what it is in one period."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 
@@ -25,6 +26,9 @@ class Explanation:
     parts_eur_mwh: Parts  # those of the first offer at the margin
     margin: tuple[Marginal, ...]
     spreads: tuple[Spread, ...]
+    demand_mw: float
+    correction_mw: float | None  # the part of it that was fitted to past prices. Runs before model 4 do not say
+    scarcity_mw: dict[str, float]  # by zone, where any is running
 
 
 def explain(home: Home, day: date, zone: str, clock: str, against: str | None = None) -> Explanation:
@@ -55,7 +59,18 @@ def explain(home: Home, day: date, zone: str, clock: str, against: str | None = 
         parts_eur_mwh=margin[0].parts_eur_mwh if margin else Parts(unexplained=prices["chp"]),
         margin=margin,
         spreads=tuple(traded_spread(period, zone, other) for other in others),
+        demand_mw=period.zones[zone]["demand_mw"],
+        correction_mw=period.zones[zone].get("correction_mw"),
+        scarcity_mw=_scarcity_mw(period),
     )
+
+
+def _scarcity_mw(period: Period) -> dict[str, float]:
+    running: Counter[str] = Counter()
+    for unit in period.model.case.convex_units:
+        if period.model.offers[unit.name].technology == "scarcity":
+            running[unit.zone] += round(period.schedule[unit.name]["power_mw"])
+    return dict((+running).most_common())
 
 
 def margin_of(period: Period, zone: str) -> tuple[Marginal, ...]:

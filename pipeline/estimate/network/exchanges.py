@@ -18,6 +18,8 @@ _FILLING_SPREAD_EUR_MWH, _ATC_FILLING_SPREAD_EUR_MWH = 8.0, 1.0
 # What stays uncertain of a full border's flow, as a share of the variance at zero spread.
 _MESHED_VARIANCE, _RADIAL_VARIANCE = 0.2, 0.01
 _NET_POSITION_ERROR_MW = 100.0
+# Beside a published net position, a zone's balance counts as if its error were so many times larger.
+_BESIDE_PUBLISHED = 2.5
 _CLIPPING_ROUNDS = 2
 
 
@@ -52,17 +54,23 @@ def past_exchanges(inputs: Inputs, borders: Borders, flow_based: bool, surplus_m
     # Each observation: which borders it counts, its values, and its error. The coupled zones' net positions leave
     # out uncoupled borders. A neighbour's also hold borders that we do not model.
     rows = dict(zip(areas, incidence, strict=True))
+    published_mw = {zone: window.over(mw) for zone, mw in inputs.net_position_mw.items() if zone in market.zones}
     observed = [
-        (rows[zone] * (coupled | (not market.zones[zone].coupled)), window.over(mw), _NET_POSITION_ERROR_MW)
-        for zone, mw in inputs.net_position_mw.items()
-        if zone in market.zones
+        (rows[zone] * coupled if market.zones[zone].coupled else rows[zone], mw, _NET_POSITION_ERROR_MW)
+        for zone, mw in published_mw.items()
+        # An uncoupled zone's includes later trade, which its price does not follow.
+        if market.zones[zone].coupled or not surplus_mw
     ]
     observed += [
         (rows[zone] * meshed, window.over(mw), _NET_POSITION_ERROR_MW)
         for zone, mw in inputs.core_net_position_mw.items()
         if flow_based and zone in rows and zone in market.flow_based.zones
     ]
-    observed += [(rows[zone], mw, market.zones[zone].balance_error_mw) for zone, mw in surplus_mw.items()]
+    for zone, mw in surplus_mw.items():
+        is_published = zone in published_mw and market.zones[zone].coupled
+        observed.append(
+            (rows[zone], mw, market.zones[zone].balance_error_mw * (_BESIDE_PUBLISHED if is_published else 1))
+        )
     for _ in range(_CLIPPING_ROUNDS if observed else 0):
         free_mw = flows_mw + _adjustment_mw(flows_mw, variances, *map(np.array, zip(*observed, strict=True)))
         kept_mw = np.where(meshed & flow_based, free_mw, free_mw.clip(-backward_mw, forward_mw))

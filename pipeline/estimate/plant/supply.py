@@ -13,6 +13,8 @@ from pipeline.estimate.plant.offers import Offer, SupplyCurve, bid_steps
 from pipeline.estimate.plant.storage import arbitrage_mw, batteries, pumped_storage
 from pipeline.known.inputs import Inputs
 
+_NEAR_MARGIN_SHARE = 0.1  # of a gas plant's cost
+
 Key = tuple[str, str]  # zone and technology
 
 
@@ -104,3 +106,14 @@ def past_supply_mw(supply: Supply, inputs: Inputs) -> dict[str, Floats]:
     for unit, output_mw in zip(storage, arbitrage_mw(storage, inputs), strict=True):
         supply_mw[unit.zone] += output_mw
     return supply_mw
+
+
+def near_margin_mw(supply: Supply, inputs: Inputs) -> dict[str, Floats]:
+    """By zone, the plant that bid close to each past price. The more there is, the less that price says of demand."""
+    prices = {zone: inputs.past_prices(zone) for zone in inputs.market.zones}
+    width, found = _NEAR_MARGIN_SHARE * inputs.window.daily(inputs.fuels.gas_plant_eur_mwh), dict.fromkeys(prices, 0.0)
+    offers = [(it.zone, it.sizes_mw * (1 - it.minimum_share), it.prices_eur_mwh) for it in supply.curves]
+    offers += [(it.zone, it.flexible_mw, inputs.window.daily(it.cost_eur_mwh)) for it in supply.groups]
+    for zone, sizes_mw, bids_eur_mwh in offers:
+        found[zone] += (sizes_mw * (1 - np.abs(bids_eur_mwh - prices[zone]) / width).clip(min=0)).sum(axis=0)
+    return found

@@ -12,6 +12,7 @@ from pipeline.known.inputs import Inputs
 from pipeline.learning.gaussian_process import GaussianProcess
 from pipeline.learning.lags import last_day, matrix, recency, sampled
 from pipeline.learning.neural_net import NeuralNet, Training
+from pipeline.learning.price_scale import expanded
 from pipeline.learning.regressions import Trees
 
 MEMBER_SHARES = {"ridge": 0.14, "trees": 0.14, "net": 0.28, "recent": 0.44}
@@ -23,9 +24,9 @@ _HALF_LIFE_DAYS, _MODELLED_WEIGHT = 180, 2.0
 _RECENT_DAYS = 84
 # The share of the history's hours that each learner sees, as neighbouring hours say much the same.
 _TREE_SHARE, _NET_SHARE, _LEAST_ROWS = 0.09, 0.35, 15_000
-_TREE_ROUNDS, _ROWS_A_STEP, _LEAST_STEPS = 150, 75, 700
+_TREE_ROUNDS, _ROWS_A_STEP, _LEAST_STEPS = 150, 100, 700
 _TREE_OPTIONS = {"learning_rate": 0.25, "num_leaves": 48, "min_data_in_leaf": 40}
-_TRAINING = Training((96, 32), learning_rate=0.01, weight_decay=0.1, input_noise=0.15, huber_width=0.1)
+_TRAINING = Training((96, 32), learning_rate=0.01, weight_decay=0.1, input_noise=0.04, huber_width=0.1)
 # One fit serves all the days beyond tomorrow.
 _FURTHER_LEAD_DAYS = 4
 
@@ -81,7 +82,7 @@ def statistical_prices(weekly: WeeklyModels, daily: GaussianProcess, inputs: Inp
         changes = weekly.trees.predict(np.column_stack([rows, cells[0]])), weekly.net.predict(rows, cells[0])
         for name, change in zip(("trees", "net"), changes, strict=True):
             found[name] = past.persistence[:, -1] + change.reshape(-1, 24) * past.scale_eur_mwh[:, -1]
-    return found
+    return {name: expanded(prices, inputs.scale_eur_mwh[-1]) for name, prices in found.items()}
 
 
 def _series(inputs: Inputs) -> tuple[object, ...]:

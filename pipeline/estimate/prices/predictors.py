@@ -13,6 +13,7 @@ from models.case import Floats
 from pipeline.known.forecasts import KINDS
 from pipeline.known.inputs import Inputs
 from pipeline.learning.lags import Lags, Predictors, daily_mean, gapless, lagged
+from pipeline.learning.price_scale import compressed
 
 _HOUR = np.arange(24.0)
 _VOLATILITY_HALF_LIFE_DAYS = 14
@@ -23,10 +24,12 @@ _LEAST_LOAD_MW = 300
 
 
 class PastPrices:
+    """All the statistical models learn compressed prices."""
+
     def __init__(self, inputs: Inputs) -> None:
         self.inputs, self.zones, self.lags = inputs, list(inputs.prices), Lags(inputs.lead_days)
         self.usable = np.isfinite(list(inputs.prices.values())) & inputs.forecasts.published
-        self.prices = np.array([gapless(grid) for grid in inputs.prices.values()])
+        self.prices = compressed(np.array([gapless(grid) for grid in inputs.prices.values()]), inputs.scale_eur_mwh)
         self.last, self.usual = self.lags.last(self.prices), self.lags.usual(self.prices)
         self.persistence = (self.last + self.usual) / 2
 

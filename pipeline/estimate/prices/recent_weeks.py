@@ -31,7 +31,7 @@ def recent_weeks_prices(fitted: GaussianProcess, past: PastPrices, regions: Regi
 def _features(past: PastPrices, regions: Regions, hours: np.ndarray) -> Features:
     inputs, largest, yesterday = past.inputs, past.inputs.market.largest_zones, _relative(past, past.last)
     found = {f"{place}_residual": regions.residual(past, place) for place in regions.weights}
-    found |= {f"near_{kind}": regions.near_share(past, kind) for kind in ("wind", "solar")}
+    found |= {f"near_{kind}": regions.near_share(past, kind) for kind in ("load", "wind", "solar")}
     found |= {
         **{f"{name}_daily": daily_mean(found[name]) for name in ("near_residual", "far_residual", "near_wind")},
         "near_residual_below_highest": found["near_residual"].max(axis=-1, keepdims=True) - found["near_residual"],
@@ -42,6 +42,9 @@ def _features(past: PastPrices, regions: Regions, hours: np.ndarray) -> Features
         "price_yesterday": yesterday,
         "usual_price": _relative(past, past.usual),
         "last_night_fading": yesterday[..., -1:] * np.exp(-_HOUR / 8),
+        "rest_morning": inputs.common_rest * np.exp(-(((_HOUR - 8) / 3) ** 2)),
+        "near_residual_slope": np.gradient(found["near_residual"], axis=-1),
+        "peers_price_yesterday": np.tensordot(regions.peers, yesterday, axes=1),
         "gas_cost": np.log(inputs.scale_eur_mwh),
     }
     return {name: at_hours(grid, hours) for name, grid in found.items()}
