@@ -46,7 +46,7 @@ def fit_market(inputs: Inputs, has_domain: bool) -> MarketFit:
     flow_based = has_domain or faces is not None
 
     reported_mw = past_exchanges(inputs, borders, flow_based, {}).export_mw
-    fleets_mw = {(it.zone, it.fuel): it.standing.fleet_mw.max() for it in plant.groups}
+    fleets_mw = {(it.zone, str(it.fuel)): it.standing.fleet_mw.max() for it in plant.groups}
     embedded = {zone: embedded_mw(inputs, zone, reported_mw[zone], fleets_mw) for zone in market.zones}
     surplus_mw = {
         zone: mw + embedded[zone] - inputs.hourly_mw("load", zone)

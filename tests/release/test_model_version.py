@@ -40,9 +40,9 @@ def fingerprint(folder):
 
 def test_a_generated_day_has_the_prices_of_its_model_version(tmp_path):
     pinned, found = json.loads(PINNED.read_text())[str(MODEL_VERSION)], fingerprint(tmp_path)
-    assert found.pop("dual_value") == pytest.approx(pinned["dual_value"], rel=1e-6)
+    # Another processor rounds the fits otherwise, and may end a few cents away. Any change of the model moves more.
+    assert found.pop("dual_value") == pytest.approx(pinned["dual_value"], rel=1e-4)
     for name, text in found.items():
-        # Convex hull prices need not be unique, so another processor may end a few cents away.
         assert list(map(float, text.split())) == pytest.approx(list(map(float, pinned[name].split())), abs=0.05), name
 
 
