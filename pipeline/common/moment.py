@@ -40,10 +40,6 @@ class Moment:
     def lead_days(self, day: date) -> int:
         return (day - self.day).days
 
-    def earlier(self, days: int) -> "Moment":
-        """At the same time of day."""
-        return Moment(Moment.before(self.day, self.clock, days).as_of, self.live)
-
 
 @dataclass(frozen=True)
 class Timing:

@@ -116,9 +116,6 @@ class Known:
     def reference_ntc(self) -> pd.DataFrame:
         return self._table("reference_ntc")
 
-    def units(self) -> pd.DataFrame:
-        return self.unit_lists.rows
-
     def unit_performance(self) -> pd.DataFrame:
         return self._table("unit_performance")
 

@@ -12,7 +12,7 @@ from pydantic import SecretStr, ValidationError
 
 from pipeline.common.errors import InputError
 from pipeline.common.market_settings import is_new_year
-from pipeline.ingest.fetching.feed_settings import FetchSettings
+from pipeline.ingest.sources.feed_settings import FetchSettings
 from pipeline.settings.operations import OperationSettings
 from pipeline.store.home import Home
 

@@ -98,8 +98,8 @@ def correction_fit(
 
     def fit() -> CorrectionFit:
         week = basis.gates(day)["week"]
-        taught = training_digest(basis, history, day, lambda past: 0 < (week.day - past).days <= _WEEKLY_RUN_DAYS)
-        read = basis.fingerprints(day)["week"], prices.lead_days, zones, taught
+        trained_on = training_digest(basis, history, day, lambda past: 0 < (week.day - past).days <= _WEEKLY_RUN_DAYS)
+        read = basis.fingerprints(day)["week"], prices.lead_days, zones, trained_on
         weekly = _kept(basis, "weekly-errors", partial(weekly_learners, week), *read)
         return fit_correction(prices, zones, earlier(day, RECENT_DAYS), weekly)
 

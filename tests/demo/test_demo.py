@@ -59,8 +59,8 @@ def test_the_demos_days_further_ahead_are_no_hindsight(small_store, tmp_path):
     home, market, later = Home.open(tmp_path), load_settings(small_store).market, LAST_DAY + timedelta(2)
     for tables in (demo_inputs(LAST_DAY, LAST_DAY, market), outlook(LAST_DAY, later, market)):
         add_batch(home, tables, "demo")
-    inputs = Basis.latest(home, market, Moment.before(LAST_DAY)).inputs(later)
-    assert inputs.known.lead_days == 3 and not is_hindsight(inputs.known, market)
+    known = Basis.latest(home, market, Moment.before(LAST_DAY)).known(later)
+    assert known.lead_days == 3 and not is_hindsight(known, market)
 
 
 def test_the_demo_refuses_a_home_with_real_data(tmp_path, capsys):

@@ -102,4 +102,7 @@ def test_water_has_a_budget_and_gets_dearer_as_the_reservoirs_empty(tmp_path):
     assert found["emptied"] == pytest.approx(2 * found["steady"], rel=1e-6)
     budgets = [it for it in supply.storage["hydro_reservoir"] if it.zone == "CH"]
     assert budgets and all(it.pump_maximum_mw == it.final_level == 0 < it.initial_level for it in budgets)
+    before = pd.DataFrame({"time": at(0, hours=-1), "unit": [it.name for it in budgets], "level_mwh": 0.0})
+    case = build_day(fitted(own), own, before.assign(turbine_mw=0.0, pump_mw=0.0)).case
+    assert set(budgets) <= set(case.storage_units)
     assert np.all([it.initial_level < it.turbine_maximum_mw * len(own.window.times) for it in budgets])

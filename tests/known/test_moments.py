@@ -52,7 +52,7 @@ def seen(known, dataset):
         "fuel_prices": lambda: known.fuel_prices()["gas_eur_mwh"],
         "installed_capacity": lambda: known.installed_capacity()["capacity_mw"],
         "reference_ntc": lambda: known.reference_ntc()["capacity_mw"],
-        "units": lambda: known.units()["capacity_mw"],
+        "units": lambda: known.unit_lists.rows["capacity_mw"],
         "unit_performance": lambda: known.unit_performance()["efficiency"],
         "outages": lambda: known.outages()["nominal_mw"],
     }[dataset]().tolist()
@@ -126,7 +126,7 @@ def test_each_day_takes_the_plant_list_of_its_own_year(tmp_path):
     for year in (2026, 2023):
         add_batch(home, {"units": version("units", float(year), None).assign(source="entsoe", year=year)}, "list")
     days = [DAY.replace(year=year) for year in (2022, 2023, 2025, 2026, 2027)]
-    found = [Known(Snapshot(home), day).units()["capacity_mw"].tolist() for day in days]
+    found = [Known(Snapshot(home), day).unit_lists.rows["capacity_mw"].tolist() for day in days]
     assert found == [[2023], [2023], [2023], [2026], [2026]]
 
 
@@ -139,7 +139,10 @@ def test_an_outage_under_way_counts_though_only_a_later_revision_is_held(tmp_pat
 
 def test_a_moment_keeps_its_clock_across_a_clock_change():
     sunday = Moment.before(DAY + timedelta(6), time(8))
-    assert [f"{it.as_of.astimezone(BRUSSELS):%d %H:%M %Z}" for it in (sunday, sunday.earlier(2))] == [
+    assert [
+        f"{it.as_of.astimezone(BRUSSELS):%d %H:%M %Z}"
+        for it in (sunday, Moment.before(DAY + timedelta(4), sunday.clock))
+    ] == [
         "31 08:00 CEST",
         "29 08:00 CET",
     ]

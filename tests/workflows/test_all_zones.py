@@ -100,9 +100,9 @@ def test_switzerland_has_one_price_an_hour_and_its_explanation_adds_up_to_it(eur
 
 
 def test_the_sawtooth_of_recent_auctions_reaches_chp(europe, tmp_path):
-    tables, teeth = tables_with_outer_zones(), np.array([12.0, 4, -4, -12])
+    tables, sawtooth = tables_with_outer_zones(), np.array([12.0, 4, -4, -12])
     prices = tables["prices"]
-    prices["price_eur_mwh"] += teeth[prices["time"].dt.minute // 15] * (prices["minutes"] == 15)
+    prices["price_eur_mwh"] += sawtooth[prices["time"].dt.minute // 15] * (prices["minutes"] == 15)
     by_quarter = """
         SELECT avg(price_eur_mwh) FROM price_forecasts WHERE model = 'chp' AND zone = 'NL'
         GROUP BY minute(time) ORDER BY minute(time)

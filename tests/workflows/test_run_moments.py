@@ -95,7 +95,7 @@ def test_a_moment_that_cannot_be_is_refused(small_store, hullcast, words, messag
     assert status == 2 and message in errors
 
 
-def test_a_backfill_does_not_replace_the_live_solution_as_a_teacher(small_home, hullcast, monkeypatch):
+def test_a_backfill_does_not_replace_the_live_solution_in_training(small_home, hullcast, monkeypatch):
     set_clock(monkeypatch, MONDAY, "11:00")
     hullcast(small_home, "forecast")
     set_clock(monkeypatch, TUESDAY, "11:00")

@@ -144,7 +144,8 @@ def carried_on(case: Case, window: Window, day_before: pd.DataFrame) -> Case:
     before, demand_mw, units = window.times[: window.delivery.start], case.demand_mw.copy(), []
     schedules = dict(list(day_before.set_index("time").groupby("unit")))
     for unit in case.storage_units:
-        if (rows := schedules.get(unit.name)) is not None:
+        # A reservoir's budget cannot be refilled, and is a new one each day.
+        if unit.pump_maximum_mw and (rows := schedules.get(unit.name)) is not None:
             net_mw = (rows["turbine_mw"] - rows["pump_mw"]).reindex(before, method="ffill").fillna(0)
             demand_mw[case.zones.index(unit.zone), : len(before)] -= net_mw.round(1).to_numpy()
             # The plant may have changed overnight, and must still reach its final level.

@@ -111,7 +111,10 @@ def past_supply_mw(supply: Supply, inputs: Inputs) -> dict[str, Floats]:
 def near_margin_mw(supply: Supply, inputs: Inputs) -> dict[str, Floats]:
     """By zone, the plant that bid close to each past price. The more there is, the less that price says of demand."""
     prices = {zone: inputs.past_prices(zone) for zone in inputs.market.zones}
-    width, found = _NEAR_MARGIN_SHARE * inputs.window.daily(inputs.fuels.gas_plant_eur_mwh), dict.fromkeys(prices, 0.0)
+    width, found = (
+        _NEAR_MARGIN_SHARE * inputs.window.daily(inputs.fuels.gas_plant_eur_mwh),
+        {it: 0 * prices[it] for it in prices},
+    )
     offers = [(it.zone, it.sizes_mw * (1 - it.minimum_share), it.prices_eur_mwh) for it in supply.curves]
     offers += [(it.zone, it.flexible_mw, inputs.window.daily(it.cost_eur_mwh)) for it in supply.groups]
     for zone, sizes_mw, bids_eur_mwh in offers:

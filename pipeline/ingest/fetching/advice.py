@@ -5,9 +5,9 @@ from datetime import date, timedelta
 
 from pipeline.ingest.clients.need import LEAST_HISTORY_DAYS, Need
 from pipeline.ingest.fetching.coverage import lacking_days
-from pipeline.ingest.fetching.feed_settings import FetchSettings
 from pipeline.ingest.fetching.fetch_report import FetchReport
 from pipeline.ingest.fetching.keeping.dating import FORECASTS
+from pipeline.ingest.sources.feed_settings import FetchSettings
 from pipeline.store.inputs.datasets import ORIGINS
 from pipeline.store.inputs.snapshot import Snapshot
 

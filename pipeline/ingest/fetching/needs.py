@@ -5,7 +5,7 @@ from datetime import date, time, timedelta
 
 from pipeline.common import market_time
 from pipeline.ingest.clients.need import YEARLY, Need
-from pipeline.ingest.fetching.feed_settings import FetchSettings
+from pipeline.ingest.sources.feed_settings import FetchSettings
 from pipeline.ingest.vocabulary.markets import EXAA_ZONES
 from pipeline.store.inputs.datasets import DATASETS, FUEL_LAG_DAYS, HISTORY_DAYS, OUTAGE_HISTORY_DAYS
 

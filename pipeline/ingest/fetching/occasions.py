@@ -14,7 +14,6 @@ from pipeline.common.market_time import auction_time, days_between
 from pipeline.ingest.clients.need import Need
 from pipeline.ingest.clients.pace import Pace
 from pipeline.ingest.fetching.advice import advice, zones_without
-from pipeline.ingest.fetching.feed_settings import FetchSettings
 from pipeline.ingest.fetching.fetch_report import FetchReport
 from pipeline.ingest.fetching.from_weather.archived import add_archived_forecasts
 from pipeline.ingest.fetching.from_weather.live import add_weather_forecasts
@@ -25,6 +24,7 @@ from pipeline.ingest.fetching.needs import auction_needs, forecast_needs, range_
 from pipeline.ingest.fetching.planning import AnswerTimes, record_answers, wanted_days
 from pipeline.ingest.fetching.roster import Roster
 from pipeline.ingest.fetching.screening import Screening
+from pipeline.ingest.sources.feed_settings import FetchSettings
 from pipeline.ingest.weather.power_curves import FIT_DAYS
 from pipeline.store.home import Home
 from pipeline.store.inputs.datasets import DATASETS

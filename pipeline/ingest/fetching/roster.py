@@ -8,11 +8,11 @@ from pipeline.ingest.clients.keys import Key
 from pipeline.ingest.clients.need import Need
 from pipeline.ingest.clients.pace import Pace
 from pipeline.ingest.clients.source import Source
-from pipeline.ingest.fetching.feed_settings import FetchSettings
 from pipeline.ingest.sources.eex.client import AllowanceAuctions, GasIndex
 from pipeline.ingest.sources.elia.client import Elia
 from pipeline.ingest.sources.energy_charts.client import EnergyCharts
 from pipeline.ingest.sources.entsoe.client import Entsoe
+from pipeline.ingest.sources.feed_settings import FetchSettings
 from pipeline.ingest.sources.jao.client import Jao, JaoPreFinal
 from pipeline.ingest.sources.ned.client import Ned
 from pipeline.ingest.sources.nord_pool.client import NordPool

@@ -16,8 +16,8 @@ from pipeline.common.market_time import day_start, days_between
 from pipeline.ingest.clients.http import Service
 from pipeline.ingest.clients.pace import FeedError
 from pipeline.ingest.clients.source import stretches
+from pipeline.ingest.sources.feed_settings import FeedSettings
 from pipeline.ingest.sources.open_meteo.client import ARCHIVE_TITLE, TITLE, Weather, download, sites, usable_days
-from pipeline.ingest.sources.open_meteo.settings import OpenMeteoSettings
 from pipeline.ingest.weather.power_curves import FIT_DAYS, LEAST_HOURS
 from pipeline.store.durable import staged_file
 from pipeline.store.home import Home
@@ -31,7 +31,7 @@ _NULLS = "its reply holds nulls in place of the weather"
 
 
 class WeatherSupply:
-    def __init__(self, home: Home, feeds: OpenMeteoSettings, forecasts: Service, archive: Service) -> None:
+    def __init__(self, home: Home, feeds: FeedSettings, forecasts: Service, archive: Service) -> None:
         self.forecasts, self.archive = forecasts, archive
         # Triples of service, cause and zone, for each failure that the other service made up for.
         self.troubles: list[tuple[str, str, str]] = []

@@ -14,7 +14,7 @@ from pipeline.demo.generated_grid import flow_based_domain
 from pipeline.demo.generated_inputs import generate_inputs
 from pipeline.demo.generated_zones import generated_zone
 from pipeline.ingest.clients.service_settings import ServiceSettings
-from pipeline.ingest.fetching.feed_settings import FeedSettings
+from pipeline.ingest.sources.feed_settings import FeedSettings
 from pipeline.ingest.sources.smard.replies import FILTERS
 from pipeline.ingest.vocabulary.zones import zone_of
 from pipeline.store.inputs.datasets import DATASETS

@@ -9,13 +9,13 @@ from pipeline.common import market_time
 from pipeline.common.market_time import BRUSSELS, day_end, day_start
 from pipeline.common.periods import delivery_days
 from pipeline.ingest.clients.need import DUE_TIMES
-from pipeline.ingest.fetching.feed_settings import FetchSettings
 from pipeline.ingest.fetching.fetch_report import FetchReport, day_list, some
 from pipeline.ingest.fetching.from_weather.fitting import Fitting
 from pipeline.ingest.fetching.from_weather.targets import LOAD, Targets, dataset_of
 from pipeline.ingest.fetching.keeping.dating import FORECASTS, zones_with_a_morning
 from pipeline.ingest.fetching.keeping.storing import store_tables
 from pipeline.ingest.fetching.screening import Screening
+from pipeline.ingest.sources.feed_settings import FetchSettings
 from pipeline.ingest.sources.open_meteo.client import ARCHIVE_TITLE, Weather, sites
 from pipeline.ingest.weather.power_curves import FIT_DAYS, LEAST_HOURS
 from pipeline.ingest.weather.supply import WeatherSupply

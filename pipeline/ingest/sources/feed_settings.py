@@ -1,0 +1,69 @@
+"""The section `[feeds]`: every source's keys, and those of fetching as a whole."""
+
+import os
+from datetime import date
+
+from pydantic import Field, PositiveFloat, SecretStr
+
+from pipeline.common.market_settings import MarketSettings
+from pipeline.common.section import Section
+from pipeline.ingest.clients.service_settings import RequestSettings, ServiceSettings
+
+_ARCHIVE_URL = "https://previous-runs-api.open-meteo.com/v1/forecast"
+
+
+class FeedSettings(RequestSettings):
+    enabled: bool = True
+    history_days: int = Field(120, ge=14, le=400)
+    time_limit_s: PositiveFloat = 1500
+    last_look_limit_s: PositiveFloat = 240
+
+    entsoe: ServiceSettings = ServiceSettings(url="https://web-api.tp.entsoe.eu/api", requests_per_minute=300)
+    entsoe_key: SecretStr | None = None
+    entsoe_days_per_request: int = Field(28, ge=1, le=365)
+    jao: ServiceSettings = ServiceSettings(url="https://publicationtool.jao.eu/core/api/data", requests_per_minute=80)
+    smard: ServiceSettings = ServiceSettings(url="https://www.smard.de/app/chart_data", requests_per_minute=240)
+    # The service limits the requests to each of its paths separately.
+    energy_charts: ServiceSettings = ServiceSettings(url="https://api.energy-charts.info", requests_per_minute=2)
+    keyless_neighbour_forecasts: bool = False
+    elia: ServiceSettings = ServiceSettings(
+        url="https://opendata.elia.be/api/explore/v2.1/catalog/datasets", requests_per_minute=30
+    )
+    ned: ServiceSettings = ServiceSettings(url="https://api.ned.nl/v1/utilizations", requests_per_minute=36)
+    ned_key: SecretStr | None = None
+    # Its terms restrict automatic downloads, so switching it on is the user's decision.
+    nord_pool: ServiceSettings = ServiceSettings(
+        enabled=False, url="https://dataportal-api.nordpoolgroup.com/api", requests_per_minute=30
+    )
+    open_meteo: ServiceSettings = ServiceSettings(url="https://api.open-meteo.com/v1/forecast", requests_per_minute=30)
+    open_meteo_archive: ServiceSettings = ServiceSettings(url=_ARCHIVE_URL, requests_per_minute=30)
+    open_meteo_key: SecretStr | None = None
+    weather_models: tuple[str, ...] = Field(("ecmwf_ifs025", "icon_global", "gfs_global"), min_length=1)
+    # The first day on which the archive has wind at hub height as forecast two days before.
+    weather_archive_start: date = date(2024, 2, 19)
+    eex_gas: ServiceSettings = ServiceSettings(url="https://gasandregistry.eex.com/Gas/NGP", requests_per_minute=30)
+    eex_carbon: ServiceSettings = ServiceSettings(
+        url="https://public.eex-group.com/eex/eua-auction-report", requests_per_minute=30
+    )
+    yahoo: ServiceSettings = ServiceSettings(
+        url="https://query1.finance.yahoo.com/v8/finance/chart", requests_per_minute=10
+    )
+
+    def entsoe_secret(self) -> SecretStr | None:
+        """The setting, else the variable that other ENTSO-E clients read."""
+        text = (self.entsoe_key.get_secret_value() if self.entsoe_key else "") or os.environ.get("ENTSOE_API_KEY", "")
+        return SecretStr(text.strip()) if text.strip() else None
+
+    def archive_service(self) -> ServiceSettings:
+        """The archive goes off with the forecasts, and a paid plan has an address of its own."""
+        archive = self.open_meteo_archive
+        paid = self.open_meteo_key is not None and archive.url == _ARCHIVE_URL
+        url = archive.url.replace("://", "://customer-") if paid else archive.url
+        return archive.model_copy(update={"url": url, "enabled": archive.enabled and self.open_meteo.enabled})
+
+
+class FetchSettings(Section):
+    """The sections that fetching reads: the market says what is needed, and the feeds where to get it."""
+
+    market: MarketSettings = MarketSettings.model_validate({})
+    feeds: FeedSettings = FeedSettings.model_validate({})
