@@ -3,18 +3,20 @@
     python benchmarks/fit_constants.py europe europe_more --home SCRATCH_HOME
 
 By default it fits on 2023 and on February, March and October 2025, starting from the kernels in the file. The kernel
-`errors` learns from runs, so it backfills those days first. A new file makes every stored day out of date.
+`errors` learns from those days' solutions, so refit it alone (`--kernel errors`) after the others. A new file makes
+the stored days out of date.
 """
 
 import json
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from dataclasses import asdict, replace
 from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
-from real_data import CORE, filled_home, parser_for, print_table, replay
+from real_data import CORE, filled_home, parser_for, print_table
 from scipy.linalg import cho_factor, cho_solve
 from threadpoolctl import threadpool_limits
 
@@ -29,8 +31,10 @@ from pipeline.learning.gaussian_process import CONSTANTS, CONSTANTS_FILE, TERMS,
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.workflows import stages
+from pipeline.workflows.backfill.day_range import open_engine, solve_days
 from pipeline.workflows.basis import Basis
 from pipeline.workflows.fits import correction_fit
+from pipeline.workflows.training_runs import training_runs
 
 SPANS = [("2023-01-08", "2023-12-31"), ("2025-02-01", "2025-03-31"), ("2025-10-01", "2025-10-31")]
 _RATE, _MOMENTUM, _MEMORY = 0.03, 0.9, 0.99
@@ -61,8 +65,11 @@ def examples(home: Home, day: date, kernels: list[str]) -> Iterator[tuple[str, E
             "neighbours_exports": (balance.exports_mw, [0]),
         }
     if "errors" in kernels:
-        run = stages.backfill_run(basis, after)
-        learnt = correction_fit(basis, basis.prices(after), tuple(run.zones), run.history()).learnt
+        own = stages.solve(basis, after)
+        history = training_runs(home, basis.market, own, basis.moment(after))
+        learnt = correction_fit(
+            basis, basis.prices(after), tuple(own.table("features")["zone"].unique()), history
+        ).learnt
         found["errors"] = (learnt.like_hours if learnt else None, range(len(basis.market.zones)))
     for name in kernels:
         process, places = found[name]
@@ -172,7 +179,8 @@ def main() -> None:
     home, names = filled_home(args), args.kernel or list(CONSTANTS["kernels"])
     spans = [(date.fromisoformat(first), date.fromisoformat(last)) for first, last in args.span or SPANS]
     for first, last in spans if "errors" in names else ():
-        replay(home, first, last, args.jobs)
+        with closing(open_engine((last - first).days, args.jobs)) as engine:
+            solve_days(engine, Basis.latest(home, load_settings(home).market), days_between(first, last))
     days = [day for span in spans for day in days_between(*span)[: -1 : args.every]]
     kernels, table = {}, {}
     with threadpool_limits(1):

@@ -14,13 +14,14 @@ from pipeline.common.fallbacks import Notes
 from pipeline.correction.final import LEAST_SCORED_DAYS, CorrectionFit, WeeklyLearners, fit_correction
 from pipeline.correction.panel import EarlierRuns, read_panel
 from pipeline.day.build import DayFit
-from pipeline.estimate.market_fit import fit_market
+from pipeline.estimate.market_fit import MarketFit, fit_market
 from pipeline.estimate.network.day_domain import has_published_domain
 from pipeline.estimate.plant.availability import with_outages_as_load
 from pipeline.estimate.prices.ensemble import LEAST_DAYS, WeeklyModels, fit_daily, fit_weekly, has_long_history
 from pipeline.known.gate import Known
 from pipeline.known.inputs import RECENT_DAYS, read_inputs
 from pipeline.known.prices import Prices, read_prices
+from pipeline.learning.gaussian_process import GaussianProcess
 from pipeline.store.inputs.datasets import HISTORY_DAYS
 from pipeline.store.kept_fits import kept_fit
 from pipeline.store.results.stored_runs import Solution
@@ -36,45 +37,38 @@ def day_fit(basis: Basis, day: date) -> DayFit:
     """All that the first stage learns."""
     inputs, gates, prints = basis.inputs(day), basis.gates(day), basis.fingerprints(day)
     further, has_domain = inputs.lead_days > 1, has_published_domain(inputs)
+
+    def weekly_at(gate: str) -> WeeklyModels | None:
+        fit = partial(_weekly_models, basis, gate, gates[gate], further)
+        return _kept(basis, "weekly-prices", fit, gate, prints[gate], further)
+
+    def recent() -> GaussianProcess:
+        return fit_daily(weekly, with_outages_as_load(inputs))
+
+    def market() -> MarketFit:
+        return fit_market(basis.inputs_at(gates["tomorrow"]), has_domain)
+
     # A short history is fitted anew each morning, and so is one that has gained or lost a series since the weekend.
-    tried = (
-        _kept(
-            basis,
-            "weekly-prices",
-            partial(_weekly_models, basis, known, further, name == "week"),
-            prints[name],
-            further,
-            name == "week",
-        )
-        for name, known in gates.items()
+    weekly = next(models for models in map(weekly_at, gates) if models and models.can_forecast(inputs))
+    return DayFit(
+        weekly,
+        _kept(basis, "recent-prices", recent, basis.case_digest(day)),
+        _kept(basis, "market", market, prints["tomorrow"], has_domain),
     )
-    weekly = next(models for models in tried if models and models.can_forecast(inputs))
-    recent = _kept(
-        basis, "recent-prices", lambda: fit_daily(weekly, with_outages_as_load(inputs)), basis.case_digest(day)
-    )
-    market = _kept(
-        basis,
-        "market",
-        lambda: fit_market(basis.inputs_at(gates["tomorrow"]), has_domain),
-        prints["tomorrow"],
-        has_domain,
-    )
-    return DayFit(weekly, recent, market)
 
 
-def _weekly_models(basis: Basis, known: Known, beyond_tomorrow: bool, only_if_long: bool) -> WeeklyModels | None:
-    if only_if_long and not known.has_prices_before(LEAST_DAYS - 1):
+def _weekly_models(basis: Basis, gate: str, known: Known, beyond_tomorrow: bool) -> WeeklyModels | None:
+    """The last resort is the day's own inputs, which surely have its series."""
+    if gate == "week" and not known.has_prices_before(LEAST_DAYS - 1):
         return None
     try:
-        is_long = known.has_prices_before(RECENT_DAYS)
+        is_long = gate != "day" and known.has_prices_before(RECENT_DAYS)
         inputs = read_inputs(known, basis.market, HISTORY_DAYS) if is_long else basis.inputs_at(known)
     except MissingInputError:
         return None
-    return (
-        fit_weekly(with_outages_as_load(inputs), beyond_tomorrow)
-        if has_long_history(inputs) or not only_if_long
-        else None
-    )
+    if gate == "week" and not has_long_history(inputs):
+        return None
+    return fit_weekly(with_outages_as_load(inputs), beyond_tomorrow)
 
 
 def correction_fit(
