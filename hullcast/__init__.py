@@ -24,6 +24,7 @@ from pipeline.desk.profile_file import Profile
 from pipeline.desk.published_products import published_products
 from pipeline.desk.study import Study
 from pipeline.desk.valuation import JointForecast, spread_table, value_table
+from pipeline.desk.workbook import write_workbook
 from pipeline.ingest.files.case_file import read_case, read_commitment
 from pipeline.ingest.parsing import Hints
 from pipeline.products.battery import Battery
@@ -46,14 +47,17 @@ __all__ = [
     "change_unit",
     "compare",
     "forecast",
+    "path_scores",
     "paths",
     "price",
     "prices",
+    "product_scores",
     "products",
     "scores",
     "spread",
     "study",
     "value",
+    "workbook",
 ]
 
 Day = date | str
@@ -127,6 +131,11 @@ def value(
     return value_table(joint, zone, asset)
 
 
+def workbook(day: Day, file: str | os.PathLike[str], home: Folder = None, *, zone: Zones = None) -> pd.DataFrame:
+    """Write a day's curves, products and bands to an Excel file. Returns each `sheet` with the number of its `rows`."""
+    return write_workbook(Home.open(home), parse_day(day), Path(file), _zones(zone))
+
+
 def scores(
     first: Day, last: Day | None = None, home: Folder = None, *, at: Clock = None, lead: int | None = None
 ) -> pd.DataFrame:
@@ -134,6 +143,24 @@ def scores(
     card = scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead))
     _warn(score_report.warnings_of(card))
     return card.prices
+
+
+def product_scores(
+    first: Day, last: Day | None = None, home: Folder = None, *, at: Clock = None, lead: int | None = None
+) -> pd.DataFrame:
+    """Error, CRPS and coverage: a row for each zone and product."""
+    card = scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead))
+    _warn(score_report.warnings_of(card))
+    return card.on_paths.products
+
+
+def path_scores(
+    first: Day, last: Day | None = None, home: Folder = None, *, at: Clock = None, lead: int | None = None
+) -> pd.DataFrame:
+    """The energy and variogram scores: a row for each modelled zone, and one for them together."""
+    card = scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead))
+    _warn(score_report.warnings_of(card))
+    return card.on_paths.paths
 
 
 def battery_value(

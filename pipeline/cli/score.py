@@ -17,13 +17,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from pipeline.common.market_time import parse_day
     from pipeline.common.moment import Timing
-    from pipeline.publish.reading import again_if_rebuilt
     from pipeline.scoring.score_report import as_json, as_text, warnings_of
     from pipeline.scoring.scores import scorecard
     from pipeline.store.home import Home
 
     first, last = parse_day(args.first), parse_day(args.last)
-    card = again_if_rebuilt(scorecard)(Home.open(args.home), first, last, Timing.parse(args.at, args.lead))
+    card = scorecard(Home.open(args.home), first, last, Timing.parse(args.at, args.lead))
     print(as_json(card) if args.json else as_text(card, args.detail))
     for warning in warnings_of(card):
         print(f"warning: {warning}", file=sys.stderr)

@@ -13,10 +13,10 @@ from plotly.offline import get_plotlyjs
 from pipeline.common import market_time
 from pipeline.common.errors import InputError, RunError
 from pipeline.dashboard import formats
-from pipeline.dashboard.feed import feed_error, forecast_feed
+from pipeline.dashboard.feed import feed_error, forecast_feed, workbook_feed
 from pipeline.dashboard.notices import due_day, why_unsound
 from pipeline.dashboard.page_queries import holds_generated_data
-from pipeline.dashboard.pages import day, forecast, overview, record, runs, scenario, week
+from pipeline.dashboard.pages import day, forecast, overview, products, record, runs, scenario, week
 from pipeline.dashboard.scenario_runner import ScenarioRunner
 from pipeline.dashboard.selection import NothingToShowError
 from pipeline.publish.reading import again_if_rebuilt, read_database
@@ -28,6 +28,7 @@ Content = Callable[[DuckDBPyConnection, Mapping[str, str]], dict[str, Any]]
 
 PAGES: dict[str, tuple[str, str, Content]] = {
     "forecast": ("/", "Forecast", forecast.content),
+    "products": ("/products", "Products", products.content),
     "overview": ("/overview", "All zones", overview.content),
     "week": ("/week", "Week", week.content),
     "day": ("/day", "The day explained", day.content),
@@ -51,9 +52,10 @@ def create_app(home: Home) -> Flask:
     app.jinja_env.filters |= formats.FILTERS
     app.jinja_env.globals["pages"] = {name: title for name, (_, title, _) in PAGES.items()}
     for name, (path, _, content) in PAGES.items():
-        methods = ["GET", "POST"] if name == "scenario" else ["GET"]
+        methods = ["GET", "POST"] if name in ("scenario", "products") else ["GET"]
         app.add_url_rule(path, name, partial(_page, home, name, content), methods=methods)
-    app.add_url_rule("/api/forecast", "feed", partial(_feed, home))
+    app.add_url_rule("/api/forecast", "feed", partial(_feed, home, forecast_feed))
+    app.add_url_rule("/api/workbook", "workbook", partial(_feed, home, workbook_feed))
     app.add_url_rule("/health", "health", partial(_health, home))
     app.add_url_rule("/static/plotly.js", "plotly", _plotly)
     app.after_request(_with_headers)
@@ -78,11 +80,11 @@ def _page(home: Home, name: str, content: Content) -> tuple[str, int]:
         return render_template("problem.html", problem=problem), status
 
 
-def _feed(home: Home) -> Response:
+def _feed(home: Home, answer: Callable[..., Response]) -> Response:
     if not home.database.exists():
         return feed_error(f"{home.database} does not exist yet: run hullcast forecast first", 404)
     try:
-        return _read(home, partial(forecast_feed, arguments=request.args.to_dict(flat=False)))
+        return _read(home, partial(answer, arguments=request.args.to_dict(flat=False)))
     except _EXPECTED as error:
         return feed_error(*_explained(home, error))
 

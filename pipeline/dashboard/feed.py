@@ -1,10 +1,9 @@
-"""The published forecasts as JSON or CSV, for programs that have no database driver."""
+"""The published forecasts as JSON, CSV or a workbook, for programs that have no database driver."""
 
 import json
 from collections.abc import Mapping
 from datetime import date, timedelta
 
-import pandas as pd
 from duckdb import DuckDBPyConnection
 from flask import Response
 
@@ -12,35 +11,59 @@ from pipeline.common.errors import InputError
 from pipeline.common.market_time import parse_day
 from pipeline.common.moment import MOST_LEAD_DAYS
 from pipeline.dashboard.selection import default_day
+from pipeline.desk.workbook import day_sheets
 from pipeline.desk.zone_names import zone_named
-from pipeline.publish.export import safe_for_spreadsheets
+from pipeline.publish.arrangement import Arrangement
+from pipeline.publish.excel import workbook_bytes
+from pipeline.publish.export import safe_for_spreadsheets, with_iso_times
 
 MOST_DAYS = 366
-_PARAMETERS = ("zone", "first", "last", "format")
+_PARAMETERS = ("zone", "first", "last", "format", "hourly", "wide", "column")
+_FLAGS = {"": False, "0": False, "false": False, "1": True, "true": True}
+_WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _ROWS = """
     SELECT q.*, r.as_of, r.lead_days, r.quality
     FROM price_quantiles AS q JOIN runs AS r USING (delivery_day, run_id)
-    WHERE delivery_day BETWEEN ? AND ? AND zone IN (SELECT unnest(?::VARCHAR[]))
+    WHERE delivery_day BETWEEN ? AND ?
 """
 
 
 def forecast_feed(connection: DuckDBPyConnection, arguments: Mapping[str, list[str]]) -> Response:
-    if unknown := [name for name in arguments if name not in _PARAMETERS]:
-        raise InputError(f"{unknown[0]}: there is no such parameter; choose from {', '.join(_PARAMETERS)}")
+    _check_names(arguments, _PARAMETERS)
     if (layout := _single(arguments, "format").lower() or "json") not in ("json", "csv"):
         raise InputError(f"format: must be json or csv, not {layout!r}")
-    selected = connection.sql(_ROWS, params=[*_days(connection, arguments), _zones(connection, arguments)])
-    selected = selected.order("time, zone")
+    days, zones = _days(connection, arguments), _zones(connection, arguments)
+    how = Arrangement(zones, _flag(arguments, "hourly"), _flag(arguments, "wide"), _single(arguments, "column"))
+    selected = how.of(connection.sql(_ROWS, params=days), "the forecast")
     if layout == "csv":
-        text = _with_iso_times(safe_for_spreadsheets(selected).df()).to_csv(index=False)
+        text = with_iso_times(safe_for_spreadsheets(selected).df()).to_csv(index=False)
         return Response(text, mimetype="text/csv", headers={"Content-Disposition": "inline; filename=forecast.csv"})
     # pandas writes null for whatever is not a finite number.
-    records = _with_iso_times(selected.df()).to_json(orient="records")
+    records = with_iso_times(selected.df()).to_json(orient="records")
     return Response(f'{{"rows": {records}}}', mimetype="application/json")
+
+
+def workbook_feed(connection: DuckDBPyConnection, arguments: Mapping[str, list[str]]) -> Response:
+    _check_names(arguments, ("day", "zone"))
+    day = _day(arguments, "day") or default_day(connection)
+    content = workbook_bytes(day_sheets(connection, day, _zones(connection, arguments)))
+    headers = {"Content-Disposition": f"attachment; filename=hullcast-{day}.xlsx"}
+    return Response(content, mimetype=_WORKBOOK_TYPE, headers=headers)
 
 
 def feed_error(problem: object, status: int) -> Response:
     return Response(json.dumps({"error": str(problem)}), status, mimetype="application/json")
+
+
+def _check_names(arguments: Mapping[str, list[str]], names: tuple[str, ...]) -> None:
+    if unknown := [name for name in arguments if name not in names]:
+        raise InputError(f"{unknown[0]}: there is no such parameter; choose from {', '.join(names)}")
+
+
+def _flag(arguments: Mapping[str, list[str]], name: str) -> bool:
+    if (text := _single(arguments, name).lower()) not in _FLAGS:
+        raise InputError(f"{name}: must be true or false, not {text!r}")
+    return _FLAGS[text]
 
 
 def _single(arguments: Mapping[str, list[str]], name: str) -> str:
@@ -75,13 +98,4 @@ def _days(connection: DuckDBPyConnection, arguments: Mapping[str, list[str]]) ->
 def _zones(connection: DuckDBPyConnection, arguments: Mapping[str, list[str]]) -> list[str]:
     held = [zone for (zone,) in connection.execute("SELECT DISTINCT zone FROM stored.final ORDER BY 1").fetchall()]
     asked = [name for text in arguments.get("zone", ()) for name in text.split(",") if name.strip()]
-    return [zone_named(name, held, lambda cause: InputError(f"zone: {cause}")) for name in asked if held] or held
-
-
-def _with_iso_times(rows: pd.DataFrame) -> pd.DataFrame:
-    """With their offset, which tells autumn's two 02:00 hours apart."""
-    texts = {
-        name: rows[name].map({instant: instant.isoformat(timespec="seconds") for instant in rows[name].unique()})
-        for name in rows.select_dtypes("datetimetz")
-    }
-    return rows.assign(**texts, delivery_day=rows["delivery_day"].dt.strftime("%Y-%m-%d"))
+    return [zone_named(name, held, lambda cause: InputError(f"zone: {cause}")) for name in asked if held]

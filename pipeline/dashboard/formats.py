@@ -7,6 +7,14 @@ import pandas as pd
 from pipeline.common.market_time import BRUSSELS
 
 _MISSING = "\u2013"
+_VALUED = {
+    "off_peak": "Off-peak",
+    "top_bottom_2h": "Top less bottom 2 h",
+    "value_eur": "Value, EUR",
+    "price_eur_mwh": "Price, EUR/MWh",
+    "scheduled_eur": "Scheduled beforehand, EUR",
+    "perfect_eur": "With perfect foresight, EUR",
+}
 
 
 def figure(value: float | None, pattern: str = "z,.2f") -> str:
@@ -29,6 +37,11 @@ def words(name: str) -> str:
     return name.replace("_", " ")
 
 
+def valued(name: str) -> str:
+    """The title of a product, or of a measure of a profile or a battery."""
+    return _VALUED.get(name) or words(name).capitalize()
+
+
 def clock_labels(times: pd.Series | pd.Index) -> list[str]:
     """One label for each of a day's periods. Those of the hour that autumn repeats say which of the two they are."""
     local = pd.DatetimeIndex(times).tz_convert(BRUSSELS)
@@ -40,4 +53,4 @@ def network(kind: str) -> str:
     return {"flow_based": "flow-based domain", "learnt": "learnt domain"}.get(kind, "ATC borders")
 
 
-FILTERS = {"network": network, "figure": figure, "moment": moment, "long_day": long_day, "lead": lead, "words": words}
+FILTERS = {it.__name__: it for it in (network, figure, moment, long_day, lead, words, valued)}

@@ -1,76 +1,83 @@
 """Writing a view of the database to a CSV, Parquet or Excel file."""
 
-import io
-from contextlib import suppress
-from datetime import date, datetime
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 
 import duckdb
 import pandas as pd
 from duckdb import ColumnExpression, ConstantExpression, DuckDBPyConnection, DuckDBPyRelation
-from openpyxl import Workbook
-from openpyxl.cell import Cell, WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.utils import get_column_letter
 
 from pipeline.common.errors import InputError, RunError
+from pipeline.publish.arrangement import Arrangement
+from pipeline.publish.excel import workbook_bytes
 from pipeline.publish.reading import DAMAGE, again_if_rebuilt, read_database
 from pipeline.publish.schema import quoted, view_names
 from pipeline.store.durable import staged_file
 from pipeline.store.home import Home
 
-_EXCEL_ROWS = 1_048_575
-_EXCEL_SHEET_NAME_LENGTH = 31
-_ORDER = ("delivery_day", "time", "issued_at", "batch")
+_ENDINGS = (".csv", ".parquet", ".xlsx")
+_FORMULA = r"^(\s*[=+@-])"
 
 
 @again_if_rebuilt
-def export_view(home: Home, view: str, target: Path, first: date | None = None, last: date | None = None) -> int:
+def export_view(
+    home: Home, view: str, target: Path, first: date | None, last: date | None, arrangement: Arrangement
+) -> int:
     """The target's ending picks the format. Returns the number of rows."""
-    writers = {".csv": _write_csv, ".parquet": _write_parquet, ".xlsx": _write_excel}
-    if (write := writers.get(target.suffix.lower())) is None:
-        raise InputError(f"{target}: the name must end in {', '.join(writers)}")
-    if not target.parent.is_dir():
-        raise InputError(f"{target}: the folder {target.parent} does not exist")
+    if (ending := target.suffix.lower()) not in _ENDINGS:
+        raise InputError(f"{target}: the name must end in {', '.join(_ENDINGS)}")
     with read_database(home) as connection:
-        rows = _selection(connection, view, first, last)
-        try:
-            with staged_file(target) as staged:
-                write(rows, staged, view)
-        except (duckdb.IOException, OSError) as error:
-            if DAMAGE.search(str(error)):
-                raise
-            raise RunError(f"{target}: could not be written ({error})") from error
+        rows = selection(connection, view, first, last, arrangement)
+        with writing(target) as staged:
+            if ending == ".csv":
+                safe_for_spreadsheets(rows).write_csv(str(staged), header=True)
+            elif ending == ".parquet":
+                rows.write_parquet(str(staged), compression="zstd")
+            else:
+                staged.write_bytes(workbook_bytes({view: rows}))
         return len(rows)
 
 
-def _selection(connection: DuckDBPyConnection, view: str, first: date | None, last: date | None) -> DuckDBPyRelation:
+@contextmanager
+def writing(target: Path) -> Iterator[Path]:
+    """A file to write, which replaces the target once it is whole."""
+    if not target.parent.is_dir():
+        raise InputError(f"{target}: the folder {target.parent} does not exist")
+    try:
+        with staged_file(target) as staged:
+            yield staged
+    except (duckdb.IOException, OSError) as error:
+        if DAMAGE.search(str(error)):
+            raise
+        raise RunError(f"{target}: could not be written ({error})") from error
+
+
+def selection(
+    connection: DuckDBPyConnection, view: str, first: date | None, last: date | None, arrangement: Arrangement
+) -> DuckDBPyRelation:
+    """A product is chosen by its first day."""
     if view not in (views := view_names(connection)):
         raise InputError(f"there is no view {view!r}; choose from {', '.join(views)}")
     rows = connection.sql(f"FROM {quoted(view)}")
     if first or last:
-        if "delivery_day" not in rows.columns:
+        if not (days := [name for name in ("delivery_day", "first_day") if name in rows.columns]):
             raise InputError(f"{view} has no delivery_day to select by")
-        day = ColumnExpression("delivery_day")
+        day = ColumnExpression(days[0])
         rows = rows.filter(day.between(ConstantExpression(first or date.min), ConstantExpression(last or date.max)))
-    order = [name for name in _ORDER if name in rows.columns] + rows.columns
-    return rows.order(", ".join(map(quoted, order)))
-
-
-def _write_parquet(rows: DuckDBPyRelation, path: Path, view: str) -> None:
-    rows.write_parquet(str(path), compression="zstd")
-
-
-def _write_csv(rows: DuckDBPyRelation, path: Path, view: str) -> None:
-    safe_for_spreadsheets(rows).write_csv(str(path), header=True)
+    return arrangement.of(rows, view)
 
 
 def safe_for_spreadsheets(rows: DuckDBPyRelation) -> DuckDBPyRelation:
     """A spreadsheet would run text that starts like a formula. An apostrophe before it keeps it text."""
-    columns = [
-        rf"regexp_replace({name}, '^(\s*[=+@-])', '''\1') AS {name}" if kind == "VARCHAR" else name
-        for name, kind in _columns(rows)
-    ]
+    columns = []
+    for name, kind in zip(rows.columns, rows.types, strict=True):
+        value = rf"regexp_replace({quoted(name)}, '{_FORMULA}', '''\1')" if str(kind) == "VARCHAR" else quoted(name)
+        # In a wide table, a header is a zone's name.
+        header = re.sub(_FORMULA, r"'\1", name)
+        columns.append(f"{value} AS {quoted(header)}")
     return rows.project(", ".join(columns))
 
 
@@ -83,47 +90,3 @@ def with_iso_times(rows: pd.DataFrame) -> pd.DataFrame:
             places, allow_fill=True
         )
     return rows.assign(**texts)
-
-
-def _write_excel(rows: DuckDBPyRelation, path: Path, view: str) -> None:
-    if (count := len(rows)) > _EXCEL_ROWS:
-        raise InputError(f"{view} has {count:,} rows and a sheet holds {_EXCEL_ROWS:,}: choose fewer days, or Parquet")
-    # Excel knows no time zones, and Brussels time alone would show one autumn hour twice.
-    columns = [
-        f"timezone('Europe/Brussels', {name}) AS {name}, timezone('UTC', {name}) AS {name[:-1]}_utc\""
-        if kind == "TIMESTAMP WITH TIME ZONE"
-        else name
-        for name, kind in _columns(rows)
-    ]
-    rows = rows.project(", ".join(columns))
-    workbook = Workbook(write_only=True)
-    sheet = workbook.create_sheet(view[:_EXCEL_SHEET_NAME_LENGTH])
-
-    def cell(value: str | float | datetime | None) -> Cell | float | datetime | None:
-        if not isinstance(value, str):
-            return value
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
-        text.data_type = "s"
-        return text
-
-    sheet.freeze_panes = "A2"
-    for position in range(1, len(rows.columns) + 1):
-        sheet.column_dimensions[get_column_letter(position)].width = 20
-    table, content = rows.to_arrow_table(), io.BytesIO()
-    try:
-        sheet.append(rows.columns)
-        for portion in table.to_batches(max_chunksize=10_000):
-            for row in portion.to_pylist():
-                sheet.append([cell(value) for value in row.values()])
-        workbook.save(content)
-    except BaseException:
-        # openpyxl streams the sheet to a temporary file. Left open, that fails again at exit, with a traceback.
-        for stream in (sheet._rows, sheet._writer):
-            with suppress(Exception):
-                stream.close()
-        raise
-    path.write_bytes(content.getvalue())
-
-
-def _columns(rows: DuckDBPyRelation) -> list[tuple[str, str]]:
-    return [(quoted(name), str(kind)) for name, kind in zip(rows.columns, rows.types, strict=True)]

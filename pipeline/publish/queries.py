@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 import pandas as pd
+from duckdb import DuckDBPyConnection
 
 from pipeline.common.errors import InputError
 from pipeline.publish.reading import again_if_rebuilt, read_database
@@ -28,6 +29,12 @@ def run_quantiles(home: Home, run_ids: Sequence[str]) -> pd.DataFrame:
     """The rows that `price_quantiles` would show if these runs were current."""
     query = "SELECT * EXCLUDE (is_current) FROM stored.all_quantiles WHERE run_id IN (SELECT unnest(?))"
     return _ask(home, f"{query} ORDER BY time, zone", list(run_ids))
+
+
+def held_zones(connection: DuckDBPyConnection) -> list[str]:
+    """Those with a forecast or an auction price."""
+    query = "SELECT zone FROM run_zones UNION SELECT zone FROM observed_prices ORDER BY zone"
+    return [zone for (zone,) in connection.execute(query).fetchall()]
 
 
 @again_if_rebuilt

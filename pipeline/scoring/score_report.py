@@ -10,7 +10,7 @@ from pipeline.scoring.battery import BATTERY
 from pipeline.scoring.scores import MODELS, SLICES, Scorecard
 
 _SIGNIFICANT = 0.05
-_MORE = "--detail adds every model and slice, the tests, generation and net positions."
+_MORE = "--detail adds every model and slice, the tests, the borders, generation and net positions."
 _DETAIL = {
     "hours": ("hours", "{:.0f}"),
     "mae_eur_mwh": ("MAE", "{:.2f}"),
@@ -21,6 +21,21 @@ _DETAIL = {
     "relative_to_last_week": ("/last week", "{:.2f}"),
     "pinball_eur_mwh": ("pinball", "{:.2f}"),
     "coverage_80": ("in 80% band", "{:.1%}"),
+}
+_TAILS = {"share_above_q95": ("above q95", "{:.1%}"), "share_below_q05": ("below q05", "{:.1%}")}
+_CHOSEN_BY_FORECAST = ("tight", "glut", "new_regime")
+_PRODUCT = {
+    "days": ("days", "{:.0f}"),
+    "mean_eur_mwh": ("mean", "{:.2f}"),
+    "mae_eur_mwh": ("MAE", "{:.2f}"),
+    "bias_eur_mwh": ("bias", "{:+.2f}"),
+    "crps_eur_mwh": ("CRPS", "{:.2f}"),
+    "coverage_80": ("in 80% band", "{:.1%}"),
+}
+_PATH = {
+    "days": ("days", "{:.0f}"),
+    "energy_score_eur_mwh": ("energy", "{:.2f}"),
+    "variogram_score_eur_mwh": ("variogram", "{:.0f}"),
 }
 _QUANTITY = {
     "hours": ("hours", "{:.0f}"),
@@ -39,6 +54,7 @@ _TEST = {
 
 def as_json(card: Scorecard) -> str:
     tables = {name: getattr(card, name) for name in ("prices", "tests", "generation", "net_positions", "battery")}
+    tables |= {name: getattr(card.on_paths, name) for name in ("products", "borders", "paths")}
     records = {name: rows.astype(object).where(rows.notna(), None).to_dict("records") for name, rows in tables.items()}
     head = {"first": str(card.first), "last": str(card.last), "days": asdict(card.days)}
     return json.dumps(head | records, allow_nan=False)
@@ -57,7 +73,7 @@ def as_text(card: Scorecard, detail: bool) -> str:
     main = replace(card, **{name: rows[rows["zone"].isin(modelled)] for name, rows in tables.items()})
     baseload = main.prices[main.prices["slice"] == "baseload"]
     sections = [heading, f"Mean absolute error, EUR/MWh\n{_by_zone(baseload, 'model', MODELS)}"]
-    sections += _battery(main.battery)
+    sections += [*_battery(main.battery), *_on_paths(card, modelled, detail)]
     sections += _every_table(card) if detail else [*_summary(main), *_other_zones(card, modelled), _MORE]
     return "\n\n".join(sections)
 
@@ -88,6 +104,20 @@ def _battery(rows: pd.DataFrame) -> list[str]:
     return [f"Earnings of a {BATTERY} scheduled on each forecast, as a share of perfect foresight\n{table}"]
 
 
+def _on_paths(card: Scorecard, modelled: pd.Series, detail: bool) -> list[str]:
+    scores = card.on_paths
+    lacking = [f"{scores.days_without_paths} of the days have no paths, and so no products."]
+    if (products := scores.products).empty:
+        return lacking[: scores.days_without_paths]
+    shown = products if detail else products[products["zone"].isin(modelled)]
+    return [
+        f"Products, EUR/MWh\n{_table(shown, ['product', 'zone'], _PRODUCT)}",
+        *([f"Borders, EUR/MWh\n{_table(scores.borders, ['zone', 'to_zone'], _PRODUCT)}"] if detail else []),
+        f"Paths, by hour (lower is better)\n{_table(scores.paths, ['zone'], _PATH)}",
+        *lacking[: scores.days_without_paths],
+    ]
+
+
 def _summary(card: Scorecard) -> list[str]:
     final = card.prices[card.prices["model"] == "final"]
     tests = card.tests[card.tests["model"] == "final"]
@@ -96,6 +126,11 @@ def _summary(card: Scorecard) -> list[str]:
         f"final in every period, EUR/MWh\n{_table(final[final['slice'] == 'baseload'], ['zone'], _DETAIL)}",
         f"Mean absolute error of final by slice, EUR/MWh\n{_by_zone(final, 'slice', SLICES)}",
     ]
+    if len(hard := final[final["slice"].isin(_CHOSEN_BY_FORECAST)]):
+        columns = {name: _DETAIL[name] for name in ("hours", "pinball_eur_mwh")} | _TAILS
+        sections.append(
+            f"Bands in hard periods (honest ones leave 5% each side)\n{_table(hard, ['slice', 'zone'], columns)}"
+        )
     if tests["p_value"].notna().any():
         table = _by_zone(verdicts, "benchmark", MODELS, "verdict")
         sections.append(f"final against the others (Diebold-Mariano, at {_SIGNIFICANT:.0%})\n{table}")
@@ -111,7 +146,8 @@ def _other_zones(card: Scorecard, modelled: pd.Series) -> list[str]:
 
 def _every_table(card: Scorecard) -> list[str]:
     sections = [
-        f"Slice {name}, EUR/MWh\n{_table(card.prices[card.prices['slice'] == name], ['zone', 'model'], _DETAIL)}"
+        f"Slice {name}, EUR/MWh\n"
+        + _table(card.prices[card.prices["slice"] == name], ["zone", "model"], _DETAIL | _TAILS)
         for name in SLICES
     ]
     return [

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import duckdb
 import pandas as pd
@@ -13,13 +14,14 @@ from duckdb import DuckDBPyConnection
 from pipeline.common.errors import InputError, RunError
 from pipeline.common.market_time import days_between
 from pipeline.common.moment import DEFAULT_TIMING, Timing
-from pipeline.publish.reading import read_database
+from pipeline.publish.reading import again_if_rebuilt, read_database
 from pipeline.scoring.battery import battery_values
 from pipeline.scoring.chosen_runs import choose_runs
+from pipeline.scoring.path_scores import PathScores, path_scores
 from pipeline.store.home import Home
 
 MODELS = ("final", "chp", "dispatch", "yesterday", "last_week")
-SLICES = ("baseload", "peak", "spike", "negative")
+SLICES = ("baseload", "peak", "spike", "negative", "tight", "glut", "new_regime")
 
 _MODEL_ORDER = f"list_position({list(MODELS)}, model)"
 _PRICES = f"FROM scores_between($1, $2) ORDER BY list_position({list(SLICES)}, slice), zone, {_MODEL_ORDER}"
@@ -33,6 +35,7 @@ _QUANTITIES = """
 """
 _GENERATION = _QUANTITIES.format(keys="zone, technology", modelled="power_mw", view="generation_comparison")
 _NET_POSITIONS = _QUANTITIES.format(keys="zone", modelled="export_mw", view="net_position_comparison")
+_RUN_IDS = "SELECT delivery_day, run_id FROM scored_runs WHERE delivery_day BETWEEN $1 AND $2 ORDER BY ALL"
 _DAYS = """
     SELECT count(*), count(*) FILTER (kind = 'live'), count(*) FILTER (status <> 'optimal'),
            count(*) FILTER (quality = 'poor'), count(*) FILTER (hindsight)
@@ -52,6 +55,8 @@ class DayCounts:
 
 @dataclass(frozen=True, eq=False)
 class Scorecard:
+    home: Home
+    run_ids: dict[date, str]
     first: date
     last: date
     timing: Timing
@@ -62,6 +67,13 @@ class Scorecard:
     net_positions: pd.DataFrame
     battery: pd.DataFrame
 
+    @cached_property
+    @again_if_rebuilt
+    def on_paths(self) -> PathScores:
+        """It reads every run's paths, so it waits until it is asked for."""
+        with read_database(self.home) as connection:
+            return path_scores(self.home, connection, self.run_ids)
+
 
 def price_scores(home: Home | str | os.PathLike[str], first: date, last: date) -> pd.DataFrame:
     """One row for each zone, model and slice, with the columns of the view `scores`. `baseload` is every period."""
@@ -69,6 +81,7 @@ def price_scores(home: Home | str | os.PathLike[str], first: date, last: date) -
         return connection.execute(_PRICES, [first, last]).df()
 
 
+@again_if_rebuilt
 def scorecard(home: Home, first: date, last: date, timing: Timing = DEFAULT_TIMING) -> Scorecard:
     with _scoring(home, timing) as connection:
         days = day_counts(connection, first, last, "scored_runs WHERE true")
@@ -79,9 +92,10 @@ def scorecard(home: Home, first: date, last: date, timing: Timing = DEFAULT_TIMI
             )
         tables = [connection.execute(sql, [first, last]).df() for sql in (_PRICES, _TESTS, _GENERATION, _NET_POSITIONS)]
         tables.append(battery_values(connection, first, last))
+        run_ids = dict(connection.execute(_RUN_IDS, [first, last]).fetchall())
     if tables[0].empty:
         raise InputError(f"no forecast from {first} to {last} has an auction price yet: import or fetch the prices")
-    return Scorecard(first, last, timing, days, *tables)
+    return Scorecard(home, run_ids, first, last, timing, days, *tables)
 
 
 def day_counts(

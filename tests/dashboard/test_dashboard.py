@@ -132,7 +132,7 @@ def test_drivers_stand_beside_those_of_the_day_before(database_alone):
         database_alone, "UPDATE stored.drivers SET wind_mw = 100 * day(delivery_day), load_mw = 300 * day(delivery_day)"
     )
     html = page(database_alone, "/")
-    assert "BE 9,300 +300 on 9,000 3,100 +100 on 3,000" in words_of(html)
+    assert re.search(r"BE 9,300 \+300 on 9,000 .* 3,100 \+100 on 3,000", words_of(html))
     assert '"up">+300<' in html and '"down">+100<' in html
 
 
@@ -183,7 +183,7 @@ def test_a_day_without_convergence_auction_or_units_still_opens_and_says_so(data
     alter(database_alone, "UPDATE stored.runs SET status = 'time_limit', gap = NULL")
     alter(database_alone, "DELETE FROM stored.observed_prices; DELETE FROM stored.schedule; DELETE FROM stored.storage")
     alter(database_alone, "UPDATE stored.final SET q10 = NULL")
-    forecast, overview, week, day, scenario, record, runs = (page(database_alone, path) for path in PATHS)
+    forecast, _, overview, week, day, scenario, record, runs = (page(database_alone, path) for path in PATHS)
     assert "did not converge (time limit)" in forecast and "The auction is not known yet" in forecast
     assert "No bands" in forecast and curves(forecast, "BE").keys() == {"chp", "forecast"}
     assert all("did not converge" in html for html in (overview, day, scenario)) and "No bands" in week

@@ -49,6 +49,8 @@ def test_parameters_may_be_left_out(desk_store, query, count):
         ("first=2024-03-27&last=2024-03-26", "last: 2024-03-26 is before"),
         ("first=2024-01-01&last=2025-01-01", "first, last: a request may span at most 366 days"),
         ("last=today&last=tomorrow", "last: give it only once"),
+        ("wide=perhaps", "wide: must be true or false"),
+        ("wide=1&column=zone", "column: the forecast has no figure"),
         ("format=xml", "format: must be json or csv"),
         ("from=2024-03-27", "from: there is no such parameter"),
     ],

@@ -61,6 +61,7 @@ def expected_scores(rows, model):
     losses = [(actual - banded[name]) * (level - (actual < banded[name])) for name, level in LEVELS.items()]
     bands = {"coverage_50": ("q25", "q75"), "coverage_80": ("q10", "q90"), "coverage_90": ("q05", "q95")}
     expected |= {name: mean(actual.between(banded[low], banded[high])) for name, (low, high) in bands.items()}
+    expected |= {"share_above_q95": mean(actual > banded["q95"]), "share_below_q05": mean(actual < banded["q05"])}
     return expected | {"pinball_eur_mwh": mean(sum(losses) / 7), "band_hours": banded["hours"].sum()}
 
 

@@ -42,8 +42,9 @@ def invent():
     auction = auction[(auction["zone"] != "NL") | (random.random(len(auction)) > 0.002)]
     rows = periods(DAYS[3:], period_minutes).merge(pd.DataFrame({"zone": list(ARRIVES)}), how="cross")
     drift = 25 * np.sin(rows["time"].dt.day_of_year / 4)
+    extremes = np.select([rows.index % 41 == 0, rows.index % 43 == 0], [90, -90])
     rows = rows.assign(
-        final=random.normal(70, 10, len(rows)), chp=random.normal(70, 12, len(rows)), dispatch=70 + drift
+        final=random.normal(70, 10, len(rows)) + extremes, chp=random.normal(70, 12, len(rows)), dispatch=70 + drift
     ).assign(run_id=rows["delivery_day"].map(str), is_current=True)
     has_bands = rows["delivery_day"] != WITHOUT_BANDS
     return auction, rows.assign(**{q: (rows["final"] + 160 * (p - 0.5)).where(has_bands) for q, p in LEVELS.items()})
@@ -122,10 +123,13 @@ def scored_periods(auction, forecasts):
             | {"peak": 8 <= clocks[0].hour < 20 and day.weekday() < 5, "negative": observed < 0, "baseload": True}
         )
     means = {key: fmean(prices) for key, prices in daily.items()}
-    usual = {}
+    usual, new_regime, baseloads = {}, {}, forecasts.groupby(["zone", "delivery_day"])["final"].mean().to_dict()
     for zone, day in means:
         before = [means[zone, past] for back in range(1, 29) if (zone, past := day - timedelta(back)) in means]
         usual[zone, day] = fmean(before) if before else np.nan
+        new_regime[zone, day] = bool(before) and not min(before) <= baseloads.get((zone, day), 0) <= max(before)
     table = pd.DataFrame(scored)
     level = np.array([usual[key] for key in zip(table["zone"], table["day"], strict=True)])
+    table = table.assign(tight=table["final"] > 150, glut=table["final"] < -10)
+    table["new_regime"] = [new_regime[key] for key in zip(table["zone"], table["day"], strict=True)]
     return table.assign(spike=(table["observed"] >= 2 * level) & (table["observed"] >= level + 50))

@@ -1,4 +1,4 @@
-"""A day's prices in every zone, and the modelled ones' curves with their bands and the auction."""
+"""A day's products and prices in every zone, and the modelled ones' curves with their bands and the auction."""
 
 from collections.abc import Mapping
 from datetime import timedelta
@@ -14,6 +14,8 @@ from pipeline.dashboard.page_queries import current_run, forecast_periods, rows
 from pipeline.dashboard.revisions import revisions
 from pipeline.dashboard.risks import risks
 from pipeline.dashboard.selection import chosen_day, modelled_among, zones_between
+from pipeline.desk.published_products import product_rows
+from pipeline.products.traded import PRODUCTS
 
 _BLOCKS = """
     SELECT *, baseload_eur_mwh - eve_eur_mwh AS move_eur_mwh,
@@ -42,10 +44,13 @@ def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dic
     )
     table = drawn.pivot(index="time", columns="zone", values="price_eur_mwh")
     labels = clock_labels(table.index)
+    products = product_rows(connection, chosen.day, chosen.day)
     return {
         "chosen": chosen,
         "run": run,
         "notices": day_notices(connection, chosen, run),
+        "product_names": sorted(set(products["product"]), key=PRODUCTS.index),
+        "products": products.set_index(["zone", "product"]).to_dict("index"),
         "blocks": blocks[blocks["zone"].isin(modelled)].to_dict("records"),
         "other_blocks": blocks[~blocks["zone"].isin(modelled)].to_dict("records"),
         "risks": risks(periods),

@@ -19,16 +19,19 @@ FROM (
 )
 GROUP BY delivery_day, zone, clock_minute;
 
-CREATE OR REPLACE VIEW stored.spike_levels AS
-SELECT delivery_day, zone, usual + greatest(usual, $spike_least_eur_mwh) AS spike_eur_mwh
+-- What the auctions of the weeks before make a spike, and the range of their baseloads.
+CREATE OR REPLACE VIEW stored.recent_levels AS
+SELECT delivery_day, zone, usual + greatest(usual, $spike_least_eur_mwh) AS spike_eur_mwh, lowest, highest
 FROM (
-    SELECT delivery_day, zone, avg(baseload) OVER (
-        PARTITION BY zone ORDER BY delivery_day - DATE '2000-01-01' RANGE BETWEEN $spike_days PRECEDING AND 1 PRECEDING
-    ) AS usual
+    SELECT delivery_day, zone, avg(baseload) OVER recent AS usual,
+           min(baseload) OVER recent AS lowest, max(baseload) OVER recent AS highest
     FROM (
         SELECT delivery_day, zone, sum(price_eur_mwh * minutes) / sum(minutes) AS baseload
         FROM stored.observed_prices
         GROUP BY delivery_day, zone
+    )
+    WINDOW recent AS (
+        PARTITION BY zone ORDER BY delivery_day - DATE '2000-01-01' RANGE BETWEEN $spike_days PRECEDING AND 1 PRECEDING
     )
 )
 WHERE usual IS NOT NULL;
@@ -54,7 +57,9 @@ SELECT f.delivery_day, f.zone, f.run_id, f.is_current, f.hindsight,
        ) / 7) END AS pinball,
        CASE WHEN count(*) = 1 THEN bool_and(a.price_eur_mwh BETWEEN q25 AND q75) END AS in_band_50,
        CASE WHEN count(*) = 1 THEN bool_and(a.price_eur_mwh BETWEEN q10 AND q90) END AS in_band_80,
-       CASE WHEN count(*) = 1 THEN bool_and(a.price_eur_mwh BETWEEN q05 AND q95) END AS in_band_90
+       CASE WHEN count(*) = 1 THEN bool_and(a.price_eur_mwh BETWEEN q05 AND q95) END AS in_band_90,
+       CASE WHEN count(*) = 1 THEN bool_and(a.price_eur_mwh > q95) END AS above_q95,
+       CASE WHEN count(*) = 1 THEN bool_and(a.price_eur_mwh < q05) END AS below_q05
 FROM stored.final AS f
 LEFT JOIN (
     SELECT delivery_day, run_id, is_current, time, zone, max(price_eur_mwh) FILTER (WHERE model = 'chp') AS chp,
@@ -81,12 +86,20 @@ SELECT delivery_day, time, minutes, hour, zone, model, forecast AS price_eur_mwh
        CASE WHEN model = 'final' THEN in_band_90 END AS in_band_90,
        hour BETWEEN $peak_hours AND is_weekday AS is_peak,
        coalesce(observed >= spike_eur_mwh, false) AS is_spike,
-       hindsight, run_id, is_current
+       hindsight, final > 150 AS is_tight, final < -10 AS is_glut,
+       coalesce(baseload NOT BETWEEN lowest AND highest, false) AS is_new_regime,
+       CASE WHEN model = 'final' THEN above_q95 END AS above_q95,
+       CASE WHEN model = 'final' THEN below_q05 END AS below_q05,
+       run_id, is_current
 FROM (
-    SELECT s.*, spike_eur_mwh, unnest(['final', 'chp', 'dispatch', 'yesterday', 'last_week']) AS model,
+    SELECT s.*, spike_eur_mwh, lowest, highest, baseload,
+           unnest(['final', 'chp', 'dispatch', 'yesterday', 'last_week']) AS model,
            unnest([final, chp, dispatch, yesterday, last_week]) AS forecast
     FROM stored.scored_periods AS s
-    LEFT JOIN stored.spike_levels AS l ON l.delivery_day = s.delivery_day AND l.zone = s.zone
+    LEFT JOIN stored.recent_levels AS l ON l.delivery_day = s.delivery_day AND l.zone = s.zone
+    JOIN (
+        SELECT delivery_day, run_id, zone, avg(price_eur_mwh) AS baseload FROM stored.final GROUP BY delivery_day, run_id, zone
+    ) AS b ON b.delivery_day = s.delivery_day AND b.run_id = s.run_id AND b.zone = s.zone
 )
 WHERE forecast IS NOT NULL;
 
@@ -104,3 +117,8 @@ COMMENT ON COLUMN price_errors.in_band_80 IS 'Whether the auction fell from q10 
 COMMENT ON COLUMN price_errors.in_band_90 IS 'Whether the auction fell from q05 to q95; null without bands.';
 COMMENT ON COLUMN price_errors.is_peak IS 'From 08:00 to 20:00 Brussels time, Monday to Friday.';
 COMMENT ON COLUMN price_errors.is_spike IS 'The auction reached twice its mean of the 28 days before, and 50 EUR/MWh above it.';
+COMMENT ON COLUMN price_errors.is_tight IS 'final was above 150 EUR/MWh.';
+COMMENT ON COLUMN price_errors.is_glut IS 'final was below -10 EUR/MWh.';
+COMMENT ON COLUMN price_errors.is_new_regime IS 'The baseload of final lay outside the range of the auction''s in the 28 days before.';
+COMMENT ON COLUMN price_errors.above_q95 IS 'Whether the auction was above q95; null without bands.';
+COMMENT ON COLUMN price_errors.below_q05 IS 'Whether the auction was below q05; null without bands.';

@@ -12,7 +12,9 @@ SELECT zone, model, slice, count(*) AS days, sum(hours) AS hours,
        sum(in_50) / sum(band_hours) AS coverage_50,
        sum(in_80) / sum(band_hours) AS coverage_80,
        sum(in_90) / sum(band_hours) AS coverage_90,
-       bool_or(hindsight) AS hindsight
+       bool_or(hindsight) AS hindsight,
+       sum(above) / sum(band_hours) AS share_above_q95,
+       sum(below) / sum(band_hours) AS share_below_q05
 FROM (
     SELECT delivery_day, zone, model, slice, bool_or(hindsight) AS hindsight, sum(weight) AS hours,
            sum(weight * abs(error_eur_mwh)) AS absolute,
@@ -26,11 +28,14 @@ FROM (
            sum(weight * pinball_eur_mwh) AS pinball,
            sum(weight * in_band_50::INTEGER) AS in_50,
            sum(weight * in_band_80::INTEGER) AS in_80,
-           sum(weight * in_band_90::INTEGER) AS in_90
+           sum(weight * in_band_90::INTEGER) AS in_90,
+           sum(weight * above_q95::INTEGER) AS above,
+           sum(weight * below_q05::INTEGER) AS below
     FROM (
         SELECT *, minutes / 60 AS weight, unnest([
             'baseload', CASE WHEN is_peak THEN 'peak' END, CASE WHEN is_spike THEN 'spike' END,
-            CASE WHEN observed_eur_mwh < 0 THEN 'negative' END
+            CASE WHEN observed_eur_mwh < 0 THEN 'negative' END, CASE WHEN is_tight THEN 'tight' END,
+            CASE WHEN is_glut THEN 'glut' END, CASE WHEN is_new_regime THEN 'new_regime' END
         ]) AS slice
         FROM price_errors
         WHERE delivery_day BETWEEN first_day::DATE AND last_day::DATE
@@ -44,7 +49,7 @@ CREATE VIEW scores AS
 SELECT * FROM scores_between('2000-01-01', '2099-12-31');
 COMMENT ON VIEW scores IS 'Errors over every day held. scores_between(first_day, last_day) gives them for a range.';
 COMMENT ON COLUMN scores.model IS 'final, chp, dispatch, or a naive forecast: yesterday or last_week.';
-COMMENT ON COLUMN scores.slice IS 'baseload: every period. peak, spike: as in price_errors. negative: the auction was below zero.';
+COMMENT ON COLUMN scores.slice IS 'baseload: every period. peak, spike, tight, glut, new_regime: as in price_errors. negative: the auction was below zero.';
 COMMENT ON COLUMN scores.hindsight IS 'True if any day scored is hindsight, as in the view runs.';
 COMMENT ON COLUMN scores.days IS 'Days with a scored period.';
 COMMENT ON COLUMN scores.hours IS 'Hours scored.';
@@ -59,6 +64,8 @@ COMMENT ON COLUMN scores.pinball_eur_mwh IS 'Mean pinball loss of the seven quan
 COMMENT ON COLUMN scores.coverage_50 IS 'Share of the time that the auction fell from q25 to q75; null without bands.';
 COMMENT ON COLUMN scores.coverage_80 IS 'Share of the time that the auction fell from q10 to q90; null without bands.';
 COMMENT ON COLUMN scores.coverage_90 IS 'Share of the time that the auction fell from q05 to q95; null without bands.';
+COMMENT ON COLUMN scores.share_above_q95 IS 'Share of the time that the auction was above q95; null without bands.';
+COMMENT ON COLUMN scores.share_below_q05 IS 'Share of the time that the auction was below q05; null without bands.';
 
 -- Diebold-Mariano on each day's mean absolute error, since one auction sets all of a day's prices. Errors persist
 -- from day to day, so the variance is Newey and West's over seven days. DuckDB has no normal distribution: the
