@@ -47,7 +47,10 @@ def test_with_nothing_to_learn_from_or_with_learning_off_the_borders_are_atc(tmp
     assert built(tmp_path / "off", auctions_with_one_line(), market=off).network == "atc"
     tables = auctions_with_one_line()
     del tables["core_net_position"]
-    assert built(tmp_path / "none", tables).network == "atc"
+    assert built(tmp_path / "balances", tables).network == "learnt"
+    prices = tables["prices"]
+    tables["prices"] = prices.assign(price_eur_mwh=prices.groupby("time")["price_eur_mwh"].transform("mean"))
+    assert built(tmp_path / "no spreads", tables).network == "atc"
 
 
 def test_before_the_domain_is_out_the_last_published_one_teaches_and_not_the_days_own(tmp_path):

@@ -85,8 +85,8 @@ def test_unreported_generation_is_an_offer_and_not_a_correction(tmp_path):
     whole = cleaned(tmp_path / "whole", tables)
     short = cleaned(tmp_path / "short", tables | {"generation": rows.assign(power_mw=rows["power_mw"] - 9000 * hidden)})
     before, after = (build_day(fitted(it), it) for it in (whole, short))
-    assert offered_mw(after, "FR", "embedded") == pytest.approx(9000, rel=0.25)
-    assert abs((after.correction_mw["FR"] - before.correction_mw["FR"]).mean()) < 2000
+    assert offered_mw(after, "FR", "embedded") - offered_mw(before, "FR", "embedded") == pytest.approx(9000, abs=1)
+    assert abs((after.correction_mw["FR"] - before.correction_mw["FR"]).mean()) < 1000
 
 
 def test_water_has_a_budget_and_gets_dearer_as_the_reservoirs_empty(tmp_path):
