@@ -18,14 +18,13 @@ from pipeline.publish.reading import read_database
 from pipeline.store.home import Home
 from pipeline.store.results.stored_runs import runs_of
 
-BACKFILLS = [(date(2023, 1, 1), date(2024, 6, 30)), (date(2025, 1, 8), date(2025, 11, 30))]
+BACKFILLS = [(date(2023, 6, 26), date(2024, 6, 30)), (date(2025, 1, 8), date(2025, 11, 30))]
 # The first and last day, and the length of the periods that are compared.
 SPANS = {
     "October and November 2025, by quarter-hour": (date(2025, 10, 1), date(2025, 11, 30), "15min"),
     "April to November 2025, by hour": (date(2025, 4, 1), date(2025, 11, 30), "h"),
     "April to November 2025 without October": (date(2025, 4, 1), date(2025, 11, 30), "h"),
     "January to June 2024": (*FIRST_HALF_OF_2024, "h"),
-    "2023": (date(2023, 1, 1), date(2023, 12, 31), "h"),
 }
 MODELLED = [*CORE, "AT", "CH"]
 SPIKE_CLASSES = [0, 0.01, 0.05, 0.2, 0.5, 1.01]

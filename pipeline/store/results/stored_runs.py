@@ -1,7 +1,7 @@
 """Stored results: folders that are written once, appear whole and never change, so writers need no lock.
 
 runs/DAY/solution-N-TAG  a priced case: record.json, case.json.gz, settings.json, start.bin and one Parquet file a table
-runs/DAY/run-N-TAG       an issued forecast: record.json and the tables final, drivers and history (what it learnt from)
+runs/DAY/run-N-TAG       an issued forecast: record.json, final, drivers, paths, products, and history (what it learnt from)
 
 A solution is costly and depends on inputs alone. A run is cheap, rests on one solution and is what readers see.
 """
