@@ -19,7 +19,6 @@ import pandas as pd
 from models.case import Floats
 from pipeline.common.market_time import BRUSSELS, days_between
 from pipeline.products.paths import DayPaths
-from pipeline.products.ranks import ranks
 from pipeline.products.stored import paths_of
 from pipeline.products.traded import border_value, daily_values
 from pipeline.publish.auction import auction_path
@@ -50,7 +49,7 @@ def auction_ranks(forecast: DayPaths, auction: DayPaths) -> Floats:
 
 
 def shuffled(forecast: DayPaths, past_ranks: list[Floats]) -> DayPaths:
-    places = ranks(np.stack(past_ranks, axis=-1)[:, clock_quarters(forecast)])
+    places = np.stack(past_ranks, axis=-1).argsort().argsort()[:, clock_quarters(forecast)]
     rising = np.sort(forecast.eur_mwh, axis=-1)
     levels = ((places + 0.5) / len(past_ranks) * rising.shape[-1]).astype(int)
     return replace(forecast, eur_mwh=np.take_along_axis(rising, levels, axis=-1))

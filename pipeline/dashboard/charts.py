@@ -21,6 +21,7 @@ TECHNOLOGY_COLOURS = {
     "hydro_run_of_river": "#7db8e8",
     "biomass": "#5b9a4a",
     "other": "#b9b2a3",
+    "embedded": "#d3cdbd",
     "lignite": "#8a5a33",
     "hard_coal": "#40464f",
     "gas": "#ec8b3a",

@@ -19,19 +19,28 @@ def coupled(paths_eur_mwh: Floats, past_eur_mwh: Floats, modelled: np.ndarray) -
 
     The paths are zones by periods by paths, and the past auctions zones by days by hours.
     """
-    prices, shares = paths_eur_mwh.astype(np.float32), _equal_shares(past_eur_mwh[:, -_DAYS:])
-    groups = np.arange(prices.size).reshape(prices.shape)
+    prices, shares = paths_eur_mwh, _equal_shares(past_eur_mwh[:, -_DAYS:])
+    weights = np.where(modelled, _MODELLED_WEIGHT, 1).astype(prices.dtype)[:, None, None]
+    totals, counts = weights * prices, np.broadcast_to(weights, prices.shape).copy()
+    # A group is known by its first zone, which collects the others' prices.
+    leaders, followers = np.arange(len(prices), dtype=np.int16).repeat(prices[0].size).reshape(prices.shape), []
     for zone, partners in _partners(shares, modelled):
         nearest = np.ones_like(prices[zone])
         for partner in partners:
             spread = prices[zone] - prices[partner]
             deviation = np.abs(spread - spread.mean(axis=-1, keepdims=True)).mean(axis=-1, keepdims=True)
             distance = np.abs(spread) / (float(_REACH * shares[zone, partner] ** 0.5) * deviation + 1e-6)
-            groups[zone] = np.where(distance < nearest, groups[partner], groups[zone])
+            leaders[zone] += (distance < nearest) * (leaders[partner] - leaders[zone])
             nearest = np.minimum(distance, nearest)
-    weights = np.where(modelled, _MODELLED_WEIGHT, 1.0).repeat(prices[0].size)
-    totals, counts = (np.bincount(groups.ravel(), it) for it in (weights * paths_eur_mwh.ravel(), weights))
-    return np.asarray((totals / counts.clip(min=1))[groups])
+        cells = np.flatnonzero(nearest < 1)
+        led_by = leaders[zone].take(cells).astype(np.intp) * nearest.size + cells
+        for sums in (totals, counts):
+            sums.reshape(-1)[led_by] += sums[zone].take(cells)
+        followers.append((zone, cells, led_by))
+    totals /= counts
+    for zone, cells, led_by in followers:
+        totals[zone].put(cells, totals.take(led_by))
+    return np.asarray(totals)
 
 
 def _equal_shares(past_eur_mwh: Floats) -> Floats:

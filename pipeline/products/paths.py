@@ -16,7 +16,7 @@ from pipeline.correction.bands import QUANTILES
 from pipeline.correction.final import CorrectionFit, FinalForecast
 from pipeline.known.prices import Prices
 from pipeline.products.coupling import coupled
-from pipeline.products.ranks import hourly_errors, ranks, with_quarters, with_whole_curves
+from pipeline.products.ranks import hourly_errors, in_order_of, sorting_places, with_quarters, with_whole_curves
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,8 @@ class DayPaths:
 
     def laid_out(self, rows: pd.DataFrame, column: str) -> Floats:
         """A table by `zone` and `time` as zones by periods by one, with NaN for what it lacks."""
-        zone, period = pd.Index(self.zones).get_indexer(rows["zone"]), self.times.get_indexer(rows["time"])
+        zone = pd.Index(self.zones).get_indexer(rows["zone"])
+        period = self.times.get_indexer(pd.DatetimeIndex(rows["time"]).tz_convert("UTC"))
         grid, wanted = np.full((*self.eur_mwh.shape[:2], 1), np.nan), (zone >= 0) & (period >= 0)
         grid[zone[wanted], period[wanted], 0] = rows[column].to_numpy(float)[wanted]
         return grid
@@ -60,11 +61,11 @@ class DayPaths:
 def draw_paths(final: FinalForecast, fit: CorrectionFit, prices: Prices) -> DayPaths:
     """A zone that has no bands has no paths."""
     names, minutes = fit.day.zones, int(final.table["minutes"].iloc[0])
-    outcomes = final.outcomes.reshape(len(names), -1, final.outcomes.shape[-1])
+    outcomes: np.ndarray = final.outcomes.reshape(len(names), -1, final.outcomes.shape[-1])
     held = np.isfinite(outcomes).all(axis=(1, 2))
-    zones, outcomes = tuple(np.array(names)[held].tolist()), outcomes[held].round(2)
+    zones, outcomes = tuple(np.array(names)[held].tolist()), outcomes.astype(np.float32)[held]
     if not zones:
-        return DayPaths(prices.day, minutes, zones, outcomes)
+        return DayPaths(prices.day, minutes, zones, outcomes.astype(float))
     clock, paths = period_starts(prices.day, prices.day, minutes).tz_convert(BRUSSELS), outcomes.shape[-1]
     hour, median = clock.hour.to_numpy(), outcomes[..., paths // 2]
     errors = hourly_errors(fit.past_errors[held], paths, prices.day - timedelta(prices.lead_days), prices.lead_days)
@@ -74,11 +75,13 @@ def draw_paths(final: FinalForecast, fit: CorrectionFit, prices: Prices) -> DayP
         width_eur_mwh = (outcomes[..., paths // 2 :] - outcomes[..., : paths // 2]).mean(axis=-1) / 2
         share = quarters.error_eur_mwh[held, None] / width_eur_mwh.clip(min=0.01)
         errors = with_quarters(errors, past_shapes, share, prices.day)
-    separate = np.take_along_axis(outcomes, ranks(with_whole_curves(errors, median)), axis=-1)
+    separate = np.array(list(map(in_order_of, with_whole_curves(errors, median), outcomes)))
     unknown = np.full((len(prices.dates), 24), np.nan)
     past_eur_mwh = np.array([prices.prices.get(zone, unknown) for zone in zones])
     joined = coupled(separate, past_eur_mwh, np.array(fit.day.modelled)[held])
-    return DayPaths(prices.day, minutes, zones, _within_quantiles(joined, outcomes).round(2))
+    # Zone by zone, so that the work fits in the processor's cache.
+    found = np.array(list(map(_within_quantiles, joined, outcomes)), float)
+    return DayPaths(prices.day, minutes, zones, found.round(2, out=found))
 
 
 def with_means(final: pd.DataFrame, paths: DayPaths) -> pd.DataFrame:
@@ -94,7 +97,6 @@ def _within_quantiles(prices: Floats, outcomes: Floats) -> Floats:
     fixed = np.array([round(level * count) + side for level in QUANTILES.values() for side in (-1, 0)])
     lowest = np.append(0, fixed)[np.searchsorted(fixed, places, side="right")]
     highest = np.append(fixed, count - 1)[np.searchsorted(fixed, places)]
-    order, found = prices.argsort(axis=-1), np.empty_like(prices)
-    rising = np.take_along_axis(prices, order, axis=-1).clip(outcomes[..., lowest], outcomes[..., highest])
-    np.put_along_axis(found, order, rising, axis=-1)
+    order, found = sorting_places(prices), np.empty(prices.shape, prices.dtype)
+    found.reshape(-1)[order] = np.minimum(np.maximum(prices.take(order), outcomes[:, lowest]), outcomes[:, highest])
     return found

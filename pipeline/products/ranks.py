@@ -31,12 +31,14 @@ def hourly_errors(past_errors: np.ndarray, paths: int, moment_day: date, lead_da
     past = np.pad(past, ((0, 0), (0, 0), (_PAST_DAYS - past.shape[-1], 0)), constant_values=np.nan)
     known = np.isfinite(past)
     days = known.sum(axis=-1, keepdims=True)
-    normal = np.where(known, ndtri((ranks(past) + 0.5) / days.clip(min=1)), 0)
+    normal = in_order_of(np.where(known, past, np.inf), ndtri(_levels(days))).astype(np.float32)
 
     weights = recency(_PAST_DAYS, _HALF_LIFE_DAYS)
     own = shared.permutation(np.searchsorted(weights.cumsum() / weights.sum(), (np.arange(paths) + 0.5) / paths))
-    mixed = _standardised(normal @ (np.sqrt(weights)[:, None] * shared.standard_normal((_PAST_DAYS, paths))))
-    own_share = _OWN_SHARE * known[..., own]
+    mixed = _standardised(
+        normal @ (np.sqrt(weights)[:, None] * shared.standard_normal((_PAST_DAYS, paths))).astype(np.float32)
+    )
+    own_share = np.float32(_OWN_SHARE) * known[..., own]
     learnt = np.sqrt(own_share) * normal[..., own] + np.sqrt(1 - own_share) * mixed
 
     invented = _invented(len(past), shared.standard_normal(paths), _own_generator(moment_day, lead_days))
@@ -52,21 +54,44 @@ def with_quarters(errors: Floats, past_shapes: Floats, share: Floats, day: date)
     # A zone without past quarters gets noise, and for the others this is too small to count.
     mixed += 1e-3 * generator.standard_normal(errors.shape[1:], np.float32)
     part = share.clip(max=_MOST_QUARTER_SHARE).astype(np.float32)[..., None]
-    return np.asarray(np.sqrt(1 - part**2) * _standardised(errors) + part * _standardised(mixed))
+    mixed = _standardised(mixed, part)
+    mixed += _standardised(errors, np.sqrt(1 - part**2))
+    return np.asarray(mixed)
 
 
 def with_whole_curves(errors: Floats, median_eur_mwh: Floats) -> Floats:
     """Strengthens the part of each path that lifts the day's curve, and the part that stretches it."""
     errors, curve = _standardised(errors), _standardised(median_eur_mwh).astype(errors.dtype)
     level, swing = _standardised(errors.mean(axis=1, keepdims=True)), _standardised(curve[:, None] @ errors)
-    return np.asarray(errors + _LEVEL_GAIN * level + _SWING_GAIN * curve[..., None] * swing)
+    errors += _LEVEL_GAIN * level
+    errors += _SWING_GAIN * curve[..., None] * swing
+    return errors
 
 
-def ranks(values: np.ndarray) -> np.ndarray:
-    """Along the last axis, from 0. NaN comes last."""
-    found = np.empty(values.shape, np.intp)
-    np.put_along_axis(found, values.argsort(axis=-1), np.arange(values.shape[-1]), axis=-1)
+def in_order_of(keys: np.ndarray, rising: np.ndarray) -> np.ndarray:
+    """Each row of `rising`, arranged as that row of `keys` is."""
+    found = np.empty(keys.shape, rising.dtype)
+    found.reshape(-1)[sorting_places(keys)] = rising
     return found
+
+
+def sorting_places(keys: np.ndarray) -> np.ndarray:
+    """The places in the flattened array that sort each row.
+
+    Each key gives up its last bits to its place, since sorting is several times quicker than `argsort`.
+    """
+    count = keys.shape[-1]
+    bits, place_mask = np.ascontiguousarray(keys, np.float32).view(np.int32), (1 << count.bit_length()) - 1
+    # As integers, negative floats run backwards.
+    packed = (bits ^ ((bits >> 31) & 0x7FFFFFFF)) & ~place_mask | np.arange(count, dtype=np.int32)
+    packed.sort(axis=-1)
+    return (packed & place_mask) + np.arange(0, keys.size, count).reshape(*keys.shape[:-1], 1)
+
+
+def _levels(days: np.ndarray) -> Floats:
+    """Evenly spaced probabilities for so many known days, and then a half for each of the others."""
+    places = np.arange(_PAST_DAYS)
+    return np.where(places < days, (places + 0.5) / days.clip(min=1), 0.5)
 
 
 def _own_generator(moment_day: date, lead_days: int) -> np.random.Generator:
@@ -82,6 +107,7 @@ def _invented(zones: int, lasting: Floats, generator: np.random.Generator) -> Fl
     return np.asarray(np.sqrt(_LASTING_SHARE) * lasting + np.sqrt(1 - _LASTING_SHARE) * passing)
 
 
-def _standardised(values: Floats) -> Floats:
+def _standardised(values: np.ndarray, deviation: np.ndarray | float = 1.0) -> np.ndarray:
     centred = values - values.mean(axis=-1, keepdims=True)
-    return np.asarray(centred / np.sqrt(np.vecdot(centred, centred) / values.shape[-1] + 1e-12)[..., None])
+    centred *= deviation / np.sqrt(np.vecdot(centred, centred) / values.shape[-1] + 1e-12)[..., None]
+    return np.asarray(centred)

@@ -11,7 +11,7 @@ from pipeline.common.moment import MOST_LEAD_DAYS
 from pipeline.products.paths import DayPaths
 from pipeline.products.traded import Block, product_table
 from pipeline.store.results.choice import chosen
-from pipeline.store.results.stored_runs import Run, Solution, outdated_runs
+from pipeline.store.results.stored_runs import Run, outdated_runs
 
 
 def run_tables(day: DayPaths, renewables: pd.DataFrame, borders: Sequence[tuple[str, str]]) -> dict[str, pd.DataFrame]:
@@ -27,9 +27,9 @@ def run_tables(day: DayPaths, renewables: pd.DataFrame, borders: Sequence[tuple[
     }
 
 
-def holds(result: Run | Solution, table: str) -> bool:
-    """Results of releases before 0.5.0 have none of these tables."""
-    return (result.folder / f"{table}.parquet").exists()
+def holds(run: Run, table: str) -> bool:
+    """Runs of releases before 0.5.0 have none of these tables."""
+    return (run.folder / f"{table}.parquet").exists()
 
 
 def paths_of(run: Run) -> DayPaths:

@@ -65,8 +65,8 @@ def daily_values(day: DayPaths, renewables: pd.DataFrame) -> dict[str, Floats]:
 
 def border_value(day: DayPaths, zone: str, to_zone: str) -> Floats:
     """For each path: what a MW of capacity towards `to_zone` earns in a mean hour, as it is used only when it pays."""
-    here, there = (day.eur_mwh[day.zones.index(end)] for end in (zone, to_zone))
-    return np.asarray(np.maximum(there - here, 0).mean(axis=0))
+    spread = day.eur_mwh[day.zones.index(to_zone)] - day.eur_mwh[day.zones.index(zone)]
+    return np.asarray(np.maximum(spread, 0, out=spread).sum(axis=0) / len(spread))
 
 
 def product_table(day: DayPaths, renewables: pd.DataFrame, borders: Sequence[tuple[str, str]]) -> pd.DataFrame:

@@ -20,8 +20,6 @@ def energy_score(paths: Floats, observed: Floats) -> float:
 
 def variogram_score(paths: Floats, observed: Floats) -> float:
     """Of order 0.5, over all ordered pairs of rows. It sees a wrong dependence better than the energy score does."""
-    total = 0.0
-    for row in range(1, len(paths)):
-        expected, seen = (np.sqrt(np.abs(it[:row] - it[row])).mean(axis=1) for it in (paths, observed))
-        total += 2 * ((expected - seen) ** 2).sum()
-    return float(total)
+    both, weights = np.hstack([paths, observed]), np.append(np.full(paths.shape[1], 1 / paths.shape[1]), -1)
+    misses = [np.sqrt(np.abs(both[:row] - both[row])) @ weights for row in range(1, len(both))]
+    return float(2 * sum(miss @ miss for miss in misses))

@@ -17,6 +17,7 @@ from models.case import CaseError
 from pipeline.common import market_time
 from pipeline.common.digest import table_digest, text_digest
 from pipeline.common.errors import InputError, MissingInputError
+from pipeline.common.fallbacks import Notes
 from pipeline.correction.features import run_features
 from pipeline.correction.final import FinalForecast, final_forecast
 from pipeline.day import MODEL_VERSION
@@ -28,8 +29,8 @@ from pipeline.day.solve import solve_day
 from pipeline.known.inputs import Inputs
 from pipeline.known.prices import Prices
 from pipeline.products.paths import DayPaths, draw_paths, with_means
-from pipeline.products.renewables import renewable_profiles
-from pipeline.products.stored import holds, run_tables
+from pipeline.products.renewables import renewable_profiles, with_stand_ins
+from pipeline.products.stored import run_tables
 from pipeline.store.results import stored_runs
 from pipeline.store.results.choice import chosen
 from pipeline.store.results.records import Kind, RunRecord, SolutionRecord
@@ -173,6 +174,7 @@ def _issue(basis: Basis, day: date, history: Mapping[date, Solution]) -> Run:
     known, market, moment, prices = basis.known(day), basis.market, basis.moment(day), basis.prices(day)
     solution = history[day]
     final, paths = with_paths(basis, prices, history, solution.table("features"))
+    renewables = with_stand_ins(solution.table("renewables"), paths.zones, market, notes := Notes())
     issued_at = market_time.now()
     is_live = moment.live and issued_at < market_time.auction_time(day)
     record = RunRecord(
@@ -183,7 +185,7 @@ def _issue(basis: Basis, day: date, history: Mapping[date, Solution]) -> Run:
         inputs_digest=basis.inputs_digest(day),
         fingerprints=dict(basis.fingerprints(day)),
         outdated=() if is_live else _outdated(basis, day),
-        fallbacks=(*final.fallbacks, *caveats(known, market, history)),
+        fallbacks=(*final.fallbacks, *caveats(known, market, history), *notes.fallbacks),
         issued_at=issued_at,
         kind=Kind.LIVE if is_live else Kind.BACKFILL,
         solution=solution.folder.name,
@@ -191,8 +193,6 @@ def _issue(basis: Basis, day: date, history: Mapping[date, Solution]) -> Run:
         zones={zone: market.modelled_as(zone) for zone in final.table["zone"].unique()},
     )
     tables = {"final": final.table, "drivers": with_early_auctions(solution.table("drivers"), prices)}
-    held = holds(solution, "renewables")
-    renewables = solution.table("renewables") if held else renewable_profiles(basis.inputs(day))
     tables |= run_tables(paths, renewables, market.border_pairs())
     return stored_runs.add_run(basis.home, record, tables, history)
 

@@ -3,10 +3,14 @@
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from pipeline.common.fallbacks import Notes
+from pipeline.common.market_settings import MarketSettings
 from pipeline.products.coupling import coupled
-from pipeline.products.ranks import hourly_errors
+from pipeline.products.ranks import hourly_errors, in_order_of
+from pipeline.products.renewables import with_stand_ins
 
 TODAY = date(2025, 5, 5)
 
@@ -44,3 +48,16 @@ def test_only_zones_that_were_equal_and_are_near_share_a_price():
     assert 0.3 < (joined[0, 0] == joined[1, 0]).mean() < 0.8
     assert joined[:, 1] == pytest.approx(paths[:, 1]) and joined[2] == pytest.approx(paths[2])
     assert joined.sum(axis=0) == pytest.approx(paths.sum(axis=0))
+
+
+def test_the_quick_sort_gives_each_key_its_rank():
+    keys = np.random.default_rng(0).permuted(np.tile(np.arange(-100.0, 100), (2, 3, 1)), axis=-1)
+    assert (in_order_of(keys / 7, np.arange(200)) == keys + 100).all()
+
+
+def test_a_zone_without_wind_takes_its_neighbours_and_is_named():
+    wind_mw = {"BE": [1, 2], "FR": [30, 10], "ES": [np.nan] * 2, "FI": [0, 0], "NL": [100, 100]}
+    profiles = pd.DataFrame({"zone": np.repeat(list(wind_mw), 2), "solar_mw": 1.0, "wind_mw": np.ravel(list(wind_mw.values()))})
+    filled = with_stand_ins(profiles, ["BE", "ES", "FI"], MarketSettings(), notes := Notes())
+    assert list(filled["wind_mw"]) == [1, 2, 30, 10, 131, 112]
+    assert [note.detail.split(";")[0] for note in notes.fallbacks] == ["no wind forecast in ES, FI"]

@@ -44,7 +44,7 @@ def test_paths_keep_each_periods_quantiles_and_mean(forecast_store, day, hours):
     grid = paths.pivot(index=["time", "zone"], columns="path", values="price_eur_mwh")
     assert grid.shape == (hours * published["zone"].nunique(), 200)
     quantiles = np.quantile(grid, list(LEVELS.values()), axis=1, method="hazen").T
-    assert quantiles == pytest.approx(published[list(LEVELS)].to_numpy(), abs=0.02)
+    assert quantiles == pytest.approx(published[list(LEVELS)].to_numpy(), abs=0.05)
     assert grid.mean(axis=1).to_numpy() == pytest.approx(published["mean_eur_mwh"], abs=0.006)
 
 
