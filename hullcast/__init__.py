@@ -30,7 +30,7 @@ from pipeline.ingest.parsing import Hints
 from pipeline.products.battery import Battery
 from pipeline.publish import queries
 from pipeline.scoring import score_report
-from pipeline.scoring.scores import scorecard
+from pipeline.scoring.scores import Scorecard, scorecard
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.workflows import single_day
@@ -140,36 +140,28 @@ def scores(
     first: Day, last: Day | None = None, home: Folder = None, *, at: Clock = None, lead: int | None = None
 ) -> pd.DataFrame:
     """The errors against the auction: a row for each zone, model and slice, with the columns of the view `scores`."""
-    card = scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead))
-    _warn(score_report.warnings_of(card))
-    return card.prices
+    return _scorecard(first, last, home, at, lead).prices
 
 
 def product_scores(
     first: Day, last: Day | None = None, home: Folder = None, *, at: Clock = None, lead: int | None = None
 ) -> pd.DataFrame:
     """Error, CRPS and coverage: a row for each zone and product."""
-    card = scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead))
-    _warn(score_report.warnings_of(card))
-    return card.on_paths.products
+    return _scorecard(first, last, home, at, lead).on_paths.products
 
 
 def path_scores(
     first: Day, last: Day | None = None, home: Folder = None, *, at: Clock = None, lead: int | None = None
 ) -> pd.DataFrame:
     """The energy and variogram scores: a row for each modelled zone, and one for them together."""
-    card = scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead))
-    _warn(score_report.warnings_of(card))
-    return card.on_paths.paths
+    return _scorecard(first, last, home, at, lead).on_paths.paths
 
 
 def battery_value(
     first: Day, last: Day | None = None, home: Folder = None, *, at: Clock = None, lead: int | None = None
 ) -> pd.DataFrame:
     """What a 1 MW, 2 MWh battery earns when scheduled on each forecast: a row for each zone and model."""
-    card = scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead))
-    _warn(score_report.warnings_of(card))
-    return card.battery
+    return _scorecard(first, last, home, at, lead).battery
 
 
 def backfill(
@@ -255,6 +247,12 @@ def _pricer_errors() -> Iterator[None]:
         raise RunError(str(error)) from None
 
 
+def _scorecard(first: Day, last: Day | None, home: Folder, at: Clock, lead: int | None) -> Scorecard:
+    card = scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead))
+    _warn(score_report.warnings_of(card), stacklevel=4)
+    return card
+
+
 def _asset(
     profile: pd.Series | str | os.PathLike[str] | None, battery: tuple[float, float] | None, efficiency: float
 ) -> Profile | Battery:
@@ -279,6 +277,6 @@ def _span(first: Day | None, last: Day | None) -> tuple[date, date]:
     return days[0], days[-1]
 
 
-def _warn(lines: Sequence[str]) -> None:
+def _warn(lines: Sequence[str], stacklevel: int = 3) -> None:
     if lines:
-        warnings.warn("\n".join(lines), ForecastWarning, stacklevel=3)
+        warnings.warn("\n".join(lines), ForecastWarning, stacklevel=stacklevel)

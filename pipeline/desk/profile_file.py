@@ -71,7 +71,7 @@ class Profile:
         if (missing := found.isna().to_numpy()).any():
             raise InputError(
                 f"{self.place}: it has no value for {starts[missing][0]:%Y-%m-%d %H:%M %Z} "
-                f"({missing.sum() / 4:g} hours of that day are missing); write 0 where nothing is traded"
+                f"({missing.sum() / 4:g} h of that day in all); write 0 where nothing is traded"
             )
         return np.asarray(found.to_numpy(float).reshape(len(times), -1).mean(axis=1))
 

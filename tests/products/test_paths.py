@@ -57,7 +57,9 @@ def test_the_quick_sort_gives_each_key_its_rank():
 
 def test_a_zone_without_wind_takes_its_neighbours_and_is_named():
     wind_mw = {"BE": [1, 2], "FR": [30, 10], "ES": [np.nan] * 2, "FI": [0, 0], "NL": [100, 100]}
-    profiles = pd.DataFrame({"zone": np.repeat(list(wind_mw), 2), "solar_mw": 1.0, "wind_mw": np.ravel(list(wind_mw.values()))})
+    profiles = pd.DataFrame(
+        {"zone": np.repeat(list(wind_mw), 2), "solar_mw": 1.0, "wind_mw": np.ravel(list(wind_mw.values()))}
+    )
     filled = with_stand_ins(profiles, ["BE", "ES", "FI"], MarketSettings(), notes := Notes())
     assert list(filled["wind_mw"]) == [1, 2, 30, 10, 131, 112]
     assert [note.detail.split(";")[0] for note in notes.fallbacks] == ["no wind forecast in ES, FI"]
