@@ -24,6 +24,8 @@ _ROUGH_ERROR_SHARE, _ROUGH_DAYS = 0.45, 30
 _WIDTH_RIDGE, _WIDTH_ROWS, _MODELLED_WEIGHT = 150.0, 60_000, 3.0
 # The width may bend at these prices, given as multiples of the price scale.
 _PRICE_KNOTS = (-0.4, 0, 0.4, 0.8, 1.2, 1.6)
+# A year may hold few tight hours. Until it shows otherwise, they err upward by this logarithm of a factor more.
+_TIGHT_FROM, _TIGHT_WIDTH, _TIGHT_PRIOR = 1.2, 0.3, 0.9
 _WIDTH_HALF_LIFE_DAYS, _HALF_LIFE_DAYS = 240, 60
 _LEAST_HOURS, _ENOUGH_LIKE_DAYS = 7 * 24, 21
 # Further ahead a whole day errs together, so a fit on few days is too sure. With this many, its bands are doubled.
@@ -72,7 +74,8 @@ class ErrorModel:
         weights[list(panel.modelled)] *= _MODELLED_WEIGHT
         cells = sampled(weights, _WIDTH_ROWS)
         rows, seen = matrix(columns, cells).astype(float), error[cells] / typical
-        coefficients = np.array([_gamma_fit(rows[side], np.abs(seen[side])) for side in (seen < 0, seen >= 0)])
+        sides = (seen < 0, np.zeros(len(columns))), (seen >= 0, _TIGHT_PRIOR * (np.array(list(columns)) == "tight"))
+        coefficients = np.array([_gamma_fit(rows[side], np.abs(seen[side]), prior) for side, prior in sides])
         relative = cls(typical, coefficients, np.empty(0)).relative_errors(panel)
         caution = 1 + (_CAUTION_DAYS / panel.scored.sum() if panel.lead_days > 1 else 0)
         return cls(
@@ -133,7 +136,10 @@ def _width_predictors(panel: Panel, typical: float) -> Predictors:
     columns = {name: np.log(np.nan_to_num(grid / typical, nan=1.0) + 0.3) for name, grid in sizes.items()}
     level = guess / scale
     columns |= {f"price_above_{knot}": (level - knot).clip(0, 0.4) * 2.5 for knot in _PRICE_KNOTS}
+    system_is_short = (1 + (panel.over_modelled(level) - _TIGHT_FROM) / 0.4).clip(0, 1)
     return columns | {
+        # Some other zones are always dear beside gas. Only this says that the system is short.
+        "tight": np.tanh((level - _TIGHT_FROM).clip(min=0) / _TIGHT_WIDTH) * system_is_short,
         "below_zero": np.tanh(guess.clip(max=0) / 10),
         "modelled": np.array(panel.modelled, float)[:, None, None],
         "after_midnight": np.exp(-np.arange(24) / 3),
@@ -142,14 +148,14 @@ def _width_predictors(panel: Panel, typical: float) -> Predictors:
     }
 
 
-def _gamma_fit(rows: Floats, sizes: Floats) -> Floats:
+def _gamma_fit(rows: Floats, sizes: Floats, prior: Floats) -> Floats:
     """The mean size is the exponential of the rows times the result. The last column is the constant."""
     penalty = np.diag([_WIDTH_RIDGE] * (rows.shape[1] - 1) + [1.0])
     curvature = rows.T @ rows + penalty
-    coefficients = np.zeros(rows.shape[1])
+    coefficients = prior.copy()
     for _ in range(8):
         surprise = (sizes * np.exp(-rows @ coefficients) - 1).clip(max=5)
-        coefficients += np.linalg.solve(curvature, rows.T @ surprise - penalty @ coefficients)
+        coefficients += np.linalg.solve(curvature, rows.T @ surprise - penalty @ (coefficients - prior))
     return coefficients
 
 

@@ -1,7 +1,7 @@
 """Stored results: folders that are written once, appear whole and never change, so writers need no lock.
 
 runs/DAY/solution-N-TAG  a priced case: record.json, case.json.gz, settings.json, start.bin and one Parquet file a table
-runs/DAY/run-N-TAG       an issued forecast: record.json, final, drivers, paths, products, and history (what it learnt from)
+runs/DAY/run-N-TAG       an issued forecast: record.json and its tables; `history` names what it learnt from
 
 A solution is costly and depends on inputs alone. A run is cheap, rests on one solution and is what readers see.
 """
@@ -34,7 +34,7 @@ from pipeline.store.results.records import Kind, Record, RunRecord, SolutionReco
 _SOLUTION, _RUN = "solution-", "run-"
 _NAME = re.compile(f"({_SOLUTION}|{_RUN})[0-9]+-[0-9a-f]+")
 # Enough for the years that a forecast learns from.
-_RECORDS_KEPT = 16_384
+_RECORDS_KEPT = 32_768
 _UNWEIGHED_DOUBT = 1e-6
 _AnyRecord = TypeVar("_AnyRecord", bound=Record)
 _Item = TypeVar("_Item")
