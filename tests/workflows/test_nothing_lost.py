@@ -114,12 +114,12 @@ def test_a_damaged_input_is_named_and_its_remedy_works(forecast_home):
 
 
 @pytest.mark.parametrize("file", ["solution-*/zones.parquet", "run-*/record.json"])
-def test_a_damaged_result_is_named_and_its_remedy_works(forecast_home, forecast_store, capsys, file):
+def test_a_damaged_result_is_named_and_its_remedy_works(forecast_home, forecast_store, caplog, file):
     [damaged] = forecast_home.runs.glob(f"{SUNDAY}/{file}")
     damaged.write_bytes(b"\0" * 50 + damaged.read_bytes()[50:])
-    assert hullcast(forecast_home, "rebuild") == 2
-    assert f"{damaged}: this stored result is damaged" in capsys.readouterr().err
-    assert prices(forecast_home) == prices(forecast_store)
+    assert hullcast(forecast_home, "rebuild") == 0
+    assert f"{damaged}: this stored result is damaged" in caplog.text
+    assert query(forecast_home, "SELECT count(DISTINCT delivery_day) FROM net_positions") == [(6,)]
     shutil.rmtree(damaged.parents[1])
     assert hullcast(forecast_home, "backfill", SUNDAY, SUNDAY) == 0
     assert prices(forecast_home) == prices(forecast_store)
