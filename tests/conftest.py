@@ -9,8 +9,13 @@ from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 from pipeline.store.home import Home
+
+# The suite runs on two cores at once, where idle BLAS threads would spin against each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+threadpool_limits(1)
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 # The Wednesday has a flow-based domain and the Sunday has 23 hours.

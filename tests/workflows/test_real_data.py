@@ -2,12 +2,15 @@
 
 import json
 
+import pandas as pd
 import pytest
 
 import hullcast
 from pipeline.cli import main
+from pipeline.estimate.prices.ensemble import MEMBER_SHARES
 from pipeline.publish.reading import read_database
 from pipeline.store.home import Home
+from pipeline.store.results.stored_runs import runs_of
 
 REFERENCE_FILES = ("fuel_prices.csv", "installed_capacity.csv", "fleet")
 
@@ -37,4 +40,13 @@ def test_the_error_on_a_real_fortnight_holds(shared, tmp_path):
     scores = hullcast.scores("2023-09-11", "2023-09-24", tmp_path)
     scores = scores.query("slice == 'baseload' and zone in ['BE', 'DE_LU', 'FR', 'NL']")
     errors = scores.groupby("model")["mae_eur_mwh"].mean()
-    assert errors["final"] < 12.7 and errors["chp"] < 12.85
+    assert errors["final"] < 12.05 and errors["chp"] < 12.05
+
+    # Over all zones the correction beats both `chp` and a fixed blend, which is all that it would be if it did nothing.
+    runs = [runs_of(Home.open(tmp_path), day)[-1] for day in pd.date_range("2023-09-11", "2023-09-24").date]
+    rows = pd.concat(run.solution.table("features").assign(final=run.table("final")["price_eur_mwh"]) for run in runs)
+    rows = rows.merge(pd.read_parquet(shared / "europe" / "prices.parquet"), on=["time", "zone"])
+    statistical = sum(share * rows[f"{name}_eur_mwh"] for name, share in MEMBER_SHARES.items())
+    chp = rows["chp_eur_mwh"].fillna(statistical)
+    final, *plain = ((it - rows["price_eur_mwh"]).abs().mean() for it in (rows["final"], chp, (chp + statistical) / 2))
+    assert final < 0.99 * min(plain)
