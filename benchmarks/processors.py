@@ -1,6 +1,6 @@
 """How far the linear algebra of another processor moves the forecasts. Prints Markdown.
 
-    python benchmarks/processors.py europe --home SCRATCH_HOME
+    python benchmarks/processors.py europe europe_more --home SCRATCH_HOME
 
 It backfills the same days in two homes, with OpenBLAS held to the routines of two generations of x86.
 """
