@@ -15,6 +15,7 @@ from typing import Any
 import pandas as pd
 
 import models
+from hullcast._common import Clock, Day, Folder, ForecastWarning, Zones, span, warn, zone_list
 from pipeline.common.errors import InputError, RunError
 from pipeline.common.fallbacks import Quality
 from pipeline.common.market_time import days_between, parse_day
@@ -60,17 +61,9 @@ __all__ = [
     "workbook",
 ]
 
-Day = date | str
-Clock = time | str | None
-Folder = str | os.PathLike[str] | None
 CaseLike = models.Case | Mapping[str, Any] | str | os.PathLike[str]
 Saved = models.Commitment | str | os.PathLike[str] | None
-Zones = str | Sequence[str] | None
 Rules = str | Sequence[str]
-
-
-class ForecastWarning(UserWarning):
-    """The result stands, but something about it should be known before it is trusted."""
 
 
 def forecast(
@@ -80,7 +73,7 @@ def forecast(
     store = Home.open(home)
     runs = list(single_day.forecast(store, load_settings(store), parse_day(day), Timing.parse(at, lead), days))
     poor = [why_poor(run) for run in runs if run.quality is Quality.POOR]
-    _warn([*poor, *dict.fromkeys(line for run in runs for line in warnings_of(run))])
+    warn([*poor, *dict.fromkeys(line for run in runs for line in warnings_of(run))])
     return queries.run_quantiles(store, [run.run_id for run in runs])
 
 
@@ -89,29 +82,29 @@ def prices(
 ) -> pd.DataFrame:
     """The published forecasts beside the auction. `first` alone gives that one day, and no day gives them all."""
     zones = [zone] if isinstance(zone, str) else zone
-    return queries.current_quantiles(Home.open(home), *_span(first, last), zones)
+    return queries.current_quantiles(Home.open(home), *span(first, last), zones)
 
 
 def paths(day: Day = "tomorrow", home: Folder = None, *, days: int = 1, zone: Zones = None) -> pd.DataFrame:
     """Equally likely price paths: `path`, `time`, `minutes`, `zone` and `price_eur_mwh`."""
     joint = JointForecast.read(Home.open(home), parse_day(day), days)
-    _warn(joint.warnings)
-    return joint.paths(_zones(zone))
+    warn(joint.warnings)
+    return joint.paths(zone_list(zone))
 
 
 def products(
     day: Day = "tomorrow", home: Folder = None, *, days: int = 1, zone: Zones = None, borders: bool = False
 ) -> pd.DataFrame:
     """The rows of the view `product_forecasts`, or of `border_values`, whose delivery begins on these days."""
-    rows, lines = published_products(Home.open(home), parse_day(day), days, _zones(zone), borders)
-    _warn(lines)
+    rows, lines = published_products(Home.open(home), parse_day(day), days, zone_list(zone), borders)
+    warn(lines)
     return rows
 
 
 def spread(day: Day, zone: str, to_zone: str, home: Folder = None, *, days: int = 1) -> pd.DataFrame:
     """The price in `to_zone` less that in `zone`, by product, with the columns of the view `border_values`."""
     joint = JointForecast.read(Home.open(home), parse_day(day), days)
-    _warn(joint.warnings)
+    warn(joint.warnings)
     return spread_table(joint, zone, to_zone)
 
 
@@ -127,13 +120,13 @@ def value(
 ) -> pd.DataFrame:
     """What a profile or a battery earns. `profile` is a file, or MW sold by time. `battery` is (MW, MWh)."""
     joint, asset = JointForecast.read(Home.open(home), parse_day(day), days), _asset(profile, battery, efficiency)
-    _warn([*joint.warnings, *(asset.warnings if isinstance(asset, Profile) else ())])
+    warn([*joint.warnings, *(asset.warnings if isinstance(asset, Profile) else ())])
     return value_table(joint, zone, asset)
 
 
 def workbook(day: Day, file: str | os.PathLike[str], home: Folder = None, *, zone: Zones = None) -> pd.DataFrame:
     """Write a day's curves, products and bands to an Excel file. Returns each `sheet` with the number of its `rows`."""
-    return write_workbook(Home.open(home), parse_day(day), Path(file), _zones(zone))
+    return write_workbook(Home.open(home), parse_day(day), Path(file), zone_list(zone))
 
 
 def scores(
@@ -174,9 +167,9 @@ def backfill(
     lead: int | None = None,
 ) -> pd.DataFrame:
     """Forecast past days from stored inputs and publish them. Returns what happened to each day."""
-    store, days = Home.open(home), days_between(*_span(first, last))
+    store, days = Home.open(home), days_between(*span(first, last))
     report = day_range.backfill(store, load_settings(store), days, jobs, timing=Timing.parse(at, lead))
-    _warn([*report.poor.values(), *report.problems])
+    warn([*report.poor.values(), *report.problems])
     outcomes = {name: getattr(report, name) for name in ("solved", "corrected", "up_to_date", "failed")}
     rows = [
         (pd.Timestamp(day), name, name != "failed" and day not in report.unconverged, report.failed.get(day))
@@ -191,7 +184,7 @@ def price(case: CaseLike, **options: Any) -> pd.DataFrame:
     with _pricer_errors():
         pricing = models.price(_case(case), **options)
     if pricing.status != models.Status.OPTIMAL:
-        _warn([f"the prices did not converge ({pricing.status})"])
+        warn([f"the prices did not converge ({pricing.status})"])
     rows = studies.price_table(pricing)
     ending = ("dual_value", "upper_bound", "gap", "method", "rule", "iterations", "oracle_calls", "seconds")
     rows.attrs = {"status": str(pricing.status)} | {name: getattr(pricing, name) for name in ending}
@@ -205,7 +198,7 @@ def study(case: CaseLike, rules: Rules = studies.USUAL_RULES, commitment: Saved 
     `commitment_time_limit`.
     """
     found = _study(case, rules, commitment, options)
-    _warn(found.warnings)
+    warn(found.warnings)
     return found
 
 
@@ -214,7 +207,7 @@ def compare(
 ) -> pd.DataFrame:
     """The `summary` of a `study`: a row for each rule."""
     found = _study(case, rules, commitment, options)
-    _warn(found.warnings)
+    warn(found.warnings)
     return found.summary
 
 
@@ -248,8 +241,8 @@ def _pricer_errors() -> Iterator[None]:
 
 
 def _scorecard(first: Day, last: Day | None, home: Folder, at: Clock, lead: int | None) -> Scorecard:
-    card = scorecard(Home.open(home), *_span(first, last), Timing.parse(at, lead))
-    _warn(score_report.warnings_of(card), stacklevel=4)
+    card = scorecard(Home.open(home), *span(first, last), Timing.parse(at, lead))
+    warn(score_report.warnings_of(card), stacklevel=4)
     return card
 
 
@@ -264,19 +257,3 @@ def _asset(
         case None, (power_mw, capacity_mwh):
             return Battery(power_mw, capacity_mwh, efficiency)
     raise InputError("give either profile, as a file or a Series of MW by time, or battery, as (MW, MWh)")
-
-
-def _zones(zone: Zones) -> list[str]:
-    return [zone] if isinstance(zone, str) else list(zone or ())
-
-
-def _span(first: Day | None, last: Day | None) -> tuple[date, date]:
-    if first is None:
-        return date.min, date.max if last is None else parse_day(last)
-    days = days_between(parse_day(first), parse_day(first if last is None else last))
-    return days[0], days[-1]
-
-
-def _warn(lines: Sequence[str], stacklevel: int = 3) -> None:
-    if lines:
-        warnings.warn("\n".join(lines), ForecastWarning, stacklevel=stacklevel)
