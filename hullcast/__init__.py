@@ -5,10 +5,8 @@ that is $HULLCAST_HOME, else ./hullcast-home. `at` and `lead` name a moment, as 
 """
 
 import os
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import date, time
 from pathlib import Path
 from typing import Any
 
