@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 _SERIES = (
     "prices early_prices load_forecast load_actual renewable_forecast generation net_position core_net_position "
-    "transfer_capacity long_term_allocation physical_flow scheduled_exchange allocation_constraint reservoir"
+    "transfer_capacity long_term_allocation physical_flow scheduled_exchange allocation_constraint reservoir "
+    "outside_forecasts futures fuel_forwards"
 )
 _FUELS = {
     "gas": "gas_eur_mwh",
@@ -48,6 +49,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     hints.add_argument("--technology", help="of output that names none, such as solar or wind_onshore")
     hints.add_argument("--auction", help="the early auction that the prices are from, such as exaa")
     hints.add_argument("--fuel", choices=list(_FUELS), help="the fuel that daily prices are of")
+    hints.add_argument("--forecaster", metavar="NAME", help="whose price forecast it is")
+    hints.add_argument("--published-at", metavar="TIME", help="when a price forecast, future or forward was published")
     hints.add_argument("--timezone", help="of times without an offset, such as UTC or Europe/Brussels")
     hints.add_argument("--times-are", choices=["starts", "ends"], help="which side of its period each time marks")
     hints.add_argument("--date-order", choices=["day-first", "month-first"], help="how to read 03/04/2025")
@@ -102,13 +105,15 @@ def _hints(args: argparse.Namespace) -> "Hints":
         raise InputError(
             f"--auction {args.auction}: this names an early auction, which does not fit --as {args.dataset}"
         )
-    if args.fuel and (args.dataset or len(args.value_column or ()) > 1):
+    if args.fuel and (args.dataset not in (None, "fuel_forwards") or len(args.value_column or ()) > 1):
         raise InputError(f"--fuel {args.fuel}: this takes one column of values, and no --as")
     a_zone = "a bidding zone; write it like DE_LU, DE-LU or its EIC code"
     return Hints(
         zone=_known("--zone", args.zone, zone_of, a_zone),
         to_zone=_known("--to-zone", args.to_zone, zone_of, a_zone),
-        dataset="early_prices" if args.auction else args.dataset,
+        dataset="early_prices" if args.auction else args.dataset or ("outside_forecasts" if args.forecaster else None),
+        forecaster=args.forecaster,
+        published_at=args.published_at,
         timezone=args.timezone,
         times_are=args.times_are,
         date_order=args.date_order,

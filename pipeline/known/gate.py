@@ -15,7 +15,7 @@ from pipeline.common.moment import Moment
 from pipeline.common.periods import delivery_days, period_starts
 from pipeline.store.home import Home
 from pipeline.store.inputs.batch_files import Batch, read_batches
-from pipeline.store.inputs.datasets import DATASETS, FUEL_LAG_DAYS, HISTORY_DAYS, OUTAGE_HISTORY_DAYS
+from pipeline.store.inputs.datasets import DATASETS, FUEL_LAG_DAYS, HISTORY_DAYS, OUTAGE_HISTORY_DAYS, OUTSIDE_PRICES
 from pipeline.store.inputs.grid import Grid, joined
 from pipeline.store.inputs.precedence import Vintage
 from pipeline.store.inputs.snapshot import Snapshot
@@ -23,7 +23,7 @@ from pipeline.store.inputs.snapshot import Snapshot
 _MOST_CALIBRATION_DAYS = 42
 _EARLIER_DAYS, _USUAL_DAYS = 7, 3
 # No part of a forecast reads these, so a change in them makes no run stale.
-_UNREAD = ("scheduled_exchange", "load_actual", "physical_flow")
+_UNREAD = ("scheduled_exchange", "load_actual", "physical_flow", *OUTSIDE_PRICES)
 _FORECASTS = ("load_forecast", "renewable_forecast")
 # Only these are read further back than a calibration may look.
 _LONG = ("prices", "early_prices", "reservoir", *_FORECASTS)
@@ -108,6 +108,10 @@ class Known:
         undated_until = datetime.combine(self.moment.day + timedelta(2 - FUEL_LAG_DAYS), datetime.min.time())
         rows = self._table("fuel_prices", undated_until)
         return rows[rows["date"] <= pd.Timestamp(self.day)].set_index("date")
+
+    def outside_prices(self, dataset: str) -> pd.DataFrame:
+        """Of futures, fuel forwards or outside forecasts: the last publication of each contract or period by now."""
+        return self.snapshot.table(dataset, Vintage(self.moment.as_of, replay=True))
 
     def installed_capacity(self) -> pd.DataFrame:
         rows = self._table("installed_capacity")

@@ -16,6 +16,7 @@ from filelock import FileLock, Timeout
 
 from pipeline.common.errors import RunError
 from pipeline.publish.connection import attach, checksums_agree, connected, read_every_block
+from pipeline.publish.kept_tables import update_kept_tables
 from pipeline.publish.load import insert
 from pipeline.publish.market_calendar import calendar_rows
 from pipeline.publish.observed import update_observed
@@ -138,6 +139,7 @@ class _Draft:
     def _update(self, connection: DuckDBPyConnection, snapshot: Snapshot, runs: Mapping[date, list[Run]]) -> Receipt:
         update_observed(connection, snapshot, list(self._settings.market.zones))
         update_results(self._home, connection, runs, self._settings.operations.unit_detail_days)
+        update_kept_tables(self._home, connection)
         connection.begin()
         recreate_views(connection)
         connection.commit()

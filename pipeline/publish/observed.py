@@ -9,7 +9,8 @@ from duckdb import DuckDBPyConnection
 from pipeline.common import market_time
 from pipeline.common.periods import delivery_days
 from pipeline.publish.load import delete_days, insert
-from pipeline.store.inputs.batch_files import Batch
+from pipeline.store.inputs.batch_files import Batch, read_batches
+from pipeline.store.inputs.datasets import OUTSIDE_PRICES
 from pipeline.store.inputs.snapshot import Snapshot
 
 _TABLES = {"prices": "observed_prices", "generation": "observed_generation", "net_position": "observed_net_positions"}
@@ -23,10 +24,14 @@ def update_observed(connection: DuckDBPyConnection, snapshot: Snapshot, zones: C
     if not published <= held.keys():
         # A batch was taken out of the store, and what it had replaced counts again.
         published.clear()
-        for table in ("batches", *_TABLES.values()):
+        for table in ("batches", *_TABLES.values(), *OUTSIDE_PRICES):
             connection.execute(f"DELETE FROM stored.{table}")
     new = [batch for identity, batch in held.items() if identity not in published]
     insert(connection, "batches", pa.Table.from_pylist([row for batch in new for row in _contents(batch)]))
+    for dataset in OUTSIDE_PRICES:
+        rows, numbers = read_batches(snapshot.home, [batch for batch in new if dataset in batch.spans], dataset)
+        rows = rows.assign(batch=numbers, **({"delivery_day": delivery_days(rows["time"])} if "time" in rows else {}))
+        insert(connection, dataset, pa.Table.from_pandas(rows, preserve_index=False))
     for dataset, table in _TABLES.items():
         touched = _days_touched(new, dataset)
         delete_days(connection, [table], touched)

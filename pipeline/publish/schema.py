@@ -18,15 +18,20 @@ _FOLDER = Path(__file__).parent
 _PUBLIC = "database_name = current_database() AND schema_name = 'main' AND NOT internal"
 
 
+def kept_table_files() -> list[Path]:
+    """Each declares the table of its name, with a column `part`, for `pipeline.store.kept_tables`."""
+    return sorted(_FOLDER.glob("kept/*.sql"))
+
+
 def tables_sql() -> str:
-    return (_FOLDER / "tables.sql").read_text(encoding="utf-8")
+    return "\n".join(path.read_text(encoding="utf-8") for path in [_FOLDER / "tables.sql", *kept_table_files()])
 
 
 @cache
 def schema_digest() -> str:
     """Changes with any table or view."""
-    files = [_FOLDER / "tables.sql", *sorted(_FOLDER.glob("views/*.sql"))]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+    views = [path.read_bytes() for path in sorted(_FOLDER.glob("views/*.sql"))]
+    return hashlib.sha256(b"".join([tables_sql().encode(), *views])).hexdigest()
 
 
 def view_names(connection: DuckDBPyConnection) -> list[str]:

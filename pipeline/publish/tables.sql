@@ -25,6 +25,20 @@ CREATE TABLE stored.observed_net_positions (
     minutes INTEGER, zone VARCHAR, export_mw DOUBLE
 );
 
+-- Every version, as it was stored.
+CREATE TABLE stored.futures (
+    delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR, product VARCHAR, price_eur_mwh DOUBLE,
+    published_at TIMESTAMPTZ, batch INTEGER
+);
+CREATE TABLE stored.outside_forecasts (
+    delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR, forecaster VARCHAR,
+    price_forecast_eur_mwh DOUBLE, published_at TIMESTAMPTZ, batch INTEGER
+);
+CREATE TABLE stored.fuel_forwards (
+    first_day DATE, last_day DATE, gas_eur_mwh DOUBLE, gas_day_ahead_eur_mwh DOUBLE, coal_eur_t DOUBLE,
+    oil_eur_bbl DOUBLE, co2_eur_t DOUBLE, published_at TIMESTAMPTZ, batch INTEGER
+);
+
 -- Every run.
 CREATE TABLE stored.runs (
     run_id VARCHAR, delivery_day DATE, issued_at TIMESTAMPTZ, kind VARCHAR, is_current BOOLEAN, status VARCHAR,

@@ -12,7 +12,8 @@ from typing import Any, Self, TypeVar
 from pipeline.common.errors import InputError
 from pipeline.store.durable import write_file
 
-# Format 2 added publication times and moments. It reads the files of format 1 as they are, so the stamp alone changes.
+# Format 2 added publication times and moments, and format 3 variants, withdrawals and further datasets.
+# Each reads the files of the earlier ones as they are, so the stamp alone changes.
 FORMAT_VERSION = 2
 _Result = TypeVar("_Result")
 _log = logging.getLogger(__name__)
@@ -65,7 +66,7 @@ class Home:
         return _workers_home, (self.root,)
 
     def stamp_format(self) -> None:
-        """Call before storing anything. An older release would read new rows without their times, so it must refuse."""
+        """Call before storing anything. An older release would misread it, and so must refuse."""
         stamp = self.root / "format.json"
         if json.loads(stamp.read_bytes())["format"] != FORMAT_VERSION:
             write_file(stamp, json.dumps({"format": FORMAT_VERSION}).encode())
@@ -85,6 +86,10 @@ class Home:
     @property
     def runs(self) -> Path:
         return self.root / "runs"
+
+    @property
+    def tables(self) -> Path:
+        return self.root / "tables"
 
     @property
     def failures(self) -> Path:

@@ -11,7 +11,7 @@ from pipeline.common.moment import Moment
 from pipeline.known.gate import Known
 from pipeline.store.home import Home
 from pipeline.store.inputs.batches import add_batch
-from pipeline.store.inputs.datasets import DATASETS
+from pipeline.store.inputs.datasets import DATASETS, OUTSIDE_PRICES
 from pipeline.store.inputs.snapshot import Snapshot
 from tests.support.days import DAY, at, outage
 
@@ -26,13 +26,16 @@ FORECASTS = ("load_forecast", "renewable_forecast")
 
 def version(dataset, value, published_at):
     """A whole table in which every figure is `value`."""
-    kind = DATASETS[dataset]
+    kind, period = DATASETS[dataset], {"time": HOURS, "minutes": 60, "zone": "BE"}
     if kind.value:
         rows = {"time": HOURS, "minutes": 60, kind.value: value} | {name: LABELS[name] for name in kind.labels}
     else:
         rows = {
             "flow_based": {"time": HOURS, "minutes": 60, "name": "line", "ram_mw": value, "ptdf_BE": 0.1},
             "fuel_prices": {"date": pd.date_range(end=DAY, periods=7), "gas_eur_mwh": value},
+            "fuel_forwards": {"first_day": [pd.Timestamp(DAY)], "last_day": pd.Timestamp(DAY), "gas_eur_mwh": value},
+            "futures": period | {"product": "day", "price_eur_mwh": value},
+            "outside_forecasts": period | {"forecaster": "rival", "price_forecast_eur_mwh": value},
             "installed_capacity": {"zone": ["BE"], "year": 2024, "technology": "gas", "capacity_mw": value},
             "reference_ntc": {"from_country": ["BE"], "to_country": "FR", "capacity_mw": value},
             "units": {"source": ["own"], "zone": "BE", "technology": "gas", "name": "A", "capacity_mw": value},
@@ -47,6 +50,8 @@ def seen(known, dataset):
     if DATASETS[dataset].value:
         values = known.series(dataset, 6).to_numpy().ravel()
         return values[np.isfinite(values)].tolist()
+    if dataset in OUTSIDE_PRICES:
+        return known.outside_prices(dataset).select_dtypes("float").iloc[:, 0].tolist()
     return {
         "flow_based": lambda: known.flow_based_domain()["ram_mw"],
         "fuel_prices": lambda: known.fuel_prices()["gas_eur_mwh"],
@@ -82,7 +87,7 @@ def test_a_moment_sees_the_latest_publication_before_it_whatever_is_stored_later
         assert Known(Snapshot(home), DAY, moments[0]).fingerprint == before
 
 
-@pytest.mark.parametrize("dataset", [name for name in DATASETS if name != "outages"])
+@pytest.mark.parametrize("dataset", [name for name in DATASETS if name not in ("outages", *OUTSIDE_PRICES)])
 def test_an_undated_correction_reaches_a_live_run_but_no_replay(tmp_path, dataset):
     home = Home.open(tmp_path)
     add_batch(home, {dataset: version(dataset, 1.0, at(-2))}, "on the day")

@@ -18,14 +18,14 @@ from pipeline.ingest.vocabulary.spelling import key
 from pipeline.ingest.vocabulary.units import shown
 from pipeline.store.home import Home
 from pipeline.store.inputs.batches import add_batch
-from pipeline.store.inputs.datasets import DATASETS, FUEL_PRICE_COLUMNS, LONGEST_PERIOD
+from pipeline.store.inputs.datasets import DATASETS, FUEL_PRICE_COLUMNS, LONGEST_PERIOD, OUTSIDE_PRICES
 from pipeline.store.inputs.precedence import merged
 from pipeline.store.inputs.resolution import on_quarters
 from pipeline.store.inputs.snapshot import Snapshot
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".parquet", ".xlsx", ".xlsm", ".xls", ".ods", ".xml", ".json", ".gz", ".zip"}
 _NO_HINTS = Hints()
-_STORED_UNITS = {"prices": "eur_mwh", "early_prices": "eur_mwh", "reservoir": "mwh"}
+_STORED_UNITS = dict.fromkeys(("prices", "early_prices", *OUTSIDE_PRICES), "eur_mwh") | {"reservoir": "mwh"}
 
 
 @dataclass
@@ -76,7 +76,9 @@ def _files(path: Path, home: Home) -> Iterator[tuple[Path, bool]]:
             yield path, False
         return
     for found in sorted(path.rglob("*")):
-        stored = any(map(found.resolve().is_relative_to, (home.inputs, home.packs, home.downloads, home.runs)))
+        stored = any(
+            map(found.resolve().is_relative_to, (home.inputs, home.packs, home.downloads, home.runs, home.tables))
+        )
         if not found.is_dir() and not stored and not is_ignored_file(found.relative_to(path).as_posix()):
             yield found, True
 
@@ -144,12 +146,13 @@ def _options(reading: Reading, hints: Hints) -> Iterator[tuple[str, str | None, 
         return {label for cells in found for label in cells.dropna().unique()}
 
     units = reading.units or {_STORED_UNITS.get(name, "mw") for name in tables if name != "fuel_prices"}
-    fuels = tables.get("fuel_prices", pd.DataFrame()).dropna(axis="columns", how="all")
+    fuels = tables.get("fuel_prices", tables.get("fuel_forwards", pd.DataFrame())).dropna(axis="columns", how="all")
     yield "--as", hints.dataset, set(tables)
     yield "--zone", hints.zone, labels(hints.zone, "zone", "from_zone", "from_zone" if hints.to_zone else "to_zone")
     yield "--to-zone", hints.to_zone, labels(hints.to_zone, "to_zone")
     yield "--technology", hints.technology, labels(hints.technology, "technology")
     yield "--auction", hints.auction, labels(hints.auction, "auction")
+    yield "--forecaster", hints.forecaster, labels(hints.forecaster, "forecaster")
     yield "--unit", hints.unit and shown(hints.unit), set(map(shown, units if tables else ()))
     yield "--fuel", hints.fuel, set(fuels) & set(FUEL_PRICE_COLUMNS) or set(tables)
 
@@ -157,7 +160,7 @@ def _options(reading: Reading, hints: Hints) -> Iterator[tuple[str, str | None, 
 def _replaced_count(snapshot: Snapshot, name: str, rows: pd.DataFrame) -> int:
     """How many held values give way to different ones. In a table without one value a row, rows are counted."""
     dataset, key = DATASETS[name], list(DATASETS[name].key)
-    if not snapshot.having(name):
+    if not snapshot.having(name) or name in OUTSIDE_PRICES:
         return 0
     if "time" in rows:
         held = snapshot.rows(name, rows["time"].min() - LONGEST_PERIOD, rows["time"].max() + LONGEST_PERIOD)

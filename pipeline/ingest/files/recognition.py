@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pipeline.ingest.files.advice import advice
 from pipeline.ingest.files.documents import read_document
-from pipeline.ingest.files.layouts import fuel_tables, plant_lists, reference, unit_tables
+from pipeline.ingest.files.layouts import fuel_tables, outside_prices, plant_lists, reference, unit_tables
 from pipeline.ingest.files.series import reader as series
 from pipeline.ingest.parsing import Hints, Layout, Table, Tables, UnusedError
 from pipeline.ingest.parsing.periods import publication
@@ -25,6 +25,7 @@ from pipeline.ingest.sources.opsd import downloads as opsd
 from pipeline.ingest.sources.rte import downloads as rte
 from pipeline.ingest.sources.smard import downloads as smard_web
 from pipeline.ingest.vocabulary.spelling import words_of
+from pipeline.store.inputs.datasets import OUTSIDE_PRICES
 
 # The most particular first: the last ones claim almost any header that has their few columns.
 _PUBLISHERS = (file_library, entsoe_web, smard_web, jao, opsd, rte, elia, ember, energy_charts, investing)
@@ -35,7 +36,13 @@ _LONGER_HORIZONS = {"week", "month", "year"}
 
 def _layouts(hints: Hints) -> list[Layout]:
     own = [fuel_tables.one_fuel(hints) if hints.fuel else series.layout(hints)]
-    return own if hints.time_column or hints.value_columns or hints.zone_column else _KNOWN + own
+    forwards = fuel_tables.forwards(hints)
+    outside = outside_prices.layouts(hints)
+    if hints.dataset in OUTSIDE_PRICES:
+        return [forwards] if hints.dataset == "fuel_forwards" else outside
+    if hints.time_column or hints.value_columns or hints.zone_column:
+        return own if hints.fuel else outside + own
+    return [forwards, *outside, *_KNOWN, *own]
 
 
 def read_content(content: bytes, place: str, name: str, hints: Hints, path: str) -> Iterator[Reading]:

@@ -13,6 +13,7 @@ from pipeline.ingest.vocabulary.spelling import squeezed
 
 TOO_COARSE = "daily or longer totals are too coarse; download hours or quarter-hours"
 NO_STEP = "is not part of a series in steps of 15, 30 or 60 minutes"
+TRADE_DATES = ("trade_date", "trading_day", "trading_date", "settlement_date")
 _CLOCK_ONLY = r"\d\d?:[\d:]+ ?(?:[AP]M)?"
 _INTERVAL = "^(.+?) +[-\u2013] +(.+)$"
 _LABEL_AT_END = r"\s*\((?:CES?T|CET/CEST|UTC|EES?T|WES?T)\)$"
@@ -118,3 +119,16 @@ def publication(table: Table, zone: str | None = times.LOCAL, column: str | None
             table = table.with_column(column, table.cells[column].astype(object).mask(day_only, late))
             table.notes.append(f"dates without a time in {table.headers[column]!r} count from the end of that day")
     return {"published_at": times.instants(table, column, zone, required=False)}
+
+
+def with_publication(table: Table) -> Table:
+    """For rows that mean nothing without a time of publication. A day of trade, or the user's option, may give it."""
+    if not publication_column(table):
+        if traded := table.find(*TRADE_DATES):
+            table = table.renamed({traded: "published_at"})
+        elif given := table.hints.published_at:
+            table = table.with_column("published_at", pd.Series(given, table.cells.index), "--published-at")
+        else:
+            table.refuse("it does not say when it was published; add a column `published_at` or pass --published-at")
+    table.refuse_any(table.blank(column := str(publication_column(table))), column, "is no time of publication")
+    return table

@@ -25,6 +25,8 @@ class Hints:
     auction: str | None = None
     fuel: str | None = None
     to_zone: str | None = None
+    forecaster: str | None = None
+    published_at: str | None = None
     # Columns, each by its header as the user typed it.
     time_column: str | None = None
     zone_column: str | None = None

@@ -14,6 +14,7 @@ from pipeline.store.inputs.datasets import DATASETS, LONGEST_PERIOD, Dataset
 # Wide enough for any real market, narrow enough to catch a wrong unit or a placeholder like -99999.
 _RANGES = {
     "price_eur_mwh": (-9_000, 20_000),
+    "price_forecast_eur_mwh": (-9_000, 20_000),
     "load_mw": (0, 400_000),
     "power_mw": (-2_000, 400_000),
     "capacity_mw": (0, 400_000),
@@ -41,7 +42,7 @@ _RANGES = {
 _PTDF_RANGE = (-2, 2)
 _LARGEST_UNIT_MW = 40_000
 _SMALLEST_PEAK_LOAD_MW = 100
-_LONGEST_PERIOD_MINUTES = LONGEST_PERIOD.total_seconds() // 60
+_LONGEST_FUTURE_DAYS = 367
 _ROW_KEYS = {"units": ("source", "zone", "technology", "name"), "outages": ("outage_id", "revision", "start")}
 Fault = tuple[pd.Series, str, str]
 
@@ -105,7 +106,7 @@ def _flat_days(rows: pd.DataFrame) -> str:
 
 def _without_unpublished_days(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """Publishers fill a day with zeros until its prices are out. No auction has cleared at zero for a whole day."""
-    if "price_eur_mwh" not in rows or not (zero := rows["price_eur_mwh"] == 0).any():
+    if "price_eur_mwh" not in rows or "product" in rows or not (zero := rows["price_eur_mwh"] == 0).any():
         return rows, []
     zeros = rows[zero].assign(day=delivery_days(rows.loc[zero, "time"]))
     version = [column for column in ("zone", "day", "auction", "published_at") if column in zeros]
@@ -142,12 +143,15 @@ def _faults(dataset: Dataset, rows: pd.DataFrame, may_clash: bool) -> Iterator[F
             yield outside, column, f"is not between {limits[0]:,} and {limits[1]:,}; is its unit right?"
         if column in dataset.columns and column not in dataset.optional:
             yield rows[column].isna(), column, "is missing"
-    for column in {"time", "date"} & set(rows.columns):
+    for column in {"time", "date", "first_day", "last_day"} & set(rows.columns):
         yield ~rows[column].between("1990-01-01", "2099-12-31"), column, "is outside the years 1990 to 2099"
     if "time" in rows:
         yield rows["time"] != rows["time"].dt.floor("15min"), "time", "does not start on a quarter-hour"
-        odd = (rows["minutes"] % 15 != 0) | ~rows["minutes"].between(15, _LONGEST_PERIOD_MINUTES)
-        yield odd, "minutes", "is not a multiple of 15 between a quarter-hour and 8 days"
+        most_days = _LONGEST_FUTURE_DAYS if dataset.name == "futures" else LONGEST_PERIOD.days
+        odd = (rows["minutes"] % 15 != 0) | ~rows["minutes"].between(15, most_days * 24 * 60)
+        yield odd, "minutes", f"is not a multiple of 15 between a quarter-hour and {most_days} days"
+    if "last_day" in rows:
+        yield rows["last_day"] < rows["first_day"], "last_day", "is before the first day"
     if "from_zone" in rows:
         yield rows["from_zone"] == rows["to_zone"], "to_zone", "is the same as the zone it comes from"
     if "load_mw" in rows:

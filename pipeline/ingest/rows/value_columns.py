@@ -148,7 +148,7 @@ def _in_stored_unit(table: Table, series: ValueColumn, rows: pd.DataFrame) -> pd
     if dataset.endswith("prices"):
         if not (unit or given):
             _refuse_national_currency(table, header, rows)
-        return values * _price_factor(table, header, values, unit, given)
+        return values * price_factor(table, header, values, unit, given)
     if not (unit := unit or given):
         if dataset == "reservoir" or (minutes != 60).any():
             table.refuse(
@@ -176,7 +176,7 @@ def _refuse_national_currency(table: Table, header: str, rows: pd.DataFrame) -> 
             )
 
 
-def _price_factor(table: Table, header: str, values: pd.Series, unit: str | None, given: str | None) -> float:
+def price_factor(table: Table, header: str, values: pd.Series, unit: str | None, given: str | None) -> float:
     if unit in (None, "eur") and not given:
         small = values.abs().max() < LOWEST_PEAK_EUR_MWH
         note = f"column {header!r} names no unit and was read as EUR/MWh"

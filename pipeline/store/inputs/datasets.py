@@ -19,6 +19,8 @@ FUEL_LAG_DAYS = 2
 # Who made a forecast, most trusted first.
 ORIGINS = ("own", "tso", "weather")
 FUEL_PRICE_COLUMNS = ("gas_eur_mwh", "gas_day_ahead_eur_mwh", "coal_eur_t", "oil_eur_bbl", "co2_eur_t")
+# What others expect prices to be. Every row has a publication time, and no day-ahead forecast reads them.
+OUTSIDE_PRICES = ("futures", "outside_forecasts", "fuel_forwards")
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,12 @@ def _series(name: str, labels: tuple[str, ...], value: str, known_through: int) 
     columns = {"time": TIME, "minutes": "int32", **dict.fromkeys(labels, "str"), value: "float64"}
     optional: dict[str, object] = {"origin": "tso"} if "origin" in labels else {}
     return Dataset(name, columns, ("time", *labels), optional, known_through, value)
+
+
+def _outside(name: str, label: str, value: str) -> Dataset:
+    """Not a plain series: its periods may overlap, and last a year."""
+    columns = {"time": TIME, "minutes": "int32", "zone": "str", label: "str", value: "float64", "published_at": TIME}
+    return Dataset(name, columns, ("time", "minutes", "zone", label))
 
 
 _BORDER = ("from_zone", "to_zone")
@@ -120,6 +128,14 @@ DATASETS = {
             ("date",),
             dict.fromkeys(FUEL_PRICE_COLUMNS),
         ),
+        Dataset(
+            "fuel_forwards",
+            {"first_day": DATE, "last_day": DATE, **dict.fromkeys(FUEL_PRICE_COLUMNS, "float64"), "published_at": TIME},
+            ("first_day", "last_day"),
+            dict.fromkeys(FUEL_PRICE_COLUMNS),
+        ),
+        _outside("futures", "product", "price_eur_mwh"),
+        _outside("outside_forecasts", "forecaster", "price_forecast_eur_mwh"),
         Dataset(
             "installed_capacity",
             {"zone": "str", "year": "int32", "technology": "str", "capacity_mw": "float64"},

@@ -60,9 +60,9 @@ def latest_rows(dataset: Dataset, rows: pd.DataFrame, rank: np.ndarray, also_by:
     """For each key, the rows of the highest rank. `rows` are in order of rank."""
     if dataset.value:
         return latest_periods(dataset, rows, also_by)
-    if dataset.name == "fuel_prices":
+    if dataset.name in ("fuel_prices", "fuel_forwards"):
         # A file with gas alone must not erase that day's coal.
-        return rows.groupby(["date", *also_by], as_index=False, dropna=False).last()
+        return rows.groupby([*dataset.key, *also_by], as_index=False, dropna=False).last()
     groups = [rows[column] for column in (*dataset.key, *also_by)]
     return rows[rank == pd.Series(rank, rows.index).groupby(groups, dropna=False).transform("max")]
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from pipeline.common.market_settings import Fuel, MarketSettings
 from pipeline.ingest.parsing import Has, Hints, Layout, Table, Tables, check_unread, numbers, times
-from pipeline.ingest.parsing.periods import publication
+from pipeline.ingest.parsing.periods import publication, with_publication
 from pipeline.ingest.parsing.qualifiers import qualifiers
 from pipeline.ingest.sources.investing.downloads import refuse_weekly_closes
 from pipeline.ingest.vocabulary.spelling import key
@@ -15,6 +15,7 @@ from pipeline.ingest.vocabulary.units import shown, split_unit
 _DATE_COLUMNS = ("date", "day", "trading_day", "trade_date", "datum", "time_index")
 _PRICE_COLUMNS = ("price", "close", "settlement", "settle", "last", "value", "0")
 _ROW_A_FUEL = Has("|".join(_DATE_COLUMNS), "fuel|commodity", "price|value")
+_DELIVERY = {"first_day": "first_day|delivery_start", "last_day": "last_day|delivery_end"}
 _FUELS = {
     "gas_day_ahead_eur_mwh": r"(?:natural_)?(?:gas|ttf|gas_ttf|ttf_gas)_(?:day_ahead|da|spot)",
     "gas_eur_mwh": r"(?:natural_)?(?:gas|ttf|gas_ttf|ttf_gas)(?:_front_month)?",
@@ -63,10 +64,15 @@ def _unit_columns(table: Table, *read: str | None) -> list[str]:
 
 
 def _by_column(table: Table, when: str, fuels: dict[str, tuple[str, str | None]]) -> Tables:
-    unit_columns = _unit_columns(table, when, *fuels)
-    rows = pd.DataFrame({"date": times.days(table, when), **publication(table)})
+    rows = _prices_by_column(table, {"date": when}, fuels)
     if "high" in table:
         refuse_weekly_closes(table, rows["date"])
+    return {"fuel_prices": rows}
+
+
+def _prices_by_column(table: Table, days: dict[str, str], fuels: dict[str, tuple[str, str | None]]) -> pd.DataFrame:
+    unit_columns = _unit_columns(table, *days.values(), *fuels)
+    rows = pd.DataFrame({name: times.days(table, column) for name, column in days.items()} | publication(table))
     for column, (name, unit) in fuels.items():
         if name in rows:
             table.refuse(f"column {table.headers[column]!r} is a second column of {name}")
@@ -75,7 +81,22 @@ def _by_column(table: Table, when: str, fuels: dict[str, tuple[str, str | None]]
         own = [found for found in unit_columns if (_fuel_of(found.rpartition("_")[0]) or [name])[0] == name]
         stated = [text for found in own for text in table.keys(found)[rows[name].notna()].dropna().unique()]
         rows[name] *= _factor(table, table.headers[column], name, [unit, *stated])
-    return {"fuel_prices": rows.dropna(how="all", subset=[name for name, _ in fuels.values()])}
+    return rows.dropna(how="all", subset=[name for name, _ in fuels.values()])
+
+
+def forwards(hints: Hints) -> Layout:
+    """Prices for delivery over a span of days. With --fuel, a column `price` is that fuel's."""
+
+    def fuels_in(header: list[str]) -> dict[str, tuple[str, str | None]]:
+        if hints.fuel:
+            return {it: (hints.fuel, split_unit(it)[1]) for it in header if split_unit(it)[0] in _PRICE_COLUMNS}
+        return {column: fuel for column in header if (fuel := _fuel_of(column))}
+
+    def read(table: Table) -> Tables:
+        days = {name: str(table.find(*names.split("|"))) for name, names in _DELIVERY.items()}
+        return {"fuel_forwards": _prices_by_column(with_publication(table), days, fuels_in(list(table.headers)))}
+
+    return Layout("fuel forwards", lambda header: Has(*_DELIVERY.values())(header) and bool(fuels_in(header)), read)
 
 
 def _one_column_a_fuel(table: Table) -> Tables:
