@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     days = days_between(parse_day(args.first), parse_day(args.last or args.first))
     home = Home.open(args.home)
     settings = load_settings(home)
-    if args.archived_weather and not settings.feeds.archive_service().enabled:
+    if args.archived_weather and not settings.feeds.weather_service("open_meteo_archive").enabled:
         raise InputError("--archived-weather needs feeds.open_meteo and feeds.open_meteo_archive to be enabled")
     report = fetch_days(home, settings, days[0], days[-1], args.archived_weather)
     for line in report.loaded:

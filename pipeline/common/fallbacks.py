@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from enum import StrEnum
 
 from pipeline.common.market_settings import MarketSettings
 
 # A run is poor when its stand-ins may together be wrong by this share of the modelled load, or of the price level.
 POOR_POWER_SHARE, POOR_PRICE_SHARE = 0.02, 0.1
-
-
+# In the source of a batch that was made without a wrong weather model.
+LEFT_OUT = "was left out where its"
+# That of a warning whose cost is not weighed. It degrades a run, and cannot make it poor.
+_UNWEIGHED_DOUBT = 0.0001
 # Less than this cannot move a price, so it is not worth a warning.
 LEAST_DOUBT = 0.01
 # A neighbour's errors reach the modelled zones only through its price.
@@ -31,6 +34,9 @@ class Fallback:
     doubt: float = 0.0
     # A gap that is always there, or too small to matter. It is recorded, but a warning would only hide the real ones.
     routine: bool = False
+    # Where stored rows are in doubt: their day, and the labels beside the zone that pick them out.
+    day: date | None = None
+    labels: tuple[str, ...] = ()
 
 
 @dataclass
@@ -43,7 +49,11 @@ class Notes:
         if 0 < doubt < LEAST_DOUBT:
             self.note(input_name, zone, detail)
         else:
-            self._add(Fallback(input_name, zone, detail, round(float(doubt), 4)))
+            self._add(Fallback(input_name, zone, detail, round(float(doubt), 4) or _UNWEIGHED_DOUBT))
+
+    def blame(self, input_name: str, zone: str | None, detail: str, doubt: float, day: date, *labels: str) -> None:
+        """A warning about stored rows, whose batch the run will name."""
+        self._add(Fallback(input_name, zone, detail, round(float(doubt), 4), day=day, labels=labels))
 
     def note(self, input_name: str, zone: str | None, detail: str) -> None:
         self._add(Fallback(input_name, zone, detail, routine=True))

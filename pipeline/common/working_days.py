@@ -1,11 +1,18 @@
 """How much of a day of rest a date is in one country."""
 
-from datetime import date
+from datetime import date, timedelta
 from functools import lru_cache
 
 import holidays
+import numpy as np
+import pandas as pd
 
 SATURDAY_REST, _YEAR_END_REST, _BRIDGE_REST = 0.65, 0.5, 0.3
+# EXAA is reported to hold no auction on these dates, nor so many days from Easter Sunday.
+_EXAA_CLOSED, _EXAA_CLOSED_FROM_EASTER = (
+    ("01-01", "05-01", "10-26", "12-24", "12-25", "12-26", "12-31"),
+    (-2, 1, 39, 50),
+)
 
 
 @lru_cache(maxsize=256)
@@ -31,3 +38,11 @@ def rest_on(country: str | None, day: date) -> float:
     if day.month == 12 and day.day >= 24:
         return _YEAR_END_REST
     return _BRIDGE_REST if (day.weekday() == 4 and is_holiday(-1)) or (day.weekday() == 0 and is_holiday(1)) else 0.0
+
+
+def early_is_stale(dates: pd.DatetimeIndex) -> np.ndarray:
+    """Whether EXAA auctioned each delivery day before its eve, which was a weekend or one of its holidays."""
+    eves = dates - timedelta(1)
+    from_easter = [(eve - (pd.Timestamp(eve.year, 1, 1) + pd.offsets.Easter())).days for eve in eves]
+    closed = eves.strftime("%m-%d").isin(_EXAA_CLOSED) | np.isin(from_easter, _EXAA_CLOSED_FROM_EASTER)
+    return np.asarray(closed | (eves.weekday >= 5))

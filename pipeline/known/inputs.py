@@ -1,6 +1,6 @@
 """A forecast's inputs: read through the gate, screened and filled once. It is a plain value, with no way back."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -49,6 +49,8 @@ class Inputs(Prices):
     installed_capacity: pd.DataFrame
     reference_ntc: pd.DataFrame
     fallbacks: tuple[Fallback, ...]
+    # A scenario's: by zone, a factor on its statistical forecasts and an amount to add, each by clock hour.
+    supposed_prices: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)
 
     def residual_share(self, *zones: str) -> Floats:
         """Of some modelled zones together: load less wind and solar, over their mean load."""
@@ -84,13 +86,14 @@ def area_price(market: MarketSettings, area: str, prices: Grids) -> Floats:
     return np.asarray(others.mean(axis=0).filled(np.nan))
 
 
-def read_inputs(known: Known, market: MarketSettings, days: int = RECENT_DAYS) -> Inputs:
-    """From so many days before tomorrow."""
-    notes, window = Notes(), Window(known.day, market, known.further_days)
+def read_inputs(known: Known, market: MarketSettings, days: int = RECENT_DAYS, hourly: bool = False) -> Inputs:
+    """From so many days before tomorrow. With `hourly`, a day of quarter-hours is taken by the hour."""
+    notes, window = Notes(), Window(known.day, market, known.further_days, 60 if hourly else None)
     screening, installed = Screening(known, market, notes), known.installed_capacity()
     capacity_mw = {(it.zone, it.technology): it.capacity_mw for it in installed.sort_values("year").itertuples()}
     forecasts = read_forecasts(known, market, days, capacity_mw, window, notes)
     prices = read_prices(known, market, days, notes)
+    prices = replace(prices, quarter_shapes={}) if hourly else prices
     _check_prices(known, prices, window, notes)
     generation_mw = screening.grids("generation", window.days) if market.calibration.enabled else None
     domain = known.flow_based_domain()

@@ -53,7 +53,7 @@ class Screening:
                 detail = f"{suspect.day}{which} is {suspect.cause}; left out"
                 if zone in self._market.zones or dataset == "early_prices":
                     # The run is degraded even if a good source stands in. What that may cost is counted apart.
-                    self._notes.warn(dataset, zone, detail, LEAST_DOUBT)
+                    self._notes.blame(dataset, zone, detail, LEAST_DOUBT, suspect.day, *labels)
                 else:
                     self._notes.note(dataset, zone, detail)
             else:

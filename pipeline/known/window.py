@@ -19,8 +19,8 @@ class Window:
     All the days that are forecast from one moment start their window on the same day, so one fit serves them all.
     """
 
-    def __init__(self, day: date, market: MarketSettings, further_days: int) -> None:
-        self.day, self.days, self.minutes = day, market.calibration.days + further_days, period_minutes(day)
+    def __init__(self, day: date, market: MarketSettings, further_days: int, minutes: int | None = None) -> None:
+        self.day, self.days, self.minutes = day, market.calibration.days + further_days, minutes or period_minutes(day)
         self.floor_eur_mwh = on_day(market.price_floor_eur_mwh, day)
         self.cap_eur_mwh = on_day(market.price_cap_eur_mwh, day)
         before, after = market.horizon.hours_before, market.horizon.hours_after

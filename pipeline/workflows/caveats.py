@@ -1,16 +1,17 @@
 """What a run says about its own knowledge: where it may have known too much, and what it learnt from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from pipeline.common import market_time
-from pipeline.common.fallbacks import Fallback, Notes
+from pipeline.common.fallbacks import LEFT_OUT, Fallback, Notes
 from pipeline.common.market_settings import MarketSettings
 from pipeline.correction.final import LEAST_SCORED_DAYS
 from pipeline.correction.panel import ENOUGH_LIKE_DAYS
 from pipeline.known.forecasts import uses_undated
 from pipeline.known.gate import Known
 from pipeline.store.results.stored_runs import Solution
+from pipeline.workflows.blame import batches_to_blame
 from pipeline.workflows.training_runs import unlike_days
 
 
@@ -19,8 +20,13 @@ def is_hindsight(known: Known, market: MarketSettings) -> bool:
     return known.lead_days > 1 and not known.moment.live and uses_undated(known, market)
 
 
-def caveats(known: Known, market: MarketSettings, history: Mapping[date, Solution]) -> list[Fallback]:
-    notes = Notes()
+def caveats(
+    known: Known, market: MarketSettings, history: Mapping[date, Solution], of_final: Sequence[Fallback] = ()
+) -> list[Fallback]:
+    notes = Notes(batches_to_blame(known, (*history[known.day].record.fallbacks, *of_final)))
+    fitted = [it for it in known.sources().get("renewable_forecast", ()) if it.startswith("fitted to")]
+    if fitted and LEFT_OUT in fitted[-1] and "weather" in history[known.day].record.renewable_origins.values():
+        notes.warn("weather", None, fitted[-1].partition("; ")[2])
     if is_hindsight(known, market):
         detail = (
             f"hindsight: day-ahead forecasts of load, wind and solar stand in for those of {known.lead_days} days ahead"

@@ -49,7 +49,9 @@ _WITHOUT_KEY = {
 _REPORT = "run `hullcast doctor --save FOLDER` and report it with that folder"
 # The first of these that a failure's cause mentions gives the advice.
 _ADVICE = (
-    (("the key",), "Check feeds.{key}"),
+    (("Professional",), "Take that plan, or set feeds.{name}.enabled = false"),
+    (("quota",), "Wait until then, or take a paid plan"),
+    (("the key", "API key"), "Check feeds.{key}"),
     (("certificate",), "Point REQUESTS_CA_BUNDLE at your network's certificates"),
     (("no connection", "access was refused"), "Check the network, HTTPS_PROXY and feeds.{name}.url"),
     (("HTTP 429",), "Wait ten minutes. If it recurs, lower feeds.{name}.requests_per_minute"),
@@ -98,6 +100,7 @@ def examine(settings: Settings, save_to: Path | None = None) -> list[Finding]:
         for path in scratch.downloads.glob("*/*") if save_to else ():
             shutil.copy(path, str(save_to))
     services = sorted((name, value) for name, value in feeds if isinstance(value, ServiceSettings))
+    services = [(name, value) for name, value in services if name not in ("open_meteo_ensemble", "open_meteo_seasonal")]
     return [found.get(name) or _not_asked(name, value) for name, value in services]
 
 

@@ -7,7 +7,8 @@ import pandas as pd
 from models.result import Status
 from pipeline.common.fallbacks import Fallback
 from pipeline.common.market_time import BRUSSELS
-from pipeline.store.results.stored_runs import Run
+from pipeline.store.home import Home
+from pipeline.store.results.stored_runs import Run, current_run, runs_of
 
 _CAUSES_SHOWN, _ZONES_A_LINE = 4, 3
 
@@ -48,7 +49,14 @@ def fallback_line(fallback: Fallback) -> str:
 def warnings_of(run: Run) -> list[str]:
     """The gravest first. Gaps that are always there are left to `notes_of`."""
     gravest = sorted((found for found in run.fallbacks if not found.routine), key=lambda found: -found.doubt)
-    lines, solved = [fallback_line(fallback) for fallback in gravest], run.solution.record
+    # The run itself names the batch of rows in doubt, in a fallback without any doubt.
+    batches = {(it.input, it.zone, it.day, it.labels): f". {it.detail}" for it in gravest if it.day and not it.doubt}
+    lines = [
+        fallback_line(it) + batches.get((it.input, it.zone, it.day, it.labels), "")
+        for it in gravest
+        if it.doubt or not it.day
+    ]
+    solved = run.solution.record
     if not solved.converged:
         which, status = (
             ("the dispatch prices", solved.dispatch_status)
@@ -57,6 +65,12 @@ def warnings_of(run: Run) -> list[str]:
         )
         lines.insert(0, f"{which} did not converge ({status}); they are published, marked so in the view runs")
     return lines
+
+
+def displacement_of(home: Home, run: Run) -> list[str]:
+    current = current_run(runs_of(home, run.record.delivery_day))
+    kept = current and current != run and f"run {current.run_id} stays the day's forecast"
+    return [f"{kept}; this one is in forecast_history"] if kept else []
 
 
 def notes_of(run: Run) -> list[str]:

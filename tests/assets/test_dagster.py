@@ -210,9 +210,9 @@ def test_a_poor_morning_is_published_reported_once_and_retried_until_it_is_mende
     assert deployment.play(schedules.every_morning, TUESDAY, "11:10").success
     assert deployment.play(schedules.before_the_auction, TUESDAY, "11:50").success and webhook.pings == 3
     assert query(deployment.home, "SELECT quality, is_current FROM runs ORDER BY as_of") == [
-        ("good", False),
+        ("degraded", False),
         ("poor", False),
-        ("good", True),
+        ("degraded", True),
     ]
 
 

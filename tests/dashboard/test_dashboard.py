@@ -107,7 +107,7 @@ def test_the_week_shows_each_days_lead_quality_and_hindsight(database_alone):
     )
     html = page(database_alone, "/week?zone=NL")
     shown = words_of(html)
-    assert "Wed 27 Mar 1 day ahead quality good Thu 28 Mar no forecast" in shown
+    assert "Wed 27 Mar 1 day ahead quality degraded Thu 28 Mar no forecast" in shown
     assert "Sun 31 Mar 5 days ahead quality poor hindsight" in shown and "POOR FORECAST for Sunday" in shown
     published = query(database_alone, "SELECT price_eur_mwh FROM price_quantiles WHERE zone = 'NL' ORDER BY time")
     assert curves(html, "NL")["forecast"] == pytest.approx([price for (price,) in published], abs=0.0051)

@@ -55,6 +55,8 @@ class Service:
         self.settings: ServiceSettings = getattr(feeds, name)
         self.down: str | None = None
         self.keeps_refusals = False
+        # What was wrong with replies that were used all the same.
+        self.notices: set[str] = set()
         self._home, self._feeds, self._pace, self._key = home, feeds, pace, key
         self._session = requests.Session()
         self._session.headers["User-Agent"] = "hullcast"
@@ -72,17 +74,18 @@ class Service:
         self._session.headers["Accept"] = media_type
 
     def get(
-        self, path: str, query: Mapping[str, object], read: Callable[[bytes], T], queue: str = "", turns: float = 1
+        self, path: str, query: Mapping[str, object], read: Callable[[bytes], T], queue: str = "", calls: float = 1
     ) -> T | None:
         """The reply as `read` makes it out; None if there is nothing.
 
-        Each `queue` has a rate limit of its own, against which the request counts as `turns` ordinary ones.
+        Each `queue` has a rate limit of its own. Against a quota, the request counts as so many `calls`.
         """
         url = "/".join(filter(None, [self.settings.url.rstrip("/"), path])) + (f"?{urlencode(query)}" if query else "")
         attempt = 0
         while True:
             attempt += 1
-            self._wait_for_turn(queue, turns)
+            self._wait_for_turn(queue)
+            self._spend(calls)
             try:
                 result = self._attempt(url, read)
             except _PassingError as error:
@@ -104,8 +107,7 @@ class Service:
             status, retry_after, content = self._download(url, self._key)
         if status < 300 or self.keeps_refusals:
             raw_replies.keep(self._home, self.name, url, status, content)
-        if status in (401, 403):
-            raise self._give_up(f"HTTP {status}, " + ("the key was refused" if self._key else "access was refused"))
+        self._check_refusal(status, content)
         if status in (408, 429) or status >= 500:
             wait_s = _seconds_to_wait(retry_after)
             raise _PassingError(f"HTTP {status}", _WAIT_AFTER_429_S if wait_s is None and status == 429 else wait_s)
@@ -118,6 +120,13 @@ class Service:
             return None
         except InputError as error:
             raise _PassingError(str(error)) from None
+
+    def _spend(self, calls: float) -> None:
+        """A service with a quota waits for it here."""
+
+    def _check_refusal(self, status: int, content: bytes) -> None:
+        if status in (401, 403):
+            raise self._give_up(f"HTTP {status}, " + ("the key was refused" if self._key else "access was refused"))
 
     def _download(self, url: str, key: Key | None) -> tuple[int, str | None, bytes]:
         headers, query = (key.headers(), key.query()) if key else ({}, {})
@@ -165,7 +174,7 @@ class Service:
         if error.wait_s is None:
             self._pace.wait(self._feeds.retry_wait_s * 2 ** (attempt - 1) * (0.25 if error.unreachable else 1))
 
-    def _wait_for_turn(self, queue: str, turns: float) -> None:
+    def _wait_for_turn(self, queue: str) -> None:
         interval_s, line = 60 / self.settings.requests_per_minute, (self._home.root, self.name, queue)
         while not self.down:
             with self._lock:
@@ -175,7 +184,7 @@ class Service:
                     self._next_turn_s[queue] = now_s + interval_s - since_s
                 wait_s = max(self._next_turn_s.get(queue, now_s), self._barred_until_s) - now_s
                 if wait_s <= 0:
-                    self._next_turn_s[queue] = now_s + turns * interval_s
+                    self._next_turn_s[queue] = now_s + interval_s
                     _last_requests[line] = market_time.now()
             # Until the first answer, another thread may find out at any moment that there is no network.
             self._pace.wait(wait_s if self._has_answered else min(wait_s, _GLANCE_S))

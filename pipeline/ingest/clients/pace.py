@@ -9,7 +9,8 @@ class FeedError(Exception):
 
 
 class Pace:
-    def __init__(self, limit_s: float | None) -> None:
+    def __init__(self, limit_s: float | None, patient: bool = False) -> None:
+        self.patient = patient  # whether it waits for an hourly quota
         self._end = None if limit_s is None else self.clock_s() + limit_s
         self._stopped = threading.Event()
 

@@ -16,8 +16,7 @@ class Source(ABC):
 
     def __init__(self, service: Service) -> None:
         self.service = service
-        # What the service announced beside its data.
-        self.notices: set[str] = set()
+        self.notices = service.notices
 
     @abstractmethod
     def serves(self, need: Need) -> bool: ...

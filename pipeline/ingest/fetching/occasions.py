@@ -57,7 +57,9 @@ def fetch_days(
 ) -> FetchReport:
     """All that is published about these days, held or not, however long it takes. It ignores `feeds.enabled`."""
     days, needs = days_between(first, last), range_needs(settings, first, last)
-    archived_weather &= settings.feeds.archive_service().enabled and any(name in datasets for name in FORECASTS)
+    archived_weather &= settings.feeds.weather_service("open_meteo_archive").enabled and any(
+        name in datasets for name in FORECASTS
+    )
     if archived_weather and last >= settings.feeds.weather_archive_start:
         # The first morning needs a history to fit to.
         since = first - timedelta(min(FIT_DAYS, settings.feeds.history_days))
@@ -128,7 +130,6 @@ def _fetch(home: Home, settings: FetchSettings, request: _Request) -> FetchRepor
         report += store_outcomes(
             home, _early_forecasts(outcomes, roster, Screening(Snapshot(home), settings.market.zones))
         )
-        report.warnings += roster.notices()
         weather = roster.weather
         if request.weather_days and weather.forecasts.settings.enabled:
             report += add_weather_forecasts(
@@ -136,6 +137,7 @@ def _fetch(home: Home, settings: FetchSettings, request: _Request) -> FetchRepor
             )
         if request.archived_days:
             report += add_archived_forecasts(home, settings, request.archived_days, request.datasets, weather)
+        report.warnings += roster.notices()
     return report
 
 

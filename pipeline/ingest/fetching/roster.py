@@ -16,6 +16,8 @@ from pipeline.ingest.sources.feed_settings import FetchSettings
 from pipeline.ingest.sources.jao.client import Jao, JaoPreFinal
 from pipeline.ingest.sources.ned.client import Ned
 from pipeline.ingest.sources.nord_pool.client import NordPool
+from pipeline.ingest.sources.open_meteo.client import TITLE
+from pipeline.ingest.sources.open_meteo.service import OpenMeteo
 from pipeline.ingest.sources.smard.client import Smard
 from pipeline.ingest.sources.yahoo.client import GasFuture
 from pipeline.ingest.weather.supply import WeatherSupply
@@ -25,7 +27,7 @@ from pipeline.store.home import Home
 class Roster:
     def __init__(self, home: Home, settings: FetchSettings, pace: Pace, late_pace: Pace) -> None:
         """`late_pace` is for what is asked last: the early forecasts and the weather."""
-        feeds = settings.feeds.model_copy(update={"open_meteo_archive": settings.feeds.archive_service()})
+        feeds = settings.feeds
         forecast_zones = list(settings.market.areas if feeds.keyless_neighbour_forecasts else settings.market.zones)
         self.services: list[Service] = []
 
@@ -52,8 +54,8 @@ class Roster:
             [source for source in group if source.service.settings.enabled] for group in (sources, early)
         )
         self.sources = self._usual + self._early
-        weather_key = Key(feeds.open_meteo_key, parameter="apikey") if feeds.open_meteo_key else None
-        hosts = (service(name, weather_key, late=True) for name in ("open_meteo", "open_meteo_archive"))
+        hosts = [OpenMeteo(name, home, late_feeds, late_pace) for name in ("open_meteo", "open_meteo_archive")]
+        self.services += hosts
         self.weather = WeatherSupply(home, feeds, *hosts)
 
     def serving(self, need: Need) -> list[Source]:
@@ -67,7 +69,8 @@ class Roster:
         return [source for source in self._early if source.serves(need)]
 
     def notices(self) -> list[str]:
-        return [f"{source.title}: {notice}" for source in self.sources for notice in sorted(source.notices)]
+        titles = {source.service: source.title for source in reversed(self.sources)}
+        return sorted({f"{titles.get(it, TITLE)}: {notice}" for it in self.services for notice in it.notices})
 
     def close(self) -> None:
         for service in self.services:

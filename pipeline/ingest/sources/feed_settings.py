@@ -9,7 +9,12 @@ from pipeline.common.market_settings import MarketSettings
 from pipeline.common.section import Section
 from pipeline.ingest.clients.service_settings import RequestSettings, ServiceSettings
 
-_ARCHIVE_URL = "https://previous-runs-api.open-meteo.com/v1/forecast"
+# Open-Meteo's quotas are taken to grow with `open_meteo.requests_per_minute` from this.
+FREE_PLAN_REQUESTS = 30
+
+
+def _open_meteo(host: str, path: str = "forecast") -> ServiceSettings:
+    return ServiceSettings(url=f"https://{host}.open-meteo.com/v1/{path}", requests_per_minute=FREE_PLAN_REQUESTS)
 
 
 class FeedSettings(RequestSettings):
@@ -35,8 +40,10 @@ class FeedSettings(RequestSettings):
     nord_pool: ServiceSettings = ServiceSettings(
         enabled=False, url="https://dataportal-api.nordpoolgroup.com/api", requests_per_minute=30
     )
-    open_meteo: ServiceSettings = ServiceSettings(url="https://api.open-meteo.com/v1/forecast", requests_per_minute=30)
-    open_meteo_archive: ServiceSettings = ServiceSettings(url=_ARCHIVE_URL, requests_per_minute=30)
+    open_meteo: ServiceSettings = _open_meteo("api")
+    open_meteo_archive: ServiceSettings = _open_meteo("previous-runs-api")
+    open_meteo_ensemble: ServiceSettings = _open_meteo("ensemble-api", "ensemble")
+    open_meteo_seasonal: ServiceSettings = _open_meteo("seasonal-api", "seasonal")
     open_meteo_key: SecretStr | None = None
     weather_models: tuple[str, ...] = Field(("ecmwf_ifs025", "icon_global", "gfs_global"), min_length=1)
     # The first day on which the archive has wind at hub height as forecast two days before.
@@ -54,12 +61,12 @@ class FeedSettings(RequestSettings):
         text = (self.entsoe_key.get_secret_value() if self.entsoe_key else "") or os.environ.get("ENTSOE_API_KEY", "")
         return SecretStr(text.strip()) if text.strip() else None
 
-    def archive_service(self) -> ServiceSettings:
-        """The archive goes off with the forecasts, and a paid plan has an address of its own."""
-        archive = self.open_meteo_archive
-        paid = self.open_meteo_key is not None and archive.url == _ARCHIVE_URL
-        url = archive.url.replace("://", "://customer-") if paid else archive.url
-        return archive.model_copy(update={"url": url, "enabled": archive.enabled and self.open_meteo.enabled})
+    def weather_service(self, name: str) -> ServiceSettings:
+        """All of Open-Meteo's hosts go off with the first, and a paid plan has addresses of its own."""
+        own: ServiceSettings = getattr(self, name)
+        paid = self.open_meteo_key is not None and own.url == FeedSettings.model_fields[name].default.url
+        url = own.url.replace("://", "://customer-") if paid else own.url
+        return own.model_copy(update={"url": url, "enabled": own.enabled and self.open_meteo.enabled})
 
 
 class FetchSettings(Section):

@@ -9,6 +9,8 @@ from tests.ingest.fetching.replies import acknowledgement
 from tests.ingest.fetching.server import Reply
 from tests.ingest.fetching.world import KEY, SERVICES
 
+ASKED = set(SERVICES) - {"open_meteo_ensemble", "open_meteo_seasonal"}
+
 
 def doctor(home, capsys, *arguments):
     status = main(["--home", str(home.root), "doctor", *arguments])
@@ -19,9 +21,9 @@ def doctor(home, capsys, *arguments):
 def test_each_service_gets_one_request_and_nothing_is_stored(home, server, world, keyed, configure, capsys):
     configure(feeds__ned_key=KEY, feeds__nord_pool__enabled="true")
     status, lines = doctor(home, capsys)
-    assert {name: line.split()[0] for name, line in lines.items()} == dict.fromkeys(SERVICES, "works")
+    assert {name: line.split()[0] for name, line in lines.items()} == dict.fromkeys(ASKED, "works")
     assert status == 0 and lines["entsoe"].startswith("works 2026-04-14 96 rows of prices")
-    assert Counter(request.service for request in server.requests) == dict.fromkeys(SERVICES, 1)
+    assert Counter(request.service for request in server.requests) == dict.fromkeys(ASKED, 1)
     assert not home.downloads.exists() and not any(home.inputs.glob("0*"))
 
 

@@ -50,18 +50,6 @@ def test_each_day_of_the_week_ahead_is_fitted_on_weather_of_its_own_age(
     assert request.query["start_date"] == request.query["end_date"] == str(today + timedelta(1))
 
 
-def test_the_weather_is_the_mean_of_the_models_that_have_a_value():
-    hourly = {"time": [0, 3600]}
-    units = {}
-    for _, name, unit in client._VARIABLES:
-        hourly |= {f"{name}_a": [4, 4], f"{name}_b": [8, None], f"{name}_c": [None, None]}
-        units |= {f"{name}_a": unit, f"{name}_b": unit, f"{name}_c": "undefined"}
-    reply = json.dumps({"hourly": hourly, "hourly_units": units})
-    assert client._read(reply.encode(), 1, ["_a", "_b", "_c"])["wind 0"].tolist() == [6, 4]
-    with pytest.raises(ValueError, match="not in m/s"):
-        client._read(reply.replace("m/s", "km/h").encode(), 1, ["_a", "_b"])
-
-
 def test_ned_is_scaled_to_the_tsos_series(home, server, world, keyed, configure):
     keep_zones(home, "NL")
     configure(feeds__ned_key=KEY)
@@ -192,6 +180,21 @@ def test_a_reply_of_nulls_is_made_up_for_and_never_kept(home, server, world, key
         assert fetch(home, world.day, "renewable_forecast").warnings == []
     assert of_the_day(home, "renewable_forecast", world.day).notna().sum().tolist() == [24] * 3
     assert not any(pd.read_parquet(path).isna().any(axis=None) for path in home.downloads.glob("weather/*"))
+
+
+def test_a_run_says_that_a_wrong_model_was_left_out(home, server, world, keyed, belgium_only, clock, capsys):
+    def in_kelvin(places):
+        for place in places:
+            place["hourly"]["temperature_2m_gfs_global"] = [
+                it + 273 for it in place["hourly"]["temperature_2m_gfs_global"]
+            ]
+
+    clock.set(world.day - timedelta(1), 8)
+    spoil(server, world, "open_meteo", in_kelvin)
+    assert main(["--home", str(home.root), "forecast"]) == 0
+    assert "warning: fallback for weather: gfs_global was left out" in capsys.readouterr().err
+    load_mw = of_the_day(home, "load_forecast", world.day)["BE", "weather"]
+    assert relative_miss(load_mw, world.series["load_forecast", "BE"]) < 0.03
 
 
 def test_nulls_that_an_earlier_release_kept_are_asked_for_again(home, world, clock, keyed, germany_only):

@@ -80,8 +80,7 @@ class World:
                 )
 
     def attach(self, server):
-        for name in SERVICES:
-            server.handlers[name] = getattr(self, name)
+        server.handlers |= {name: getattr(self, name) for name in SERVICES if hasattr(self, name)}
 
     def published(self, key, start, end):
         now = market_time.now()

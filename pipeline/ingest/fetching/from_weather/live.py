@@ -49,7 +49,9 @@ def add_weather_forecasts(
                     fitting.add(supply.ahead(zone, days, age_days), zone, day, histories)
                     answered += needs.values()
     tables = {name: dated(name, rows, market_time.now(), snapshot) for name, rows in fitting.finish(report).items()}
-    store_tables(home, tables, TITLE, f"fitted to {TITLE} weather", report)
+    # The runs that read this batch repeat what its source says of a wrong model.
+    source = "; ".join([f"fitted to {TITLE} weather", *sorted(supply.forecasts.notices)])
+    store_tables(home, tables, TITLE, source, report)
     answer_times.record(answered)
     report.warnings += trouble_lines(supply.troubles)
     return report

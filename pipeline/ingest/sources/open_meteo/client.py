@@ -13,21 +13,22 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from pipeline.common.fallbacks import LEFT_OUT
+from pipeline.common.plausibility.days import quietly
 from pipeline.ingest.clients.http import Service
 from pipeline.ingest.clients.pace import FeedError
+from pipeline.ingest.sources.open_meteo.faults import wrong_days
+from pipeline.ingest.sources.open_meteo.service import weight
 
 TITLE, ARCHIVE_TITLE = "Open-Meteo", "Open-Meteo archive"
 # Our name, the service's name and its unit. The default models all give wind at this height.
-_VARIABLES = (
+VARIABLES = (
     ("wind", "wind_speed_100m", "m/s"),
     ("sun", "shortwave_radiation", "W/m²"),
     ("temperature", "temperature_2m", "°C"),
 )
-# The service counts ten variables over two weeks at one site as one call, and allows 600 calls a minute.
-# At the default of 30 requests a minute, this makes 540.
-_VALUES_PER_CALL, _CALLS_PER_TURN = 10 * 14, 18
 # The service has written these for coordinates and for values, though JSON has no such words.
-_BARE_NAN = re.compile(rb"(?<=[:,\[\s])-?(?:nan|inf)(?=\s*[,}\]])")
+BARE_NAN = re.compile(rb"(?<=[:,\[\s])-?(?:nan|inf)(?=\s*[,}\]])")
 _LONGEST_BRIDGED_HOURS = 3
 
 
@@ -44,7 +45,7 @@ class Weather:
     def of(cls, zone: str, table: pd.DataFrame) -> Self:
         """From what `download` gives."""
         on_land = len(sites()[zone]["land"])
-        wind, sun, temperature = (_filled(table.filter(regex=f"^{name} ")) for name, _, _ in _VARIABLES)
+        wind, sun, temperature = (_filled(table.filter(regex=f"^{name} ")) for name, _, _ in VARIABLES)
         # Radiation is the mean of the hour before its stamp. The last value also serves up to the last stamp.
         sun = pd.concat([sun.shift(freq="-30min"), sun.iloc[-1:]])
         return cls(wind.iloc[:, :on_land], wind.iloc[:, on_land:], sun.iloc[:, :on_land], temperature.iloc[:, :on_land])
@@ -67,13 +68,30 @@ def _filled(values: pd.DataFrame) -> pd.DataFrame:
 def usable_days(table: pd.DataFrame) -> pd.DataFrame:
     """The UTC days of a download that have no gaps, or only gaps that can be filled."""
     days = table.index.floor("D")
-    gaps = [_filled(table.filter(regex=f"^{name} ")).isna().any(axis="columns") for name, _, _ in _VARIABLES]
+    gaps = [_filled(table.filter(regex=f"^{name} ")).isna().any(axis="columns") for name, _, _ in VARIABLES]
     return table[~days.isin(days[np.any(gaps, axis=0)])]
 
 
 @cache
 def sites() -> dict[str, dict[str, list[list[float]]]]:
     return tomllib.loads(resources.files(__package__).joinpath("sites.toml").read_text(encoding="utf-8"))
+
+
+def places(zone: str) -> list[list[float]]:
+    return sites()[zone]["land"] + sites()[zone].get("sea", [])
+
+
+def site_query(where: Sequence[Sequence[float]], models: Sequence[str], suffix: str = "") -> dict[str, object]:
+    return {
+        "latitude": ",".join(str(place[0]) for place in where),
+        "longitude": ",".join(str(place[1]) for place in where),
+        "hourly": ",".join(name + suffix for _, name, _ in VARIABLES),
+        "models": ",".join(models),
+        "wind_speed_unit": "ms",
+        "timeformat": "unixtime",
+        # The default would move a site at sea to the nearest land.
+        "cell_selection": "nearest",
+    }
 
 
 def download(
@@ -83,51 +101,37 @@ def download(
 
     With an age, which only the archive takes, each hour is as it was forecast that many days before.
     """
-    places = sites()[zone]["land"] + sites()[zone].get("sea", [])
-    age = f"_previous_day{age_days}" if age_days else ""
-    query = {
-        "latitude": ",".join(str(place[0]) for place in places),
-        "longitude": ",".join(str(place[1]) for place in places),
-        "hourly": ",".join(name + age for _, name, _ in _VARIABLES),
-        "models": ",".join(models),
-        "wind_speed_unit": "ms",
-        "timeformat": "unixtime",
-        # The default would move a site at sea to the nearest land.
-        "cell_selection": "nearest",
-        "start_date": first,
-        "end_date": last,
-    }
-    # The reply names the model only when there are several.
-    suffixes = [f"{age}_{model}" for model in models] if len(models) > 1 else [age]
-    calls = len(places) * max(len(_VARIABLES) * len(models) * ((last - first).days + 1) / _VALUES_PER_CALL, 1)
-    table = service.get(
-        "", query, lambda content: _read(content, len(places), suffixes), turns=max(calls / _CALLS_PER_TURN, 1)
-    )
+    where, age = places(zone), f"_previous_day{age_days}" if age_days else ""
+    query = site_query(where, models, age) | {"start_date": first, "end_date": last}
+    calls = weight(len(where), len(VARIABLES) * len(models), (last - first).days + 1)
+    table = service.get("", query, lambda it: _read(_sites(it, len(where)), models, age, service.notices), calls=calls)
     if table is None:
         raise FeedError("it sent no weather")
     return table
 
 
-def _read(content: bytes, count: int, suffixes: list[str]) -> pd.DataFrame:
-    reply = json.loads(_BARE_NAN.sub(b"null", content))
-    places = reply if isinstance(reply, list) else [reply]
-    if len(places) != count:
+def _sites(content: bytes, count: int) -> list[dict[str, Any]]:
+    reply = json.loads(BARE_NAN.sub(b"null", content))
+    if len(found := reply if isinstance(reply, list) else [reply]) != count:
         raise ValueError(f"it is not {count} sites")
-    times = pd.to_datetime(places[0]["hourly"]["time"], unit="s", utc=True).as_unit("us")
+    return found
+
+
+def _read(reply: list[dict[str, Any]], models: Sequence[str], age: str, notices: set[str]) -> pd.DataFrame:
+    """The mean of the sound models that have a value: one may end early, or be missing from part of the archive."""
+    times = pd.to_datetime(reply[0]["hourly"]["time"], unit="s", utc=True).as_unit("us")
     if times.empty or not times.is_monotonic_increasing:
         raise ValueError("its hours are missing or out of order")
-    columns = {
-        f"{ours} {site}": _mean(place, [theirs + suffix for suffix in suffixes], unit)
-        for ours, theirs, unit in _VARIABLES
-        for site, place in enumerate(places)
-    }
+    values, dropped = {}, np.zeros((len(models), len(times)), bool)
+    for ours, theirs, unit in VARIABLES:
+        # The reply names the model only when there are several.
+        fields = [f"{theirs}{age}_{model}" for model in models] if len(models) > 1 else [theirs + age]
+        values[ours] = own = np.array([[place["hourly"][field] for place in reply] for field in fields], float)
+        mislabelled = np.array([[any(it["hourly_units"][field] != unit for it in reply)] for field in fields])
+        wrong = wrong_days(ours, own, times.dayofyear.to_numpy()) | (mislabelled & np.isfinite(own).any(axis=1))
+        notices |= {f"{models[at]} {LEFT_OUT} {theirs} is implausible" for at in np.flatnonzero(wrong.any(axis=1))}
+        dropped |= wrong
+    with quietly():
+        means = {name: np.nanmean(np.where(dropped[:, None], np.nan, own), axis=0) for name, own in values.items()}
+    columns = {f"{name} {site}": mean for name, own in means.items() for site, mean in enumerate(own)}
     return pd.DataFrame(columns).set_axis(times)
-
-
-def _mean(place: dict[str, Any], fields: list[str], unit: str) -> pd.Series:
-    """Over the models that have a value: one may end early, or be missing from part of the archive."""
-    values = pd.DataFrame({field: place["hourly"][field] for field in fields}, dtype="float64")
-    for field in values.dropna(axis="columns", how="all"):
-        if place["hourly_units"][field] != unit:
-            raise ValueError(f"{field} is not in {unit}")
-    return values.mean(axis="columns")
