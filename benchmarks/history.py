@@ -2,7 +2,7 @@
 
     python benchmarks/history.py europe europe_more --home SCRATCH_HOME
 
-For each start and length, a new home gets that much history and replays the following days. The first week only teaches.
+For each start and length, a new home gets that much history and replays the following days. The first 7 only teach.
 """
 
 import tempfile

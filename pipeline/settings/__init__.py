@@ -22,6 +22,8 @@ _log = logging.getLogger(__name__)
 
 class Settings(FetchSettings):
     operations: OperationSettings = OperationSettings()
+    # Each is checked only when it is used, so that a mistake in one does not stop the base.
+    variants: dict[str, dict[str, Any]] = {}
 
 
 def load_settings(home: Home) -> Settings:

@@ -20,6 +20,8 @@ def batches_to_blame(known: Known, fallbacks: Iterable[Fallback]) -> list[Fallba
         if batch := _batch(known, fallback):
             origin = f"batch {batch.number} ({printable(batch.source)})"
             detail = f"It came with {origin}, which `hullcast withdraw {batch.number}` takes back"
+            if batch.spans[fallback.input]:
+                detail += f"; `--dataset {fallback.input} --first {fallback.day} --last {fallback.day}` narrows that"
             found.append(replace(fallback, detail=detail, doubt=0))
     return found
 

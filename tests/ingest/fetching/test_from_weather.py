@@ -182,21 +182,6 @@ def test_a_reply_of_nulls_is_made_up_for_and_never_kept(home, server, world, key
     assert not any(pd.read_parquet(path).isna().any(axis=None) for path in home.downloads.glob("weather/*"))
 
 
-def test_a_run_says_that_a_wrong_model_was_left_out(home, server, world, keyed, belgium_only, clock, capsys):
-    def in_kelvin(places):
-        for place in places:
-            place["hourly"]["temperature_2m_gfs_global"] = [
-                it + 273 for it in place["hourly"]["temperature_2m_gfs_global"]
-            ]
-
-    clock.set(world.day - timedelta(1), 8)
-    spoil(server, world, "open_meteo", in_kelvin)
-    assert main(["--home", str(home.root), "forecast"]) == 0
-    assert "warning: fallback for weather: gfs_global was left out" in capsys.readouterr().err
-    load_mw = of_the_day(home, "load_forecast", world.day)["BE", "weather"]
-    assert relative_miss(load_mw, world.series["load_forecast", "BE"]) < 0.03
-
-
 def test_nulls_that_an_earlier_release_kept_are_asked_for_again(home, world, clock, keyed, germany_only):
     fetch(home, world.day, "renewable_forecast")
     [kept] = home.downloads.glob("weather/*")

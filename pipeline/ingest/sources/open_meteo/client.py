@@ -128,7 +128,7 @@ def _read(reply: list[dict[str, Any]], models: Sequence[str], age: str, notices:
         fields = [f"{theirs}{age}_{model}" for model in models] if len(models) > 1 else [theirs + age]
         values[ours] = own = np.array([[place["hourly"][field] for place in reply] for field in fields], float)
         mislabelled = np.array([[any(it["hourly_units"][field] != unit for it in reply)] for field in fields])
-        wrong = wrong_days(ours, own, times.dayofyear.to_numpy()) | (mislabelled & np.isfinite(own).any(axis=1))
+        wrong = wrong_days(ours, own, times.day_of_year.to_numpy()) | (mislabelled & np.isfinite(own).any(axis=1))
         notices |= {f"{models[at]} {LEFT_OUT} {theirs} is implausible" for at in np.flatnonzero(wrong.any(axis=1))}
         dropped |= wrong
     with quietly():
