@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from pipeline.cli._moment import add_moment_options
+from pipeline.cli._moment import add_moment_options, add_variant_option
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,6 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler, like tcp://host:8786")
     parser.add_argument("--strict", action="store_true", help="exit with 1 if a day is poor")
     add_moment_options(parser)
+    add_variant_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -24,11 +25,11 @@ def run(args: argparse.Namespace) -> int:
     timing = Timing.parse(args.at, args.lead)
 
     from pipeline.settings import load_settings
-    from pipeline.store.home import Home
+    from pipeline.settings.variants import open_home
     from pipeline.workflows.alarm import reported
     from pipeline.workflows.backfill.day_range import backfill
 
-    home = Home.open(args.home)
+    home = open_home(args.home, args.variant)
     with reported(home, "backfill", post=False):
         settings = load_settings(home)
     report = backfill(home, settings, days, args.jobs, args.scheduler, timing)

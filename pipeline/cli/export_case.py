@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from pipeline.cli._moment import add_moment_options
+from pipeline.cli._moment import add_moment_options, add_variant_option
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -11,6 +11,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     which.add_argument("day", nargs="?", metavar="DAY", help="build this day's case from the stored inputs")
     which.add_argument("--run", dest="run_id", metavar="RUN_ID", help="write the case that an earlier run priced")
     add_moment_options(parser)
+    add_variant_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -18,12 +19,12 @@ def run(args: argparse.Namespace) -> int:
     from pipeline.common.market_time import parse_day
     from pipeline.common.moment import Timing
     from pipeline.settings import load_settings
-    from pipeline.store.home import Home
+    from pipeline.settings.variants import open_home
     from pipeline.store.results.stored_runs import find_run
     from pipeline.workflows.basis import Basis
     from pipeline.workflows.stages import day_case
 
-    home, timing = Home.open(args.home), Timing.parse(args.at, args.lead)
+    home, timing = open_home(args.home, args.variant), Timing.parse(args.at, args.lead)
     if args.run_id is not None:
         if not timing.is_default:
             raise InputError("a run has its own moment: give --at and --lead with a day, not with --run")

@@ -3,13 +3,14 @@
 import argparse
 import sys
 
-from pipeline.cli._moment import add_moment_options
+from pipeline.cli._moment import add_moment_options, add_variant_option
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("day", nargs="?", default="tomorrow", metavar="DAY", help="delivery day (default: tomorrow)")
     parser.add_argument("--days", type=int, default=1, metavar="N", help="this many days in all, up to 7 days ahead")
     add_moment_options(parser)
+    add_variant_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -20,20 +21,21 @@ def run(args: argparse.Namespace) -> int:
 
     from pipeline.common.fallbacks import Quality
     from pipeline.settings import load_settings
-    from pipeline.store.home import Home
+    from pipeline.settings.variants import open_home
     from pipeline.store.results.stored_runs import current_run, runs_of
     from pipeline.workflows.alarm import reported
     from pipeline.workflows.run_report import notes_of, price_table, warnings_of, why_poor
     from pipeline.workflows.single_day import forecast
 
-    home, status = Home.open(args.home), 0
+    home, status = open_home(args.home, args.variant), 0
     with reported(home, f"the forecast for {day}"):
         settings = load_settings(home)
     for issued in forecast(home, settings, day, timing, args.days):
         print(price_table(issued), flush=True)
         lines = [f"note: {note}" for note in notes_of(issued)] + [f"warning: {it}" for it in warnings_of(issued)]
         if (current := current_run(runs_of(home, issued.record.delivery_day))) and current != issued:
-            lines.append(f"run {current.run_id} stays the day's forecast; this one is in forecast_history")
+            view = "variant_runs" if home.variant else "forecast_history"
+            lines.append(f"run {current.run_id} stays the day's forecast; this one is in {view}")
         if issued.quality is Quality.POOR:
             lines.append(f"hullcast: {why_poor(issued)}")
             status = 1

@@ -2,10 +2,8 @@
 
 import argparse
 import codecs
-import os
 import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
@@ -35,6 +33,7 @@ _FUELS = {
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="PATH", help="a file, or a folder to read with its subfolders")
     parser.add_argument("--dry-run", action="store_true", help="show what would be stored, and store nothing")
+    parser.add_argument("--variant", metavar="NAME", help="only this variant sees it; a new name makes the variant")
     hints = parser.add_argument_group("for files that leave something open")
     hints.add_argument("--zone", help="the bidding zone of a file that names none")
     hints.add_argument("--to-zone", metavar="ZONE", help="for a border, the zone that power goes to from --zone")
@@ -72,8 +71,7 @@ def run(args: argparse.Namespace) -> int:
 
     hints = _hints(args)
     # Opening a home folder would create it.
-    unopened = Home(Path(args.home or os.environ.get("HULLCAST_HOME") or "hullcast-home").expanduser().resolve())
-    home = unopened if args.dry_run else Home.open(args.home)
+    home = (Home.at if args.dry_run else Home.open)(args.home).in_variant(args.variant)
     report = import_paths(home, args.paths, hints, args.dry_run)
     for line in report.loaded:
         print(f"{'would load' if args.dry_run else 'loaded'} {line}")
@@ -89,6 +87,11 @@ def run(args: argparse.Namespace) -> int:
     from pipeline.publish.database import publish
 
     publish(home)
+    seen_by = f", which only the variant {home.variant} sees" if home.variant else ""
+    print(
+        f"note: stored as batch {report.batch}{seen_by}; hullcast withdraw {report.batch} takes it back",
+        file=sys.stderr,
+    )
     return 0
 
 

@@ -18,7 +18,8 @@ from pipeline.store.inputs.batch_files import Batch, read_batches
 from pipeline.store.inputs.datasets import DATASETS, FUEL_LAG_DAYS, HISTORY_DAYS, OUTAGE_HISTORY_DAYS, OUTSIDE_PRICES
 from pipeline.store.inputs.grid import Grid, joined
 from pipeline.store.inputs.precedence import Vintage
-from pipeline.store.inputs.snapshot import Snapshot
+from pipeline.store.inputs.snapshot import Snapshot, table_of
+from pipeline.store.inputs.withdrawals import days_of
 
 _MOST_CALIBRATION_DAYS = 42
 _EARLIER_DAYS, _USUAL_DAYS = 7, 3
@@ -35,6 +36,7 @@ _SURELY_FILED = timedelta(days=1)
 class UnitLists:
     rows: pd.DataFrame
     digest: int
+    changes: pd.DataFrame  # the user's, to single units
 
 
 class Known:
@@ -132,6 +134,20 @@ class Known:
         grid = self._coming_forecasts(dataset)
         return grid.quarters.columns[(grid.quarters.notna() & ~grid.dated).loc[day_start(self.day) :].any()]
 
+    def imported_for_the_day(self, dataset: str) -> pd.DataFrame | None:
+        """The labels, `published_at` and `batch` of imported rows, known or not. None if all are surely known."""
+        kind = DATASETS[dataset]
+        rows = self.snapshot.published_after(dataset, self.moment.as_of, day_start(self.day), day_end(self.day))
+        if rows is None:
+            return None
+        if kind.day_columns:
+            day = self.moment.day - timedelta(FUEL_LAG_DAYS - 1) if dataset == "fuel_prices" else self.day
+            first, last = days_of(dataset, rows)
+            rows = rows[(first <= pd.Timestamp(day)) & ((last >= pd.Timestamp(day)) | (dataset == "unit_changes"))]
+        elif "year" in rows:
+            rows = rows[rows["year"].fillna(0) <= self.day.year]
+        return rows[[*kind.labels, "published_at", "batch"]]
+
     def sources(self) -> dict[str, list[str]]:
         """For each dataset, the imports and downloads that cover its last known days."""
         found = {}
@@ -178,7 +194,12 @@ class Known:
         home, batches = self.snapshot.home, self.snapshot.having("units")
         dated = home.cached(_has_dated_units, 4)(home, batches)
         vintage = Vintage(self.moment.as_of, None, replay=not self.moment.live) if dated else Vintage()
-        return home.cached(_lists_of_year, 4)(home, batches[-1].number if batches else 0, vintage, self.day.year)
+        lists = home.cached(_lists_of_year, 4)(home, batches, vintage, self.day.year)
+        if not self.snapshot.having("unit_changes"):
+            return lists
+        changes = self._table("unit_changes")
+        changes = changes[changes["first_day"] <= pd.Timestamp(self.day)]
+        return UnitLists(lists.rows, (lists.digest + table_digest(changes)) % 2**64, changes) if len(changes) else lists
 
     @cached_property
     def _outages(self) -> pd.DataFrame:
@@ -230,15 +251,15 @@ def _has_dated_units(home: Home, batches: tuple[Batch, ...]) -> bool:
     return bool(batches) and bool(read_batches(home, batches, "units")[0]["published_at"].notna().any())
 
 
-def _lists_of_year(home: Home, last_batch: int, vintage: Vintage, year: int) -> UnitLists:
+def _lists_of_year(home: Home, batches: tuple[Batch, ...], vintage: Vintage, year: int) -> UnitLists:
     """Of a yearly series of lists: that year's, else the last before, else the next."""
-    rows = Snapshot(home, last_batch).table("units", vintage).drop(columns="published_at")
+    rows = table_of(home, "units", batches, vintage).drop(columns="published_at")
     if rows["year"].notna().any():
         # A list without a year ranks below any with one.
         years_early = (year - rows["year"]).astype(float)
         distance = years_early.where(years_early >= 0, 1000 - years_early).fillna(2000)
         rows = rows[distance == distance.groupby([rows["source"], rows["zone"]]).transform("min")]
-    return UnitLists(rows, table_digest(rows))
+    return UnitLists(rows, table_digest(rows), DATASETS["unit_changes"].empty())
 
 
 def _known_filings(rows: pd.DataFrame, as_of: datetime) -> pd.DataFrame:

@@ -12,14 +12,17 @@ from pipeline.known.outages import plain_name
 # Another list's closed units stand for a station if they make up this much of it.
 _LEAST_CLOSED_SHARE = 0.8
 _TEXTS = ("source", "zone", "technology", "name", "eic", "design", "second_fuel")
+_FLAGS = ("heat_led", "is_pool")
+# In place of a source: the user's changes to single units, with the columns of the dataset `unit_changes`.
+CHANGES = "changes"
 
 Units = dict[tuple[str, str, str], np.ndarray]  # records by zone, technology and source
 
 
 def listed_units(lists: UnitLists, zones: tuple[str, ...], left: tuple[tuple[str, str, date], ...]) -> Units:
     """`left` has the zone and name of each station that the settings take out of the market, and its first day out."""
-    rows = lists.rows[lists.rows["zone"].isin(zones)].fillna(dict.fromkeys(_TEXTS, "") | {"heat_led": False})
-    rows = rows.astype({"heat_led": bool, "year": float} | dict.fromkeys(_TEXTS, object))
+    rows = lists.rows[lists.rows["zone"].isin(zones)].fillna(dict.fromkeys(_TEXTS, "") | dict.fromkeys(_FLAGS, False))
+    rows = rows.astype({"year": float} | dict.fromkeys(_FLAGS, bool) | dict.fromkeys(_TEXTS, object))
     words = [frozenset(plain_name(name).split()) for name in rows["name"]]
     public, retired = (rows["source"] != "own").to_numpy(), rows["retired"].fillna(_closed_elsewhere(rows, words))
     for zone, name, first in left:
@@ -27,7 +30,14 @@ def listed_units(lists: UnitLists, zones: tuple[str, ...], left: tuple[tuple[str
         named = (rows["zone"] == zone) & np.array([station <= own for own in words], bool)
         retired = retired.mask(named & ~(retired < pd.Timestamp(first)), pd.Timestamp(first))
     records = np.asarray(rows.assign(retired=retired.where(public, rows["retired"])).to_records(index=False))
-    return {key: records[own] for key, own in rows.groupby(["zone", "technology", "source"]).indices.items()}
+    changes = lists.changes.fillna({"design": ""}).astype(
+        dict.fromkeys(("zone", "technology", "name", "design"), object)
+    )
+    changed = np.asarray(changes.to_records(index=False))
+    return {key: records[own] for key, own in rows.groupby(["zone", "technology", "source"]).indices.items()} | {
+        (zone, technology, CHANGES): changed[own]
+        for (zone, technology), own in changes.groupby(["zone", "technology"]).indices.items()
+    }
 
 
 def _closed_elsewhere(rows: pd.DataFrame, words: list[frozenset[str]]) -> pd.Series:

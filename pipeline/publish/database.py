@@ -20,7 +20,7 @@ from pipeline.publish.kept_tables import update_kept_tables
 from pipeline.publish.load import insert
 from pipeline.publish.market_calendar import calendar_rows
 from pipeline.publish.observed import update_observed
-from pipeline.publish.results import update_results
+from pipeline.publish.results import update_results, update_variants
 from pipeline.publish.schema import recreate_views, schema_digest, tables_sql
 from pipeline.settings import Settings, load_settings
 from pipeline.store.durable import flush, move_into_place, remove_abandoned, write_file
@@ -56,13 +56,14 @@ def last_receipt(home: Home) -> Receipt:
 def publish(home: Home, rebuild: bool = False, urgent: bool = False) -> None:
     """Bring the database up to date with the stored inputs and runs. If that fails, the last one stays.
 
-    An `urgent` publication neither waits for another that is not, nor loads a long backfill's days for it.
+    An `urgent` publication neither waits for another that is not, nor loads a long backfill's days or a variant's.
     """
+    home = home.base
     draft = _Draft(home, load_settings(home), urgent)
     swap = FileLock(home.root / ".swap.lock", timeout=_SWAP_PATIENCE_S)
     try:
         with swap if urgent else FileLock(home.root / ".publish.lock"), draft.workshop():
-            for folder in (home.inputs, home.packs, home.runs):
+            for folder in (home.inputs, home.packs, home.runs, *home.root.glob("variants/*/runs")):
                 remove_abandoned(folder)
             replaced = _identity(home.database)
             receipt = draft.build(rebuild)
@@ -122,7 +123,7 @@ class _Draft:
                         if not checksums_agreed:
                             read_every_block(connection)
                         due = _without_backlog(connection, runs) if self._urgent else runs
-                        return self._update(connection, snapshot, due)
+                        return self._update(connection, snapshot, due, with_variants=not self._urgent)
             except (duckdb.Error, OSError, UnicodeDecodeError) as error:
                 _log.warning("%s is damaged or could not be updated (%s); rebuilding it", home.database, error)
             self._clear()
@@ -136,9 +137,17 @@ class _Draft:
         with self._writing() as connection:
             return self._update(connection, Snapshot(self._home), all_runs(self._home))
 
-    def _update(self, connection: DuckDBPyConnection, snapshot: Snapshot, runs: Mapping[date, list[Run]]) -> Receipt:
+    def _update(
+        self,
+        connection: DuckDBPyConnection,
+        snapshot: Snapshot,
+        runs: Mapping[date, list[Run]],
+        with_variants: bool = True,
+    ) -> Receipt:
         update_observed(connection, snapshot, list(self._settings.market.zones))
         update_results(self._home, connection, runs, self._settings.operations.unit_detail_days)
+        if with_variants:
+            update_variants(self._home, connection)
         update_kept_tables(self._home, connection)
         connection.begin()
         recreate_views(connection)

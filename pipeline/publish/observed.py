@@ -19,10 +19,10 @@ _DAYS_AT_ONCE = 112
 
 def update_observed(connection: DuckDBPyConnection, snapshot: Snapshot, zones: Collection[str]) -> None:
     """Prices are published for every zone, quantities for `zones`."""
-    published = set(connection.execute("SELECT batch, epoch_us(stored_at) FROM stored.batches").fetchall())
-    held = {(batch.number, round(batch.stored_at.timestamp() * 1e6)): batch for batch in snapshot.batches}
+    published = set(connection.execute("SELECT batch, epoch_us(stored_at), withdrawn FROM stored.batches").fetchall())
+    held = {(it.number, round(it.stored_at.timestamp() * 1e6), _withdrawn(it)): it for it in snapshot.batches}
     if not published <= held.keys():
-        # A batch was taken out of the store, and what it had replaced counts again.
+        # A batch was withdrawn or taken out of the store, and what it had replaced counts again.
         published.clear()
         for table in ("batches", *_TABLES.values(), *OUTSIDE_PRICES):
             connection.execute(f"DELETE FROM stored.{table}")
@@ -43,11 +43,15 @@ def update_observed(connection: DuckDBPyConnection, snapshot: Snapshot, zones: C
             insert(connection, table, pa.Table.from_pandas(rows, preserve_index=False))
 
 
+def _withdrawn(batch: Batch) -> str:
+    return "; ".join(map(str, batch.withdrawn))
+
+
 def _contents(batch: Batch) -> Iterator[dict[str, object]]:
     for dataset, span in batch.spans.items():
         start, end = span or (None, None)
         identity = {"batch": batch.number, "source": batch.source, "stored_at": batch.stored_at}
-        yield identity | {"dataset": dataset, "covers_from": start, "covers_until": end}
+        yield identity | {"dataset": dataset, "covers_from": start, "covers_until": end, "withdrawn": _withdrawn(batch)}
 
 
 def _days_touched(batches: list[Batch], dataset: str) -> set[date]:

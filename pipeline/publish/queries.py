@@ -26,8 +26,9 @@ def errors_by_zone(home: Home, first: date, last: date) -> pd.DataFrame:
 
 
 def run_quantiles(home: Home, run_ids: Sequence[str]) -> pd.DataFrame:
-    """The rows that `price_quantiles` would show if these runs were current."""
-    query = "SELECT * EXCLUDE (is_current) FROM stored.all_quantiles WHERE run_id IN (SELECT unnest(?))"
+    """The rows that `price_quantiles`, or `variant_forecasts`, would show if these runs were current."""
+    view = "stored.all_variant_quantiles" if home.variant else "stored.all_quantiles"
+    query = f"SELECT * EXCLUDE (is_current) FROM {view} WHERE run_id IN (SELECT unnest(?))"
     return _ask(home, f"{query} ORDER BY time, zone", list(run_ids))
 
 

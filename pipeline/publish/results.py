@@ -11,7 +11,7 @@ from pipeline.products.stored import holds
 from pipeline.publish.blocks import update_blocks
 from pipeline.publish.load import delete_days, insert
 from pipeline.store.home import Home
-from pipeline.store.results.stored_runs import Run, Solution, current_run, readable
+from pipeline.store.results.stored_runs import Run, Solution, all_runs, current_run, readable
 
 _RECORD_TABLES = ("runs", "sources", "renewable_origins", "run_zones", "fallbacks")
 _DAY_TABLES = ("zones", "generation", "storage", "flows", "constraints")
@@ -46,6 +46,29 @@ def update_results(
         _insert_solutions(home, connection, _UNIT_TABLES, current)
 
 
+def update_variants(home: Home, connection: DuckDBPyConnection) -> None:
+    """Their runs and final forecasts."""
+    held = {name: all_runs(home.in_variant(name)) for name in home.variants_with_runs()}
+    found = connection.execute("SELECT variant, delivery_day, list(run_id) FROM stored.variant_runs GROUP BY ALL")
+    published = {(name, day): set(run_ids) for name, day, run_ids in found.fetchall()}
+    stored = {(name, day): {run.run_id for run in runs} for name, days in held.items() for day, runs in days.items()}
+    changed = {key for key in stored.keys() | published.keys() if stored.get(key) != published.get(key)}
+    if stale := [run_id for key in changed for run_id in published.get(key, ())]:
+        for table in ("variant_runs", "variant_final"):
+            connection.execute(f"DELETE FROM stored.{table} WHERE run_id IN (SELECT unnest(?))", [stale])
+    for name, days in held.items():
+        for runs, current in _in_portions(home, days, {day for day in days if (name, day) in changed}):
+            labels = {run: _run_labels(run, current) | {"variant": name} for run in runs}
+            rows = [labels[run] | _described(run)["runs"][0] for run in runs]
+            insert(connection, "variant_runs", pa.Table.from_pylist(rows))
+            _insert_labelled(home, connection, "final", list(labels.items()), into="variant_final")
+
+
+def _run_labels(run: Run, current: Sequence[Run]) -> dict[str, object]:
+    record = run.record
+    return _labels(run) | {"is_current": run in current, "hindsight": record.hindsight, "lead_days": record.lead_days}
+
+
 def _in_portions(home: Home, held: Mapping[date, list[Run]], days: set[date]) -> Iterator[tuple[list[Run], list[Run]]]:
     """All runs and the current ones, for a few days at a time, so that memory stays flat."""
     ordered = sorted(days)
@@ -55,11 +78,7 @@ def _in_portions(home: Home, held: Mapping[date, list[Run]], days: set[date]) ->
 
 
 def _insert_runs(home: Home, connection: DuckDBPyConnection, runs: Sequence[Run], current: Sequence[Run]) -> None:
-    labels = {
-        run: _labels(run)
-        | {"is_current": run in current, "hindsight": run.record.hindsight, "lead_days": run.record.lead_days}
-        for run in runs
-    }
+    labels = {run: _run_labels(run, current) for run in runs}
     described = {run: _described(run) for run in runs}
     for table in _RECORD_TABLES:
         rows = [labels[run] | row for run in runs for row in described[run][table]]
@@ -100,7 +119,11 @@ def _described(run: Run) -> dict[str, list[dict[str, object]]]:
 
 
 def _insert_labelled(
-    home: Home, connection: DuckDBPyConnection, table: str, parts: Sequence[tuple[Run | Solution, Mapping[str, object]]]
+    home: Home,
+    connection: DuckDBPyConnection,
+    table: str,
+    parts: Sequence[tuple[Run | Solution, Mapping[str, object]]],
+    into: str = "",
 ) -> None:
     labelled = []
     for result, labels in parts:
@@ -113,4 +136,4 @@ def _insert_labelled(
             rows = rows.append_column(name, pa.repeat(value, rows.num_rows))
         labelled.append(rows.replace_schema_metadata())
     if labelled:
-        insert(connection, table, pa.concat_tables(labelled, promote_options="permissive"))
+        insert(connection, into or table, pa.concat_tables(labelled, promote_options="permissive"))

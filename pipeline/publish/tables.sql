@@ -11,7 +11,7 @@ CREATE TABLE stored.calendar (
 
 CREATE TABLE stored.batches (
     batch INTEGER, source VARCHAR, stored_at TIMESTAMPTZ, dataset VARCHAR,
-    covers_from TIMESTAMPTZ, covers_until TIMESTAMPTZ
+    covers_from TIMESTAMPTZ, covers_until TIMESTAMPTZ, withdrawn VARCHAR
 );
 CREATE TABLE stored.observed_prices (
     delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR, price_eur_mwh DOUBLE
@@ -113,3 +113,7 @@ CREATE TABLE stored.schedule (
     minutes INTEGER, unit VARCHAR, power_mw DOUBLE,
     reserve_mw DOUBLE, commitment DOUBLE, available_mw DOUBLE, marginal_cost_eur_mwh DOUBLE
 );
+
+-- Every run of every variant.
+CREATE TABLE stored.variant_runs AS SELECT *, '' AS variant FROM stored.runs;
+CREATE TABLE stored.variant_final AS SELECT *, '' AS variant FROM stored.final;

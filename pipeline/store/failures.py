@@ -22,7 +22,7 @@ def record_failure(home: Home, attempt: str, cause: str) -> None:
     failure = Failure(at=market_time.now(), attempt=attempt, cause=cause)
     # An error here, on a full disk say, must not hide the failure itself.
     with suppress(OSError):
-        home.failures.mkdir(exist_ok=True)
+        home.failures.mkdir(parents=True, exist_ok=True)
         with (home.failures / f"{market_time.delivery_day(failure.at)}.jsonl").open("ab", buffering=0) as file:
             # The line break comes first, so that a line that was cut short does not spoil the next.
             file.write(b"\n" + failure.model_dump_json().encode())

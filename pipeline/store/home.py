@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -14,14 +15,18 @@ from pipeline.store.durable import write_file
 
 # Format 2 added publication times and moments, and format 3 variants, withdrawals and further datasets.
 # Each reads the files of the earlier ones as they are, so the stamp alone changes.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+_VARIANT_NAME = re.compile("[A-Za-z0-9][A-Za-z0-9_-]{0,39}")
 _Result = TypeVar("_Result")
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Home:
+    """With a `variant`, it reads that variant's batches too, and has runs, tables and failures of its own."""
+
     root: Path
+    variant: str | None = None
     # What was found damaged or missing through this object, and was done without.
     damage: set[str] = field(default_factory=set, init=False, repr=False, compare=False)
     _caches: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
@@ -51,6 +56,20 @@ class Home:
             )
         return cls(root)
 
+    def in_variant(self, name: str | None) -> "Home":
+        """None is the base."""
+        if name is not None and not _VARIANT_NAME.fullmatch(name):
+            raise InputError(f"{name!r} cannot name a variant: use up to 40 letters, digits, - and _")
+        return self if name == self.variant else self.cached(_sibling, None)(self, name)
+
+    @property
+    def base(self) -> "Home":
+        return self.in_variant(None)
+
+    def variants_with_runs(self) -> list[str]:
+        found = (runs.parent.name for runs in self.root.glob("variants/*/runs"))
+        return sorted(filter(_VARIANT_NAME.fullmatch, found))
+
     def cached(self, read: Callable[..., _Result], size: int | None) -> Callable[..., _Result]:
         """`read`, with its last `size` results kept for as long as this object. Stored files never change."""
         if (read, size) not in self._caches:
@@ -62,8 +81,8 @@ class Home:
             self.damage.add(line)
             _log.warning("%s", line)
 
-    def __reduce__(self) -> tuple[Callable[[Path], "Home"], tuple[Path]]:
-        return _workers_home, (self.root,)
+    def __reduce__(self) -> tuple[Callable[[Path, str | None], "Home"], tuple[Path, str | None]]:
+        return _workers_home, (self.root, self.variant)
 
     def stamp_format(self) -> None:
         """Call before storing anything. An older release would misread it, and so must refuse."""
@@ -84,16 +103,20 @@ class Home:
         return self.root / "downloads"
 
     @property
+    def _own(self) -> Path:
+        return self.root / "variants" / self.variant if self.variant else self.root
+
+    @property
     def runs(self) -> Path:
-        return self.root / "runs"
+        return self._own / "runs"
 
     @property
     def tables(self) -> Path:
-        return self.root / "tables"
+        return self._own / "tables"
 
     @property
     def failures(self) -> Path:
-        return self.root / "failures"
+        return self._own / "failures"
 
     @property
     def alerts(self) -> Path:
@@ -108,7 +131,13 @@ class Home:
         return self.root / "hullcast.toml"
 
 
+def _sibling(home: Home, variant: str | None) -> Home:
+    sibling = Home(home.root, variant)
+    object.__setattr__(sibling, "damage", home.damage)
+    return sibling
+
+
 @lru_cache(maxsize=1)
-def _workers_home(root: Path) -> Home:
+def _workers_home(root: Path, variant: str | None) -> Home:
     """A worker is sent the home anew with each day. It gets the same object, and so reads the inputs once."""
-    return Home(root)
+    return Home(root, variant)

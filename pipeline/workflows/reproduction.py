@@ -29,6 +29,7 @@ def basis_of(home: Home, run: Run) -> Basis:
         raise RunError(f"run {run.run_id} has the settings of hullcast {run.record.version}; install that") from error
     # Format 1 had one gate for every run, live or not.
     moment = run.record.moment if run.record.as_of else Moment.before(run.record.delivery_day)
+    home = home.in_variant(run.record.variant)
     return Basis(home, Snapshot(home, through=run.record.last_batch), market, moment)
 
 

@@ -9,7 +9,7 @@ from pipeline.common.errors import InputError
 from pipeline.common.fallbacks import Quality
 from pipeline.common.moment import DEFAULT_TIMING, MOST_LEAD_DAYS, Timing
 from pipeline.publish.database import publish
-from pipeline.settings import Settings
+from pipeline.settings import Settings, load_settings
 from pipeline.store.home import Home
 from pipeline.store.results.records import Kind
 from pipeline.store.results.stored_runs import Run
@@ -33,16 +33,18 @@ def forecast(
             f"--days must be from 1 to {most} here, not {days}: a forecast reaches {MOST_LEAD_DAYS} days ahead"
         )
     attempt = f"the forecast for {day}"
-    with reported(home, attempt, post=live and lead_days == 1):
+    # A variant raises no alarm and sends no heartbeat: those speak of the base.
+    is_due = live and not home.variant
+    with reported(home, attempt, post=is_due and lead_days == 1):
         last = day + timedelta(days - 1) if live else day
-        for warning in fetch_if_current(home, settings, last) if timing.is_default else ():
+        for warning in fetch_if_current(home.base, _of_base(home, settings), last) if timing.is_default else ():
             _log.warning("%s", warning)
         basis = Basis.live(home, settings.market) if live else Basis.latest(home, settings.market, timing.moment(day))
         first = stages.issue(basis, day, stages.solve(basis, day))
-        publish(home, urgent=live)
-    if first.quality is Quality.POOR:
+        publish(home, urgent=is_due)
+    if first.quality is Quality.POOR and not home.variant:
         raise_alarm(home, attempt, why_poor(first))
-    if live:
+    if is_due:
         announce(home, first)
     yield first
     if days > 1:
@@ -51,7 +53,11 @@ def forecast(
                 for later in market_time.days_between(day + timedelta(1), day + timedelta(days - 1)):
                     yield stages.issue(basis, later, stages.solve(basis, later))
             finally:
-                publish(home, urgent=live)
+                publish(home, urgent=is_due)
+
+
+def _of_base(home: Home, settings: Settings) -> Settings:
+    return load_settings(home.base) if home.variant else settings
 
 
 def announce(home: Home, run: Run) -> None:

@@ -175,6 +175,8 @@ def _issue(basis: Basis, day: date, history: Mapping[date, Solution]) -> Run:
     solution = history[day]
     final, paths = with_paths(basis, prices, history, solution.table("features"))
     renewables = with_stand_ins(solution.table("renewables"), paths.zones, market, notes := Notes())
+    if borrowed := basis.home.variant and sum(not it.folder.is_relative_to(basis.home.runs) for it in history.values()):
+        notes.note("earlier_runs", None, f"final learns from the base's runs on {borrowed} days that the variant lacks")
     issued_at = market_time.now()
     is_live = moment.live and issued_at < market_time.auction_time(day)
     record = RunRecord(
@@ -187,6 +189,7 @@ def _issue(basis: Basis, day: date, history: Mapping[date, Solution]) -> Run:
         outdated=() if is_live else _outdated(basis, day),
         fallbacks=(*final.fallbacks, *caveats(known, market, history), *notes.fallbacks),
         issued_at=issued_at,
+        variant=basis.home.variant,
         kind=Kind.LIVE if is_live else Kind.BACKFILL,
         solution=solution.folder.name,
         sources=known.sources(),

@@ -20,11 +20,16 @@ _OTHER_ORIGIN_SHARE = 0.25
 
 
 def training_runs(home: Home, market: MarketSettings, own: Solution, moment: Moment) -> dict[date, Solution]:
-    """The day's own solution comes last. Another lead has other errors altogether, so it is never among them."""
+    """The day's own solution comes last. Another lead has other errors altogether, so it is never among them.
+
+    A variant takes the base's solution of a day for which it has none.
+    """
     day, found = own.record.delivery_day, {}
     timing = timing_of(moment, day)
     for past in days_between(day - timedelta(RUN_HISTORY_DAYS), day - timedelta(1)):
         held = [it for it in candidates(home, past) if it.moment.lead_days(past) == timing.lead_days]
+        if home.variant and not held:
+            held = [it for it in candidates(home.base, past) if it.moment.lead_days(past) == timing.lead_days]
         if len(held) > 1:
             merits = [(it.sound, *_similarity(market, own.record, it.item.record)) for it in held]
             held = [it for it, merit in zip(held, merits, strict=True) if merit == max(merits)]

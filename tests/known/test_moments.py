@@ -39,6 +39,8 @@ def version(dataset, value, published_at):
             "installed_capacity": {"zone": ["BE"], "year": 2024, "technology": "gas", "capacity_mw": value},
             "reference_ntc": {"from_country": ["BE"], "to_country": "FR", "capacity_mw": value},
             "units": {"source": ["own"], "zone": "BE", "technology": "gas", "name": "A", "capacity_mw": value},
+            "unit_changes": {"zone": ["BE"], "technology": "gas", "name": "A", "first_day": pd.Timestamp(DAY)}
+            | {"capacity_mw": value},
             "unit_performance": {"eic": ["A"], "efficiency": value},
             "outages": [outage("A", at(0), at(1), lost_mw=value, revision=int(value))],
         }[dataset]
@@ -58,6 +60,7 @@ def seen(known, dataset):
         "installed_capacity": lambda: known.installed_capacity()["capacity_mw"],
         "reference_ntc": lambda: known.reference_ntc()["capacity_mw"],
         "units": lambda: known.unit_lists.rows["capacity_mw"],
+        "unit_changes": lambda: known.unit_lists.changes["capacity_mw"],
         "unit_performance": lambda: known.unit_performance()["efficiency"],
         "outages": lambda: known.outages()["nominal_mw"],
     }[dataset]().tolist()

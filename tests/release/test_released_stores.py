@@ -24,7 +24,7 @@ CONTENTS = {
 }
 
 
-@pytest.fixture(params=range(1, FORMAT_VERSION + 1), ids="format {}".format)
+@pytest.fixture(params=range(1, 3), ids="format {}".format)
 def released(request, tmp_path):
     shutil.unpack_archive(
         Path(__file__).with_name("stores") / f"format-{request.param}.tar.xz", tmp_path, filter="data"

@@ -24,6 +24,7 @@ from pipeline.store.inputs.resolution import on_quarters
 from pipeline.store.inputs.snapshot import Snapshot
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".parquet", ".xlsx", ".xlsm", ".xls", ".ods", ".xml", ".json", ".gz", ".zip"}
+_STORED_FOLDERS = ("inputs", "packs", "downloads", "runs", "tables", "variants")
 _NO_HINTS = Hints()
 _STORED_UNITS = dict.fromkeys(("prices", "early_prices", *OUTSIDE_PRICES), "eur_mwh") | {"reservoir": "mwh"}
 
@@ -39,6 +40,7 @@ class ImportReport:
     readings: list[tuple[str, Reading]] = field(default_factory=list)
     # Set for a dry run: under each line of `loaded` come the details of its series.
     detailed: bool = False
+    batch: int | None = None
 
 
 def import_paths(
@@ -64,7 +66,7 @@ def import_paths(
             line = f"this import replaces {count:,} held {'value' if count == 1 else 'values'} of {name} with others"
             (report.warnings if name in ("prices", "early_prices") else report.notes).append(line)
     if not dry_run:
-        add_batch(home, tables, "import " + ", ".join(path.resolve().name for path in named))
+        report.batch = add_batch(home, tables, "import " + ", ".join(path.resolve().name for path in named)).number
     return report
 
 
@@ -76,9 +78,7 @@ def _files(path: Path, home: Home) -> Iterator[tuple[Path, bool]]:
             yield path, False
         return
     for found in sorted(path.rglob("*")):
-        stored = any(
-            map(found.resolve().is_relative_to, (home.inputs, home.packs, home.downloads, home.runs, home.tables))
-        )
+        stored = any(found.resolve().is_relative_to(home.root / folder) for folder in _STORED_FOLDERS)
         if not found.is_dir() and not stored and not is_ignored_file(found.relative_to(path).as_posix()):
             yield found, True
 

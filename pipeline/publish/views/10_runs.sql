@@ -40,4 +40,5 @@ COMMENT ON COLUMN run_drivers.scarcity_mw IS 'Most MW of scarcity offers running
 
 CREATE VIEW input_batches AS
 SELECT * FROM stored.batches;
-COMMENT ON VIEW input_batches IS 'Every import and download in the store, one row for each dataset in it.';
+COMMENT ON VIEW input_batches IS 'Every import and download that the base reads, one row for each dataset in it.';
+COMMENT ON COLUMN input_batches.withdrawn IS 'The parts of the batch that were withdrawn; empty if none.';

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import groupby
@@ -19,10 +20,12 @@ from pipeline.common import market_time
 from pipeline.common.errors import InputError
 from pipeline.store.home import Home
 from pipeline.store.inputs.datasets import DATASETS, with_publication_time
+from pipeline.store.inputs.withdrawals import Withdrawal
 
 Span = tuple[datetime, datetime]
 
 _ROWS_PER_GROUP = 30_000
+_CONFIRMED = ".confirmed"
 _PARQUET_END = b"PAR1"
 # A forecast goes on without a damaged batch that is older than this. A newer one may hold its own day's inputs.
 _RECENT = timedelta(days=1)
@@ -37,6 +40,10 @@ class Batch:
     # Dataset name to the first and last instant it covers; None for a table without a time axis.
     spans: Mapping[str, Span | None]
     pack: Path | None = field(default=None, compare=False)  # holds a copy of its rows
+    variant: str | None = None  # which alone sees it
+    withdraws: Withdrawal | None = None  # in place of rows
+    # What later batches have taken from it. It is not stored, but set by `batches.in_force`.
+    withdrawn: tuple[Withdrawal, ...] = ()
 
     def __hash__(self) -> int:
         return self.number
@@ -48,6 +55,10 @@ class Batch:
     @property
     def is_recent(self) -> bool:
         return market_time.now() - self.stored_at < _RECENT
+
+    @property
+    def is_imported(self) -> bool:
+        return self.source.startswith("import")
 
     def read(self, dataset: str) -> pd.DataFrame:
         """Its rows as they were stored."""
@@ -67,7 +78,9 @@ def parse_batch(number: int, inputs: Path, record: Mapping[str, Any], pack: Path
         name: (datetime.fromisoformat(span[0]), datetime.fromisoformat(span[1])) if span else None
         for name, span in record["spans"].items()
     }
-    return Batch(number, inputs, record["source"], datetime.fromisoformat(record["stored_at"]), spans, pack)
+    withdraws = Withdrawal(**record["withdraws"]) if record.get("withdraws") else None
+    stored_at = datetime.fromisoformat(record["stored_at"])
+    return Batch(number, inputs, record["source"], stored_at, spans, pack, record.get("variant"), withdraws)
 
 
 def write_rows(rows: pa.Table, path: Path) -> None:
@@ -80,16 +93,36 @@ def read_batches(
     """The rows of the batches in order, and the batch number of each. A series' labels come as categories."""
     parts = [
         part
-        for pack, group in groupby(batches, lambda it: it.pack)
+        for (pack, _), group in groupby(batches, lambda it: (it.pack, it.variant))
         for part in _read(home, pack, list(group), dataset, window)
     ]
     if not parts:
         return with_publication_time(DATASETS[dataset].empty()), np.empty(0, np.int32)
     table = pa.concat_tables(parts, promote_options="permissive").replace_schema_metadata()
     rows = table.drop_columns("batch").to_pandas(use_threads=False)
-    return with_publication_time(rows if DATASETS[dataset].value else DATASETS[dataset].conform(rows)), table[
-        "batch"
-    ].to_numpy()
+    rows = with_publication_time(rows if DATASETS[dataset].value else DATASETS[dataset].conform(rows))
+    numbers = table["batch"].to_numpy()
+    for withdrawal in (it for batch in batches for it in batch.withdrawn):
+        kept = ~(withdrawal.takes(dataset, rows).to_numpy() & (numbers == withdrawal.number))
+        rows, numbers = rows[kept].reset_index(drop=True), numbers[kept]
+    return rows, numbers
+
+
+def row_hashes(dataset: str, rows: pd.DataFrame) -> np.ndarray:
+    """Of what each row says, whenever it was published."""
+    content = DATASETS[dataset].conform(rows)[[it for it in DATASETS[dataset].columns if it != "published_at"]]
+    return pd.util.hash_pandas_object(content, index=False).to_numpy()
+
+
+def write_confirmed(folder: Path, dataset: str, hashes: np.ndarray) -> None:
+    write_rows(pa.table({"hash": hashes}), folder / f"{dataset}{_CONFIRMED}")
+
+
+def confirmed_hashes(batch: Batch, dataset: str) -> np.ndarray:
+    """Of the rows that a fetch brought, but did not store because they were held."""
+    with suppress(OSError, pa.ArrowException):
+        return pq.read_table(batch.folder / f"{dataset}{_CONFIRMED}")["hash"].to_numpy()
+    return np.empty(0, np.uint64)
 
 
 def numbered_rows(batch: Batch, dataset: str, window: Span | None = None) -> pa.Table:

@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 from filelock import FileLock
@@ -19,17 +20,27 @@ from pipeline.common import market_time
 from pipeline.common.errors import InputError
 from pipeline.store.durable import move_into_place, staging_folder, write_file
 from pipeline.store.home import Home
-from pipeline.store.inputs.batch_files import Batch, check_file, load_batch, write_rows
+from pipeline.store.inputs.batch_files import Batch, check_file, load_batch, row_hashes, write_confirmed, write_rows
 from pipeline.store.inputs.datasets import DATASETS
 from pipeline.store.inputs.packs import packed_batches, write_packs
+from pipeline.store.inputs.withdrawals import Withdrawal
 
 _NUMBER = re.compile("[0-9]{8}")
 # Holds the highest number given out, so that a deleted newest batch is missed and its number is not used again.
 _COUNTER = ".last"
 
 
-def add_batch(home: Home, tables: Mapping[str, pd.DataFrame], source: str) -> Batch:
-    """Store the tables together or not at all. `source` says where they came from."""
+def add_batch(
+    home: Home,
+    tables: Mapping[str, pd.DataFrame],
+    source: str,
+    delivered: Mapping[str, pd.DataFrame] | None = None,
+    withdraws: Withdrawal | None = None,
+) -> Batch:
+    """Store the tables together or not at all. `source` says where they came from.
+
+    A fetch stores only what is new, and gives all that it brought as `delivered`.
+    """
     spans: dict[str, list[str] | None] = {}
     home.stamp_format()
     with staging_folder(home.inputs) as staged:
@@ -43,8 +54,13 @@ def add_batch(home: Home, tables: Mapping[str, pd.DataFrame], source: str) -> Ba
                 last = (rows["time"] + pd.to_timedelta(rows["minutes"], unit="min")).max()
                 spans[name] = [rows["time"].iloc[0].isoformat(), last.isoformat()]
             write_rows(pa.Table.from_pandas(rows, preserve_index=False), staged / f"{name}.parquet")
+        for name, rows in (delivered or {}).items():
+            stored = row_hashes(name, tables[name]) if name in spans else np.empty(0, np.uint64)
+            if len(rows) and len(confirmed := np.setdiff1d(row_hashes(name, rows), stored)):
+                write_confirmed(staged, name, confirmed)
         with FileLock(home.inputs / ".lock"):
-            record = {"source": source, "stored_at": market_time.now().isoformat(), "spans": spans}
+            record: dict[str, object] = {"source": source, "stored_at": market_time.now().isoformat(), "spans": spans}
+            record |= {"variant": home.variant, "withdraws": withdraws and vars(withdraws)}
             (staged / "batch.json").write_text(json.dumps(record, indent=1))
             number = 1 + max([_counted(home), *(int(folder.name) for folder in _numbered_folders(home))])
             target = home.inputs / f"{number:08d}"
@@ -63,6 +79,27 @@ def list_batches(home: Home, through: int | None = None) -> list[Batch]:
             raise error
         home.report_damage(str(error))
     return batches
+
+
+def withdrawals_of(batches: list[Batch]) -> dict[int, tuple[Withdrawal, ...]]:
+    """Those that stand, by the number of the batch that they take from."""
+    found: dict[int, tuple[Withdrawal, ...]] = {}
+    for it in filter(None, (batch.withdraws for batch in batches)):
+        found[it.number] = () if it.undo else (*found.get(it.number, ()), it)
+    return found
+
+
+def in_force(batches: list[Batch], variant: str | None) -> list[Batch]:
+    """The base's batches and then the variant's, less what has been withdrawn."""
+    withdrawals, found = withdrawals_of(batches), []
+    for batch in (it for it in batches if it.variant in (None, variant) and not it.withdraws):
+        if not (own := withdrawals.get(batch.number)):
+            found.append(batch)
+        elif spans := {
+            name: span for name, span in batch.spans.items() if all(it.has_span or not it.concerns(name) for it in own)
+        }:
+            found.append(replace(batch, spans=spans, withdrawn=own))
+    return sorted(found, key=lambda batch: bool(batch.variant))
 
 
 def intact_batches(home: Home) -> list[Batch]:

@@ -42,6 +42,11 @@ class Dataset:
     def labels(self) -> list[str]:
         return [column for column in self.key if column != "time"]
 
+    @property
+    def day_columns(self) -> list[str]:
+        """The column that says when a row applies, or the two."""
+        return [name for name in ("time", "date", "start", "end", "first_day", "last_day") if name in self.columns]
+
     def conform(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows with exactly this table's columns and types. Any table may also have `published_at`."""
         absent = [name for name in self.optional if name not in rows]
@@ -87,6 +92,9 @@ _UNIT_DETAILS = {
     "design": "str",  # ccgt, ocgt or steam
     "second_fuel": "str",
     "heat_led": "boolean",
+    "is_pool": "boolean",  # of small units
+    "availability": "float64",  # the share that is typically offered, before the calibration
+    "must_run_share": "float64",
     **_PERFORMANCE,
     "commissioned": DATE,  # first day in the market
     "retired": DATE,  # first day out of it
@@ -153,6 +161,14 @@ DATASETS = {
             | _UNIT_DETAILS,
             ("source", "zone", "technology", "year"),
             dict.fromkeys(_UNIT_DETAILS),
+        ),
+        # The user's changes to single units, laid over the fleet from `first_day` on. No capacity closes the unit.
+        Dataset(
+            "unit_changes",
+            {"zone": "str", "technology": "str", "name": "str", "first_day": DATE, "capacity_mw": "float64"}
+            | {"efficiency": "float64", "design": "str"},
+            ("zone", "name", "first_day"),
+            {"efficiency": None, "design": None},
         ),
         # What JRC-PPDB-OPEN publishes apart from its unit list.
         Dataset("unit_performance", {"eic": "str"} | _PERFORMANCE, ("eic",), dict.fromkeys(_PERFORMANCE)),

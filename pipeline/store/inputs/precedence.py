@@ -21,6 +21,8 @@ class Vintage:
 
 
 EVERYTHING = Vintage()
+# Added to the number of a variant's batch, whose rows win over the base's whenever either arrived.
+VARIANT_RANK = 2**30
 
 
 def seen_rows(
@@ -41,7 +43,7 @@ def seen_rows(
         rows, batch, published = _whole_lists(dataset, rows, batch)
     else:
         published = rows["published_at"].array.asi8  # no time at all is the smallest number
-    order = np.lexsort((batch, published) if vintage.replay else (published, batch))
+    order = np.lexsort((batch, published, batch >= VARIANT_RANK) if vintage.replay else (published, batch))
     new_version = (batch[order][1:] != batch[order][:-1]) | (published[order][1:] != published[order][:-1])
     return rows.iloc[order], np.append(0, np.cumsum(new_version))
 

@@ -9,10 +9,10 @@ import pandas as pd
 
 from pipeline.store.home import Home
 from pipeline.store.inputs.batch_files import Batch, Span, read_batches
-from pipeline.store.inputs.batches import intact_batches, list_batches
+from pipeline.store.inputs.batches import in_force, intact_batches, list_batches
 from pipeline.store.inputs.datasets import DATASETS, LONGEST_PERIOD
 from pipeline.store.inputs.grid import Grid, joined
-from pipeline.store.inputs.precedence import EVERYTHING, Vintage, latest_rows, seen_rows
+from pipeline.store.inputs.precedence import EVERYTHING, VARIANT_RANK, Vintage, latest_rows, seen_rows
 
 # Time is read in fixed blocks, so that neighbouring days share cached work and memory stays flat.
 _BLOCK = timedelta(days=56)
@@ -27,8 +27,9 @@ class Snapshot:
     def __init__(self, home: Home, through: int | None = None, checked: bool = False) -> None:
         """With `checked`, every file is tried first, and the damaged ones are reported and left out."""
         self.home = home
-        self.batches = intact_batches(home) if checked else list_batches(home, through)
-        self.last_batch = self.batches[-1].number if self.batches else 0
+        stored = intact_batches(home) if checked else list_batches(home, through)
+        self.batches = in_force(stored, home.variant)
+        self.last_batch = stored[-1].number if stored else 0
         by_dataset: dict[str, list[Batch]] = {}
         for batch in self.batches:
             for name in batch.spans:
@@ -41,11 +42,18 @@ class Snapshot:
 
     def table(self, dataset: str, vintage: Vintage = EVERYTHING) -> pd.DataFrame:
         """A whole table without a time axis."""
-        if not (batches := self.having(dataset)):
-            return DATASETS[dataset].empty()
-        published = self.home.cached(_publications, 256)(self.home, dataset, batches, None)
-        merged = self.home.cached(_merged_table, 16)(self.home, dataset, batches, _simplified(vintage, published))
-        return merged.copy(deep=False)
+        return table_of(self.home, dataset, self.having(dataset), vintage)
+
+    def published_after(self, dataset: str, moment: datetime, start: datetime, end: datetime) -> pd.DataFrame | None:
+        """Every version of the imported rows near the window, with their `batch`. None if none is later."""
+        parts, is_timed = [], DATASETS[dataset].known_through is not None
+        for batches, block in self._blocks(dataset, start, end) if is_timed else [(self.having(dataset), None)]:
+            if imported := [batch.number for batch in batches if batch.is_imported]:
+                published = self.home.cached(_publications, 256)(self.home, dataset, batches, block)
+                if len(published) and published[-1] > moment:
+                    rows, ranks = _stored_rows(self.home, dataset, batches, block)
+                    parts.append(rows.assign(batch=ranks % VARIANT_RANK)[np.isin(ranks % VARIANT_RANK, imported)])
+        return pd.concat(parts, ignore_index=True) if parts else None
 
     def outages(self, start: datetime, end: datetime) -> pd.DataFrame:
         """Every revision of the filings that touch the window in any revision. Years of others pile up beside them."""
@@ -113,6 +121,13 @@ class Snapshot:
             block += _BLOCK
 
 
+def table_of(home: Home, dataset: str, batches: Batches, vintage: Vintage) -> pd.DataFrame:
+    if not batches:
+        return DATASETS[dataset].empty()
+    published = home.cached(_publications, 256)(home, dataset, batches, None)
+    return home.cached(_merged_table, 16)(home, dataset, batches, _simplified(vintage, published)).copy(deep=False)
+
+
 def _grid(home: Home, name: str, batches: Batches, block: Span, vintage: Vintage, needed_until: datetime) -> Grid:
     """A block that lies well before the moment looks the same from every moment, so all of them share its grid."""
     published = home.cached(_publications, 256)(home, name, batches, block)
@@ -140,7 +155,13 @@ def _make_grid(home: Home, name: str, batches: Batches, block: Span, vintage: Vi
 
 
 def _stored_rows(home: Home, name: str, batches: Batches, block: Span | None) -> tuple[pd.DataFrame, np.ndarray]:
-    return home.cached(read_batches, 16)(home, batches, name, block and (block[0] - LONGEST_PERIOD, block[1]))
+    return home.cached(_ranked_rows, 16)(home, batches, name, block and (block[0] - LONGEST_PERIOD, block[1]))
+
+
+def _ranked_rows(home: Home, batches: Batches, name: str, window: Span | None) -> tuple[pd.DataFrame, np.ndarray]:
+    rows, numbers = read_batches(home, batches, name, window)
+    own = [batch.number for batch in batches if batch.variant]
+    return rows, numbers + VARIANT_RANK * np.isin(numbers, own) if own else numbers
 
 
 def _publications(home: Home, name: str, batches: Batches, block: Span | None) -> pd.DatetimeIndex:
@@ -151,7 +172,7 @@ def _read_rows(home: Home, name: str, batches: Batches, window: Span, vintage: V
     dataset, (start, end) = DATASETS[name], window
     margin = LONGEST_PERIOD if dataset.value else timedelta(0)
     rows = latest_rows(
-        dataset, *seen_rows(dataset, *read_batches(home, batches, name, (start - margin, end + margin)), vintage)
+        dataset, *seen_rows(dataset, *_ranked_rows(home, batches, name, (start - margin, end + margin)), vintage)
     )
     return rows[(rows["time"] >= start) & (rows["time"] < end)].sort_values(list(dataset.key), kind="stable")
 

@@ -65,6 +65,7 @@ class RunRecord(Record):
     fingerprints: dict[str, str] = {}  # of what it and its fits read
     outdated: tuple[str, ...] = ()  # of a replay: the day's earlier replays whose inputs or settings no longer held
     inputs_digest: str = ""  # equal for two runs of a day when nothing arrived or changed between them
+    variant: str | None = None
 
     @cached_property
     def moment(self) -> Moment:

@@ -3,6 +3,7 @@
 runs/DAY/solution-N-TAG  a priced case: record.json, case.json.gz, settings.json, start.bin and one Parquet file a table
 runs/DAY/run-N-TAG       an issued forecast: record.json and its tables; `history` names what it learnt from
 
+A variant has a folder `runs` of its own, in variants/NAME.
 A solution is costly and depends on inputs alone. A run is cheap, rests on one solution and is what readers see.
 """
 
@@ -17,6 +18,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -125,7 +127,12 @@ class Run(_Stored):
         """The solutions whose features the final forecast could read, its own included."""
         rows = self.arrow("history").to_pydict()
         runs = self.folder.parents[1]
-        return {day: Solution(runs / str(day) / name) for day, name in zip(rows["day"], rows["solution"], strict=True)}
+        return {
+            day: Solution((runs.parents[2] / runs.name if of_base else runs) / str(day) / name)
+            for day, name, of_base in zip(
+                rows["day"], rows["solution"], rows.get("of_base", repeat(False)), strict=False
+            )
+        }
 
 
 def add_solution(
@@ -146,6 +153,8 @@ def add_solution(
 
 def add_run(home: Home, record: RunRecord, tables: Mapping[str, pd.DataFrame], history: Mapping[date, Solution]) -> Run:
     used = pd.DataFrame({"day": list(history), "solution": [solution.folder.name for solution in history.values()]})
+    if home.variant:
+        used["of_base"] = [not solution.folder.is_relative_to(home.runs) for solution in history.values()]
     return Run(_add(home, _RUN, record, {**tables, "history": used}, {}))
 
 
@@ -184,8 +193,9 @@ def current_run(runs: Sequence[Run]) -> Run | None:
 
 
 def find_run(home: Home, run_id: str) -> Run:
-    for runs in all_runs(home).values():
-        for run in runs:
+    """In the base or in any variant."""
+    for variant in (None, *home.variants_with_runs()):
+        for run in chain.from_iterable(all_runs(home.in_variant(variant)).values()):
             if run.run_id == run_id:
                 return run
     raise InputError(f"{home.root} holds no run {run_id!r}; the database's view `runs` lists them")
