@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
+from pipeline.common.market_time import FIRST_QUARTER_HOUR_DAY
 from pipeline.common.section import Section
 
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -130,6 +131,10 @@ class Area(Section):
     price_cap_eur_mwh: Dated | None = None
     price_floor_eur_mwh: Dated | None = None
     coupled: bool = True  # whether its borders count in the net positions of the coupled auction
+    quarter_hours_from: date | None = None  # by default with the coupled auction, and never outside it
+
+    def trades_hours(self, day: date) -> bool:
+        return day < (self.quarter_hours_from or (FIRST_QUARTER_HOUR_DAY if self.coupled else date.max))
 
 
 class Zone(Area):
@@ -173,7 +178,7 @@ class FlowBased(Section):
     cables: dict[str, tuple[str, str]]
     hybrid_hubs: dict[str, str]
     learn: bool = True
-    hybrid_from: date = date(2026, 6, 10)
+    hybrid_from: date = date(2026, 6, 11)
     # Zones whose allocation constraint also covers their cables out of the region.
     constrained_on_all_borders: tuple[str, ...] = ("PL",)
 

@@ -97,8 +97,7 @@ def final_forecast(fit: CorrectionFit, prices: Prices, today: pd.DataFrame) -> F
             notes.warn("earlier_runs", None, f"{held}; final is chp, with rough bands")
             price = np.where(np.array(panel.modelled)[zone], chp, guess)
         else:
-            # Every home starts without a past at these leads, however much it has backfilled.
-            notes.note("earlier_runs", None, f"{held} at this lead; final is the first guess, with rough bands")
+            notes.warn("earlier_runs", None, f"{held} at this lead; final is the first guess, with rough bands")
             price = np.round(guess + np.nan_to_num(chp.to_numpy() - panel.chp[zone, -1, hour]), 2)
     floor, cap = np.array([prices.market.price_limits_eur_mwh(name, prices.day) for name in panel.zones])[zone].T
     price = price.clip(floor, cap)

@@ -43,7 +43,7 @@ def fit_quarters(prices: Prices, panel: Panel, earlier: EarlierRuns) -> QuarterF
     for zone, name in enumerate(panel.zones):
         rows, targets = terms[zone][seen[zone]], observed[zone][seen[zone]]
         # An auction outside the coupling may still trade hours.
-        if len(rows) or prices.market.all_zones[name].coupled:
+        if len(rows) or not prices.market.all_zones[name].trades_hours(prices.day):
             weights[zone] = median_fit(rows, targets, np.ones(len(rows)), _PRIOR, _PULL)
         sizes = rows @ weights[zone] - targets if len(rows) else _slope(guess[zone]) * weights[zone].any()
         errors[zone] = np.abs(np.nan_to_num(sizes)).mean()

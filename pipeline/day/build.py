@@ -101,7 +101,9 @@ def assemble(fit: MarketFit, inputs: Inputs, statistical: dict[str, Floats]) -> 
         network=network.kind,
         case=case,
         offers={unit.name: offer for offered in (thermal, convex, storage) for unit, offer in offered},
-        hourly_zones=tuple(name for name, zone in market.zones.items() if window.per_hour > 1 and not zone.coupled),
+        hourly_zones=tuple(
+            name for name, zone in market.zones.items() if window.per_hour > 1 and zone.trades_hours(inputs.day)
+        ),
         fallbacks=tuple(notes.fallbacks),
         renewable_origins=inputs.forecasts.renewable_origins,
         correction_mw={zone: demands_mw[zone] - inputs.period_mw("load", zone) for zone in market.zones},
@@ -122,12 +124,10 @@ def _bid_by_the_hour(unit: ConvexUnit, inputs: Inputs, shapes: dict[str, Floats]
 
 def _demand_mw(inputs: Inputs, name: str, correction_mw: Floats, shape: Floats) -> Floats:
     zone, demand_mw = inputs.market.zones[name], inputs.period_mw("load", name) + correction_mw
+    if zone.trades_hours(inputs.day):
+        return inputs.window.hourly_means(demand_mw)
     # Thermal plant and storage in the case answer every quarter's price. In truth only a part does.
-    return (
-        demand_mw + _UNRESPONSIVE_SHARE * zone.mean_load_mw * shape
-        if zone.coupled
-        else inputs.window.hourly_means(demand_mw)
-    )
+    return demand_mw + _UNRESPONSIVE_SHARE * zone.mean_load_mw * shape
 
 
 def _reserves_mw(market: MarketSettings, zone: str, units: tuple[ThermalUnit, ...]) -> list[float]:

@@ -165,10 +165,10 @@ def test_each_zone_keeps_within_its_own_price_limits(tmp_path):
     assert table["q50"].max()["FR"] < 0
 
 
-def test_without_a_past_the_bands_widen_with_the_lead_and_that_is_no_warning(tmp_path, summer):
+def test_without_a_past_the_bands_widen_with_the_lead_and_the_run_warns(tmp_path, summer):
     runs, snapshot = {THURSDAY: made_up_runs(summer["prices"])[THURSDAY]}, known_from(tmp_path, summer).snapshot
     near, far = (
         corrected(Known(snapshot, THURSDAY, Moment.before(THURSDAY - timedelta(back))), runs) for back in (0, 3)
     )
     assert (far.table["q90"] - far.table["q10"]).mean() > 1.2 * (near.table["q90"] - near.table["q10"]).mean()
-    assert [[it.routine for it in result.fallbacks] for result in (near, far)] == [[False], [True]]
+    assert [[it.routine for it in result.fallbacks] for result in (near, far)] == [[False], [False]]
