@@ -14,6 +14,7 @@ import pandas as pd
 
 import models
 from hullcast._common import Clock, Day, Folder, ForecastWarning, Zones, span, warn, zone_list
+from hullcast._logged import logged_as_warnings
 from pipeline.common.errors import InputError, RunError
 from pipeline.common.fallbacks import Quality
 from pipeline.common.market_time import days_between, parse_day
@@ -31,10 +32,11 @@ from pipeline.publish import queries
 from pipeline.scoring import score_report
 from pipeline.scoring.scores import Scorecard, scorecard
 from pipeline.settings import load_settings
+from pipeline.settings.variants import open_home
 from pipeline.store.home import Home
 from pipeline.workflows import single_day
 from pipeline.workflows.backfill import day_range
-from pipeline.workflows.run_report import warnings_of, why_poor
+from pipeline.workflows.run_report import displacement_of, warnings_of, why_poor
 
 __all__ = [
     "ForecastWarning",
@@ -64,14 +66,22 @@ Saved = models.Commitment | str | os.PathLike[str] | None
 Rules = str | Sequence[str]
 
 
+@logged_as_warnings()
 def forecast(
-    day: Day = "tomorrow", home: Folder = None, *, at: Clock = None, lead: int | None = None, days: int = 1
+    day: Day = "tomorrow",
+    home: Folder = None,
+    *,
+    at: Clock = None,
+    lead: int | None = None,
+    days: int = 1,
+    variant: str | None = None,
 ) -> pd.DataFrame:
     """Make and publish a day's forecast, and return it with the columns of the view `price_quantiles`."""
-    store = Home.open(home)
+    store = open_home(home, variant)
     runs = list(single_day.forecast(store, load_settings(store), parse_day(day), Timing.parse(at, lead), days))
     poor = [why_poor(run) for run in runs if run.quality is Quality.POOR]
-    warn([*poor, *dict.fromkeys(line for run in runs for line in warnings_of(run))])
+    lines = dict.fromkeys(line for run in runs for line in (*warnings_of(run), *displacement_of(store, run)))
+    warn([*poor, *lines], stacklevel=4)
     return queries.run_quantiles(store, [run.run_id for run in runs])
 
 
@@ -155,6 +165,7 @@ def battery_value(
     return _scorecard(first, last, home, at, lead).battery
 
 
+@logged_as_warnings()
 def backfill(
     first: Day,
     last: Day | None = None,
@@ -163,11 +174,12 @@ def backfill(
     jobs: int | None = None,
     at: Clock = None,
     lead: int | None = None,
+    variant: str | None = None,
 ) -> pd.DataFrame:
     """Forecast past days from stored inputs and publish them. Returns what happened to each day."""
-    store, days = Home.open(home), days_between(*span(first, last))
+    store, days = open_home(home, variant), days_between(*span(first, last))
     report = day_range.backfill(store, load_settings(store), days, jobs, timing=Timing.parse(at, lead))
-    warn([*report.poor.values(), *report.problems])
+    warn([*report.poor.values(), *report.problems], stacklevel=4)
     outcomes = {name: getattr(report, name) for name in ("solved", "corrected", "up_to_date", "failed")}
     rows = [
         (pd.Timestamp(day), name, name != "failed" and day not in report.unconverged, report.failed.get(day))

@@ -17,8 +17,6 @@ from pipeline.learning.regressions import median_fit
 _LEAST_HOURS, _LEAST_PAST_DAYS = 20, 14
 # A surprise beyond this counts less and less: it is more often the early auction's own accident.
 _LARGE_SURPRISE_EUR_MWH = 30.0
-# EXAA auctions Sunday and Monday on Friday, so its prices for them are stale.
-_STALE_WEEKDAYS = (6, 0)
 # Two zones are likely to share a price, or a zone to stick at zero, if they are expected within about this of it.
 _NEAR_EUR_MWH = 15.0
 # How much of the weights in `_terms` a zone starts with.
@@ -74,7 +72,7 @@ def _settled(prices: Prices, panel: Panel, auctions: list[tuple[int, Floats]]) -
 
 def _terms(panel: Panel, expected: Floats, zone: int, surprises: list[tuple[int, Floats]]) -> tuple[Floats, Floats]:
     """What a zone's error is regressed on, each with its weight when there is no history."""
-    stale, terms = np.isin(panel.weekday, _STALE_WEEKDAYS), []
+    stale, terms = panel.stale_early, []
     for source, surprise in surprises:
         shared, sticky = (
             np.nan_to_num(np.exp(-np.abs(expected[zone] - it) / _NEAR_EUR_MWH)) for it in (expected[source], 0)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from models.case import Floats
+from pipeline.common.working_days import early_is_stale
 from pipeline.correction.features import PLANT, PRICES, HourlyFeatures
 from pipeline.estimate.prices.ensemble import MEMBER_SHARES
 from pipeline.known.prices import Prices
@@ -39,7 +40,7 @@ class Panel:
     lead_days: int
     scale_eur_mwh: Floats
     rest: Floats
-    weekday: np.ndarray
+    stale_early: np.ndarray  # whether EXAA auctioned the day earlier than on its eve
     unlike: np.ndarray
     observed: Floats  # NaN where unknown, as on the last day
     members: Floats  # `chp` and the statistical forecasts, NaN where there is no run
@@ -126,7 +127,7 @@ def read_panel(prices: Prices, zones: Sequence[str], earlier: EarlierRuns) -> Pa
         prices.lead_days,
         prices.scale_eur_mwh,
         prices.common_rest,
-        prices.dates.day_of_week.to_numpy()[:, None],
+        early_is_stale(prices.dates)[:, None],
         prices.dates.isin(pd.to_datetime(list(earlier.unlike)))[:, None],
         np.array([prices.prices.get(zone, np.full(shape[1:], np.nan)) for zone in zones]),
         *_split(grids),

@@ -42,6 +42,10 @@ class DayFit:
 def build_day(fit: DayFit, inputs: Inputs, storage_before: pd.DataFrame | None = None) -> DayModel:
     """`storage_before` is the table `storage` of the day before, as forecast from the same moment."""
     statistical = statistical_prices(fit.weekly, fit.recent_prices, with_outages_as_load(inputs))
+    for zone, (factor, added) in inputs.supposed_prices.items():
+        place = list(inputs.prices).index(zone)
+        for prices in statistical.values():
+            prices[place] = prices[place] * factor + added
     model = assemble(fit.market, inputs, statistical)
     return (
         model if storage_before is None else replace(model, case=carried_on(model.case, inputs.window, storage_before))
