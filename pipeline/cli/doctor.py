@@ -1,4 +1,4 @@
-"""Send one small request to each enabled service, and say what works and what to do."""
+"""Try each enabled service, and say what works and what to do. Without a key it takes two minutes."""
 
 import argparse
 from pathlib import Path

@@ -10,7 +10,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--archived-weather",
         action="store_true",
-        help="also make the wind, solar and load forecasts that each day's morning would have made from the weather",
+        help="also make the wind, solar and load forecasts that the seven mornings before each day would have made",
     )
 
 
@@ -27,7 +27,7 @@ def run(args: argparse.Namespace) -> int:
     settings = load_settings(home)
     if args.archived_weather and not settings.feeds.weather_service("open_meteo_archive").enabled:
         raise InputError("--archived-weather needs feeds.open_meteo and feeds.open_meteo_archive to be enabled")
-    report = fetch_days(home, settings, days[0], days[-1], args.archived_weather)
+    report = fetch_days(home, settings, days[0], days[-1], args.archived_weather, single_runs=True)
     for line in report.loaded:
         print(f"loaded {line}")
     if repeats := sum(arrival.fetched_rows - arrival.stored_rows for arrival in report.arrivals):

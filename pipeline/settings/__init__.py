@@ -8,7 +8,7 @@ from contextlib import suppress
 from datetime import date
 from typing import Any
 
-from pydantic import SecretStr, ValidationError
+from pydantic import Field, SecretStr, ValidationError
 
 from pipeline.common.errors import InputError
 from pipeline.common.market_settings import is_new_year
@@ -23,7 +23,7 @@ _log = logging.getLogger(__name__)
 class Settings(FetchSettings):
     operations: OperationSettings = OperationSettings()
     # Each is checked only when it is used, so that a mistake in one does not stop the base.
-    variants: dict[str, dict[str, Any]] = {}
+    variants: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
 
 def load_settings(home: Home) -> Settings:

@@ -10,8 +10,6 @@ from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
-import pandas as pd
-
 from pipeline.common import market_time
 from pipeline.common.errors import InputError
 from pipeline.common.text import aligned, printable
@@ -21,9 +19,9 @@ from pipeline.ingest.clients.pace import FeedError, Pace
 from pipeline.ingest.clients.service_settings import ServiceSettings
 from pipeline.ingest.clients.source import Source
 from pipeline.ingest.fetching.coverage import FUEL_GAP_DAYS
-from pipeline.ingest.fetching.roster import Roster
+from pipeline.ingest.fetching.roster import WEATHER_HOSTS, Roster
 from pipeline.ingest.rows.soundness import sound_rows
-from pipeline.ingest.sources.open_meteo.client import download
+from pipeline.ingest.sources.open_meteo.client import download, download_run
 from pipeline.settings import Settings
 from pipeline.store.home import Home
 
@@ -36,11 +34,17 @@ _SAMPLES = {
     "elia": ("renewable_forecast", ("BE",)),
     "ned": ("renewable_forecast", ("NL",)),
     "nord_pool": ("early_prices", ("GB",)),
+    "neso": ("early_prices", ("GB",)),
+    "nve": ("reservoir", ("NO_2",)),
+    "sfoe": ("reservoir", ("CH",)),
     "yahoo": ("fuel_prices", ("gas_eur_mwh",)),
     "eex_gas": ("fuel_prices", ("gas_day_ahead_eur_mwh",)),
     "eex_carbon": ("fuel_prices", ("co2_eur_t",)),
 }
-_WEATHER_ZONE, _WEATHER_AGES_DAYS = "BE", {"open_meteo": 0, "open_meteo_archive": 2}
+_WEATHER_ZONE, _WEATHER_AGES_DAYS = "BE", dict(zip(WEATHER_HOSTS, (0, 2, 1), strict=True))
+# The first is tried with NESO, and the others by the outlook.
+_NOT_LISTED = ("ecb", "open_meteo_ensemble", "open_meteo_seasonal")
+_RESERVOIR_LAG_DAYS = 21
 _KEYS = {"entsoe": "entsoe_key", "ned": "ned_key"} | dict.fromkeys(_WEATHER_AGES_DAYS, "open_meteo_key")
 _WITHOUT_KEY = {
     "entsoe": "Optional. Set ENTSOE_API_KEY for outages, EXAA and a faster morning",
@@ -78,6 +82,7 @@ class _Sample:
     what: str
     newest: date | None
     expected: date
+    advice: str = ""
 
 
 def examine(settings: Settings, save_to: Path | None = None) -> list[Finding]:
@@ -91,6 +96,9 @@ def examine(settings: Settings, save_to: Path | None = None) -> list[Finding]:
         with closing(Roster(scratch, settings.model_copy(update={"feeds": feeds}), pace, pace)) as roster:
             # Of two sources at one service, the first is the usual one.
             asks = {source.service.name: partial(_series, source, today) for source in reversed(roster.sources)}
+            for source in roster.sources:
+                if source.rationed and not feeds.entsoe_secret():
+                    asks[source.service.name] = partial(_each_zones_load, source, list(settings.market.zones), today)
             for service in roster.services:
                 service.keeps_refusals = True
                 if service.name in _WEATHER_AGES_DAYS and service.settings.enabled:
@@ -100,7 +108,7 @@ def examine(settings: Settings, save_to: Path | None = None) -> list[Finding]:
         for path in scratch.downloads.glob("*/*") if save_to else ():
             shutil.copy(path, str(save_to))
     services = sorted((name, value) for name, value in feeds if isinstance(value, ServiceSettings))
-    services = [(name, value) for name, value in services if name not in ("open_meteo_ensemble", "open_meteo_seasonal")]
+    services = [(name, value) for name, value in services if name not in _NOT_LISTED]
     return [found.get(name) or _not_asked(name, value) for name, value in services]
 
 
@@ -130,7 +138,7 @@ def _finding(name: str, ask: Callable[[], _Sample]) -> Finding:
         cause = cause.removesuffix(", after 1 attempts")
         return Finding(name, "failed", cause[:100], advice=advice.format(name=name, key=_KEYS.get(name)))
     if sample.newest and sample.newest >= sample.expected:
-        return Finding(name, "works", sample.what, sample.newest)
+        return Finding(name, "works", sample.what, sample.newest, sample.advice)
     advice = f"It should reach {sample.expected}. Try again later; if this lasts, {_REPORT}"
     return Finding(name, "stale" if sample.newest else "empty", sample.what, sample.newest, advice)
 
@@ -139,7 +147,9 @@ def _series(source: Source, today: date) -> _Sample:
     dataset, subject = _SAMPLES[source.service.name]
     # A closing price is a day old at best, and older after days without trading.
     expected = today - timedelta(FUEL_GAP_DAYS[subject[0]] + 1) if dataset == "fuel_prices" else today
-    first = expected - timedelta(7) if dataset == "fuel_prices" else today
+    # NESO may be a day late, and a week's level comes well after its Monday.
+    expected -= timedelta(_RESERVOIR_LAG_DAYS if dataset == "reservoir" else source.service.name == "neso")
+    first = expected - timedelta(7) if expected < today else today
     # In January the newest carbon price may be in the report of the year before.
     last = expected if subject == ("co2_eur_t",) and today.timetuple().tm_yday <= 14 else today
     tables = source.sample(Need(dataset, subject, first, last)) or {}
@@ -152,7 +162,22 @@ def _series(source: Source, today: date) -> _Sample:
     return _Sample(f"{len(rows):,} rows of {dataset}", newest, expected)
 
 
+def _each_zones_load(source: Source, zones: list[str], today: date) -> _Sample:
+    """Without a key, the zones beside Germany have no other source of forecasts."""
+    needs = [Need("load_forecast", (zone,), today, today) for zone in zones if zone != "DE_LU" or len(zones) == 1]
+    found = {
+        need.label: len((source.sample(need) or {}).get(need.dataset, ())) for need in needs if source.serves(need)
+    }
+    held, lacking = ([zone for zone, rows in found.items() if bool(rows) is it] for it in (True, False))
+    advice = f"It has none for {' '.join(lacking)}, so actual values stand in. A key is better" if lacking else ""
+    return _Sample(f"load forecasts for {' '.join(held) or 'no zone'}", today if held else None, today, advice)
+
+
 def _weather(service: Service, models: tuple[str, ...], today: date) -> _Sample:
-    hours: pd.DataFrame = download(service, _WEATHER_ZONE, today, today, models, _WEATHER_AGES_DAYS[service.name])
+    age_days = _WEATHER_AGES_DAYS[service.name]
+    if service.name == "open_meteo_runs":
+        hours = download_run(service, [_WEATHER_ZONE], today - timedelta(age_days), models)
+    else:
+        hours = download(service, _WEATHER_ZONE, today, today, models, age_days)
     whole = hours.dropna()
     return _Sample(f"{len(whole)} hours of weather", whole.index[-1].date() if len(whole) else None, today)

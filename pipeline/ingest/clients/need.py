@@ -9,7 +9,10 @@ from pipeline.common.market_time import BRUSSELS, FINAL_DOMAIN_TIME
 # The least history that calibration works well with.
 LEAST_HISTORY_DAYS = 14
 YEARLY = ("installed_capacity", "units")
-_FRESH_FOR = dict.fromkeys(YEARLY, timedelta(days=7)) | {"outages": timedelta(minutes=10)}
+_FRESH_FOR = dict.fromkeys(YEARLY, timedelta(days=7)) | {
+    "outages": timedelta(minutes=10),
+    "reservoir": timedelta(hours=20),
+}
 # When a day's figures are owed, on the day before.
 DUE_TIMES = {"load_forecast": time(10), "flow_based": FINAL_DOMAIN_TIME, "renewable_forecast": time(18)}
 # A new year's figures can be weeks late, and should not then wait for another week.

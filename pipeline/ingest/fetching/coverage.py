@@ -9,11 +9,13 @@ from pipeline.common.periods import delivery_days, period_starts
 from pipeline.ingest.clients.need import Need
 from pipeline.ingest.vocabulary.technologies import expected_technologies
 from pipeline.store.inputs.datasets import DATASETS
+from pipeline.store.inputs.precedence import Vintage
 from pipeline.store.inputs.resolution import on_quarters
 from pipeline.store.inputs.snapshot import Snapshot
 
 # Markets close for up to four days at Easter, and allowance auctions pause for weeks around New Year.
 FUEL_GAP_DAYS = {"gas_eur_mwh": 4, "gas_day_ahead_eur_mwh": 0, "co2_eur_t": 28}
+_RUNNING, _LONG_AGO = "gas_day_ahead_eur_mwh", day_start(date(2000, 1, 1))
 
 
 def lacking_days(snapshot: Snapshot, need: Need, origins: tuple[str, ...] = ("tso",)) -> list[date]:
@@ -79,6 +81,8 @@ def _lacking_without_periods(snapshot: Snapshot, need: Need) -> list[date]:
     rows = snapshot.table(need.dataset)
     if need.dataset == "fuel_prices":
         column = need.subject[0]
+        # A running index is no closing price yet.
+        rows = snapshot.table(need.dataset, Vintage(published_by=_LONG_AGO)) if column == _RUNNING else rows
         held = set(rows.loc[rows[column].notna(), "date"].dt.date)
         bridged = {day + timedelta(gap) for day in held if day <= need.last for gap in range(FUEL_GAP_DAYS[column] + 1)}
         newest = max((day for day in held if day <= need.last), default=date.min)

@@ -73,6 +73,9 @@ def _take(rows: pd.DataFrame, title: str, outcome: Gathered, screening: Screenin
 def _is_worth_another_source(outcome: Gathered) -> bool:
     """All sources copy the same TSOs, so another helps only with recent days that are due, or with a draft domain."""
     need = outcome.need
+    if need.dataset == "reservoir":
+        # The last week is never out yet, and two publishers' levels may differ.
+        return not outcome.rows
     due = outcome.open_days if need.dataset == "flow_based" else need.due_among(outcome.open_days)
     return any(day >= need.recent.first for day in due) or bool(outcome.implausible_days & set(outcome.open_days))
 

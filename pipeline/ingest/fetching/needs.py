@@ -19,13 +19,23 @@ _FIRST_EARLY_AUCTION = time(10, 15)
 # This near to the auction, nobody waits for a rationed service to answer about the outer zones.
 _HURRY = timedelta(hours=2)
 _FETCHED_FUELS = ("gas_eur_mwh", "gas_day_ahead_eur_mwh", "co2_eur_t")
+_WITH_RESERVOIRS = ("AT", "CH", "FR", "NO_", "SE_")
 _OF_CORE = ("flow_based", "transfer_capacity", "long_term_allocation", "allocation_constraint", "core_net_position")
 
 
-def forecast_needs(settings: FetchSettings, day: date) -> list[Need]:
-    """For a day further ahead: what tomorrow needs, and as much of the days in between as can exist."""
-    nearest = min(day, market_time.delivery_day(market_time.now()) + timedelta(1))
-    return _possible([replace(need, last=need.last + (day - nearest)) for need in needs_of_day(settings, nearest)])
+def forecast_needs(settings: FetchSettings, day: date, replay_days: int = 0) -> list[Need]:
+    """For a day further ahead: what tomorrow needs, and as much of the days in between as can exist.
+
+    With `replay_days`, also what so many days before it need, but no more history of prices and forecasts.
+    """
+    today, history = market_time.delivery_day(market_time.now()), timedelta(settings.feeds.history_days)
+    nearest = min(day, today + timedelta(1))
+    needs = needs_of_day(settings, nearest)
+    needs += [Need("reservoir", (zone,), nearest - history, nearest, optional=True) for zone in _reservoirs(settings)]
+    earlier = {need: timedelta(replay_days * (need.first > nearest - history)) for need in needs}
+    needs = _possible([replace(it, first=it.first - earlier[it], last=it.last + (day - nearest)) for it in needs])
+    running = Need("fuel_prices", ("gas_day_ahead_eur_mwh",), today, nearest, stale_from=today, optional=True)
+    return [*needs, running] if day > today else needs
 
 
 def needs_of_day(settings: FetchSettings, day: date) -> list[Need]:
@@ -44,7 +54,10 @@ def needs_of_day(settings: FetchSettings, day: date) -> list[Need]:
         modelled = not subject or subject[0] in settings.market.zones
         urgent = modelled and dataset in ("prices", "load_forecast", "flow_based")
         outer = bool(subject) and subject[0] in settings.market.outer_zones
-        needs.append(Need(dataset, subject, first, last, stale_from, urgent, sparing=outer and hurried, optional=outer))
+        optional = outer or subject == ("GB",)
+        needs.append(
+            Need(dataset, subject, first, last, stale_from, urgent, sparing=outer and hurried, optional=optional)
+        )
     return needs
 
 
@@ -57,9 +70,8 @@ def auction_needs(settings: FetchSettings, day: date) -> list[Need]:
 def range_needs(settings: FetchSettings, first: date, last: date) -> list[Need]:
     """Everything that is published about these days, whether or not it is held."""
     market = settings.market
-    more: list[tuple[str, tuple[str, ...]]] = [
-        (dataset, (zone,)) for dataset in ("load_actual", "reservoir") for zone in market.zones
-    ]
+    more: list[tuple[str, tuple[str, ...]]] = [("load_actual", (zone,)) for zone in market.zones]
+    more += [("reservoir", (zone,)) for zone in _reservoirs(settings)]
     more += [("scheduled_exchange", pair) for pair in market.border_pairs() if set(pair) & set(market.zones)]
     # Net positions tell what crossed the coupled borders; only the others need meters.
     metered = [pair for pair in market.border_pairs() if not all(market.areas[end].coupled for end in pair)]
@@ -67,11 +79,21 @@ def range_needs(settings: FetchSettings, first: date, last: date) -> list[Need]:
     return _possible(
         [
             Need(
-                dataset, subject, first, last, urgent=dataset == "prices" and subject[0] in market.zones, outright=True
+                dataset,
+                subject,
+                first,
+                last,
+                urgent=dataset == "prices" and subject[0] in market.zones,
+                outright=True,
+                optional=dataset == "reservoir" or subject == ("GB",),
             )
             for dataset, subject in [*_subjects(settings), *more]
         ]
     )
+
+
+def _reservoirs(settings: FetchSettings) -> list[str]:
+    return [zone for zone in settings.market.all_zones if zone.startswith(_WITH_RESERVOIRS)]
 
 
 def _subjects(settings: FetchSettings) -> list[tuple[str, tuple[str, ...]]]:

@@ -1,22 +1,23 @@
 """Fetching for a forecast, an auction or a range. A failed source is a warning, never an exception."""
 
-import sys
 from collections.abc import Collection
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 
 from filelock import FileLock, Timeout
-from tqdm import tqdm
 
 from pipeline.common import market_time
 from pipeline.common.market_time import auction_time, days_between
+from pipeline.common.progress import progress
 from pipeline.ingest.clients.need import Need
 from pipeline.ingest.clients.pace import Pace
 from pipeline.ingest.fetching.advice import advice, zones_without
 from pipeline.ingest.fetching.fetch_report import FetchReport
+from pipeline.ingest.fetching.from_weather.actuals import actuals_needs, add_actuals_as_forecasts
 from pipeline.ingest.fetching.from_weather.archived import add_archived_forecasts
 from pipeline.ingest.fetching.from_weather.live import add_weather_forecasts
+from pipeline.ingest.fetching.from_weather.single_runs import add_single_run_forecasts
 from pipeline.ingest.fetching.gathering import Gathered, gather, gather_all
 from pipeline.ingest.fetching.keeping.dating import FORECASTS
 from pipeline.ingest.fetching.keeping.storing import store_outcomes
@@ -45,6 +46,8 @@ class _Request:
     limit_s: float | None
     weather_days: list[date] = field(default_factory=list)
     archived_days: list[date] = field(default_factory=list)
+    single_runs: bool = False
+    patient: bool = False
 
 
 def fetch_days(
@@ -54,6 +57,7 @@ def fetch_days(
     last: date,
     archived_weather: bool = False,
     datasets: Collection[str] = DATASETS,
+    single_runs: bool = False,
 ) -> FetchReport:
     """All that is published about these days, held or not, however long it takes. It ignores `feeds.enabled`."""
     days, needs = days_between(first, last), range_needs(settings, first, last)
@@ -65,7 +69,9 @@ def fetch_days(
         since = first - timedelta(min(FIT_DAYS, settings.feeds.history_days))
         needs = [replace(need, first=since) if need.dataset in FORECASTS else need for need in needs]
     coming = [day for day in _coming_days(last) if day >= first]
-    return _fetch(home, settings, _Request(needs, datasets, None, coming, days if archived_weather else []))
+    return _fetch(
+        home, settings, _Request(needs, datasets, None, coming, days if archived_weather else [], single_runs)
+    )
 
 
 def fetch_for_forecast(
@@ -89,6 +95,17 @@ def fetch_for_forecast(
     return report + advice(Snapshot(home), settings, coming[0], datasets) if coming else report
 
 
+def fetch_for_setup(home: Home, settings: FetchSettings, days: list[date]) -> FetchReport:
+    """What is lacking to forecast the last day and replay the others, however long it takes."""
+    needs, archive = (
+        forecast_needs(settings, days[-1], len(days) - 1),
+        settings.feeds.weather_service("open_meteo_archive"),
+    )
+    past = days[:-1] if archive.enabled else []
+    needs = [replace(need, sparing=False) for need in needs]
+    return _fetch(home, settings, _Request(needs, DATASETS, None, days[-1:], past, single_runs=True, patient=True))
+
+
 def fetch_auction(home: Home, settings: FetchSettings, day: date) -> FetchReport:
     """The day's auction prices, where they are not held yet."""
     if not settings.feeds.enabled:
@@ -108,7 +125,7 @@ def _only_refreshes(home: Home, settings: FetchSettings, day: date) -> bool:
 
 
 def _fetch(home: Home, settings: FetchSettings, request: _Request) -> FetchReport:
-    limit_s, whole = request.limit_s, Pace(request.limit_s)
+    limit_s, whole = request.limit_s, Pace(request.limit_s, request.patient)
     pace = Pace(limit_s * (1 - _WEATHER_SHARE_OF_TIME) if limit_s and request.weather_days else limit_s)
     needs = [need for need in request.needs if need.dataset in request.datasets]
     home.downloads.mkdir(exist_ok=True)
@@ -123,10 +140,14 @@ def _fetch(home: Home, settings: FetchSettings, request: _Request) -> FetchRepor
         answer_times = AnswerTimes(home, keyed=settings.feeds.entsoe_secret() is not None)
         screening = Screening(Snapshot(home), settings.market.zones)
         wanted = wanted_days([need for need in needs if roster.serving(need)], screening, answer_times)
-        with tqdm(total=len(wanted), desc="fetching", unit="series", file=sys.stderr, disable=None, leave=False) as bar:
+        with progress(None, "fetching", "series", len(wanted)) as bar:
             outcomes = gather_all(wanted, roster, screening, pace, bar.update)
         report = store_outcomes(home, outcomes)
         record_answers(outcomes, answer_times)
+        if actuals := actuals_needs(outcomes, Snapshot(home), list(settings.market.zones)):
+            wanted = wanted_days(actuals, Screening(Snapshot(home), settings.market.zones), answer_times)
+            report += store_outcomes(home, gather_all(wanted, roster, screening, pace, lambda: None))
+            report += add_actuals_as_forecasts(home, actuals)
         report += store_outcomes(
             home, _early_forecasts(outcomes, roster, Screening(Snapshot(home), settings.market.zones))
         )
@@ -137,6 +158,8 @@ def _fetch(home: Home, settings: FetchSettings, request: _Request) -> FetchRepor
             )
         if request.archived_days:
             report += add_archived_forecasts(home, settings, request.archived_days, request.datasets, weather)
+            if request.single_runs and weather.runs.settings.enabled:
+                report += add_single_run_forecasts(home, settings, request.archived_days, request.datasets, weather)
         report.warnings += roster.notices()
     return report
 

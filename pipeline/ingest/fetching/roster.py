@@ -15,13 +15,17 @@ from pipeline.ingest.sources.entsoe.client import Entsoe
 from pipeline.ingest.sources.feed_settings import FetchSettings
 from pipeline.ingest.sources.jao.client import Jao, JaoPreFinal
 from pipeline.ingest.sources.ned.client import Ned
+from pipeline.ingest.sources.neso.client import Neso
 from pipeline.ingest.sources.nord_pool.client import NordPool
 from pipeline.ingest.sources.open_meteo.client import TITLE
 from pipeline.ingest.sources.open_meteo.service import OpenMeteo
+from pipeline.ingest.sources.reservoirs.client import Nve, Sfoe
 from pipeline.ingest.sources.smard.client import Smard
 from pipeline.ingest.sources.yahoo.client import GasFuture
 from pipeline.ingest.weather.supply import WeatherSupply
 from pipeline.store.home import Home
+
+WEATHER_HOSTS = ("open_meteo", "open_meteo_archive", "open_meteo_runs")
 
 
 class Roster:
@@ -47,14 +51,19 @@ class Roster:
         sources += [Jao(jao), JaoPreFinal(jao), Smard(service("smard"))]
         sources += [EnergyCharts(service("energy_charts"), forecast_zones), NordPool(service("nord_pool"))]
         sources += [GasFuture(service("yahoo")), GasIndex(service("eex_gas")), AllowanceAuctions(service("eex_carbon"))]
+        sources += [Neso(service("neso"), service("ecb")), Nve(service("nve")), Sfoe(service("sfoe"))]
         early: list[Source] = [Elia(service("elia", late=True))]
         if feeds.ned_key:
-            early.append(Ned(service("ned", Key(feeds.ned_key, header="X-AUTH-TOKEN"), late=True), home))
+            early.append(
+                Ned(
+                    service("ned", Key(feeds.ned_key, header="X-AUTH-TOKEN"), late=True), home, feeds.ned_offshore_types
+                )
+            )
         self._usual, self._early = (
             [source for source in group if source.service.settings.enabled] for group in (sources, early)
         )
         self.sources = self._usual + self._early
-        hosts = [OpenMeteo(name, home, late_feeds, late_pace) for name in ("open_meteo", "open_meteo_archive")]
+        hosts = [OpenMeteo(name, home, late_feeds, late_pace) for name in WEATHER_HOSTS]
         self.services += hosts
         self.weather = WeatherSupply(home, feeds, *hosts)
 

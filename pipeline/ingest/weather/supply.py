@@ -17,7 +17,15 @@ from pipeline.ingest.clients.http import Service
 from pipeline.ingest.clients.pace import FeedError
 from pipeline.ingest.clients.source import stretches
 from pipeline.ingest.sources.feed_settings import FeedSettings
-from pipeline.ingest.sources.open_meteo.client import ARCHIVE_TITLE, TITLE, Weather, download, sites, usable_days
+from pipeline.ingest.sources.open_meteo.client import (
+    ARCHIVE_TITLE,
+    TITLE,
+    Weather,
+    download,
+    download_run,
+    sites,
+    usable_days,
+)
 from pipeline.ingest.weather.power_curves import FIT_DAYS, LEAST_HOURS
 from pipeline.store.durable import staged_file
 from pipeline.store.home import Home
@@ -27,12 +35,14 @@ _LONGEST_REQUEST_DAYS = 366
 _KEPT_DAYS = FIT_DAYS + 40
 # Without the archive: the fewest kept days that still make a fit, else how far back the forecast service is asked.
 _ENOUGH_KEPT_DAYS, _RECENT_DAYS = 21, 42
+_OLDEST_RUNS_MODEL = "ecmwf_ifs"
 _NULLS = "its reply holds nulls in place of the weather"
 
 
 class WeatherSupply:
-    def __init__(self, home: Home, feeds: FeedSettings, forecasts: Service, archive: Service) -> None:
-        self.forecasts, self.archive = forecasts, archive
+    def __init__(self, home: Home, feeds: FeedSettings, forecasts: Service, archive: Service, runs: Service) -> None:
+        self.forecasts, self.archive, self.runs = forecasts, archive, runs
+        self._all_models_start = feeds.single_runs_of_all_models_start
         # Triples of service, cause and zone, for each failure that the other service made up for.
         self.troubles: list[tuple[str, str, str]] = []
         self._folder, self._models = home.downloads / "weather", feeds.weather_models
@@ -57,6 +67,18 @@ class WeatherSupply:
             self._keep(zone, age_days, table)
         if len(table.loc[str(first) : str(last)]) < min(LEAST_HOURS, 24 * len(lacking)):
             raise FeedError(_NULLS)
+        return table
+
+    def single_run(self, zones: list[str], day: date) -> pd.DataFrame:
+        """A run never changes, so it is kept on disk."""
+        models = self._models if day >= self._all_models_start else (_OLDEST_RUNS_MODEL,)
+        path = self._folder / "runs" / f"{day}-{text_digest(models, [sites()[it] for it in zones])[:8]}.parquet"
+        with suppress(OSError, pa.ArrowException):
+            return pd.read_parquet(path)
+        table = download_run(self.runs, zones, day, models)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with staged_file(path) as staged:
+            table.to_parquet(staged)
         return table
 
     def _newest(self, zone: str, first: date, last: date) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 from pipeline.common import market_time
 from pipeline.common.market_time import BRUSSELS, day_end, day_start
 from pipeline.common.periods import delivery_days
+from pipeline.common.progress import progress
 from pipeline.ingest.clients.need import DUE_TIMES
 from pipeline.ingest.fetching.fetch_report import FetchReport, day_list, some
 from pipeline.ingest.fetching.from_weather.fitting import Fitting
@@ -23,7 +24,7 @@ from pipeline.store.home import Home
 from pipeline.store.inputs.precedence import Vintage
 from pipeline.store.inputs.snapshot import Snapshot
 
-_MADE_AT = time(7, 30)
+MADE_AT = time(7, 30)
 # The newest run behind a day's values at this age starts at 18:00 UTC two days before, and is out by 02:00 UTC.
 # At an age of one day, most hours would come from runs that were not out at 07:30.
 _AGE_DAYS = 2
@@ -40,13 +41,13 @@ def add_archived_forecasts(
         report.warnings.append(
             f"{ARCHIVE_TITLE}: it allows forecasts from {first_fitted} on, so none was made for {day_list(skipped)}"
         )
-    days = [day for day in days if day >= first_fitted and _on_the_eve(day, _MADE_AT) <= market_time.now()]
+    days = [day for day in days if day >= first_fitted and _on_the_eve(day, MADE_AT) <= market_time.now()]
     screening, fitting = Screening(Snapshot(home), market.zones), Fitting(market, ARCHIVE_TITLE)
     weather: dict[str, pd.DataFrame | None] = {}
     without_history: dict[str, None] = {}
-    for day in days:
+    for day in progress(days, "fitting past days", "day"):
         since = day - timedelta(FIT_DAYS + 1)
-        targets = Targets.read(screening, day, day, Vintage(_on_the_eve(day, _MADE_AT), undated_until=day_start(day)))
+        targets = Targets.read(screening, day, day, Vintage(_on_the_eve(day, MADE_AT), undated_until=day_start(day)))
         done = {name: zones_with_a_morning(screening.snapshot, day, [name]) for name in set(FORECASTS) & set(datasets)}
         for zone in (zone for zone in market.all_zones if zone in sites()):
             unpublished = targets.unpublished(zone, day)
@@ -64,7 +65,7 @@ def add_archived_forecasts(
     if without_history:
         zones = some(list(without_history))
         report.warnings.append(f"{ARCHIVE_TITLE}: no forecast was made for days with under a week of history ({zones})")
-    tables = {name: _stamped(rows, _MADE_AT) for name, rows in fitting.finish(report).items()}
+    tables = {name: _stamped(rows, MADE_AT) for name, rows in fitting.finish(report).items()}
     if "load_forecast" in tables:
         tables["load_forecast"] = _with_the_tsos_load(tables["load_forecast"], screening.snapshot)
     store_tables(home, tables, ARCHIVE_TITLE, f"fitted to {ARCHIVE_TITLE} weather", report)

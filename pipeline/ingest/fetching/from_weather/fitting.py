@@ -4,7 +4,7 @@ import logging
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 
 import pandas as pd
 
@@ -33,7 +33,9 @@ class Fitting:
     # Triples of dataset, cause and what it left without a forecast.
     _failures: list[tuple[str, str, str]] = field(default_factory=list)
 
-    def add(self, weather: Weather, zone: str, day: date, histories: dict[str, pd.Series]) -> None:
+    def add(
+        self, weather: Weather, zone: str, day: date, histories: dict[str, pd.Series], made_at: datetime | None = None
+    ) -> None:
         quarters = period_starts(day, day, 15)
         for technology, history_mw in histories.items():
             name, what = dataset_of(technology), f"{zone} {technology}"
@@ -47,6 +49,7 @@ class Fitting:
             if fit.explained_share < _POOR_FIT and zone in self.market.zones:
                 self._poor_fits.append((self.title, "the weather explains under half of the recent variation", what))
             rows = pd.DataFrame({"time": quarters, "minutes": 15, DATASETS[name].value: fit.power_mw.to_numpy()})
+            rows = rows.assign(published_at=made_at) if made_at else rows
             self._parts.append((name, rows.assign(zone=zone, technology=technology, origin="weather")))
 
     @contextmanager
@@ -70,4 +73,9 @@ class Fitting:
                 if dataset == name and what.split()[0] not in self.market.outer_zones
             )
             report.failures += [(name, line) for line in trouble_lines(own)]
-        return {name: sound_rows(name, rows.reset_index(drop=True))[0] for name, rows in stacked(self._parts).items()}
+        return self.take()
+
+    def take(self) -> Tables:
+        """The rows made since the last time."""
+        tables, self._parts = stacked(self._parts), []
+        return {name: sound_rows(name, rows.reset_index(drop=True))[0] for name, rows in tables.items()}

@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
 import pandas as pd
 
 from pipeline.common import market_time
@@ -17,7 +18,7 @@ _DATED_ONLY, _UNDATED_ONLY = Vintage(undated_until=_LONG_AGO, replay=True), Vint
 
 def new_rows(name: str, rows: pd.DataFrame, snapshot: Snapshot) -> pd.DataFrame:
     if name == "fuel_prices":
-        return _unheld_prices(rows, snapshot.table(name))
+        return _unheld_prices(rows, snapshot)
     if name == "outages":
         return _unheld_filings(rows, snapshot.table(name))
     is_dated = with_publication_time(rows)["published_at"].notna()
@@ -82,11 +83,17 @@ def _among(these: pd.DataFrame, those: pd.DataFrame, identity: list[str]) -> pd.
     return pd.Series(these.set_index(identity).index.isin(those.set_index(identity).index), these.index)
 
 
-def _unheld_prices(rows: pd.DataFrame, held: pd.DataFrame) -> pd.DataFrame:
-    """A price that is held stays, since it may be the desk's own."""
-    rows = rows.set_index("date")
-    taken = held.set_index("date").reindex(rows.index).notna()
-    return rows.mask(taken[rows.columns]).dropna(how="all", subset=list(FUEL_PRICE_COLUMNS)).reset_index()
+def _unheld_prices(rows: pd.DataFrame, snapshot: Snapshot) -> pd.DataFrame:
+    """A price that is held stays, since it may be the desk's own. Only a running index that we fetched gives way."""
+    name, columns = "fuel_prices", list(FUEL_PRICE_COLUMNS)
+    held, numbers = read_batches(snapshot.home, snapshot.having(name), name)
+    fetched = np.isin(numbers, [batch.number for batch in snapshot.having(name) if batch.source.startswith("fetch")])
+    settled = held[~(fetched & held["published_at"].notna())].groupby("date")[columns].last()
+    rows = with_publication_time(rows).set_index("date")
+    same = rows[columns].to_numpy() == snapshot.table(name).set_index("date")[columns].reindex(rows.index).to_numpy()
+    taken = settled.reindex(rows.index).notna().to_numpy() | (same & rows[["published_at"]].notna().to_numpy())
+    rows[columns] = rows[columns].mask(taken)
+    return rows.dropna(how="all", subset=columns).reset_index()
 
 
 def _unheld_filings(rows: pd.DataFrame, held: pd.DataFrame) -> pd.DataFrame:

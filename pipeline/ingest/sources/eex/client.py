@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from datetime import date
 from functools import partial
 
+from pipeline.common import market_time
 from pipeline.ingest.clients.http import RefusedError
 from pipeline.ingest.clients.need import Need
 from pipeline.ingest.clients.source import Source
 from pipeline.ingest.parsing.layout import Layout
 from pipeline.ingest.parsing.reading import Hints, Tables
 from pipeline.ingest.parsing.sheets import find_tables
-from pipeline.ingest.sources.eex.downloads import ALLOWANCE_AUCTIONS, GAS_INDEX
+from pipeline.ingest.sources.eex.downloads import ALLOWANCE_AUCTIONS, GAS_INDEX, RUNNING_GAS_INDEX
 
 
 def _read_table(layout: Layout, content: bytes) -> Tables:
@@ -25,7 +26,12 @@ class GasIndex(Source):
         return need.subject == ("gas_day_ahead_eur_mwh",)
 
     def fetch(self, need: Need, days: list[date]) -> Iterator[Tables | None]:
-        yield self.service.get("TTF_NGP_60_Days.csv", {}, partial(_read_table, GAS_INDEX))
+        if need.first < market_time.delivery_day(market_time.now()):
+            yield self.service.get("TTF_NGP_60_Days.csv", {}, partial(_read_table, GAS_INDEX))
+        elif tables := self.service.get("TTF_NGP_15_Mins.csv", {}, partial(_read_table, RUNNING_GAS_INDEX)):
+            # The index of today and tomorrow is still moving, so each version is dated.
+            rows = tables["fuel_prices"]
+            yield {"fuel_prices": rows[rows["date"].dt.date >= need.first].assign(published_at=market_time.now())}
 
 
 class AllowanceAuctions(Source):

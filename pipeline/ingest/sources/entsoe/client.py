@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import partial
 
 import pandas as pd
 
@@ -17,6 +18,7 @@ from pipeline.ingest.parsing.markup import xml_text
 from pipeline.ingest.parsing.reading import Tables, UnusedError, stacked
 from pipeline.ingest.sources.entsoe import xml_structure
 from pipeline.ingest.sources.entsoe.replies import read_market_document, refusal
+from pipeline.ingest.sources.entsoe.series_documents import foreign_prices
 from pipeline.ingest.vocabulary.zones import EIC
 from pipeline.store.inputs.datasets import DATASETS
 from pipeline.store.inputs.resolution import summed
@@ -49,6 +51,10 @@ _TOO_MUCH = re.compile(r"P1[MYD]|exceed|too (large|long|many)|larger than|maximu
 _EMPTY_DAYS_THAT_END_A_SERIES = 14
 _ORDINARY_LAG = timedelta(days=2)
 Query = dict[str, str]
+
+
+class _RejectedError(FeedError):
+    pass
 
 
 class _TooMuchError(FeedError):
@@ -88,7 +94,12 @@ class Entsoe(Source):
         for first, last in stretches(days, self._days_per_request):
             if need.dataset == "outages":
                 for variant in _OUTAGE_QUERIES:
-                    yield from self._range(need.dataset, query | variant, first, last)
+                    try:
+                        yield from self._range(need.dataset, query | variant, first, last)
+                    except _RejectedError:
+                        if "DocStatus" not in variant:
+                            raise
+                        self.notices.add("it refuses to list withdrawn outages, so one that is held may be void")
             elif need.dataset == "physical_flow":
                 yield self._net_flow(need, first, last)
             else:
@@ -146,12 +157,12 @@ class Entsoe(Source):
 
     def _page(self, query: Query) -> _Page:
         try:
-            page = self.service.get("", query, _read) or _Page([], 0)
+            page = self.service.get("", query, partial(_read, self.notices)) or _Page([], 0)
         except RefusedError as error:
             reason = re.search(r"<text>(.*?)</text>", error.text)
             page = _Page([], 0, f"HTTP {error.status}, {reason[1]}" if reason else str(error))
         if page.refusal and _NO_DATA not in page.refusal.lower():
-            raise (_TooMuchError if _TOO_MUCH.search(page.refusal) else FeedError)(page.refusal)
+            raise (_TooMuchError if _TOO_MUCH.search(page.refusal) else _RejectedError)(page.refusal)
         return page
 
 
@@ -173,13 +184,14 @@ def _query(dataset: str, zones: tuple[str, ...]) -> Query:
     return dict(pair.split("=") for pair in _QUERIES[dataset].format(*(EIC[zone] for zone in zones)).split())
 
 
-def _read(content: bytes) -> _Page:
+def _read(notices: set[str], content: bytes) -> _Page:
     parts, entries = [], 0
     for _, document in members(content, "the reply"):
         root = xml_structure.parse(xml_text(document, "the reply"))
         if reason := refusal(root):
             return _Page([], 0, reason)
         entries += 1 if root.tag.startswith("Unavailability") else len(root.findall("TimeSeries"))
+        notices.update(f"{line}; left out" for line in foreign_prices(root))
         try:
             tables = read_market_document(root).tables
         except UnusedError:

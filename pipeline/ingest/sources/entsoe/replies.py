@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 import pandas as pd
 
-from pipeline.ingest.parsing.reading import Reading, UnusedError
+from pipeline.ingest.parsing.reading import Caution, Reading, UnusedError
 from pipeline.ingest.sources.entsoe import series_documents
 from pipeline.ingest.sources.entsoe.series_documents import Rows
 from pipeline.ingest.sources.entsoe.xml_structure import instant, interval, optional, points, required, step, zone
@@ -102,7 +102,8 @@ def read_market_document(root: Element) -> Reading:
         raise UnusedError(f"ENTSO-E sent no data: {reason}")
     kind = required(root, "type")
     if kind == "A44":
-        return Reading("ENTSO-E A44", series_documents.auctions(root))
+        notes: list[str] = [Caution(f"{line}; left out") for line in series_documents.foreign_prices(root)]
+        return Reading("ENTSO-E A44", series_documents.auctions(root), notes)
     if kind not in _READERS:
         raise UnusedError(f"ENTSO-E documents of type {kind} are not used")
     name, rows = _READERS[kind](root)

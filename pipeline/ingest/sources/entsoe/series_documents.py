@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 import pandas as pd
 
-from pipeline.common.market_time import FIRST_QUARTER_HOUR_DAY, day_start
+from pipeline.common.market_time import FIRST_QUARTER_HOUR_DAY, day_start, delivery_day
 from pipeline.ingest.parsing.reading import UnusedError
 from pipeline.ingest.rows.domain import domain_rows
 from pipeline.ingest.sources.entsoe.xml_structure import interval, optional, points, required, step, values, zone
@@ -19,6 +19,7 @@ from pipeline.store.inputs.resolution import summed
 Rows = tuple[str, pd.DataFrame]
 DAY_AHEAD, _REALISED, _PUMPED_STORAGE = "A01", "A16", "B10"
 _CONTRACT = "contract_MarketAgreement.type"
+_CURRENCY = "currency_Unit.name"
 _SEQUENCE = "classificationSequence_AttributeInstanceComponent.position"
 
 
@@ -40,12 +41,23 @@ def _joined(name: str, parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return latest_periods(dataset, rows)
 
 
+def foreign_prices(root: Element) -> list[str]:
+    """A line for each series of prices that is not in euros."""
+    return [
+        f"{zone(series, 'in_Domain.mRID')}'s prices are in {currency} on {delivery_day(interval(period)[0])}"
+        for series in root.iter("TimeSeries")
+        if (currency := optional(series, _CURRENCY)) not in ("EUR", None) and optional(root, "type") == "A44"
+        for period in series.iter("Period")
+    ]
+
+
 def auctions(root: Element) -> dict[str, pd.DataFrame]:
     """The coupled auction's prices, and EXAA's where the document has them too."""
     coupled, exaa, untagged = [], [], []
-    for series in _day_ahead(root):
-        if (currency := optional(series, "currency_Unit.name")) not in ("EUR", None):
-            raise UnusedError(f"its prices are in {currency}")
+    in_euros = [series for series in _day_ahead(root) if optional(series, _CURRENCY) in ("EUR", None)]
+    if not in_euros and (others := foreign_prices(root)):
+        raise UnusedError(others[0])
+    for series in in_euros:
         area, sequence = zone(series, "in_Domain.mRID"), optional(series, _SEQUENCE)
         rows = values(series, "price.amount").assign(zone=area)
         if sequence is None and area in EXAA_ZONES:

@@ -5,7 +5,7 @@ model is calibrated on those. Unscaled, NED's figures would look like several gi
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
 
 import pandas as pd
@@ -19,7 +19,7 @@ from pipeline.ingest.parsing.reading import Tables
 from pipeline.store.home import Home
 from pipeline.store.inputs.snapshot import Snapshot
 
-_TYPES = {"wind_onshore": 1, "wind_offshore": 17, "solar": 2}
+_ONSHORE, _SOLAR = 1, 2
 _GRANULARITIES = {15: 4, 60: 5}
 # The whole country, as forecast, producing, with dates in UTC.
 _QUERY = {"point": 0, "classification": 1, "activity": 1, "granularitytimezone": 0, "itemsPerPage": 200}
@@ -30,10 +30,11 @@ _SCALING_DAYS, _LEAST_HOURS = 14, 7 * 24
 class Ned(Source):
     title = "NED"
 
-    def __init__(self, service: Service, home: Home) -> None:
+    def __init__(self, service: Service, home: Home, offshore_types: Sequence[int]) -> None:
         super().__init__(service)
         service.accept("application/ld+json")
         self._home = home
+        self._types = {"wind_onshore": [_ONSHORE], "wind_offshore": offshore_types, "solar": [_SOLAR]}
 
     def serves(self, need: Need) -> bool:
         return (need.dataset, need.label) == ("renewable_forecast", "NL")
@@ -41,25 +42,33 @@ class Ned(Source):
     def fetch(self, need: Need, days: list[date]) -> Iterator[Tables | None]:
         past = day_start(days[0] - timedelta(_SCALING_DAYS)), day_start(days[0])
         held = Snapshot(self._home).series("renewable_forecast", *past, 60)
-        unscaled = []
-        for technology in _TYPES:
-            if (key := ("NL", technology, "tso")) in held and (share := self._share(technology, held[key], *past)):
-                yield _rows(technology, share * self._power_mw(technology, 15, past[1], day_end(days[-1])))
+        troubles = []
+        for technology, kinds in self._types.items():
+            key, cause = ("NL", technology, "tso"), "cannot be scaled without a week of the TSO's own forecasts"
+            for kind in kinds if key in held else ():
+                try:
+                    if share := self._share(kind, held[key], *past):
+                        if len(power_mw := self._power_mw(kind, 15, past[1], day_end(days[-1]))):
+                            yield _rows(technology, share * power_mw)
+                            break
+                        cause = "is not published"
+                except FeedError as error:
+                    cause = f"could not be had: {error}"
             else:
-                unscaled.append(technology)
-        if unscaled:
-            raise FeedError(f"its {', '.join(unscaled)} cannot be scaled without a week of the TSO's own forecasts")
+                troubles.append(f"its {technology} {cause}")
+        if troubles:
+            raise FeedError("; ".join(troubles))
 
     def sample(self, need: Need) -> Tables | None:
-        return _rows("solar", self._power_mw("solar", 15, day_start(need.last), day_end(need.last)))
+        return _rows("solar", self._power_mw(_SOLAR, 15, day_start(need.last), day_end(need.last)))
 
-    def _share(self, technology: str, tso_mw: pd.Series, start: datetime, end: datetime) -> float | None:
+    def _share(self, kind: int, tso_mw: pd.Series, start: datetime, end: datetime) -> float | None:
         """How much of the national total the TSO's series has lately held."""
-        both = pd.DataFrame({"tso": tso_mw, "ned": self._power_mw(technology, 60, start, end)}).dropna()
+        both = pd.DataFrame({"tso": tso_mw, "ned": self._power_mw(kind, 60, start, end)}).dropna()
         return both["tso"].sum() / both["ned"].sum() if len(both) >= _LEAST_HOURS and both["ned"].sum() > 0 else None
 
-    def _power_mw(self, technology: str, minutes: int, start: datetime, end: datetime) -> pd.Series:
-        query = _QUERY | {"type": _TYPES[technology], "granularity": _GRANULARITIES[minutes]}
+    def _power_mw(self, kind: int, minutes: int, start: datetime, end: datetime) -> pd.Series:
+        query = _QUERY | {"type": kind, "granularity": _GRANULARITIES[minutes]}
         span = {"validfrom[after]": start.date(), "validfrom[strictly_before]": end.date() + timedelta(1)}
         power_mw: dict[datetime, float] = {}
         for page in range(1, _MOST_PAGES + 1):

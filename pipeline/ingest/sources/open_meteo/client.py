@@ -15,12 +15,12 @@ import pandas as pd
 
 from pipeline.common.fallbacks import LEFT_OUT
 from pipeline.common.plausibility.days import quietly
-from pipeline.ingest.clients.http import Service
+from pipeline.ingest.clients.http import RefusedError, Service
 from pipeline.ingest.clients.pace import FeedError
 from pipeline.ingest.sources.open_meteo.faults import wrong_days
 from pipeline.ingest.sources.open_meteo.service import weight
 
-TITLE, ARCHIVE_TITLE = "Open-Meteo", "Open-Meteo archive"
+TITLE, ARCHIVE_TITLE, RUNS_TITLE = "Open-Meteo", "Open-Meteo archive", "Open-Meteo single runs"
 # Our name, the service's name and its unit. The default models all give wind at this height.
 VARIABLES = (
     ("wind", "wind_speed_100m", "m/s"),
@@ -30,6 +30,10 @@ VARIABLES = (
 # The service has written these for coordinates and for values, though JSON has no such words.
 BARE_NAN = re.compile(rb"(?<=[:,\[\s])-?(?:nan|inf)(?=\s*[,}\]])")
 _LONGEST_BRIDGED_HOURS = 3
+# From midnight of a morning to the end of the seventh day after it.
+_RUN_DAYS = 9
+# It says so with status 400, or for several sites in place of the JSON of a reply that has begun.
+_NO_SUCH_RUN = re.compile("modelRunUnavailable|model run is not available", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -107,6 +111,29 @@ def download(
     table = service.get("", query, lambda it: _read(_sites(it, len(where)), models, age, service.notices), calls=calls)
     if table is None:
         raise FeedError("it sent no weather")
+    return table
+
+
+def download_run(service: Service, zones: Sequence[str], day: date, models: Sequence[str]) -> pd.DataFrame:
+    """The models' run of 00:00 UTC on that day. Under each zone are the columns that `download` gives."""
+    where = [place for zone in zones for place in places(zone)]
+
+    def read(content: bytes) -> pd.DataFrame | None:
+        if _NO_SUCH_RUN.search(content[-400:].decode(errors="replace")):
+            return None
+        reply = iter(_sites(content, len(where)))
+        tables = {zone: _read([next(reply) for _ in places(zone)], models, "", service.notices) for zone in zones}
+        return pd.concat(tables, axis="columns")
+
+    query = site_query(where, models) | {"run": f"{day}T00:00", "forecast_days": _RUN_DAYS}
+    try:
+        table = service.get("", query, read, calls=weight(len(where), len(VARIABLES) * len(models), _RUN_DAYS))
+    except RefusedError as error:
+        if not _NO_SUCH_RUN.search(error.text):
+            raise
+        table = None
+    if table is None or table.isna().all().groupby(lambda column: column[1].split()[0]).all().any():
+        raise FeedError("it lacks the run")
     return table
 
 

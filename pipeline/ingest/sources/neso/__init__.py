@@ -1,0 +1,1 @@
+"""NESO, which runs Britain's grid."""

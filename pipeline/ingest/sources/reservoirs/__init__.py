@@ -1,0 +1,1 @@
+"""The Norwegian and Swiss energy offices, NVE and SFOE."""
