@@ -45,4 +45,4 @@ def early_is_stale(dates: pd.DatetimeIndex) -> np.ndarray:
     eves = dates - timedelta(1)
     from_easter = [(eve - (pd.Timestamp(eve.year, 1, 1) + pd.offsets.Easter())).days for eve in eves]
     closed = eves.strftime("%m-%d").isin(_EXAA_CLOSED) | np.isin(from_easter, _EXAA_CLOSED_FROM_EASTER)
-    return np.asarray(closed | (eves.weekday >= 5))
+    return np.asarray(closed | (eves.day_of_week >= 5))

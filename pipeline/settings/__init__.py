@@ -43,6 +43,11 @@ def load_settings(home: Home) -> Settings:
         else:
             values = _merged(values, _nested(values, variable.removeprefix(_PREFIX).split("__"), text))
             _validated(values, f"environment variable {variable}")
+    if variant := values["variants"].get(home.variant):
+        place = f"{home.settings_file}, variants.{home.variant}"
+        if others := variant.keys() - {"market", "scheduled"}:
+            raise InputError(f"{place}: {min(others)}: no such setting; a variant has `market` and `scheduled`")
+        return _validated(_merged(values, {"market": variant.get("market", {})}), place)
     return _validated(values, "default settings")
 
 

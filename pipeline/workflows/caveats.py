@@ -10,6 +10,7 @@ from pipeline.correction.final import LEAST_SCORED_DAYS
 from pipeline.correction.panel import ENOUGH_LIKE_DAYS
 from pipeline.known.forecasts import uses_undated
 from pipeline.known.gate import Known
+from pipeline.known.late_rows import note_late_rows
 from pipeline.store.results.stored_runs import Solution
 from pipeline.workflows.blame import batches_to_blame
 from pipeline.workflows.training_runs import unlike_days
@@ -27,6 +28,7 @@ def caveats(
     fitted = [it for it in known.sources().get("renewable_forecast", ()) if it.startswith("fitted to")]
     if fitted and LEFT_OUT in fitted[-1] and "weather" in history[known.day].record.renewable_origins.values():
         notes.warn("weather", None, fitted[-1].partition("; ")[2])
+    note_late_rows(known, notes)
     if is_hindsight(known, market):
         detail = (
             f"hindsight: day-ahead forecasts of load, wind and solar stand in for those of {known.lead_days} days ahead"

@@ -54,7 +54,7 @@ class Service:
         self.name = name
         self.settings: ServiceSettings = getattr(feeds, name)
         self.down: str | None = None
-        self.keeps_refusals = False
+        self.keeps_replies, self.keeps_refusals = True, False
         # What was wrong with replies that were used all the same.
         self.notices: set[str] = set()
         self._home, self._feeds, self._pace, self._key = home, feeds, pace, key
@@ -105,7 +105,7 @@ class Service:
         if status == 401 and key and key.header and key.parameter:
             self._key = replace(key, header=None)
             status, retry_after, content = self._download(url, self._key)
-        if status < 300 or self.keeps_refusals:
+        if self.keeps_refusals or (status < 300 and self.keeps_replies):
             raw_replies.keep(self._home, self.name, url, status, content)
         self._check_refusal(status, content)
         if status in (408, 429) or status >= 500:

@@ -127,7 +127,7 @@ def _retried(outcome: Gathered, roster: Roster, screening: Screening) -> Gathere
 
 
 def gather_all(
-    wanted: Wanted, roster: Roster, screening: Screening, pace: Pace, advance: Callable[[], object]
+    wanted: Wanted, roster: Roster, screening: Screening, pace: Pace, advance: Callable[[Gathered], object]
 ) -> list[Gathered]:
     """Each dataset has a thread, so that a slow or rationed service holds up only what it alone can give."""
     lanes: dict[str, Wanted] = {}
@@ -142,7 +142,7 @@ def gather_all(
             sources = sorted(roster.serving(need), key=lambda source: failures[source.title] >= _FAILURES_TO_GO_LAST)
             outcomes.append(gather(need, days, sources, screening))
             failures.update(outcomes[-1].failed_sources)
-            advance()
+            advance(outcomes[-1])
         # A passing fault may be over by the end of the lane. A service that was given up on refuses at once.
         return [outcome if outcome.answered else _retried(outcome, roster, screening) for outcome in outcomes]
 

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
+from functools import partial
 
 from filelock import FileLock, Timeout
 
@@ -20,7 +21,7 @@ from pipeline.ingest.fetching.from_weather.live import add_weather_forecasts
 from pipeline.ingest.fetching.from_weather.single_runs import add_single_run_forecasts
 from pipeline.ingest.fetching.gathering import Gathered, gather, gather_all
 from pipeline.ingest.fetching.keeping.dating import FORECASTS
-from pipeline.ingest.fetching.keeping.storing import store_outcomes
+from pipeline.ingest.fetching.keeping.storing import Saver, store_outcomes
 from pipeline.ingest.fetching.needs import auction_needs, forecast_needs, range_needs
 from pipeline.ingest.fetching.planning import AnswerTimes, record_answers, wanted_days
 from pipeline.ingest.fetching.roster import Roster
@@ -140,13 +141,20 @@ def _fetch(home: Home, settings: FetchSettings, request: _Request) -> FetchRepor
         answer_times = AnswerTimes(home, keyed=settings.feeds.entsoe_secret() is not None)
         screening = Screening(Snapshot(home), settings.market.zones)
         wanted = wanted_days([need for need in needs if roster.serving(need)], screening, answer_times)
+        saver = Saver(home, partial(record_answers, answer_times=answer_times))
         with progress(None, "fetching", "series", len(wanted)) as bar:
-            outcomes = gather_all(wanted, roster, screening, pace, bar.update)
-        report = store_outcomes(home, outcomes)
-        record_answers(outcomes, answer_times)
+            try:
+                outcomes = gather_all(
+                    wanted, roster, screening, pace, lambda it: (bar.update(), limit_s or saver.add(it))
+                )
+            except KeyboardInterrupt:
+                saver.save()
+                raise
+        saver.save(outcomes)
+        report = saver.report
         if actuals := actuals_needs(outcomes, Snapshot(home), list(settings.market.zones)):
             wanted = wanted_days(actuals, Screening(Snapshot(home), settings.market.zones), answer_times)
-            report += store_outcomes(home, gather_all(wanted, roster, screening, pace, lambda: None))
+            report += store_outcomes(home, gather_all(wanted, roster, screening, pace, lambda _: None))
             report += add_actuals_as_forecasts(home, actuals)
         report += store_outcomes(
             home, _early_forecasts(outcomes, roster, Screening(Snapshot(home), settings.market.zones))

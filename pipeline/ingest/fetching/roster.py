@@ -48,7 +48,7 @@ class Roster:
         if secret := feeds.entsoe_secret():
             key = Key(secret, header="SECURITY_TOKEN", parameter="securityToken")
             sources.append(Entsoe(service("entsoe", key), feeds.entsoe_days_per_request))
-        sources += [Jao(jao), JaoPreFinal(jao), Smard(service("smard"))]
+        sources += [Jao(jao), JaoPreFinal(jao), Smard(service("smard"), settings.market.all_zones)]
         sources += [EnergyCharts(service("energy_charts"), forecast_zones), NordPool(service("nord_pool"))]
         sources += [GasFuture(service("yahoo")), GasIndex(service("eex_gas")), AllowanceAuctions(service("eex_carbon"))]
         sources += [Neso(service("neso"), service("ecb")), Nve(service("nve")), Sfoe(service("sfoe"))]

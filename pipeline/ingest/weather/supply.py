@@ -51,7 +51,7 @@ class WeatherSupply:
     def ahead(self, zone: str, days: list[date], age_days: int) -> Weather:
         """The newest forecast for these days, after a season of forecasts that were made `age_days` ahead."""
         eve, start = days[0] - timedelta(1), day_start(days[0])
-        newest, past = self._newest(zone, eve, days[-1]), self._past(zone, eve, age_days)
+        newest, past = self._newest(zone, eve, days[-1]), self.past(zone, eve, age_days)
         return Weather.of(zone, pd.concat([past[past.index < start], newest[newest.index >= start]]).asfreq("h"))
 
     def archived(self, zone: str, first: date, last: date, age_days: int) -> pd.DataFrame:
@@ -102,7 +102,7 @@ class WeatherSupply:
             self._downloads[key] = table
         return self._downloads[key]
 
-    def _past(self, zone: str, last: date, age_days: int) -> pd.DataFrame:
+    def past(self, zone: str, last: date, age_days: int) -> pd.DataFrame:
         if self.archive.settings.enabled:
             try:
                 return self.archived(zone, last - timedelta(FIT_DAYS), last, age_days)

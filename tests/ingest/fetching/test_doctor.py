@@ -9,7 +9,7 @@ from tests.ingest.fetching.replies import acknowledgement
 from tests.ingest.fetching.server import Reply
 from tests.ingest.fetching.world import KEY, SERVICES
 
-ASKED = set(SERVICES) - {"open_meteo_ensemble", "open_meteo_seasonal"}
+ASKED = set(SERVICES) - {"ecb", "open_meteo_ensemble", "open_meteo_seasonal"}
 
 
 def doctor(home, capsys, *arguments):
@@ -23,7 +23,7 @@ def test_each_service_gets_one_request_and_nothing_is_stored(home, server, world
     status, lines = doctor(home, capsys)
     assert {name: line.split()[0] for name, line in lines.items()} == dict.fromkeys(ASKED, "works")
     assert status == 0 and lines["entsoe"].startswith("works 2026-04-14 96 rows of prices")
-    assert Counter(request.service for request in server.requests) == dict.fromkeys(ASKED, 1)
+    assert Counter(request.service for request in server.requests) == dict.fromkeys([*ASKED, "ecb"], 1)
     assert not home.downloads.exists() and not any(home.inputs.glob("0*"))
 
 
@@ -51,3 +51,9 @@ def test_each_trouble_has_its_advice_and_saved_replies_hold_no_key(home, server,
         gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes() for path in files
     )
     assert b"Unauthorized: [key]" in saved and b"-key-" not in saved and "-key-" not in str(lines)
+
+
+def test_without_a_key_each_zones_forecasts_are_tried(home, server, world, capsys):
+    server.cue("country=nl", Reply(status=404))
+    line = doctor(home, capsys)[1]["energy_charts"]
+    assert re.match("works .* load forecasts for (?!.*DE_LU).*FR.* none for NL", line)

@@ -13,6 +13,9 @@ from pipeline.ingest.sources.open_meteo.client import sites
 from tests.ingest.fetching.server import Reply
 
 _UNITS = {"wind_speed_100m": "m/s", "shortwave_radiation": "W/m²", "temperature_2m": "°C"}
+_SITES = {
+    tuple(place): (zone, kind == "sea") for zone, kinds in sites().items() for kind in kinds for place in kinds[kind]
+}
 
 
 def reply(query, has_previous_runs):
@@ -20,19 +23,23 @@ def reply(query, has_previous_runs):
     variables = [re.sub(r"_previous_day[1-7]$", "", field) if has_previous_runs else field for field in fields]
     if not set(variables) <= set(_UNITS):
         return Reply(b'{"error": true, "reason": "Cannot initialize ForecastVariable from invalid String value"}', 400)
-    first = [float(query[name].split(",")[0]) for name in ("latitude", "longitude")]
-    zone = next(name for name, places in sites().items() if places["land"][0] == first)
-    times, on_land, at_sea = _weather(zone, query["start_date"], query["end_date"])
-    places = []
-    for values in (on_land, at_sea):
+    span = query.get("start_date"), query.get("end_date")
+    if "run" in query:
+        first = pd.Timestamp(query["run"]).date()
+        span = first, first + pd.Timedelta(days=int(query.get("forecast_days", 7)) - 1)
+
+    @cache
+    def place(zone, at_sea):
+        times, *values = _weather(zone, *span)
         hourly, units = {"time": times}, {"time": "unixtime"}
         for field, variable in zip(fields, variables, strict=True):
             for model in models:
                 name = f"{field}_{model}" if len(models) > 1 else field
-                hourly[name], units[name] = values[variable], _UNITS[variable]
-        places.append(json.dumps({"hourly_units": units, "hourly": hourly}))
-    land_sites, all_sites = len(sites()[zone]["land"]), query["latitude"].count(",") + 1
-    return f"[{','.join(places[site >= land_sites] for site in range(all_sites))}]".encode()
+                hourly[name], units[name] = values[at_sea][variable], _UNITS[variable]
+        return json.dumps({"hourly_units": units, "hourly": hourly})
+
+    where = zip(*(map(float, query[name].split(",")) for name in ("latitude", "longitude")), strict=True)
+    return f"[{','.join(place(*_SITES[it]) for it in where)}]".encode()
 
 
 @cache

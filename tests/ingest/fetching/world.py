@@ -212,6 +212,39 @@ class World:
     def open_meteo_archive(self, request):
         return weather_service.reply(request.query, has_previous_runs=True)
 
+    def open_meteo_runs(self, request):
+        return weather_service.reply(request.query, has_previous_runs=False)
+
+    def neso(self, request):
+        prices = self.published(("n2ex", "GB"), self.series["n2ex", "GB"].index[0], market_time.day_end(self.day))
+        records = [
+            {
+                "Date": f"{at:%Y-%m-%d}",
+                "Delivery Period": f"{at:%H}:00 - {(at.hour + 1) % 24:02}:00",
+                "Price": 0.8 * eur,
+            }
+            for at, eur in prices[::-1].items()
+        ]
+        records = records[int(request.query.get("offset", 0)) :][: int(request.query.get("limit", 100))]
+        return json.dumps({"success": True, "result": {"records": records}}).encode()
+
+    def ecb(self, request):
+        days = pd.bdate_range(request.query["startPeriod"], request.query["endPeriod"])
+        return "\n".join(["KEY,TIME_PERIOD,OBS_VALUE", *(f"EXR.D.GBP,{day:%Y-%m-%d},0.8" for day in days)]).encode()
+
+    def nve(self, request):
+        rows = [
+            {"dato_Id": f"{sunday:%Y-%m-%d}", "omrType": kind, "omrnr": 2, "fylling_TWh": twh + sunday.day / 100}
+            for sunday in pd.date_range(end=market_time.now().date() - timedelta(3), periods=9, freq="W-SUN")
+            for kind, twh in (("EL", 20), ("VASS", 9))
+        ]
+        return json.dumps(rows[::-1]).encode()
+
+    def sfoe(self, request):
+        mondays = pd.date_range(end=market_time.now().date() - timedelta(2), periods=9, freq="W-MON")
+        lines = (f"{monday:%Y-%m-%d},{3000 + monday.day},8900" for monday in mondays)
+        return "\n".join(["Datum,TotalCH_speicherinhalt_gwh,TotalCH_max_speicherinhalt_gwh", *lines]).encode()
+
     def elia(self, request):
         """Wind comes in five parts. Solar has the regions beside the whole country, unless they are filtered out."""
         where = request.query["where"]
@@ -239,7 +272,9 @@ class World:
         query = request.query
         if request.headers.get("X-AUTH-TOKEN") != KEY:
             return Reply(status=401)
-        technology = {"1": "wind_onshore", "17": "wind_offshore", "2": "solar"}[query["type"]]
+        if query["type"] == "17":
+            return Reply(status=400)
+        technology = {"1": "wind_onshore", "51": "wind_offshore", "2": "solar"}[query["type"]]
         span = (replies.utc(query[f"validfrom[{side}]"]) for side in ("after", "strictly_before"))
         step = {"4": "15min", "5": "h"}[query["granularity"]]
         power_mw = self.published(("ned", technology), *span).resample(step).mean()
@@ -266,6 +301,12 @@ class World:
         ).encode()
 
     def eex_gas(self, request):
+        if request.path == "TTF_NGP_15_Mins.csv":
+            now, price = market_time.now(), self._fuels()[-1].gas_eur_mwh
+            rows = enumerate([(price, 900), (price + now.hour / 100, 70), (0, 0)])
+            lines = [f"{now + timedelta(at):%d/%m/%Y};{eur:.3f};{mwh};Temporary NGP" for at, (eur, mwh) in rows]
+            header = "Gasday;IndexValue (€/MWh);IndexVolume (MWh);Status"
+            return "\n".join([header, *lines]).replace(".", ",").encode("utf-8-sig")
         lines = [f"TTF Neutral Gas Price;{row.date:%d/%m/%Y};{row.gas_eur_mwh - 1:.3f}" for row in self._fuels()]
         return "\n".join(["Index name;Delivery date;Index Value (€/MWh)", *lines]).encode("utf-8-sig")
 

@@ -37,7 +37,7 @@ _MORNINGS_A_BATCH = 7
 def add_single_run_forecasts(
     home: Home, settings: FetchSettings, days: list[date], datasets: Collection[str], supply: WeatherSupply
 ) -> FetchReport:
-    """Each lead is fitted on earlier runs at that lead. Whatever fails here, the older weather stands in a day ahead."""
+    """Each lead is fitted on earlier runs at that lead. If that fails, older weather stands in a day ahead."""
     report, market, start = FetchReport(), settings.market, settings.feeds.single_runs_start
     # The days to come are the live forecast's: a later batch would displace what it made.
     last = min(days[-1], market_time.delivery_day(market_time.now()))

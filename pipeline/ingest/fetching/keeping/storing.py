@@ -1,7 +1,12 @@
 """Storing what a fetch brought, and reporting what it did not."""
 
+import threading
+import time
+from collections.abc import Callable
+
 import pandas as pd
 
+from pipeline.ingest.clients.need import Need
 from pipeline.ingest.fetching.coverage import lacking_days
 from pipeline.ingest.fetching.fetch_report import FetchReport, day_list, some, trouble_lines
 from pipeline.ingest.fetching.gathering import Gathered
@@ -14,11 +19,39 @@ from pipeline.store.inputs.batches import add_batch
 from pipeline.store.inputs.precedence import merged
 from pipeline.store.inputs.snapshot import Snapshot
 
+_SAVE_INTERVAL_S = 60
+
+
+class Saver:
+    """Stores what a long fetch has brought so far, so that a fetch that is stopped need not bring it again."""
+
+    def __init__(self, home: Home, on_saved: Callable[[list[Gathered]], None]) -> None:
+        self.report, self._home, self._on_saved = FetchReport(), home, on_saved
+        self._waiting: list[Gathered] = []
+        self._saved: set[Need] = set()
+        self._lock, self._due_s = threading.RLock(), time.monotonic() + _SAVE_INTERVAL_S
+
+    def add(self, outcome: Gathered) -> None:
+        """One without an answer will be tried again, so it waits for the end."""
+        with self._lock:
+            self._waiting += [outcome] if outcome.answered else []
+            if time.monotonic() >= self._due_s:
+                self.save()
+
+    def save(self, outcomes: list[Gathered] | None = None) -> None:
+        with self._lock:
+            new = [it for it in outcomes or self._waiting if it.need not in self._saved]
+            self.report += store_outcomes(self._home, new)
+            self._on_saved(new)
+            self._saved |= {it.need for it in new}
+            self._waiting, self._due_s = [], time.monotonic() + _SAVE_INTERVAL_S
+
 
 def store_outcomes(home: Home, outcomes: list[Gathered]) -> FetchReport:
     snapshot, report = Snapshot(home), FetchReport()
     # A batch for each set of sources, so that a run can say where each of its inputs came from.
     batches: dict[str, Tables] = {}
+    delivered: dict[str, Tables] = {}
     for name in dict.fromkeys(outcome.need.dataset for outcome in outcomes):
         own = [outcome for outcome in outcomes if outcome.need.dataset == name]
         found = [pair for outcome in own for pair in _usable(outcome, snapshot)]
@@ -29,13 +62,14 @@ def store_outcomes(home: Home, outcomes: list[Gathered]) -> FetchReport:
                 new = new_years(name, rows, snapshot, arrived_at)
             else:
                 new = new_rows(name, dated(name, rows, arrived_at, snapshot), snapshot)
+            delivered.setdefault(titles, {})[name] = rows
             report.add_arrival(name, titles, len(rows), new)
             if len(new):
                 batches.setdefault(titles, {})[name] = new
         failed = [outcome for outcome in own if not outcome.answered and not outcome.need.optional]
         report.failures += [(name, line) for line in _trouble_lines(failed)]
     for titles, tables in batches.items():
-        add_batch(home, tables, f"fetch {titles}")
+        add_batch(home, tables, f"fetch {titles}", delivered[titles])
     report.warnings += _trouble_lines(outcomes) + _gap_lines(outcomes, Snapshot(home))
     return report
 
@@ -47,7 +81,7 @@ def store_tables(home: Home, tables: Tables, title: str, source: str, report: Fe
     for name, rows in tables.items():
         report.add_arrival(name, title, len(rows), new[name])
     if any(map(len, new.values())):
-        add_batch(home, new, source)
+        add_batch(home, new, source, tables)
 
 
 def _usable(outcome: Gathered, snapshot: Snapshot) -> list[tuple[str, pd.DataFrame]]:

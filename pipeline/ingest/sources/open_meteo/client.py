@@ -108,7 +108,9 @@ def download(
     where, age = places(zone), f"_previous_day{age_days}" if age_days else ""
     query = site_query(where, models, age) | {"start_date": first, "end_date": last}
     calls = weight(len(where), len(VARIABLES) * len(models), (last - first).days + 1)
-    table = service.get("", query, lambda it: _read(_sites(it, len(where)), models, age, service.notices), calls=calls)
+    table = service.get(
+        "", query, lambda it: _read(site_replies(it, len(where)), models, age, service.notices), calls=calls
+    )
     if table is None:
         raise FeedError("it sent no weather")
     return table
@@ -121,7 +123,7 @@ def download_run(service: Service, zones: Sequence[str], day: date, models: Sequ
     def read(content: bytes) -> pd.DataFrame | None:
         if _NO_SUCH_RUN.search(content[-400:].decode(errors="replace")):
             return None
-        reply = iter(_sites(content, len(where)))
+        reply = iter(site_replies(content, len(where)))
         tables = {zone: _read([next(reply) for _ in places(zone)], models, "", service.notices) for zone in zones}
         return pd.concat(tables, axis="columns")
 
@@ -137,7 +139,7 @@ def download_run(service: Service, zones: Sequence[str], day: date, models: Sequ
     return table
 
 
-def _sites(content: bytes, count: int) -> list[dict[str, Any]]:
+def site_replies(content: bytes, count: int) -> list[dict[str, Any]]:
     reply = json.loads(BARE_NAN.sub(b"null", content))
     if len(found := reply if isinstance(reply, list) else [reply]) != count:
         raise ValueError(f"it is not {count} sites")

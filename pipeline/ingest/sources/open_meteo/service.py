@@ -35,6 +35,8 @@ class OpenMeteo(Service):
     def __init__(self, name: str, home: Home, feeds: FeedSettings, pace: Pace) -> None:
         key = Key(feeds.open_meteo_key, parameter="apikey") if feeds.open_meteo_key else None
         super().__init__(name, home, feeds.model_copy(update={name: feeds.weather_service(name)}), pace, key)
+        # Those of ensembles come to 150 MB a day.
+        self.keeps_replies = name not in ("open_meteo_ensemble", "open_meteo_seasonal")
         self._ledger = home.downloads / "weather-calls.json"
         limits = _CALLS | {_DAY_S: _CALLS[_DAY_S] - _RESERVED_CALLS * (name == "open_meteo_runs")}
         scale = feeds.open_meteo.requests_per_minute / FREE_PLAN_REQUESTS
