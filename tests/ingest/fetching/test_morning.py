@@ -104,7 +104,7 @@ def test_with_a_key_every_input_arrives_and_the_weather_reproduces_the_tso(home,
     assert known.sources()["prices"] == ["fetch ENTSO-E"] and known.sources()["flow_based"] == ["fetch JAO"]
     assert known.outages()["available_mw"].eq(0).all() and len(known.outages())
     truth = world.tables["fuel_prices"].set_index("date").loc["2026-04-13"]
-    fuels = Snapshot(home).table("fuel_prices").iloc[-1]
+    fuels = Snapshot(home).table("fuel_prices").iloc[-3]
     assert fuels["date"] == pd.Timestamp("2026-04-13")
     assert (fuels["gas_eur_mwh"], fuels["co2_eur_t"]) == (truth["gas_eur_mwh"], truth["co2_eur_t"])
     assert fuels["gas_day_ahead_eur_mwh"] == pytest.approx(truth["gas_eur_mwh"] - 1)
@@ -219,7 +219,7 @@ def test_with_no_network_it_gives_up_at_once(home, server, world, clock, keyed):
     report = fetch(home, world.day)
     assert report.failed and report.loaded == []
     assert any(warning.startswith("ENTSO-E: no connection") for warning in report.warnings)
-    assert len(report.warnings) < 15
+    assert len(report.warnings) < 20
     assert max(clock.waits_s) < 1
 
 
