@@ -1,6 +1,6 @@
 """The processor time of whole commands, beside that of release 0.4.0. Prints Markdown.
 
-    python benchmarks/day_cost.py europe europe_more --home SCRATCH_HOME
+    python benchmarks/day_cost.py europe europe_more --home SCRATCH
 
 It takes the release from this checkout's history, and runs it with the libraries that are installed. The two take
 turns, in homes of their own. Each first backfills a week unmeasured, which compiles its solver and gives its correction
@@ -10,11 +10,12 @@ a past.
 import os
 import shutil
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
-from real_data import parser_for, print_table
+from real_data import copy_inputs, hullcast, is_home, parser_for, print_table
+
+from pipeline.store.home import Home
 
 RELEASE, CHECKOUT = "9535139", Path(__file__).resolve().parents[1]
 WARM_UP = "backfill 2024-01-25 2024-01-31 --jobs 1"
@@ -28,8 +29,7 @@ COMMANDS = {
 
 
 def processor_s(code: Path, home: Path, *words: object) -> float:
-    script = "import sys; from pipeline.cli import main; sys.exit(main())"
-    command = [sys.executable, "-c", script, *map(str, words), "--home", str(home)]
+    command = hullcast(*words, "--home", home)
     # The path reaches the demo's child processes too.
     settings = os.environ | {"PYTHONPATH": str(code), "HULLCAST_FEEDS__ENABLED": "false"}
     quiet = {"cwd": code, "env": settings, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -40,27 +40,34 @@ def processor_s(code: Path, home: Path, *words: object) -> float:
 
 
 def main() -> None:
-    args = parser_for(__doc__).parse_args()
-    Path(args.home).mkdir(exist_ok=True)
+    parser = parser_for(__doc__)
+    parser.add_argument("--release", default=RELEASE, help="its commit")
+    parser.add_argument("--warm-up", default=WARM_UP, help="the command that is not measured")
+    parser.add_argument("--command", action="append", help="one to measure in place of the usual; may be repeated")
+    args = parser.parse_args()
+    Path(args.home).mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=args.home) as scratch:
         (released := Path(scratch, "released").resolve()).mkdir()
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=CHECKOUT)
+        archive = subprocess.check_output(["git", "archive", args.release], cwd=CHECKOUT)
         subprocess.run(["tar", "-x", "-C", released], input=archive, check=True)
         homes = {released: released.with_name("then"), CHECKOUT: released.with_name("now")}
         for folder in args.folders:
-            processor_s(released, homes[released], "import", folder.resolve())
+            if is_home(folder):
+                copy_inputs(Home.open(folder), Home.open(homes[released]))
+            else:
+                processor_s(released, homes[released], "import", folder.resolve())
         shutil.copytree(homes[released], homes[CHECKOUT])
         for code, home in homes.items():
-            processor_s(code, home, *WARM_UP.split())
+            processor_s(code, home, *args.warm_up.split())
         times_s = {
             name: [
                 processor_s(code, home / "demo" if words == "demo" else home, *words.split())
                 for code, home in homes.items()
             ]
-            for name, words in COMMANDS.items()
+            for name, words in ({it: it for it in args.command} if args.command else COMMANDS).items()
         }
     print_table(
-        ["Processor time, s", "Release 0.4.0", "Now", "Ratio"],
+        ["Processor time, s", "The release", "Now", "Ratio"],
         {name: [then, now, now / then] for name, (then, now) in times_s.items()},
     )
 

@@ -1,6 +1,6 @@
 """Fit the kernels of the Gaussian processes to the errors of next-day forecasts, and write them to their data file.
 
-    python benchmarks/fit_constants.py europe europe_more --home SCRATCH_HOME
+    python benchmarks/fit_constants.py europe europe_more europe_wider/inputs --home SCRATCH
 
 By default it fits on 2023 and on February, March and October 2025, starting from the kernels in the file. The kernel
 `errors` learns from those days' solutions, so refit it alone (`--kernel errors`) after the others. A new file makes

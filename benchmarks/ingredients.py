@@ -1,16 +1,14 @@
 """What each ingredient of the day's market is worth: the error of `chp` with it taken out. Prints Markdown.
 
-python benchmarks/ingredients.py europe europe_more --home SCRATCH_HOME
+python benchmarks/ingredients.py europe europe_more europe_wider/inputs --home SCRATCH
 """
 
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from datetime import date
 from functools import partial
-from multiprocessing import get_context
 
 import pandas as pd
-from real_data import CORE, FIRST_HALF_OF_2024, filled_home, parser_for, print_table
+from real_data import add_span, filled_home, parser_for, pool, print_table, scored_zones
 from threadpoolctl import threadpool_limits
 
 import models
@@ -55,19 +53,20 @@ def variants(home: Home, day: date) -> pd.DataFrame:
         results = {name: models.price(case, threads=1) for name, case in cases.items()}
         results |= {f"gap {gap:g}": models.price(model.case, gap=gap, threads=1) for gap in (LOOSE_GAP, EXACT_GAP)}
         results["commitment"] = models.price(model.case, rule="dispatch", threads=1)
-    places = [model.zones.index(zone) for zone in CORE]
+    zones = scored_zones(home)
+    places = [model.zones.index(zone) for zone in zones]
     prices = {name: result.prices[places, model.delivery].ravel() for name, result in results.items()}
-    auction = basis.snapshot.series("prices", day_start(day), day_end(day), model.minutes)[CORE].to_numpy().T.ravel()
-    return pd.DataFrame(prices | {"auction": auction}, pd.MultiIndex.from_product([CORE, model.times[model.delivery]]))
+    auction = basis.snapshot.series("prices", day_start(day), day_end(day), model.minutes)[zones].to_numpy().T.ravel()
+    return pd.DataFrame(prices | {"auction": auction}, pd.MultiIndex.from_product([zones, model.times[model.delivery]]))
 
 
 def main() -> None:
-    parser = parser_for(__doc__)
-    parser.add_argument("--every", type=int, default=5, help="take every Nth day of the first half of 2024")
+    add_span(parser := parser_for(__doc__))
+    parser.add_argument("--every", type=int, default=5, help="take every Nth day")
     args = parser.parse_args()
-    days = days_between(*FIRST_HALF_OF_2024)[:: args.every]
-    with ProcessPoolExecutor(args.jobs, get_context("spawn")) as pool:
-        rows = pd.concat(pool.map(partial(variants, filled_home(args)), days, chunksize=4))
+    days = days_between(*args.span)[:: args.every]
+    with pool(args.jobs) as workers:
+        rows = pd.concat(workers.map(partial(variants, filled_home(args)), days, chunksize=4))
     errors, spreads = rows.sub(rows["auction"], axis=0).abs().mean(), (rows.loc["BE"] - rows.loc["NL"]).abs().mean()
     titles = [f"Without, on {len(days)} days", "MAE of `chp`", "Mean BE-NL spread"]
     print_table(titles, {name: [errors[name], spreads[name]] for name in rows if "gap" not in name})

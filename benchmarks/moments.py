@@ -1,24 +1,26 @@
 """Accuracy by moment on real data: 11:00, 11:30 with the early auctions, and 11:00 with simulated weather error.
 
-    python benchmarks/moments.py europe europe_more europe_before_auction/early_prices.parquet --home SCRATCH_HOME
+    python benchmarks/moments.py europe europe_more europe_wider/inputs europe_before_auction/early_prices.parquet \\
+        --home SCRATCH
 
-The simulation has a home of its own beside it. The output is Markdown.
+The output is Markdown.
 """
 
+import os
 import shutil
 from datetime import date, time, timedelta
-from pathlib import Path
 
 import numpy as np
 from real_data import (
-    CORE,
-    FIRST_HALF_OF_2024,
-    YEAR,
+    add_earlier_days,
+    add_span,
     as_weather_rows,
     filled_home,
+    home_beside,
     parser_for,
     print_table,
     replay,
+    scored_zones,
     weather_errors_mw,
 )
 
@@ -41,29 +43,36 @@ def add_simulated_weather(home: Home, first: date, last: date) -> None:
     add_batch(home, {"renewable_forecast": rows.assign(published_at=eve.dt.tz_localize(BRUSSELS))}, "simulated weather")
 
 
-def figures(home: Home, timing: Timing) -> list[float | str]:
-    scores = scorecard(home, *FIRST_HALF_OF_2024, timing).prices.query("slice == 'baseload'")
-    final, chp = (scores[scores["model"] == model].set_index("zone").loc[CORE] for model in ("final", "chp"))
+def figures(home: Home, span: tuple[date, date], timing: Timing) -> list[float | str]:
+    scores = scorecard(home, *span, timing).prices.query("slice == 'baseload'")
+    final, chp = (scores[scores["model"] == it].set_index("zone").loc[scored_zones(home)] for it in ("final", "chp"))
     covered = final["coverage_80"]
     errors = [*final["mae_eur_mwh"], final["mae_eur_mwh"].mean(), chp["mae_eur_mwh"].mean()]
     return [*errors, f"{covered.mean():.1%} ({covered.min():.1%} to {covered.max():.1%})"]
 
 
 def main() -> None:
-    args, (first, last) = parser_for(__doc__).parse_args(), FIRST_HALF_OF_2024
-    home, usual, late = filled_home(args), Timing(time(11)), Timing(time(11, 30))
-    replay(home, first - YEAR, last, args.jobs, usual)
-    beside, since = Path(f"{home.root}-simulated"), first - timedelta(SIMULATED_HISTORY_DAYS)
-    if not beside.exists():
-        add_simulated_weather(Home.open(shutil.copytree(home.root, beside)), since, last)
-    replay(Home.open(beside), since, last, args.jobs, usual)
-    replay(home, first, last, args.jobs, late)
-    rows = {
-        "11:00": figures(home, usual),
-        "11:30, with early auctions": figures(home, late),
-        "11:00, with simulated weather error": figures(Home.open(beside), usual),
+    add_span(parser := parser_for(__doc__))
+    add_earlier_days(parser)
+    args, usual, late = parser.parse_args(), Timing(time(11)), Timing(time(11, 30))
+    (first, last), home = args.span, filled_home(args)
+    replay(home, first - timedelta(args.earlier_days), last, args.jobs, usual)
+    since = first - timedelta(min(args.earlier_days, SIMULATED_HISTORY_DAYS))
+    trials = {
+        "11:30, with early auctions": (home_beside(home, f"late-{first}-{last}"), first, late),
+        "11:00, with simulated weather error": (
+            home_beside(home, f"simulated-{since}-{last}", lambda copy: add_simulated_weather(copy, since, last)),
+            since,
+            usual,
+        ),
     }
-    print_table(["MAE, EUR/MWh", *CORE, "`final`, mean", "`chp`, mean", "In the 80 % band"], rows)
+    rows = {"11:00": figures(home, args.span, usual)}
+    for name, (own, start, timing) in trials.items():
+        if not own.runs.exists():
+            shutil.copytree(home.runs, own.runs, copy_function=os.link)
+        replay(own, start, last, args.jobs, timing)
+        rows[name] = figures(own, args.span, timing)
+    print_table(["MAE, EUR/MWh", *scored_zones(home), "`final`, mean", "`chp`, mean", "In the 80 % band"], rows)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,11 @@
-"""The products' scores in a home that has been backfilled, beside those of a plain shuffle by earlier days' ranks.
+"""The products' scores, beside those of a plain shuffle by earlier days' ranks.
 
-    python -m benchmarks.products HOME 2024-01-01 2024-06-30 [FIRST LAST ...]
+    python benchmarks/products.py europe europe_more europe_wider/inputs --home SCRATCH --span 2024-01-01 2024-06-30
 
 The plain shuffle takes each of the last 120 days' auctions as ranks within that day's own forecast, and orders today's
 outcomes by them, over clock times and zones together.
 """
 
-import argparse
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,6 +14,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from real_data import CORE, add_earlier_days, add_span, filled_home, parser_for, replay
 
 from models.case import Floats
 from pipeline.common.market_time import BRUSSELS, days_between
@@ -28,9 +28,8 @@ from pipeline.scoring.rules import energy_score, variogram_score
 from pipeline.store.home import Home
 from pipeline.store.results.stored_runs import current_run, runs_of
 
-ZONES = ("BE", "DE_LU", "FR", "NL")
-BORDERS = [ends for ends in combinations(ZONES, 2) if ends != ("FR", "NL")]
-SHUFFLE_DAYS, LEAST_SHUFFLE_DAYS = 120, 30
+BORDERS = [ends for ends in combinations(CORE, 2) if ends != ("FR", "NL")]
+SHUFFLE_DAYS = 120
 
 
 def clock_quarters(day: DayPaths) -> np.ndarray:
@@ -57,30 +56,32 @@ def shuffled(forecast: DayPaths, past_ranks: list[Floats]) -> DayPaths:
 
 def values(day: DayPaths, renewables: pd.DataFrame) -> dict[str, Floats]:
     found = daily_values(day, renewables)
-    first, second = np.array(list(combinations(range(len(ZONES)), 2))).T
+    first, second = np.array(list(combinations(range(len(CORE)), 2))).T
     found |= {f"{name} spreads": found[name][second] - found[name][first] for name in ("base", "peak") if name in found}
-    found["DE_LU less FR"] = found["base"][[ZONES.index("DE_LU")]] - found["base"][[ZONES.index("FR")]]
+    found["DE_LU less FR"] = found["base"][[CORE.index("DE_LU")]] - found["base"][[CORE.index("FR")]]
     return found | {"borders": np.array([border_value(day, *way) for ends in BORDERS for way in (ends, ends[::-1])])}
 
 
-def scored_days(home: Home, first: date, last: date) -> Iterator[tuple[dict[str, DayPaths], DayPaths, pd.DataFrame]]:
+def scored_days(
+    home: Home, first: date, last: date, least_days: int
+) -> Iterator[tuple[dict[str, DayPaths], DayPaths, pd.DataFrame]]:
     """Both methods' paths, the auction and the renewables, on the days that have enough earlier ones."""
     past_ranks: dict[date, Floats] = {}
     with read_database(home) as connection:
         for day in days_between(first - timedelta(SHUFFLE_DAYS), last):
             if run := current_run(runs_of(home, day)):
-                auction = auction_path(connection, forecast := paths_of(run).of(*ZONES))
+                auction = auction_path(connection, forecast := paths_of(run).of(*CORE))
                 if np.isfinite(auction.eur_mwh).all():
                     recent = [found for past, found in past_ranks.items() if (day - past).days <= SHUFFLE_DAYS]
-                    if day >= first and len(recent) >= LEAST_SHUFFLE_DAYS:
+                    if day >= first and len(recent) >= least_days:
                         methods = {"paths": forecast, "plain shuffle": shuffled(forecast, recent)}
                         yield methods, auction, run.table("renewables")
                     past_ranks[day] = auction_ranks(forecast, auction)
 
 
-def report(home: Home, first: date, last: date) -> str:
+def report(home: Home, first: date, last: date, least_days: int) -> str:
     products, whole = defaultdict[tuple[str, str], list](list), defaultdict[str, list](list)
-    for methods, auction, renewables in scored_days(home, first, last):
+    for methods, auction, renewables in scored_days(home, first, last, least_days):
         observed = values(auction, renewables)
         for method, day in methods.items():
             for product, found in values(day, renewables).items():
@@ -90,13 +91,13 @@ def report(home: Home, first: date, last: date) -> str:
             scores = [rule(hourly(day), hourly(auction)) for rule in (energy_score, variogram_score)]
             whole[method].append([*scores, _equal_share(day), _equal_share(auction)])
     if not whole:
-        raise SystemExit(f"no day from {first} to {last} has a run, an auction and {LEAST_SHUFFLE_DAYS} days before it")
+        raise SystemExit(f"no day from {first} to {last} has a run, an auction and {least_days} days before it")
     table = pd.DataFrame({key: np.mean(rows, axis=0) for key, rows in products.items()}, MEASURES).T.sort_index()
     table["bias_share"] = table["bias_eur_mwh"] / table["observed_eur_mwh"].abs()
     shown = table[["crps_eur_mwh", "coverage_80", "mae_eur_mwh", "bias_eur_mwh", "bias_share"]]
     columns = ["energy", "variogram", "NL equals DE_LU", "in the auction"]
     joint = pd.DataFrame({method: np.mean(rows, axis=0) for method, rows in whole.items()}, columns).T
-    heading = f"{first} to {last}: {len(whole['paths'])} days, over {', '.join(ZONES)}"
+    heading = f"{first} to {last}: {len(whole['paths'])} days, over {', '.join(CORE)}"
     return "\n".join([heading, shown.round(3).to_string(), joint.round(3).to_string(), ""])
 
 
@@ -105,12 +106,13 @@ def _equal_share(day: DayPaths) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("home")
-    parser.add_argument("days", nargs="+", type=date.fromisoformat, metavar="FIRST LAST")
-    args = parser.parse_args()
-    for first, last in zip(args.days[::2], args.days[1::2], strict=True):
-        print(report(Home.open(args.home), first, last))
+    add_span(parser := parser_for(__doc__))
+    add_earlier_days(parser)
+    parser.add_argument("--least-days", type=int, default=30, help="the earlier days that the shuffle needs")
+    home = filled_home(args := parser.parse_args())
+    first, last = args.span
+    replay(home, first - timedelta(args.earlier_days), last, args.jobs)
+    print(report(home, first, last, args.least_days))
 
 
 if __name__ == "__main__":

@@ -1,19 +1,18 @@
 """Whether one question has one answer: 4 GW as load, as lost plant in a scenario, and as outages filed before a rerun.
 
-    python benchmarks/response.py europe europe_more --home SCRATCH_HOME
+    python benchmarks/response.py europe europe_more europe_wider/inputs --home SCRATCH
 
-Use a home that benchmarks/accuracy.py has filled. The reruns are made in a copy of its inputs. It also regresses the
-errors of `final` on unusual filed outages: a slope near zero means that its response is the market's. Prints Markdown.
+It also regresses the errors of `final` on the plant lost since the day before: a slope near zero means that its
+response is the market's. Prints Markdown.
 """
 
-import shutil
 import tempfile
 from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from real_data import filled_home, parser_for, print_table
+from real_data import add_span, copy_inputs, filled_home, parser_for, print_table, replay
 
 from pipeline.common.market_time import cut_off, day_end, day_start, days_between
 from pipeline.desk.what_if.change import parse_change
@@ -26,33 +25,30 @@ from pipeline.workflows import stages
 from pipeline.workflows.basis import Basis
 
 QUESTIONS = [
-    (date(2025, 10, 21), "FR", "nuclear"),
-    (date(2025, 11, 18), "FR", "nuclear"),
-    (date(2025, 11, 21), "DE_LU", "gas"),
-    (date(2024, 1, 17), "DE_LU", "lignite"),
+    ("2025-10-21", "FR", "nuclear"),
+    ("2025-11-18", "FR", "nuclear"),
+    ("2025-11-21", "DE_LU", "gas"),
 ]
-STEP_MW, EVENING = 4000, (17, 18)
-OUTAGE_DAYS = date(2025, 2, 1), date(2025, 11, 30)
+EVENING = 17, 18
 
 
-def rerun_final(home: Home, day: date, zone: str, technology: str) -> pd.DataFrame:
+def rerun_final(home: Home, day: date, zone: str, technology: str, step_mw: int) -> pd.DataFrame:
     with tempfile.TemporaryDirectory(dir=home.root) as scratch:
-        copy = Home.open(scratch)
-        shutil.copytree(home.inputs, copy.inputs)
+        copy = copy_inputs(home, Home.open(scratch))
         copy.runs.mkdir()
         for past in (it for it in home.runs.glob("2*") if it.name < str(day)):
             Path(copy.runs, past.name).symlink_to(past)
         filing = {"outage_id": "asked", "zone": zone, "unit_name": "asked", "technology": technology, "kind": "planned"}
         filing |= {"start": day_start(day), "end": day_end(day + timedelta(1)), "published_at": cut_off(day)}  # type: ignore[dict-item]
-        add_batch(copy, {"outages": pd.DataFrame([filing]).assign(nominal_mw=STEP_MW, available_mw=0)}, "benchmark")
+        add_batch(copy, {"outages": pd.DataFrame([filing]).assign(nominal_mw=step_mw, available_mw=0)}, "benchmark")
         return stages.backfill_run(Basis.latest(copy, load_settings(home).market), day).table("final")
 
 
-def answers(home: Home, day: date, zone: str, technology: str) -> list[float]:
-    changes = f"{zone}.load=+{STEP_MW}MW", f"{zone}.{technology}=-{STEP_MW}MW"
+def answers(home: Home, day: date, zone: str, technology: str, step_mw: int) -> list[float]:
+    changes = f"{zone}.load=+{step_mw}MW", f"{zone}.{technology}=-{step_mw}MW"
     load, lost = (scenario(home, day, [parse_change(it)]).finals.set_index("zone").loc[zone] for it in changes)
-    rerun = rerun_final(home, day, zone, technology).set_index("zone").loc[zone, "price_eur_mwh"].mean()
-    evening = load.loc[load["time"].dt.hour.isin(EVENING), "difference_eur_mwh"].mean() * 1000 / STEP_MW
+    rerun = rerun_final(home, day, zone, technology, step_mw).set_index("zone").loc[zone, "price_eur_mwh"].mean()
+    evening = load.loc[load["time"].dt.hour.isin(EVENING), "difference_eur_mwh"].mean() * 1000 / step_mw
     return [
         load["difference_eur_mwh"].mean(),
         lost["difference_eur_mwh"].mean(),
@@ -61,21 +57,28 @@ def answers(home: Home, day: date, zone: str, technology: str) -> list[float]:
     ]
 
 
-def error_slope(home: Home) -> list[float]:
-    """Of the auction less `final` in FR, on the nuclear GW lost since the day before; and its standard error."""
+def error_slope(home: Home, span: tuple[date, date], zone: str) -> list[float]:
+    """Of the auction less `final` in a zone, on the nuclear GW lost since the day before; and its standard error."""
     basis, rows = Basis.latest(home, load_settings(home).market), []
-    for day in days_between(*OUTAGE_DAYS):
+    for day in days_between(*span):
         if run := current_run(runs_of(home, day)):
-            auction = basis.snapshot.series("prices", day_start(day), day_end(day), 60)["FR"].mean()
-            final = run.table("final").query("zone == 'FR'")["price_eur_mwh"].mean()
-            rows.append((run.table("drivers").set_index("zone").at["FR", "nuclear_mw"] / 1000, auction - final))
+            auction = basis.snapshot.series("prices", day_start(day), day_end(day), 60)[zone].mean()
+            final = run.table("final").set_index("zone").loc[zone, "price_eur_mwh"].mean()
+            rows.append((run.table("drivers").set_index("zone").at[zone, "nuclear_mw"] / 1000, auction - final))
     available_gw, errors = np.transpose(rows)
     (slope, _), covariance = np.polyfit(-np.diff(available_gw), errors[1:], 1, cov=True)
     return [slope, np.sqrt(covariance[0, 0])]
 
 
 def main() -> None:
-    home = filled_home(parser_for(__doc__).parse_args())
+    add_span(parser := parser_for(__doc__), (date(2025, 1, 8), date(2025, 11, 30)))
+    parser.add_argument(
+        "--question", nargs=3, action="append", metavar=("DAY", "ZONE", "PLANT"), help="within the span"
+    )
+    parser.add_argument("--step-mw", type=int, default=4000)
+    home = filled_home(args := parser.parse_args())
+    replay(home, args.span[0], args.span[1], args.jobs)
+    questions = args.question or QUESTIONS
     titles = [
         "Change in `final`'s baseload",
         "As load",
@@ -83,9 +86,16 @@ def main() -> None:
         "As a rerun",
         "Load at 17:00 to 19:00, per GW",
     ]
-    print_table(titles, {f"{day}, {zone} {plant}": answers(home, day, zone, plant) for day, zone, plant in QUESTIONS})
     print_table(
-        ["Auction less `final`, per GW lost", "Slope", "Standard error"], {"FR nuclear, 2025": error_slope(home)}
+        titles,
+        {
+            f"{day}, {zone} {plant}": answers(home, date.fromisoformat(day), zone, plant, args.step_mw)
+            for day, zone, plant in questions
+        },
+    )
+    print_table(
+        ["Auction less `final`, per GW lost", "Slope", "Standard error"],
+        {f"{questions[0][1]} nuclear": error_slope(home, args.span, questions[0][1])},
     )
 
 

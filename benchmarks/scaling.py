@@ -18,7 +18,9 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from ageing import add_daily_downloads, repeat_backwards
+from real_data import hullcast
 
+from models.kernels import load_kernels
 from pipeline.demo.generated_inputs import generate_inputs, store_generated_inputs
 from pipeline.publish.database import publish
 from pipeline.settings import load_settings
@@ -39,7 +41,7 @@ DE_LU.slope_mw_per_eur = 150
 FR.slope_mw_per_eur = 150
 """
 # Only the size of the published day matters here, not how well it is priced.
-_ROUGH_PRICES = "market.solver = { gap = 0.05, time_limit_s = 10 }\nfeeds.enabled = false\n"
+_ROUGH_PRICES = "market.solver = { gap = 0.05, time_limit_s = 10 }\n"
 _FIRST_HOURLY_DAY, _LAST_QUARTER_HOURLY_DAY = date(2023, 3, 1), date(2035, 10, 3)
 _REPEATS = 3
 
@@ -47,7 +49,7 @@ _REPEATS = 3
 def backfill_growth(folder: Path, days: int) -> None:
     print("| Backfill (two generated zones, one job) | Seconds | Ratio | Peak memory, MB | Ratio |")
     print("|---|---|---|---|---|")
-    _backfill(folder / "warm-up", 1)
+    load_kernels()
     small, large = _backfill(folder / "small", days), _backfill(folder / "large", 10 * days)
     for count, (seconds, megabytes) in ((days, small), (10 * days, large)):
         time_ratio, memory_ratio = seconds / small[0], megabytes / small[1]
@@ -65,23 +67,23 @@ def _backfill(folder: Path, days: int) -> tuple[float, float]:
 def _command(home: Home, *words: str) -> tuple[float, float]:
     """Its seconds and its peak memory in MB."""
     started = time.perf_counter()
-    command = [str(Path(sys.executable).with_name("hullcast")), *words, "--home", str(home.root)]
-    _, status, usage = os.wait4(subprocess.Popen(command, stdout=sys.stderr).pid, 0)
+    command = hullcast(*words, "--home", home.root)
+    _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
     if status:
         raise SystemExit(f"hullcast {words[0]} failed")
     return time.perf_counter() - started, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def forecast_growth(folder: Path, years: float) -> None:
+def forecast_growth(folder: Path, years: float, settings: str) -> None:
     day, days = _LAST_QUARTER_HOURLY_DAY, round(365.25 * years)
-    inputs = generate_inputs(day - timedelta(HISTORY_DAYS + 7), day)
+    inputs = generate_inputs(day - timedelta(min(HISTORY_DAYS + 7, days + 14)), day)
     imported, fetched = Home.open(folder / "imported"), Home.open(folder / "fetched")
     add_batch(imported, inputs, "benchmark")
     add_batch(fetched, {name: rows for name, rows in inputs.items() if "time" not in rows}, "benchmark")
     add_daily_downloads(fetched, day, days, {name: rows for name, rows in inputs.items() if "time" in rows})
     seconds = {}
     for label, home in (("one import", imported), (f"{days} days of downloads", fetched)):
-        home.settings_file.write_text("feeds.enabled = false\n")
+        home.settings_file.write_text(settings)
         publish(home)
         seconds[label] = _command(home, "forecast", str(day))[0]
     print("\n| `forecast` of a flow-based day of quarter-hours, from | Seconds | Ratio |\n|---|---|---|")
@@ -89,9 +91,9 @@ def forecast_growth(folder: Path, years: float) -> None:
         print(f"| {label} | {taken_s:.1f} | {taken_s / seconds['one import']:.1f} |")
 
 
-def publication_growth(folder: Path, years: float) -> None:
+def publication_growth(folder: Path, years: float, settings: str) -> None:
     home, day, days = Home.open(folder), _LAST_QUARTER_HOURLY_DAY, round(365.25 * years)
-    home.settings_file.write_text(_ROUGH_PRICES)
+    home.settings_file.write_text(_ROUGH_PRICES + settings)
     store_generated_inputs(home, day, day)
     next(forecast(home, load_settings(home), day))
     run_bytes = sum(path.stat().st_size for path in home.runs.rglob("*") if path.is_file())
@@ -132,10 +134,12 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--days", type=int, default=4, help="length of the shorter backfill; 0 skips both")
     parser.add_argument("--years", type=float, default=10, help="years stored before the last day; 0 skips those parts")
+    parser.add_argument("--settings", type=Path, help="for the parts on years; it must switch the feeds off")
     options = parser.parse_args()
+    settings = options.settings.read_text() if options.settings else "feeds.enabled = false\n"
     with tempfile.TemporaryDirectory() as scratch:
         if options.days:
             backfill_growth(Path(scratch), options.days)
         if options.years:
-            publication_growth(Path(scratch, "publication"), options.years)
-            forecast_growth(Path(scratch), options.years)
+            publication_growth(Path(scratch, "publication"), options.years, settings)
+            forecast_growth(Path(scratch), options.years, settings)

@@ -1,27 +1,24 @@
 """Accuracy by lead on real data, with hindsight and with simulated weather error. Neither is a live error.
 
-    python benchmarks/week.py europe europe_more --home SCRATCH_HOME
+    python benchmarks/week.py europe europe_more europe_wider/inputs --home SCRATCH
 
-Each variant has a home of its own beside that one. The output is Markdown.
+The output is Markdown.
 """
 
-import shutil
-import time
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from datetime import date, timedelta
-from multiprocessing import get_context
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from real_data import (
     CORE,
-    FIRST_HALF_OF_2024,
+    add_span,
     as_weather_rows,
     fading_noise,
     filled_home,
+    home_beside,
     parser_for,
+    pool,
     print_table,
     weather_errors_mw,
 )
@@ -37,12 +34,9 @@ from pipeline.store.inputs.snapshot import Snapshot
 from pipeline.workflows import stages
 from pipeline.workflows.basis import Basis
 
-# So many weeks are forecast before the first that is scored, for `final` and its bands to learn from.
-EARLIER_WEEKS = 8
 # Our own assumptions: the weather error grows by this share of tomorrow's with each further day, so it is four times
 # as large on the seventh. Load is off by the first of these shares tomorrow, and by the second on that day.
 WEATHER_GROWTH, LOAD_ERROR_SHARES = 0.5, (0.02, 0.03)
-LEADS = range(1, MOST_LEAD_DAYS + 1)
 
 
 def add_simulated_outlooks(home: Home, tomorrows: list[date]) -> None:
@@ -70,42 +64,38 @@ def add_simulated_outlooks(home: Home, tomorrows: list[date]) -> None:
         add_batch(home, {name: rows.assign(published_at=published_at) for name, rows in tables.items()}, "simulated")
 
 
-def forecast_weeks(home: Home, tomorrows: list[date]) -> float:
-    """Returns the most seconds that one week took."""
-    first_basis, seconds = Basis.latest(home, load_settings(home).market), []
+def forecast_weeks(home: Home, tomorrows: list[date], last: date) -> None:
+    first_basis = Basis.latest(home, load_settings(home).market)
     for tomorrow in tomorrows:
-        started, basis = time.perf_counter(), replace(first_basis, seen_from=Moment.before(tomorrow), threads=1)
-        for lead_days in LEADS:
-            if (day := tomorrow + timedelta(lead_days - 1)) <= FIRST_HALF_OF_2024[1]:
-                stages.backfill_run(basis, day)
-        seconds.append(time.perf_counter() - started)
+        basis = replace(first_basis, seen_from=Moment.before(tomorrow), threads=1)
+        for day in days_between(tomorrow, last)[:MOST_LEAD_DAYS]:
+            stages.backfill_run(basis, day)
     publish(home)
-    return max(seconds)
 
 
-def figures(home: Home, lead_days: int) -> dict[str, float]:
-    scores = scorecard(home, *FIRST_HALF_OF_2024, Timing(lead_days=lead_days)).prices.query("slice == 'baseload'")
+def figures(home: Home, span: tuple[date, date], lead_days: int) -> dict[str, float]:
+    scores = scorecard(home, *span, Timing(lead_days=lead_days)).prices.query("slice == 'baseload'")
     means = scores[scores["zone"].isin(CORE)].groupby("model")[["mae_eur_mwh", "coverage_80"]].mean()
     return dict(means["mae_eur_mwh"]) | {"covered": means.loc["final", "coverage_80"]}
 
 
 def main() -> None:
-    parser = parser_for(__doc__)
+    add_span(parser := parser_for(__doc__))
     parser.add_argument("--every", type=int, default=6, help="forecast a week from every Nth morning")
-    args, (first, last) = parser.parse_args(), FIRST_HALF_OF_2024
-    tomorrows = days_between(first - timedelta(EARLIER_WEEKS * args.every), last)[:: args.every]
-    source, homes = filled_home(args), []
-    for name in ("hindsight", "outlook"):
-        if not (folder := Path(f"{source.root}-{name}")).exists():
-            shutil.copytree(source.root, folder, ignore=shutil.ignore_patterns("runs", "*.duckdb"))
-            if name == "outlook":
-                add_simulated_outlooks(Home.open(folder), tomorrows)
-        homes.append(Home.open(folder))
-    with ProcessPoolExecutor(args.jobs, get_context("spawn")) as pool:
-        slowest_s = max(pool.map(forecast_weeks, homes, [tomorrows] * 2))
+    parser.add_argument("--earlier-weeks", type=int, default=8, help="forecast first, for `final` to learn from")
+    args = parser.parse_args()
+    (first, last), source = args.span, filled_home(args)
+    tomorrows = days_between(first - timedelta(args.earlier_weeks * args.every), last)[:: args.every]
+    name = f"weeks-{tomorrows[0]}-{last}-{args.every}"
+    homes = [
+        home_beside(source, name),
+        home_beside(source, f"{name}-simulated", lambda copy: add_simulated_outlooks(copy, tomorrows)),
+    ]
+    with pool(args.jobs) as workers:
+        list(workers.map(forecast_weeks, homes, [tomorrows] * 2, [last] * 2))
     rows: dict[str, list[float | str]] = {}
-    for lead_days in LEADS:
-        hindsight, simulated = (figures(home, lead_days) for home in homes)
+    for lead_days in range(1, MOST_LEAD_DAYS + 1)[: (last - tomorrows[0]).days + 1]:
+        hindsight, simulated = (figures(home, args.span, lead_days) for home in homes)
         rows[str(lead_days)] = [
             *(cell for it in (hindsight, simulated) for cell in (it["final"], it["chp"], f"{it['covered']:.0%}")),
             hindsight["yesterday"],
@@ -115,7 +105,6 @@ def main() -> None:
         f"{name}: {title}" for name in ("Hindsight", "Simulated") for title in ("`final`", "`chp`", "80 % band")
     ]
     print_table(["Days ahead", *variants, "Last known day", "Last week"], rows)
-    print(f"\nThe slowest week took {slowest_s:.0f} s on one core.")
 
 
 if __name__ == "__main__":

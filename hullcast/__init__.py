@@ -15,6 +15,7 @@ import pandas as pd
 import models
 from hullcast._common import Clock, Day, Folder, ForecastWarning, Zones, span, warn, zone_list
 from hullcast._logged import logged_as_warnings
+from hullcast._setup import setup
 from pipeline.common.errors import InputError, RunError
 from pipeline.common.fallbacks import Quality
 from pipeline.common.market_time import days_between, parse_day
@@ -55,6 +56,7 @@ __all__ = [
     "product_scores",
     "products",
     "scores",
+    "setup",
     "spread",
     "study",
     "value",

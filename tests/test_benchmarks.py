@@ -1,0 +1,84 @@
+"""Each benchmark runs once on tiny generated data, so that none rots. Their figures mean nothing here."""
+
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.conftest import GENERATED_DAYS
+
+FOLDER = Path(__file__).parents[1] / "benchmarks"
+LAST = str(GENERATED_DAYS[1])
+TWO_DAYS = "--span", "2024-03-30", LAST
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    monkeypatch.syspath_prepend(FOLDER)
+
+    def run(name, *words):
+        monkeypatch.setattr(sys, "argv", [name, *map(str, words)])
+        capsys.readouterr()
+        runpy.run_path(str(FOLDER / f"{name}.py"), run_name="__main__")
+        return capsys.readouterr().out
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def data(small_store, tmp_path_factory):
+    """One scratch folder for all, as the docs have it."""
+    return small_store.root, "--home", tmp_path_factory.mktemp("scratch"), "--jobs", 1
+
+
+def test_the_error_of_eleven_is_the_same_before_and_after_other_moments_are_replayed(run, data, tmp_path):
+    (baseline := tmp_path / "lightgbm.csv").write_text(run("lightgbm_baseline", *data, *TWO_DAYS))
+    assert baseline.read_text().startswith("zone,lightgbm_mae_eur_mwh\nBE,")
+    words = *data, "--span", LAST, LAST, "--earlier-days", 0
+    before = run("accuracy", *words, "--baseline", baseline)
+    assert "| GB |" in before
+    assert "| 11:30, with early auctions |" in run("moments", *words)
+    assert run("accuracy", *words, "--baseline", baseline) == before
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "printed"),
+    [
+        ("week", (*TWO_DAYS, "--earlier-weeks", 0), "\n| 2 | "),
+        ("ingredients", ("--span", LAST, LAST), "| commitment |"),
+        ("processors", ("--span", LAST, LAST), "| final |"),
+    ],
+)
+def test_a_benchmark_on_a_data_folder(run, data, name, words, printed):
+    assert printed in run(name, *data, *words)
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "printed"),
+    [
+        ("response", ("--question", LAST, "BE", "nuclear", "--step-mw", 1000), "| BE nuclear |"),
+        ("products", ("--earlier-days", 0, "--least-days", 3), "plain shuffle"),
+    ],
+)
+def test_a_benchmark_on_a_backfilled_home(run, forecast_home, name, words, printed):
+    assert printed in run(name, "unread", "--home", forecast_home.root, "--jobs", 1, "--span", *GENERATED_DAYS, *words)
+
+
+def test_growth_with_the_days_stored(run, small_store):
+    printed = run("scaling", "--days", 1, "--years", 0.01, "--settings", small_store.settings_file)
+    assert all(
+        row in printed for row in ("| 10 days |", "| 4 days of quarter-hours stored |", "| 4 days of downloads |")
+    )
+
+
+def test_the_kernels_can_be_fitted(run, data, tmp_path):
+    words = "--span", "2024-03-29", LAST, "--kernel", "demand", "--kernel", "recent_prices", "--steps", 2
+    assert "| demand |" in run("fit_constants", *data, *words, "--output", output := tmp_path / "constants.json")
+    assert "2024-03-29 to 2024-03-31" in output.read_text()
+
+
+def test_the_cost_of_a_command(run, data):
+    if not (FOLDER.parent / ".git").exists():
+        pytest.skip("it compares with a commit, and this is no checkout")
+    assert "| --help |" in run("day_cost", *data, "--release", "HEAD", "--warm-up=--help", "--command=--help")
