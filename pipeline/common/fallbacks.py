@@ -13,6 +13,7 @@ POOR_POWER_SHARE, POOR_PRICE_SHARE = 0.02, 0.1
 LEFT_OUT = "was left out where its"
 # That of a warning whose cost is not weighed. It degrades a run, and cannot make it poor.
 _UNWEIGHED_DOUBT = 0.0001
+POOR_DOUBT = 1.0
 # Less than this cannot move a price, so it is not worth a warning.
 LEAST_DOUBT = 0.01
 # A neighbour's errors reach the modelled zones only through its price.
@@ -72,6 +73,6 @@ def power_doubt(market: MarketSettings, zone: str, error_mw: float) -> float:
 
 def graded(fallbacks: Iterable[Fallback], converged: bool) -> Quality:
     doubt = sum(fallback.doubt for fallback in fallbacks)
-    if doubt >= 1 or not converged:
+    if doubt >= POOR_DOUBT or not converged:
         return Quality.POOR
     return Quality.DEGRADED if doubt > 0 else Quality.GOOD

@@ -8,14 +8,14 @@ import pandas as pd
 
 from models.case import Floats
 from pipeline.common.errors import MissingInputError
-from pipeline.common.fallbacks import LEAST_DOUBT, POOR_PRICE_SHARE, Notes
+from pipeline.common.fallbacks import LEAST_DOUBT, POOR_DOUBT, POOR_PRICE_SHARE, Notes
 from pipeline.common.market_settings import Fuel, MarketSettings
-from pipeline.common.plausibility.results import implausible_quotes
+from pipeline.common.plausibility.fuels import implausible_quotes, is_at_odds
 from pipeline.known.gate import Known
-from pipeline.store.inputs.datasets import FUEL_LAG_DAYS, FUEL_PRICE_COLUMNS
+from pipeline.store.inputs.datasets import FUEL_LAG_DAYS, FUEL_PRICE_COLUMNS, HISTORY_DAYS
 
 STALE_FUEL_DAYS = 7
-_GAS_USELESS_DAYS, _FRESH_QUOTE_DAYS = 90, 3
+_GAS_USELESS_DAYS, _LEVEL_DAYS = 90, 28
 _REFERENCE_EFFICIENCY = 0.5
 # How far a day's change in each price typically moves the power price, as a share of it. Coal and oil hardly do.
 _DRIFT = {"gas_eur_mwh": 0.025, "co2_eur_t": 0.004}
@@ -39,11 +39,12 @@ class FuelCosts:
         return self.heat_eur_mwh("gas").clip(min=5) / _REFERENCE_EFFICIENCY
 
 
-def fuel_costs(known: Known, market: MarketSettings, days: int, notes: Notes) -> FuelCosts:
-    quotes = _plausible(known, notes)
+def fuel_costs(known: Known, market: MarketSettings, peaks_eur_mwh: pd.Series, notes: Notes) -> FuelCosts:
+    """`peaks_eur_mwh` has the highest power price of each day up to the delivery day."""
+    quotes = _plausible(known, peaks_eur_mwh, notes)
     last = pd.Timestamp(known.moment.day - timedelta(FUEL_LAG_DAYS - 1))
     # Every day of the history takes the quote that was as old for it as the default rule makes today's.
-    dates = pd.date_range(end=last, periods=days + 1, unit="us")
+    dates = pd.date_range(end=last, periods=len(peaks_eur_mwh), unit="us")
     # Plants pay the day-ahead gas price; the front month stands in where that is not held.
     spot = quotes["gas_day_ahead_eur_mwh"].reindex(quotes.index.union(dates)).ffill(limit=3)
     quotes = quotes.reindex(spot.index).assign(gas_eur_mwh=lambda rows: spot.fillna(rows["gas_eur_mwh"]))
@@ -51,6 +52,7 @@ def fuel_costs(known: Known, market: MarketSettings, days: int, notes: Notes) ->
     for column in dict.fromkeys([fuel.price for fuel in market.fuels.values() if fuel.price] + ["co2_eur_t"]):
         prices[column], fresh = _daily(quotes[column].dropna(), dates, market, notes)
         guessed |= {name for name, fuel in market.fuels.items() if fuel.price == column and not fresh}
+    _check_gas(known, quotes["gas_eur_mwh"].dropna(), peaks_eur_mwh, notes)
     return costs_at(prices, frozenset(guessed), market)
 
 
@@ -67,16 +69,35 @@ def costs_at(prices: dict[str, Floats], guessed: frozenset[Fuel], market: Market
     return FuelCosts(fuel_eur_mwh, carbon_eur_mwh, prices, guessed)
 
 
-def _plausible(known: Known, notes: Notes) -> pd.DataFrame:
-    quotes, news_from = known.fuel_prices(), pd.Timestamp(known.moment.day - timedelta(_FRESH_QUOTE_DAYS))
+def _plausible(known: Known, peaks_eur_mwh: pd.Series, notes: Notes) -> pd.DataFrame:
+    quotes = known.fuel_prices()
     for column in FUEL_PRICE_COLUMNS:
-        held = quotes[column].dropna()
-        if len(wrong := held.index[implausible_quotes(held)]):
-            quotes.loc[wrong, column] = np.nan
-            if wrong[-1] >= news_from:
-                detail = f"{column} of {wrong[-1]:%Y-%m-%d} is far from the quotes before it; left out"
-                notes.warn("fuel_prices", None, detail, LEAST_DOUBT)
+        held, is_gas = quotes[column].dropna()[peaks_eur_mwh.index[0] - timedelta(_LEVEL_DAYS) :], "gas" in column
+        if (wrong := implausible_quotes(held, peaks_eur_mwh if is_gas else None)).any():
+            quotes.loc[held.index[wrong], column] = np.nan
+            first, last = held.index[np.flatnonzero(wrong > np.roll(wrong, 1))[-1]], held.index[wrong][-1]
+            detail = f"{column} is far from the quotes before it from {first:%Y-%m-%d}, as if in another unit; left out"
+            if wrong[-1] and (known.day - last.date()).days <= STALE_FUEL_DAYS:
+                # If the step in gas is real after all, the forecast is far off.
+                notes.blame("fuel_prices", None, detail, POOR_DOUBT if is_gas else LEAST_DOUBT, last.date(), column)
+            else:
+                notes.note("fuel_prices", None, detail)
     return quotes
+
+
+def _check_gas(known: Known, gas_eur_mwh: pd.Series, peaks_eur_mwh: pd.Series, notes: Notes) -> None:
+    if gas_eur_mwh.empty:
+        return
+    gas, peak = gas_eur_mwh.iloc[-_LEVEL_DAYS:].median(), peaks_eur_mwh.dropna().iloc[-_LEVEL_DAYS:].median()
+    if is_at_odds(gas, peak):
+        detail = f"gas at {gas:.3g} EUR/MWh cannot give the last weeks' evening prices of {peak:.0f}; kept"
+        notes.blame("fuel_prices", None, detail, POOR_DOUBT, gas_eur_mwh.index[-1].date())
+    first = gas_eur_mwh.index[0].date()
+    if (held_days := (known.moment.day - first).days + STALE_FUEL_DAYS) < HISTORY_DAYS and known.has_prices_before(
+        held_days
+    ):
+        detail = f"no gas price before {first}; earlier days are learnt from as if it had been the same"
+        notes.warn("fuel_prices", None, detail)
 
 
 def _daily(quotes: pd.Series, dates: pd.DatetimeIndex, market: MarketSettings, notes: Notes) -> tuple[Floats, bool]:

@@ -8,9 +8,11 @@ import pandas as pd
 
 from models.case import Floats
 from pipeline.common.errors import MissingInputError
-from pipeline.common.fallbacks import Fallback, Notes
+from pipeline.common.fallbacks import POOR_DOUBT, Fallback, Notes
 from pipeline.common.market_settings import MarketSettings
+from pipeline.common.plausibility.days import WRONG_SIZE
 from pipeline.common.working_days import public_holidays
+from pipeline.known.cross_checks import check_outages, is_sound_domain, sound_capacities, wrong_capacities
 from pipeline.known.forecasts import Forecasts, read_forecasts
 from pipeline.known.gate import Known
 from pipeline.known.outages import Outage, read_outages
@@ -89,14 +91,21 @@ def area_price(market: MarketSettings, area: str, prices: Grids) -> Floats:
 def read_inputs(known: Known, market: MarketSettings, days: int = RECENT_DAYS, hourly: bool = False) -> Inputs:
     """From so many days before tomorrow. With `hourly`, a day of quarter-hours is taken by the hour."""
     notes, window = Notes(), Window(known.day, market, known.further_days, 60 if hourly else None)
-    screening, installed = Screening(known, market, notes), known.installed_capacity()
+    screening, installed = Screening(known, market, notes), sound_capacities(known.installed_capacity(), market, notes)
     capacity_mw = {(it.zone, it.technology): it.capacity_mw for it in installed.sort_values("year").itertuples()}
     forecasts = read_forecasts(known, market, days, capacity_mw, window, notes)
     prices = read_prices(known, market, days, notes)
     prices = replace(prices, quarter_shapes={}) if hourly else prices
     _check_prices(known, prices, window, notes)
-    generation_mw = screening.grids("generation", window.days) if market.calibration.enabled else None
-    domain = known.flow_based_domain()
+    held_mw = screening.grids("generation", window.days) if market.calibration.enabled else None
+    domain, last_domain = known.flow_based_domain(), known.last_domain
+    if not is_sound_domain(domain):
+        notes.blame("flow_based", None, f"{known.day} is {WRONG_SIZE}; left out", POOR_DOUBT, known.day)
+        domain = domain.iloc[:0]
+    transfer_mw = screening.grids("transfer_capacity", window.days)
+    limits_mw = {name: _by_period(known.series(name, 1, window.minutes), window) for name in _LIMITS}
+    for direction in wrong_capacities(transfer_mw, market, known.day, notes):
+        del limits_mw["transfer_capacity"][direction]
     left = tuple((name, *station) for name, zone in market.zones.items() for station in zone.out_of_market.items())
     overdue = {"transfer_capacity": known.is_due("transfer_capacity"), "flow_based": known.is_due("flow_based")}
     overdue["flow_based"] = overdue["flow_based"] and domain.empty and known.held_lately("flow_based")
@@ -104,21 +113,26 @@ def read_inputs(known: Known, market: MarketSettings, days: int = RECENT_DAYS, h
         if not public_holidays(market.holiday_country(zone), known.day.year):
             detail = "none known for its `country` setting; only weekends count as days of rest"
             notes.note("holidays", zone, detail)
+    outages = read_outages(known.outages(), window)
+    units = known.snapshot.home.cached(listed_units, 4)(known.unit_lists, tuple(market.zones), left)
+    check_outages(outages, units, market, window, notes)
+    generation_mw = {} if held_mw is None else _recent_generation(known, market, held_mw, window, notes)
+    _note_guessed_availability(market, outages, generation_mw, notes)
     return Inputs(
         **vars(prices),
         window=window,
         forecasts=forecasts,
-        generation_mw={} if generation_mw is None else _recent_generation(known, market, generation_mw, window, notes),
+        generation_mw=generation_mw,
         net_position_mw=screening.grids("net_position", window.days),
         core_net_position_mw=screening.grids("core_net_position", window.days),
-        transfer_capacity_mw=screening.grids("transfer_capacity", window.days),
+        transfer_capacity_mw=transfer_mw,
         reservoir_mwh=_reservoirs_mwh(screening.grids("reservoir", days + known.further_days)),
-        limits_mw={name: _by_period(known.series(name, 1, window.minutes), window) for name in _LIMITS},
+        limits_mw=limits_mw,
         domain=domain,
-        last_domain=known.last_domain,
+        last_domain=last_domain if is_sound_domain(last_domain) else last_domain.iloc[:0],
         overdue=frozenset(name for name, is_due in overdue.items() if is_due),
-        outages=read_outages(known.outages(), window),
-        units=known.snapshot.home.cached(listed_units, 4)(known.unit_lists, tuple(market.zones), left),
+        outages=outages,
+        units=units,
         efficiencies=known.unit_performance().set_index("eic")["efficiency"].dropna().to_dict(),
         installed_capacity=installed,
         reference_ntc=known.reference_ntc(),
@@ -128,7 +142,9 @@ def read_inputs(known: Known, market: MarketSettings, days: int = RECENT_DAYS, h
 
 def _reservoirs_mwh(grids: Grids) -> Grids:
     """A weekly level is dated by the start of its week but published after its end, so it counts from then."""
-    levels = {zone: pd.Series(grid[:, 0]).shift(_RESERVOIR_DELAY_DAYS).ffill().bfill() for zone, grid in grids.items()}
+    levels = {zone: pd.Series(grid[:, 0]).shift(_RESERVOIR_DELAY_DAYS) for zone, grid in grids.items()}
+    # No season takes a level this far from the usual, but another unit does.
+    levels = {zone: it.where((it / it.median()).between(0.05, 20)).ffill().bfill() for zone, it in levels.items()}
     return {zone: level.to_numpy()[:, None] for zone, level in levels.items() if level.notna().all()}
 
 
@@ -159,6 +175,17 @@ def _check_prices(known: Known, prices: Prices, window: Window, notes: Notes) ->
                 notes.warn("prices", area, f"only {len(days)} recent days held; the calibration is weak", doubt)
 
 
+def _note_guessed_availability(
+    market: MarketSettings, outages: tuple[Outage, ...], output_mw: Grids, notes: Notes
+) -> None:
+    observed = {zone for zone, technology in output_mw if not technology.startswith(("wind", "solar"))}
+    for zone in (zone for zone in market.zones if not any(it.zone == zone for it in outages)):
+        if zone in observed:
+            notes.note("outages", zone, "none known; availability follows recent generation")
+        else:
+            notes.warn("outages", zone, "no outages or recent generation; availability is a guess")
+
+
 def _recent_generation(known: Known, market: MarketSettings, grids: Grids, window: Window, notes: Notes) -> Grids:
     unusable = "no recent output by technology; used outages and typical availability"
     for name, zone in market.zones.items():
@@ -171,7 +198,7 @@ def _recent_generation(known: Known, market: MarketSettings, grids: Grids, windo
             doubt = _NO_HISTORY_DOUBT * min(1, days_behind / _STALE_GENERATION_DAYS) * zone.mean_load_mw
             usable = (known.moment.day - last).days < _STALE_GENERATION_DAYS - 2
             detail = f"none since {last}; calibrated on older days" if usable else unusable
-            notes.warn("generation", name, detail, doubt / market.mean_load_mw)
+            notes.warn("generation", name, detail, usable * doubt / market.mean_load_mw)
     first = max(0, market.calibration.days - _STALE_GENERATION_DAYS)
     return {
         key: grid

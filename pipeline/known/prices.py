@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from models.case import Floats
-from pipeline.common.fallbacks import Notes
+from pipeline.common.fallbacks import LEAST_DOUBT, Notes
 from pipeline.common.market_settings import MarketSettings
 from pipeline.common.market_time import period_minutes
 from pipeline.common.periods import clock_positions
+from pipeline.common.plausibility.days import quietly
+from pipeline.common.plausibility.prices import contradicted_prices
 from pipeline.common.working_days import rest_on
 from pipeline.known.fuels import FuelCosts, fuel_costs
 from pipeline.known.gate import Known
@@ -19,6 +21,8 @@ from pipeline.known.screening import Grids, Screening
 
 LEAST_PRICE_HOURS = 23
 SHAPE_DAYS = 28
+# If all of the last day's prices are wrong in every zone.
+_WRONG_DAY_DOUBT = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,12 +79,39 @@ def read_prices(known: Known, market: MarketSettings, days: int, notes: Notes) -
         for zone in market.all_zones
         if zone in held and np.isfinite(held[zone][recent]).sum() >= LEAST_PRICE_HOURS
     }
+    mended = _mend(prices, market, dates, known.last_due_day("prices"), notes)
     countries, calendar = {zone: market.holiday_country(zone) for zone in market.all_zones}, dates.date
     rests = {country: np.array([[rest_on(country, day)] for day in calendar]) for country in set(countries.values())}
     rest = {zone: rests[country] for zone, country in countries.items()}
     shapes = _quarter_shapes(screening) if period_minutes(known.day) == 15 else {}
-    fuels = fuel_costs(known, market, days, notes)
+    for zone in shapes.keys() & mended.keys():
+        shapes[zone][mended[zone][-SHAPE_DAYS - 1 :]] = np.nan
+    peaks = [np.fmax.reduce(prices[zone], axis=1) for zone in market.zones if zone in prices]
+    fuels = fuel_costs(known, market, pd.DataFrame(peaks, columns=dates, dtype=float).median(), notes)
     return Prices(market, known.day, known.lead_days, dates, prices, early, shapes, rest, fuels)
+
+
+def _mend(prices: Grids, market: MarketSettings, dates: pd.DatetimeIndex, newest: date, notes: Notes) -> Grids:
+    """Replaces the prices that others contradict, and returns those hours. Even if real, they would teach nothing."""
+    zones, pairs = list(prices), set(market.border_pairs())
+    if not (modelled := np.isin(zones, list(market.zones))).any():
+        return {}
+    values, borders = np.array(list(prices.values())), np.array([[(a, b) in pairs for b in zones] for a in zones])
+    mended = np.zeros(values.shape, bool)
+    with quietly():
+        findings = list(contradicted_prices(values, borders, modelled))
+    for cause, found, stand_in in findings:
+        found, mended = found & ~mended, mended | found
+        for row, place in np.argwhere(found.any(axis=2)):
+            zone, hours, day = zones[row], found[row, place], dates[place].date()
+            prices[zone][place, hours] = stand_in[row, place, hours]
+            detail = f"{hours.sum()} hours of {day} are {cause}; left out"
+            if day >= newest and modelled[row]:
+                share = market.zones[zone].mean_load_mw / market.mean_load_mw
+                notes.blame("prices", zone, detail, max(LEAST_DOUBT, _WRONG_DAY_DOUBT * share * hours.mean()), day)
+            elif day >= newest or (modelled[row] and (newest - day).days < market.calibration.days):
+                notes.note("prices", zone, detail)
+    return dict(zip(zones, mended, strict=True))
 
 
 def _quarter_shapes(screening: Screening) -> Grids:

@@ -23,6 +23,7 @@ _LEAST_SOLAR_MW, _LEAST_WIND_MW, _SMALL_LOAD_MW = 300, 1500, 11_000
 # A small region's wind does drop overnight, and a small publisher may start to count far more plant than it did.
 _LARGE_REGION_MW, _HARMFUL_MW = 8000, 3000
 _LEAST_CORRELATION, _PEERS = 0.75, 3
+_JOLTED = "far off for some hours"
 
 
 def load_faults(days: Days) -> Findings:
@@ -34,6 +35,13 @@ def load_faults(days: Days) -> Findings:
     # Small TSOs do reuse one day's forecast for the next, and no stand-in would be better.
     yield COPIED, repeated[COPIED] & (days.peak > _SMALL_LOAD_MW)
     yield SHIFTED, days.unless_habit(days.in_modelled(_load_is_shifted))
+    yield _JOLTED, days.unless_habit(days.modelled & (_jolt(days) > 0.25 * days.highest))
+
+
+def _jolt(days: Days) -> Floats:
+    """The smaller of the day's largest rise and largest fall from one hour to the next."""
+    steps = np.diff(days.values)
+    return np.asarray(np.minimum(np.fmax.reduce(steps, axis=2), np.fmax.reduce(-steps, axis=2)))
 
 
 def _load_is_shifted(days: Days) -> np.ndarray:
@@ -63,6 +71,7 @@ def wind_faults(days: Days, capacity_mw: Floats) -> Findings:
     # In a gale, a wind farm does stay at its full output.
     yield STUCK, repeated[STUCK] & large & (days.highest < 0.95 * days.peak)
     yield COPIED, repeated[COPIED] & large
+    yield _JOLTED, days.unless_habit(days.modelled & (days.peak > _LARGE_REGION_MW) & (_jolt(days) > 0.35 * days.peak))
     # A real calm comes gradually, and it reaches the zones next door too.
     last_night = np.where(day_before(too_high) == 1, np.nan, day_before(days.reference[..., -1]) / days.peak)
     level, beside = share.mean(axis=2), _level_of_peers(days, share.mean(axis=2))
@@ -94,6 +103,7 @@ def solar_faults(days: Days, capacity_mw: Floats) -> Findings:
         ),
     )
     yield from ((cause, found & large) for cause, found in repetitions(days, stuck_hours=8))
+    yield _JOLTED, days.unless_habit(days.modelled & (_jolt(days) > np.fmax(_HARMFUL_MW, 0.5 * days.highest)))
     yield SHIFTED, days.unless_habit(large & days.in_modelled(_solar_is_shifted))
 
 

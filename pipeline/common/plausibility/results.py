@@ -1,12 +1,8 @@
-"""The faults of what happened: prices, net positions, output and fuel prices."""
+"""The faults of what happened: prices, net positions and output."""
 
 import numpy as np
-import pandas as pd
 
 from pipeline.common.plausibility.days import COPIED, WRONG_SIZE, ZEROS, Days, Findings, recent, repetitions
-
-# Even in 2022, no fuel price moved by this factor from its level of the week before.
-_FUEL_JUMP = 4.0
 
 
 def price_faults(days: Days) -> Findings:
@@ -20,6 +16,8 @@ def price_faults(days: Days) -> Findings:
 def position_faults(days: Days) -> Findings:
     yield ZEROS, days.unless_habit(days.highest == 0)
     yield from repetitions(days, stuck_hours=24)
+    highest, lowest = (recent(days.reference_highest, it) for it in ("max", "min"))
+    yield WRONG_SIZE, days.modelled & ((days.highest > 3 * highest.clip(min=1500)) | (days.highest < 0.02 * lowest))
 
 
 def output_faults(days: Days) -> Findings:
@@ -38,9 +36,3 @@ def output_faults(days: Days) -> Findings:
     yield ZEROS, always_running & (days.highest == 0)
     copied = dict(repetitions(days, stuck_hours=25))[COPIED]
     yield COPIED, copied & (same_zone @ copied >= 3)
-
-
-def implausible_quotes(quotes: pd.Series) -> pd.Series:
-    """Fuel prices that jump away from the quotes before them, as when a unit or a decimal mark is wrong."""
-    ratio = quotes / quotes.rolling(7, min_periods=3, closed="left").median()
-    return (ratio > _FUEL_JUMP) | (ratio < 1 / _FUEL_JUMP)
