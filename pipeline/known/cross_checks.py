@@ -24,7 +24,7 @@ _UNKNOWN_DAYS = 14
 
 
 def sound_capacities(rows: pd.DataFrame, market: MarketSettings, notes: Notes) -> pd.DataFrame:
-    load_mw = rows["zone"].map({name: zone.mean_load_mw for name, zone in market.zones.items()})
+    load_mw = rows["zone"].map({name: zone.mean_load_mw for name, zone in market.zones.items()}).astype(float)
     ratio = rows.groupby(["zone", "year"])["capacity_mw"].transform("sum") / load_mw
     wrong = ((ratio > 0) & (ratio < _CAPACITY_OVER_LOAD[0])) | (ratio > _CAPACITY_OVER_LOAD[1])
     latest = rows["year"] == rows.groupby("zone")["year"].transform("max")
