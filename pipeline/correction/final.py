@@ -11,6 +11,7 @@ from pipeline.common.fallbacks import Fallback, Notes
 from pipeline.common.market_time import BRUSSELS
 from pipeline.correction.bands import ErrorModel, bands, chance_below, outcomes, rough_errors, spike_level
 from pipeline.correction.early_auctions import EarlyFit, early_move, fit_early
+from pipeline.correction.early_check import with_sound_auctions
 from pipeline.correction.features import HourlyFeatures
 from pipeline.correction.learners import Corrector, corrected_hours, fit_like_hours
 from pipeline.correction.panel import EarlierRuns, Panel, read_panel
@@ -79,6 +80,7 @@ def final_forecast(fit: CorrectionFit, prices: Prices, today: pd.DataFrame) -> F
     zone = pd.Index(panel.zones).get_indexer(today["zone"])
     if learnt := fit.learnt:
         hourly = corrected_hours(learnt.weekly.corrector, learnt.like_hours, panel)
+        prices = with_sound_auctions(prices, panel.zones, hourly, notes)
         price, extra_error = (hourly + early_move(learnt.early, prices, panel, hourly))[zone, hour], np.zeros(len(zone))
         # Autumn's two 02:00 hours differ by as much as their `chp` does.
         by_hour = chp.groupby([zone, today["time"].dt.floor("h")]).transform("mean").to_numpy()
