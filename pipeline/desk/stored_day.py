@@ -15,7 +15,6 @@ from pipeline.common.market_time import BRUSSELS, day_start
 from pipeline.day.day_model import DayModel
 from pipeline.day.result_tables import RESERVE_PRICE_COLUMNS
 from pipeline.estimate.plant.offers import Offer
-from pipeline.estimate.prices.ensemble import MEMBER_SHARES
 from pipeline.store.home import Home
 from pipeline.store.results.stored_runs import Run, current_run, runs_of
 
@@ -45,40 +44,42 @@ class StoredDay:
         ending: dict[str, Any] = {"dual_value": record.dual_value, "upper_bound": None, "iterations": 0, "seconds": 0.0}
         return models.Pricing(record.status, "level", case.zones, energy, **ending, **PRICES.named(np.array(reserve)))
 
-    def period_at(self, text: str) -> pd.Timestamp:
-        """The start of the period that holds a clock time."""
-        found = _CLOCK_TEXT.fullmatch(text.strip())
-        hour, minute = (int(found[1]), int(found[2] or 0)) if found else (0, 0)
-        if not found or hour > 23 or minute > 59:
-            raise InputError(f"{text!r} is not a time of day: write it like 18:00")
-        times = self.times
-        times = times[(times.hour == hour) & (times.minute == minute - minute % self.model.minutes)]
-        if found[3]:
-            times = times[times.strftime("%Z") == found[3].upper()]
-        if len(times) > 1:
-            first, second = times.strftime("%H:%M%Z")
-            raise InputError(f"{text} comes twice on {self.model.day}: write {first} for the first, else {second}")
-        if times.empty:
-            raise InputError(f"Brussels clocks did not show {text} on {self.model.day}")
-        return times[0]
+
+def period_at(times: pd.DatetimeIndex, minutes: int, text: str) -> pd.Timestamp:
+    """The start of the period that holds a clock time, among one day's in Brussels time."""
+    found = _CLOCK_TEXT.fullmatch(text.strip())
+    hour, minute = (int(found[1]), int(found[2] or 0)) if found else (0, 0)
+    if not found or hour > 23 or minute > 59:
+        raise InputError(f"{text!r} is not a time of day: write it like 18:00")
+    day = times[0].date()
+    times = times[(times.hour == hour) & (times.minute == minute - minute % minutes)]
+    if found[3]:
+        times = times[times.strftime("%Z") == found[3].upper()]
+    if len(times) > 1:
+        first, second = times.strftime("%H:%M%Z")
+        raise InputError(f"{text} comes twice on {day}: write {first} for the first, else {second}")
+    if times.empty:
+        raise InputError(f"Brussels clocks did not show {text} on {day}")
+    return times[0]
+
+
+def run_of(home: Home, day: date) -> Run:
+    if (run := current_run(runs_of(home, day))) is None:
+        raise InputError(f"{day} has no forecast yet: run hullcast forecast {day}")
+    return run
 
 
 def stored_day(home: Home, day: date) -> StoredDay:
-    run = current_run(runs_of(home, day))
-    if run is None:
-        raise InputError(f"{day} has no forecast yet: run hullcast forecast {day}")
-    record, document = run.solution.record, run.solution.case_document()
+    return read_day(run_of(home, day))
+
+
+def read_day(run: Run) -> StoredDay:
+    day, record, document = run.record.delivery_day, run.solution.record, run.solution.case_document()
     case, delivery = models.parse_case(document), document["delivery"]
     step, first = pd.Timedelta(minutes=record.minutes), delivery["first_period"]
     offers = {
         row.unit: Offer(row.technology, None if pd.isna(row.fuel) else row.fuel, row.fuel_eur_mwh, row.carbon_eur_mwh)
         for row in run.solution.table("offers").itertuples()
-    }
-    features = run.solution.table("features")
-    statistical = {
-        member: {zone: rows[column].to_numpy() for zone, rows in features.groupby("zone", sort=False)}
-        for member in MEMBER_SHARES
-        if (column := f"{member}_eur_mwh") in features
     }
     model = DayModel(
         day=day,
@@ -92,6 +93,5 @@ def stored_day(home: Home, day: date) -> StoredDay:
         fallbacks=record.fallbacks,
         renewable_origins=record.renewable_origins,
         hourly_zones=record.hourly_zones,
-        statistical_eur_mwh=statistical,
     )
     return StoredDay(run, model)

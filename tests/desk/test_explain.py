@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import models
+from hullcast import _questions as api
 from models import Case, ConvexUnit, FlowBasedRegion, InitialState, Link, StorageUnit, ThermalUnit
 from pipeline.common.errors import InputError
 from pipeline.common.market_time import day_start
@@ -17,12 +18,13 @@ from pipeline.day.day_model import DayModel
 from pipeline.day.result_tables import result_tables
 from pipeline.day.solve import DaySolution
 from pipeline.demo.generated_inputs import generate_inputs
-from pipeline.desk.stored_day import StoredDay, stored_day
+from pipeline.desk.stored_day import StoredDay, period_at, stored_day
 from pipeline.desk.why.explain_report import cents_adding_up
 from pipeline.desk.why.explanation import margin_of
 from pipeline.desk.why.period import TABLES, Period
 from pipeline.desk.why.spread import spread
 from pipeline.estimate.plant.offers import Offer
+from tests.support.commands import query
 from tests.support.desk_days import FLOW_BASED_DAY, SHORT_DAY
 
 # 50 EUR/MWh to run, 400 an hour of no-load and 600 a start: 60 EUR/MWh at full output for one hour.
@@ -194,6 +196,23 @@ def test_the_command_explains_the_published_price(desk_store, hullcast):
     assert total == round(chp, 2) == pytest.approx(sum(parts)) and "BE minus NL" in text
 
 
+def test_the_auction_and_the_forecasts_spread_are_those_of_the_database(desk_store):
+    sql = "SELECT price_eur_mwh, observed_eur_mwh FROM price_quantiles WHERE time = '2024-03-31 16:00Z' AND zone = ?"
+    (final, auction), (other, _) = (query(desk_store, sql, zone)[0] for zone in ("BE", "GB"))
+    rows = api.explain(SHORT_DAY, "BE", "18:00", desk_store.root, against="gb").set_index(["kind", "name"])["eur_mwh"]
+    found = [rows["price", "final"], rows["price", "auction"], rows["spread", "GB"]]
+    assert found == pytest.approx([final, auction, final - other])
+
+
+def test_a_zone_without_plant_says_what_its_forecast_leans_on(desk_store, hullcast):
+    status, found, _ = hullcast(desk_store, "explain", SHORT_DAY, "FR", "18:00", "--json")
+    sql = "SELECT price_eur_mwh FROM observed_prices WHERE time = '2024-03-30 17:00Z' AND zone = 'FR'"
+    assert status == 0 and [(found["leans_on"]["last_auction_eur_mwh"],)] == query(desk_store, sql)
+    assert len(found["leans_on"]["peers"]) == 3 and not found["margin"] and not found["learnt"]
+    text = hullcast(desk_store, "explain", SHORT_DAY, "FR", "18:00")[1]
+    assert f"{found['leans_on']['members_eur_mwh']['recent']:.2f}" in text and "FR load, MW" in text
+
+
 @pytest.mark.parametrize(
     "words, message",
     [
@@ -213,9 +232,9 @@ def test_a_wrong_call_names_the_cause(desk_store, hullcast, words, message):
 def test_the_hour_that_autumn_repeats_must_be_told_apart():
     stored = StoredDay(None, day_model({"A": [0] * 100}, date(2025, 10, 26), 15))
     with pytest.raises(InputError, match="write 02:15CEST for the first, else 02:15CET"):
-        stored.period_at("02:20")
-    assert stored.period_at("02:20cest") == pd.Timestamp("2025-10-26 00:15Z")
-    assert stored.period_at("2:20 CET") == pd.Timestamp("2025-10-26 01:15Z")
+        period_at(stored.times, 15, "02:20")
+    assert period_at(stored.times, 15, "02:20cest") == pd.Timestamp("2025-10-26 00:15Z")
+    assert period_at(stored.times, 15, "2:20 CET") == pd.Timestamp("2025-10-26 01:15Z")
 
 
 def test_printed_cents_add_up():

@@ -8,17 +8,19 @@ import pandas as pd
 import pytest
 
 import models
+from hullcast import _questions as api
 from pipeline.common.errors import InputError
 from pipeline.common.market_settings import MarketSettings
 from pipeline.desk.stored_day import stored_day
-from pipeline.desk.what_if.change import parse_change, read_changes
-from pipeline.desk.what_if.changed_day import changed_day, edited
+from pipeline.desk.what_if.change import parse_change, parse_changes, read_changes
+from pipeline.desk.what_if.changed_day import changed_day, edited_network
+from pipeline.desk.what_if.input_changes import with_changed_series
 from pipeline.store.home import Home
 from pipeline.store.inputs.batches import add_batch
 from pipeline.store.results.stored_runs import runs_of
 from pipeline.workflows.reproduction import basis_of
 from pipeline.workflows.stages import built
-from tests.support.commands import LEARNT_DAY, add_setting, revise
+from tests.support.commands import LEARNT_DAY, MONDAY, add_setting, revise
 from tests.support.days import at, outage
 from tests.support.desk_days import AWKWARD_NAMES, FLOW_BASED_DAY, SHORT_DAY
 
@@ -76,12 +78,32 @@ def test_a_lost_gigawatt_is_worth_a_gigawatt_of_load(desk_store, hullcast):
     assert lost > 1 and lost == pytest.approx(load, rel=0.15)
 
 
-@pytest.mark.parametrize(
-    "change, sign", [("gas=+20%", 1), ("carbon=-50%", -1), ("wind=-30%", 1), ("solar=+50%", -1), ("NL.load=+10%", 1)]
-)
-def test_prices_move_the_way_they_should(desk_store, hullcast, change, sign):
-    prices, _ = run(hullcast, desk_store, FLOW_BASED_DAY, change)
-    assert sign * prices["difference_eur_mwh"].mean() > 0.5
+def test_a_neighbours_price_moves_it_and_the_zones_beside_it_on_each_day(forecast_store):
+    rows = api.scenario(MONDAY, "GB.price=+20", forecast_store.root, days=2)
+    moves = rows.groupby(["zone", rows["time"].dt.day])["difference_eur_mwh"].mean()
+    assert moves["GB"].between(10, 20.5).tolist() == [True, True] and moves["BE"].between(0.1, 20).all()
+
+
+def test_a_fuel_price_is_set_or_moved_in_its_own_unit(desk_store):
+    inputs = basis_of(desk_store, stored_day(desk_store, SHORT_DAY).run).inputs(SHORT_DAY)
+    before = inputs.fuels.quotes["co2_eur_t"]
+    for change in parse_changes("gas=40, gas = +2.5 EUR/MWh; carbon=\u22125\u20ac"):
+        inputs = with_changed_series(inputs, change)
+    assert inputs.fuels.quotes["gas_eur_mwh"][-1] == 42.5
+    assert inputs.fuels.quotes["co2_eur_t"].tolist() == [*before[:-1], before[-1] - 5]
+
+
+def test_a_change_keeps_to_its_hours(desk_store):
+    before, after = changed(desk_store, SHORT_DAY, "NL.wind=-50%@17-20", "BE.nuclear=-1GW@22-1", "GB>BE=out@peak")
+    hours = before.times[before.delivery].tz_convert("Europe/Brussels").hour
+
+    def lost_hours(old_mw, new_mw):
+        return hours[(old_mw - new_mw)[before.delivery] > 5].tolist()
+
+    assert lost_hours(*(available_mw(it, "NL", "wind") for it in (before, after))) == [17, 18, 19]
+    assert lost_hours(*(available_mw(it, "BE", "nuclear") for it in (before, after))) == [0, 22, 23]
+    links = (next(it.capacity_mw for it in day.case.links if it.name == "GB>BE") for day in (before, after))
+    assert lost_hours(*links) == list(range(8, 20))
 
 
 def test_a_fuel_price_moves_the_fuel_part_of_costs_by_as_much(desk_store):
@@ -132,8 +154,8 @@ def test_a_cable_inside_the_domain_goes_by_its_zones(desk_store):
         models.Link(a + b, a, b, np.full(model.case.periods, 1e3)) for a, b in (("ALBE", "ALDE"), ("ALDE", "ALBE"))
     )
     model = replace(model, case=replace(model.case, links=links))
-    after, effect = edited(model, None, parse_change("DE_LU>BE=-400MW"), MarketSettings().flow_based)
-    assert [link.capacity_mw[0] for link in after.case.links] == [1000, 600] and effect == "ALDE > ALBE 1000 to 600 MW"
+    after, effect = edited_network(model, parse_change("DE_LU>BE=-400MW"), MarketSettings().flow_based)
+    assert [link.capacity_mw[0] for link in after.links] == [1000, 600] and effect == "ALDE > ALBE 1000 to 600 MW"
 
 
 def test_the_domains_margins_scale(desk_store):
@@ -163,10 +185,18 @@ def test_a_scenario_that_does_not_converge_says_so(desk_store, hullcast, monkeyp
         ("gas=+nan%", "needs a sign"),
         ("gas=-120%", "from -100"),
         ("gas=+5GW", "by a percentage"),
+        ("coal=+5EUR/MWh", "Its unit is EUR/T"),
+        ("gas=-500", "the price is only"),
+        ("gas=+5%@peak", "one price for the whole day"),
+        ("BE.load=+5%@17:30", "whole hours"),
+        ("BE.battery=out@19", "for the whole day"),
+        ("BE.load=500", "a forecast changes by"),
+        ("BE.nuclear=-500", "needs a sign and a unit"),
+        ("BE.price=+5", "only a neighbour's price"),
         ("gas=out", "by a percentage"),
         ("uranium=+5%", "no such target"),
         ("XX.wind=+5%", "no zone 'xx' here"),
-        ("FR.nuclear=-5GW", "choose from BE, NL"),
+        ("FR.nuclear=-5GW", "the plant of FR is not modelled; choose from BE, NL"),
         ("BE.lignite=-5%", "BE has no such technology"),
         ("BE.nuclear=-50GW", "the model has only"),
         ("BE.nuclear=-1,500MW", "a decimal point"),

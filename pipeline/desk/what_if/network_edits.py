@@ -7,6 +7,7 @@ import numpy as np
 from models.case import Case, Floats
 from pipeline.common.errors import InputError
 from pipeline.common.market_settings import FlowBased
+from pipeline.common.market_time import BRUSSELS
 from pipeline.day.day_model import DayModel
 from pipeline.desk.what_if.change import Change
 from pipeline.desk.zone_names import zone_named
@@ -40,8 +41,10 @@ def edited_border(model: DayModel, change: Change, directions: list[tuple[str, s
     links, effects = [], []
     for link in model.case.links:
         if (link.from_zone, link.to_zone) in directions:
-            capacity_mw = _changed_mw(change, link.capacity_mw)
-            effects.append(f"{link.from_zone} > {link.to_zone} {in_words(model, link.capacity_mw, capacity_mw)}")
+            capacity_mw = change.applied(link.capacity_mw, clock_hours(model))
+            effects.append(
+                f"{link.from_zone} > {link.to_zone} {in_words(model, change, link.capacity_mw, capacity_mw)}"
+            )
             link = replace(link, capacity_mw=capacity_mw)
         links.append(link)
     return replace(model.case, links=tuple(links)), ", ".join(effects)
@@ -50,16 +53,23 @@ def edited_border(model: DayModel, change: Change, directions: list[tuple[str, s
 def edited_margins(model: DayModel, change: Change) -> tuple[Case, str]:
     if (region := model.case.flow_based) is None:
         raise change.refused(f"{model.day} has no flow-based domain; change a border instead, like BE-FR=-50%")
-    ram_mw = _changed_mw(change, region.ram_mw)
+    ram_mw = change.applied(region.ram_mw, clock_hours(model)[region.periods])
     effect = f"median {np.median(region.ram_mw):.0f} to {np.median(ram_mw):.0f} MW"
     return replace(model.case, flow_based=replace(region, ram_mw=ram_mw)), effect
 
 
-def in_words(model: DayModel, before_mw: Floats, after_mw: Floats) -> str:
-    return f"{before_mw[model.delivery].mean():.0f} to {after_mw[model.delivery].mean():.0f} MW"
+def in_words(model: DayModel, change: Change, before_mw: Floats, after_mw: Floats) -> str:
+    periods = changed_periods(model, change)
+    return f"{before_mw[periods].mean():.0f} to {after_mw[periods].mean():.0f} MW"
 
 
-def _changed_mw(change: Change, limit_mw: Floats) -> Floats:
-    if change.factor is not None:
-        return limit_mw * change.factor
-    return (limit_mw + (change.added_mw or 0.0)).clip(min=0)
+def clock_hours(model: DayModel) -> np.ndarray:
+    return np.asarray(model.times.tz_convert(BRUSSELS).hour)
+
+
+def changed_periods(model: DayModel, change: Change) -> np.ndarray:
+    """Those of the delivery day."""
+    periods = np.arange(model.case.periods)[model.delivery]
+    if not (inside := np.isin(clock_hours(model)[periods], change.hours)).any():
+        raise change.refused(f"Brussels clocks skip that hour on {model.day}")
+    return periods[inside]

@@ -6,12 +6,12 @@ from difflib import get_close_matches
 import numpy as np
 
 from models.case import Case, ConvexUnit, Floats, StorageUnit, ThermalUnit
-from pipeline.common.fallbacks import Notes
 from pipeline.day.day_model import DayModel
-from pipeline.desk.what_if.change import Change
+from pipeline.desk.what_if.change import ALL_HOURS, Change
+from pipeline.desk.what_if.network_edits import changed_periods, clock_hours
 from pipeline.desk.zone_names import zone_named
 from pipeline.estimate.plant.case_units import PART_DAY
-from pipeline.estimate.plant.supply import read_plant
+from pipeline.estimate.plant.supply import Plant
 from pipeline.known.forecasts import KINDS
 from pipeline.known.inputs import Inputs
 
@@ -30,8 +30,8 @@ class PlantChange:
     is_outage: bool
 
 
-def plant_change(model: DayModel, inputs: Inputs, change: Change) -> PlantChange:
-    case, plant, window = model.case, read_plant(inputs, Notes()), inputs.window
+def plant_change(model: DayModel, inputs: Inputs, plant: Plant, change: Change) -> PlantChange:
+    case, window = model.case, inputs.window
     sizes_mw = {unit.name: unit.maximum_mw for unit in case.convex_units}
     sizes_mw |= {unit.name: np.full(case.periods, unit.maximum_mw) for unit in case.thermal_units}
     sizes_mw |= {unit.name: np.full(case.periods, unit.turbine_maximum_mw) for unit in case.storage_units}
@@ -53,9 +53,11 @@ def plant_change(model: DayModel, inputs: Inputs, change: Change) -> PlantChange
         offers, is_outage = {unit}, unit in standing_mw
         before_mw = standing_mw[unit] if is_outage else sizes_mw[unit]
     else:
-        unit, offers = "", _units_of_technology(model, change, labels)
+        unit, offers = "", _units_of_technology(model, inputs, change, labels)
         is_outage = bool(offers & standing_mw.keys())
         before_mw = sum((sizes_mw[name] for name in offers & sizes_mw.keys()), np.zeros(case.periods))
+    if change.hours != ALL_HOURS and offers & {it.name for it in case.storage_units}:
+        raise change.refused("a store's or a reservoir's capacity changes for the whole day")
     return PlantChange(*labels[min(offers)], unit, offers, before_mw, _changed_mw(model, change, before_mw), is_outage)
 
 
@@ -69,9 +71,12 @@ def _unit_named(model: DayModel, change: Change, names: list[str]) -> str:
     raise change.refused(f"{model.day} has no such unit; {hint}")
 
 
-def _units_of_technology(model: DayModel, change: Change, labels: dict[str, tuple[str, str]]) -> set[str]:
+def _units_of_technology(
+    model: DayModel, inputs: Inputs, change: Change, labels: dict[str, tuple[str, str]]
+) -> set[str]:
     wanted_zone, _, technology = (part.strip() for part in change.target.casefold().partition("."))
-    zone = zone_named(wanted_zone, model.zones, change.refused)
+    if (zone := zone_named(wanted_zone, list(inputs.market.all_zones), change.refused)) not in model.zones:
+        raise change.refused(f"the plant of {zone} is not modelled; choose from {', '.join(model.zones)}")
     held = {name: own[1] for name, own in labels.items() if own[0] == zone}
     if technology not in held.values():
         choices = sorted({*held.values(), *KINDS})
@@ -80,12 +85,10 @@ def _units_of_technology(model: DayModel, change: Change, labels: dict[str, tupl
 
 
 def _changed_mw(model: DayModel, change: Change, available_mw: Floats) -> Floats:
-    if change.factor is not None:
-        return available_mw * change.factor
-    most_mw, added_mw = available_mw[model.delivery].max(), change.added_mw or 0.0
-    if most_mw <= 0 or -added_mw > most_mw + 0.5:
+    most_mw = available_mw[changed_periods(model, change)].max()
+    if change.added_mw is not None and (most_mw <= 0 or -change.added_mw > most_mw + 0.5):
         raise change.refused(f"the model has only {most_mw:.0f} MW of it available on {model.day}")
-    return (available_mw + added_mw).clip(min=0)
+    return change.applied(available_mw, clock_hours(model))
 
 
 def resized(model: DayModel, plant: PlantChange) -> Case:

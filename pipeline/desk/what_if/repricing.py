@@ -1,40 +1,34 @@
-"""Pricing and correcting a day again with changes, through the fits of its stored forecast."""
+"""A scenario: some days priced again with changes, beside their stored forecasts."""
 
 import time
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from datetime import date
-from functools import partial
+from dataclasses import dataclass
+from datetime import date, timedelta
 
 import pandas as pd
 
 import models
-from pipeline.common.errors import InputError, RunError
+from pipeline.common.errors import InputError
 from pipeline.common.market_time import BRUSSELS
+from pipeline.common.moment import MOST_LEAD_DAYS
 from pipeline.correction.bands import QUANTILES
-from pipeline.correction.features import run_features
 from pipeline.day import MODEL_VERSION
-from pipeline.day.day_model import DayModel
-from pipeline.day.result_tables import RESERVE_PRICE_COLUMNS, result_tables
-from pipeline.day.solve import DaySolution
-from pipeline.desk.stored_day import StoredDay, stored_day
+from pipeline.day.result_tables import RESERVE_PRICE_COLUMNS
+from pipeline.desk.stored_day import run_of
 from pipeline.desk.what_if.change import Change
-from pipeline.desk.what_if.changed_day import ChangedDay, changed_day
+from pipeline.desk.what_if.changed_day import changed_day
 from pipeline.desk.what_if.network_edits import InsideDomainError
+from pipeline.desk.what_if.repricer import Priced, Repricer
 from pipeline.store.home import Home
-from pipeline.workflows.basis import Basis
-from pipeline.workflows.reproduction import basis_of
-from pipeline.workflows.stages import built, corrected
+from pipeline.store.results.stored_runs import Run
 
-_TABLES = ("prices", "zones", "generation")
 _PERIOD = ["time", "zone"]
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    day: date
-    run_id: str
+    day: date  # the first
+    run_ids: list[str]
     hindsight: bool
     changes: list[str]
     status: str
@@ -42,88 +36,70 @@ class Scenario:
     seconds: float
     prices: pd.DataFrame  # time, zone, base_eur_mwh, scenario_eur_mwh, difference_eur_mwh, final_eur_mwh
     finals: pd.DataFrame  # time, zone, base_eur_mwh, final_eur_mwh, difference_eur_mwh and the quantiles
-    generation: pd.DataFrame  # zone, technology, base_mw, scenario_mw: means over the day
+    generation: pd.DataFrame  # zone, technology, base_mw, scenario_mw: means over the days
     warnings: list[str]
 
 
 @dataclass(frozen=True, eq=False)
-class _Priced:
-    tables: dict[str, pd.DataFrame]
-    status: models.Status
-    gap: float | None
+class _Day:
+    changes: Sequence[str]
+    before: Priced
+    after: Priced
+    warnings: list[str]
 
 
-def scenario(home: Home, day: date, changes: Sequence[Change]) -> Scenario:
-    """The base is the day's current run, with the inputs and settings that it had. No result is stored."""
-    began, stored = time.perf_counter(), stored_day(home, day)
-    try:
-        basis, base, changed, why_rebuilt = _days(stored, basis_of(home, stored.run), changes)
-        before, after = _priced(stored, basis, base), _priced(stored, basis, changed)
-    except models.CaseError as error:
-        raise InputError(f"these changes give an impossible market on {day}: {error}") from error
-    except models.SolverError as error:
-        raise RunError(f"the scenario could not be priced: {error}") from error
-    finals = _finals(stored.run.table("final"), before.tables["final"], after.tables["final"])
-    prices = _prices(before.tables["prices"], after.tables["prices"], finals)
+def scenario(home: Home, day: date, changes: Sequence[Change], days: int = 1) -> Scenario:
+    """The base is each day's current run, with the inputs and settings that it had. No result is stored."""
+    if not changes:
+        raise InputError("a scenario needs a change, like --change gas=+20%, or a --file of them")
+    if dated := next((it for it in changes if it.when), None):
+        raise dated.refused("only a scenario with --outlook can be limited to some days")
+    if not 1 <= days <= MOST_LEAD_DAYS:
+        raise InputError(f"--days must be from 1 to {MOST_LEAD_DAYS}, not {days}")
+    began, runs = time.perf_counter(), [run_of(home, day + timedelta(later)) for later in range(days)]
+    found = [_day(Repricer.of(home, run), changes) for run in runs]
+
+    def joined(table: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return pd.concat(it.before.tables[table] for it in found), pd.concat(it.after.tables[table] for it in found)
+
+    finals = _finals(pd.concat(run.table("final") for run in runs), *joined("final"))
     prices, finals = (
-        rows.reset_index().assign(time=lambda it: it["time"].dt.tz_convert(BRUSSELS)) for rows in (prices, finals)
+        rows.reset_index().assign(time=lambda it: it["time"].dt.tz_convert(BRUSSELS))
+        for rows in (_prices(*joined("prices"), finals), finals)
     )
+    worst = max((it.after for it in found), key=lambda it: (it.status is not models.Status.OPTIMAL, it.gap or 0.0))
     return Scenario(
         day=day,
-        run_id=stored.run.run_id,
-        hindsight=stored.run.record.hindsight,
-        changes=changed.described,
-        status=after.status,
-        gap=after.gap,
+        run_ids=[run.run_id for run in runs],
+        hindsight=any(run.record.hindsight for run in runs),
+        changes=list(found[0].changes),
+        status=worst.status,
+        gap=worst.gap,
         seconds=time.perf_counter() - began,
         prices=prices,
         finals=finals,
-        generation=_generation(before.tables["generation"], after.tables["generation"]),
-        warnings=[*_warnings(stored, after.status, after.tables["zones"]), *filter(None, [why_rebuilt])],
+        generation=_generation(*joined("generation")),
+        warnings=list(dict.fromkeys(line for it in found for line in it.warnings)),
     )
 
 
-def _days(stored: StoredDay, basis: Basis, changes: Sequence[Change]) -> tuple[Basis, ChangedDay, ChangedDay, str]:
-    """The base and the changed day, their basis, and why the base is not the stored one, if it is not."""
-
-    def both(basis: Basis, base: DayModel | None) -> tuple[Basis, ChangedDay, ChangedDay]:
-        inputs, build = basis.inputs(stored.model.day), partial(built, basis, before=solution.day_before)
-        base = base or build(inputs)
-        return basis, ChangedDay(inputs, base, []), changed_day(base, inputs, changes, build)
-
-    solution = stored.run.solution
+def _day(repricer: Repricer, changes: Sequence[Change]) -> _Day:
+    record, warnings = repricer.run.solution.record, []
+    if repricer.builds_base_anew:
+        warnings = [
+            f"an earlier model made run {repricer.run.run_id}, so the base was priced again with model {MODEL_VERSION}"
+        ]
     try:
-        if (made_by := solution.record.model_version) == str(MODEL_VERSION):
-            return *both(replace(basis, recorded_fingerprints=stored.run.record.fingerprints), stored.model), ""
-        # Otherwise the difference would be that between the two models as well.
-        return *both(
-            basis, None
-        ), f"model {made_by} made this run, so the base was priced again with model {MODEL_VERSION}"
+        changed = changed_day(repricer.base.model, repricer.inputs, changes, repricer.build)
     except InsideDomainError:
-        if stored.model.network == "flow_based":
+        if record.network == "flow_based":
             raise
-        on_borders = basis.market.flow_based.model_copy(update={"learn": False})
-        why = "a learnt domain has no borders, so the base and the scenario were both priced on ATC borders"
-        return *both(replace(basis, market=basis.market.model_copy(update={"flow_based": on_borders})), None), why
-
-
-def _priced(stored: StoredDay, basis: Basis, day: ChangedDay) -> _Priced:
-    run, model, solver = stored.run, day.model, basis.market.solver
-    if model is stored.model or models.case_document(model.case) == models.case_document(stored.model.case):
-        # Convex hull prices need not be unique, so solving the same market from another start could move them.
-        tables = {name: run.solution.table(name) for name in _TABLES} | {"final": run.table("final")}
-        return _Priced(tables, run.solution.record.status, run.solution.record.gap)
-    start = None
-    # A damaged start only costs time.
-    with suppress(models.OptionError):
-        start = models.WarmStart.from_bytes(run.solution.warm_start())
-    priced = models.price(model.case, gap=solver.gap, time_limit=solver.time_limit_s, start=start, threads=1)
-    if priced.dispatch is None:
-        raise RunError(f"the scenario found no schedule in {solver.time_limit_s:g} s (market.solver.time_limit_s)")
-    # The correction does not read `dispatch`, so that is not solved.
-    tables = result_tables(model, DaySolution(priced, priced))
-    final = corrected(basis, day.inputs, run.history(), run_features(model, tables))
-    return _Priced(tables | {"final": final.table}, priced.status, priced.gap)
+        warnings = ["a learnt domain has no borders, so the base and the scenario were both priced on ATC borders"]
+        repricer = repricer.on_atc_borders()
+        changed = changed_day(repricer.base.model, repricer.inputs, changes, repricer.build)
+    before, after = repricer.priced([changed])
+    warnings += _warnings(repricer.run, after, changed.model.case.price_cap)
+    return _Day(changed.described, before, after, warnings)
 
 
 def _finals(issued: pd.DataFrame, before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
@@ -153,15 +129,15 @@ def _generation(base: pd.DataFrame, changed: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(means).fillna(0.0).reset_index()
 
 
-def _warnings(stored: StoredDay, status: models.Status, zones: pd.DataFrame) -> list[str]:
-    lines = []
-    if not (base := stored.run.solution.record).converged:
+def _warnings(run: Run, after: Priced, cap_eur_mwh: float) -> list[str]:
+    lines, status, zones = [], after.status, after.tables["zones"]
+    if not (base := run.solution.record).converged:
         lines.append(
             f"the base prices did not converge ({base.status}), so part of the difference is not the scenario's"
         )
     if status is not models.Status.OPTIMAL:
         lines.append(f"the scenario's prices did not converge ({status})")
-    cap = stored.model.case.price_cap - 0.01
+    cap = cap_eur_mwh - 0.01
     goods = ("energy", "reserve", "downward reserve", "non-spinning reserve")
     for what, column in zip(goods, ("price_eur_mwh", *RESERVE_PRICE_COLUMNS), strict=True):
         if short := zones.loc[zones["modelled"] & (zones.get(column, 0.0) >= cap), "zone"].unique().tolist():

@@ -14,9 +14,11 @@ _FINAL_COLUMNS = ["base_eur_mwh", "final_eur_mwh", "difference_eur_mwh", "q10", 
 
 
 def as_json(result: Scenario) -> str:
-    plain = {name: getattr(result, name) for name in ("run_id", "hindsight", "changes", "status", "gap", "seconds")}
+    plain = {name: getattr(result, name) for name in ("run_ids", "hindsight", "changes", "status", "gap", "seconds")}
     tables = {name: getattr(result, name).to_dict("records") for name in ("prices", "finals", "generation")}
-    return json.dumps({"day": str(result.day)} | plain | tables, default=pd.Timestamp.isoformat)
+    return json.dumps(
+        {"day": str(result.day), "run_id": result.run_ids[0]} | plain | tables, default=pd.Timestamp.isoformat
+    )
 
 
 def as_text(result: Scenario) -> str:
@@ -37,15 +39,20 @@ def as_text(result: Scenario) -> str:
     forecasts = [["", "base", "scenario", "difference", "mean q10", "mean q90"]]
     forecasts += [_row(zone, row, ".2f") for zone, row in finals[_FINAL_COLUMNS].iterrows()]
     by_period = [["", *zones], *(_row(f"{time:{CLOCK}}", row, "+.2f") for time, row in periods.iterrows())]
+    if (days := len(result.run_ids)) > 1:
+        by_day = periods.groupby(periods.index.date).mean()
+        by_period[1:] = [_row(str(day), row, "+.2f") for day, row in by_day.iterrows()]
     gap = "unknown" if result.gap is None else f"{result.gap:.1e}"
-    heading = f"Scenario for {result.day}" + (" (HINDSIGHT)" if result.hindsight else "")
+    heading = f"Scenario for {f'{days} days from ' if days > 1 else ''}{result.day}" + (
+        " (HINDSIGHT)" if result.hindsight else ""
+    )
     sections = [
         "\n  ".join([heading, *map(printable, result.changes)]),
         f"Convex hull price, scenario minus base, EUR/MWh\n{aligned(by_period)}",
         aligned(summary),
         f"Baseload of the forecast (final), EUR/MWh\n{aligned(forecasts)}",
         _generation(result.generation, zones),
-        f"Base run {result.run_id}; scenario {result.status}, gap {gap}, {result.seconds:.1f} s. Nothing was stored.",
+        f"Base {', '.join(result.run_ids)}; {result.status}, gap {gap}, {result.seconds:.1f} s. Nothing was stored.",
     ]
     return "\n\n".join(sections)
 

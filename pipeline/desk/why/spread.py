@@ -29,12 +29,13 @@ class Limit:
 
 @dataclass(frozen=True)
 class Spread:
-    """The price of a zone minus that of `against`."""
+    """The convex hull price of a zone minus that of `against`."""
 
     against: str
     spread_eur_mwh: float
     limits: tuple[Limit, ...]
     unexplained_eur_mwh: float
+    final_eur_mwh: float | None = None  # the same difference between the forecasts
 
 
 def spread(period: Period, zone: str, against: str) -> Spread:
