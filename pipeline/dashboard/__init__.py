@@ -1,1 +1,1 @@
-"""The desk's pages: Flask renders them from the published database, and Plotly draws their richer charts."""
+"""The desk's pages: Flask renders them, charts included, from the published database."""

@@ -10,6 +10,11 @@ _MISSING = "\u2013"
 _VALUED = {
     "off_peak": "Off-peak",
     "top_bottom_2h": "Top less bottom 2 h",
+    "gas_eur_mwh": "Gas, EUR/MWh",
+    "gas_day_ahead_eur_mwh": "Day-ahead gas, EUR/MWh",
+    "coal_eur_t": "Coal, EUR/t",
+    "oil_eur_bbl": "Oil, EUR/bbl",
+    "co2_eur_t": "Carbon, EUR/t",
     "value_eur": "Value, EUR",
     "price_eur_mwh": "Price, EUR/MWh",
     "scheduled_eur": "Scheduled beforehand, EUR",
@@ -38,7 +43,7 @@ def words(name: str) -> str:
 
 
 def valued(name: str) -> str:
-    """The title of a product, or of a measure of a profile or a battery."""
+    """The title of a product, a fuel, or a measure of a profile or a battery."""
     return _VALUED.get(name) or words(name).capitalize()
 
 

@@ -1,50 +1,38 @@
 """A zone's offers in one period, from cheap to dear."""
 
+import numpy as np
 import pandas as pd
 
-from pipeline.dashboard import charts
-from pipeline.dashboard.formats import words
+from pipeline.dashboard.curves import TECHNOLOGY_COLOURS, Curves, curves, even_ticks
 
-_NEAREST_OFFERS = 10
+_NEAREST_OFFERS, _SLICES = 10, 160
 
 
-def merit_order_chart(offers: pd.DataFrame, price_eur_mwh: float) -> charts.Chart:
-    """`offers` are in order of cost. The part of each that runs is drawn solid, and the rest pale."""
-    end_mw, running_mw = offers["available_mw"].cumsum(), offers["power_mw"].clip(0, offers["available_mw"])
-    idle_mw = offers["available_mw"] - running_mw
-    pieces = pd.concat(
-        [
-            offers.assign(start_mw=end_mw - offers["available_mw"], width_mw=running_mw, opacity=1.0),
-            offers.assign(start_mw=end_mw - idle_mw, width_mw=idle_mw, opacity=0.3),
-        ]
-    )
-    traces = [_bars(name, of_kind) for name, of_kind in pieces[pieces["width_mw"] >= 0.5].groupby("technology")]
-    level = charts.line(f"chp {price_eur_mwh:.2f}", [price_eur_mwh] * 2, charts.INK, dash="dash", width=1.2)
-    traces.append(level | {"x": [0, float(end_mw.iloc[-1])], "hoverinfo": "skip"})
+def merit_order_chart(offers: pd.DataFrame, price_eur_mwh: float) -> Curves:
+    """`offers` are in order of cost. Each slice of MW shows the offer in its middle, pale if that part does not run."""
     # Bids at the floor and scarcity steps would flatten everything near the price.
-    reach = max(abs(price_eur_mwh), 50.0)
+    reach, end_mw = max(abs(price_eur_mwh), 50.0), offers["available_mw"].cumsum().to_numpy()
     low, high = min(price_eur_mwh, 0) - reach / 2, max(price_eur_mwh, 0) + reach
-    shown_mw = 1.05 * offers.loc[offers["marginal_cost_eur_mwh"] <= high, "available_mw"].sum() or end_mw.iloc[-1]
-    xaxis = {"title": {"text": "MW"}, "range": [0, float(shown_mw)]}
-    chart = charts.chart(traces, "EUR/MWh", xaxis, barmode="overlay", hovermode="closest")
-    chart["layout"]["yaxis"]["range"] = [low, high]
-    return charts.with_side_legend(chart)
-
-
-def _bars(technology: str, pieces: pd.DataFrame) -> charts.Trace:
-    colour = charts.TECHNOLOGY_COLOURS.get(technology, charts.GREY)
-    return charts.bars(words(technology), pieces["marginal_cost_eur_mwh"], colour) | {
-        "x": charts.numbers(pieces["start_mw"]),
-        "width": charts.numbers(pieces["width_mw"]),
-        "offset": 0,
-        "marker": {"color": colour, "opacity": pieces["opacity"].tolist(), "line": {"width": 0}},
-        "hoverinfo": "text",
-        "hovertext": [
-            f"{charts.literal(row.unit)}<br>{row.marginal_cost_eur_mwh:.2f} EUR/MWh, "
-            f"runs {row.power_mw:,.0f} of {row.available_mw:,.0f} MW"
-            for row in pieces.itertuples()
-        ],
-    }
+    shown_mw = 1.05 * offers.loc[offers["marginal_cost_eur_mwh"] <= high, "available_mw"].sum()
+    starts_mw, step_mw = np.linspace(0, min(shown_mw or np.inf, end_mw[-1]), _SLICES, endpoint=False, retstep=True)
+    middles_mw = starts_mw + step_mw / 2
+    slices = offers.assign(end_mw=end_mw).iloc[np.searchsorted(end_mw, middles_mw)].reset_index(drop=True)
+    runs = middles_mw <= slices["end_mw"] - slices["available_mw"] + slices["power_mw"]
+    cost = slices["marginal_cost_eur_mwh"].clip(low, high)
+    # An offer at zero still needs a height.
+    cost = cost.mask(cost.abs() < reach / 50, reach / 50)
+    kinds = slices["technology"].where(runs, slices["technology"] + ", idle")
+    pale = {f"{name}, idle": f"{colour}55" for name, colour in TECHNOLOGY_COLOURS.items()}
+    figures = [
+        (
+            "",
+            f"{it.unit}\ncost {it.marginal_cost_eur_mwh:z.2f}\nruns {it.power_mw:z,.0f} of {it.available_mw:,.0f} MW",
+        )
+        for it in slices.itertuples()
+    ]
+    ticks = even_ticks([f"{mw / 1000:.1f} GW" for mw in starts_mw])
+    stack = {name: cost.where(kinds == name) for name in sorted(set(kinds))}
+    return curves({"chp": 0 * cost + price_eur_mwh}, {}, ticks, figures, stack, pale)
 
 
 def nearest_offers(offers: pd.DataFrame, price_eur_mwh: float) -> pd.DataFrame:

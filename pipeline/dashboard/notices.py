@@ -9,12 +9,14 @@ from duckdb import DuckDBPyConnection
 from pipeline.common import market_time
 from pipeline.dashboard.formats import long_day, moment, words
 from pipeline.dashboard.page_queries import fallbacks, holds_generated_data, rows
-from pipeline.dashboard.selection import ChosenDay
 from pipeline.settings.operations import LAST_ATTEMPT_TIME
 from pipeline.store.inputs.datasets import DATASETS
 
 # The inputs that describe the delivery day itself.
 _DAY_INPUTS = [name for name, dataset in DATASETS.items() if dataset.known_through == 0]
+_ROUGH = (
+    "there were too few earlier runs at that lead to learn from: no correction was learnt, and the bands are rough."
+)
 
 
 @dataclass(frozen=True)
@@ -24,8 +26,8 @@ class Notice:
     details: tuple[str, ...] = ()
 
 
-def day_notices(connection: DuckDBPyConnection, chosen: ChosenDay, run: dict[str, Any]) -> list[Notice]:
-    notices = _lateness(connection, chosen, run)
+def day_notices(connection: DuckDBPyConnection, run: dict[str, Any], is_latest: bool) -> list[Notice]:
+    day, notices = run["delivery_day"].date(), staleness(connection) if is_latest else []
     warnings = fallbacks(connection, [run["run_id"]], routine=False).get(run["run_id"], ())
     if run["status"] != "optimal":
         text = f"POOR FORECAST. These prices did not converge ({words(run['status'])}). Treat them with care."
@@ -40,45 +42,45 @@ def day_notices(connection: DuckDBPyConnection, chosen: ChosenDay, run: dict[str
     if run["hindsight"]:
         text = f"Hindsight: this replay from {run['lead_days']} days ahead knew the day-ahead forecasts."
         notices.append(Notice("warning", text))
-    if chosen.day > market_time.delivery_day(market_time.now()):
-        notices += _newer_inputs(connection, chosen.day, run["last_batch"])
+    if run["rough"]:
+        notices.append(Notice("warning", f"For this day, {_ROUGH}"))
+    if day > market_time.delivery_day(market_time.now()):
+        notices += _newer_inputs(connection, day, run["last_batch"])
     return notices
 
 
-def week_notices(connection: DuckDBPyConnection, chosen: ChosenDay, runs: dict[date, dict[str, Any]]) -> list[Notice]:
-    notices = _lateness(connection, chosen, runs[chosen.day])
+def week_notices(connection: DuckDBPyConnection, runs: dict[date, dict[str, Any]], is_latest: bool) -> list[Notice]:
+    notices = staleness(connection) if is_latest else []
     if poor := [f"{day:%A}" for day, run in runs.items() if run["quality"] == "poor"]:
         notices.insert(0, Notice("alarm poor", f"POOR FORECAST for {', '.join(poor)}. The day's own page says why."))
     if count := sum(run["hindsight"] for run in runs.values()):
         text = f"Hindsight: {count} of these days were replayed from further ahead, knowing the day-ahead forecasts."
         notices.append(Notice("warning", text))
+    if rough := [f"{day:%A}" for day, run in runs.items() if run["rough"]]:
+        notices.append(Notice("warning", f"For {', '.join(rough)}, {_ROUGH}"))
     return notices
 
 
-def _lateness(connection: DuckDBPyConnection, chosen: ChosenDay, run: dict[str, Any]) -> list[Notice]:
-    if not chosen.is_default or holds_generated_data(connection):
+def staleness(connection: DuckDBPyConnection) -> list[Notice]:
+    """Tomorrow's forecast is due from 11:00, and until then today's. One from further ahead does not replace it."""
+    if holds_generated_data(connection):
         return []
-    if (
-        not (notices := staleness(chosen.day))
-        and run["lead_days"] > 1
-        and market_time.now() >= market_time.cut_off(chosen.day)
-    ):
-        text = f"Stale: this forecast was made {run['lead_days']} days ahead, and the one due at 11:00 is missing."
-        return [Notice("alarm", text, (f"To make it, run hullcast forecast {chosen.day}",))]
-    return notices
-
-
-def staleness(latest: date) -> list[Notice]:
-    """`latest` is the last day with a forecast, up to tomorrow."""
     now = market_time.now()
     tomorrow = market_time.delivery_day(now) + timedelta(1)
     due = tomorrow if now >= market_time.cut_off(tomorrow) else tomorrow - timedelta(1)
-    if latest < due:
-        text = f"Stale: there is no forecast for {long_day(due)}. The latest is for {long_day(latest)}."
-        return [Notice("alarm", text, (f"To make it, run hullcast forecast {due}",))]
-    if latest < tomorrow:
-        return [Notice("note", "The latest forecast is today's. Tomorrow's is due by 11:00.")]
-    return []
+    leads = dict(connection.execute("SELECT delivery_day, lead_days FROM runs WHERE is_current").fetchall())
+    if any(leads.get(day, 2) <= 1 for day in (due, tomorrow)):
+        return (
+            [] if tomorrow in leads else [Notice("note", "The latest forecast is today's. Tomorrow's is due by 11:00.")]
+        )
+    if due in leads:
+        which = "this forecast" if due == tomorrow else f"the forecast for {long_day(due)}"
+        text = f"Stale: {which} was made {leads[due]} days ahead, and the one due at 11:00 is missing."
+    else:
+        latest = max(leads)
+        text = f"Stale: there is no forecast for {long_day(due)}. The latest is for {long_day(latest)}"
+        text += f", and was made {leads[latest]} days ahead." if leads[latest] > 1 else "."
+    return [Notice("alarm", text, (f"To make it, run hullcast forecast {due}", "The page Runs shows any failure."))]
 
 
 def _newer_inputs(connection: DuckDBPyConnection, day: date, last_batch: int) -> list[Notice]:

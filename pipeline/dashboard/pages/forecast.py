@@ -9,11 +9,10 @@ from duckdb import DuckDBPyConnection
 from pipeline.dashboard.curves import forecast_curves, hour_ticks
 from pipeline.dashboard.drivers import drivers
 from pipeline.dashboard.formats import clock_labels
-from pipeline.dashboard.notices import day_notices
-from pipeline.dashboard.page_queries import current_run, forecast_periods, rows
+from pipeline.dashboard.page_queries import forecast_periods, rows
 from pipeline.dashboard.revisions import revisions
 from pipeline.dashboard.risks import risks
-from pipeline.dashboard.selection import chosen_day, modelled_among, zones_between
+from pipeline.dashboard.selection import day_page, modelled_among, zones_between
 from pipeline.desk.published_products import product_rows
 from pipeline.products.traded import PRODUCTS
 
@@ -35,8 +34,8 @@ _BLOCKS = """
 
 
 def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dict[str, Any]:
-    chosen = chosen_day(connection, arguments)
-    run, periods = current_run(connection, chosen.day), forecast_periods(connection, chosen.day, chosen.day)
+    chosen = day_page(connection, arguments)["chosen"]
+    periods = forecast_periods(connection, chosen.day, chosen.day)
     modelled = modelled_among(zones_between(connection, chosen.day, chosen.day))
     drawn, blocks = (
         periods[periods["zone"].isin(modelled)],
@@ -46,9 +45,6 @@ def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dic
     labels = clock_labels(table.index)
     products = product_rows(connection, chosen.day, chosen.day)
     return {
-        "chosen": chosen,
-        "run": run,
-        "notices": day_notices(connection, chosen, run),
         "product_names": sorted(set(products["product"]), key=PRODUCTS.index),
         "products": products.set_index(["zone", "product"]).to_dict("index"),
         "blocks": blocks[blocks["zone"].isin(modelled)].to_dict("records"),

@@ -8,10 +8,9 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from pipeline.dashboard.curves import period_link
-from pipeline.dashboard.notices import day_notices
-from pipeline.dashboard.page_queries import current_run, forecast_periods
+from pipeline.dashboard.page_queries import forecast_periods
 from pipeline.dashboard.risks import risks
-from pipeline.dashboard.selection import chosen_day, zones_between
+from pipeline.dashboard.selection import day_page, zones_between
 
 # From cheap to dear. All are light enough to carry dark figures.
 _RAMP_RGB = np.array([(244, 250, 240), (253, 238, 170), (250, 190, 110), (238, 118, 96)])
@@ -21,8 +20,8 @@ _SCALE_QUANTILES = [0.02, 0.98]
 
 
 def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dict[str, Any]:
-    chosen = chosen_day(connection, arguments)
-    run, periods = current_run(connection, chosen.day), forecast_periods(connection, chosen.day, chosen.day)
+    chosen = day_page(connection, arguments)["chosen"]
+    periods = forecast_periods(connection, chosen.day, chosen.day)
     low, high = periods["price_eur_mwh"].quantile(_SCALE_QUANTILES).clip(lower=0)
     scale_eur_mwh = np.linspace(low, max(high, low + 1), len(_RAMP_RGB))
     periods["colour"] = _colours(periods["price_eur_mwh"], scale_eur_mwh)
@@ -33,9 +32,6 @@ def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dic
         cells = own.to_dict("records")
         by_zone[zone] = [cells[start : start + an_hour] for start in range(0, len(cells), an_hour)]
     return {
-        "chosen": chosen,
-        "run": run,
-        "notices": day_notices(connection, chosen, run),
         "hours": {zone: by_zone[zone] for zone in zones_between(connection, chosen.day, chosen.day)},
         "baseloads": periods.groupby("zone")["price_eur_mwh"].mean(),
         "risks": risks(periods),

@@ -1,4 +1,4 @@
-"""The latest runs with how their solves ended, and how far each input reaches."""
+"""The latest runs with how they ended, the attempts that failed, and how far each input reaches."""
 
 from collections.abc import Mapping
 from datetime import date, timedelta
@@ -6,13 +6,18 @@ from typing import Any
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
+from flask import current_app
 
 from pipeline.common import market_time
-from pipeline.dashboard import charts
+from pipeline.dashboard.curves import Curves, even_ticks, labelled_curves
+from pipeline.dashboard.failures import failed_attempts, gaps
 from pipeline.dashboard.notices import staleness
-from pipeline.dashboard.page_queries import fallbacks, holds_generated_data, rows
-from pipeline.dashboard.selection import NothingToShowError, chosen_day
-from pipeline.store.inputs.datasets import DATASETS
+from pipeline.dashboard.page_queries import fallbacks, rows
+from pipeline.dashboard.selection import NothingToShowError
+from pipeline.known.fuels import STALE_FUEL_DAYS
+from pipeline.store.home import Home
+from pipeline.store.inputs.datasets import DATASETS, FUEL_PRICE_COLUMNS
+from pipeline.store.inputs.snapshot import Snapshot
 
 _DAYS_A_PAGE = 60
 _RUNS = """
@@ -26,7 +31,7 @@ _INPUTS = """
 """
 _TOTALS = """
     SELECT count(*) AS days, count(*) FILTER (status <> 'optimal') AS not_converged,
-           min(delivery_day) AS first, max(delivery_day) AS last
+           count(*) FILTER (quality = 'poor') AS poor, min(delivery_day) AS first, max(delivery_day) AS last
     FROM runs WHERE is_current
 """
 
@@ -39,12 +44,18 @@ def content(connection: DuckDBPyConnection, arguments: Mapping[str, str]) -> dic
         raise NothingToShowError(f"No day up to {last} has a run")
     oldest, tomorrow = runs["delivery_day"].min(), market_time.parse_day("tomorrow")
     inputs = rows(connection, _INPUTS).to_dict("records")
+    failures = failed_attempts(home := current_app.extensions["home"])
+    days = [day for (day,) in connection.execute("SELECT DISTINCT delivery_day FROM runs ORDER BY ALL").fetchall()]
     return {
-        "notices": [] if holds_generated_data(connection) else staleness(chosen_day(connection, {}).day),
+        "failures": failures,
+        "gaps": gaps(days, failures),
+        "fuels": _fuels(home),
+        "notices": staleness(connection),
         "totals": totals | {"missing": (totals["last"] - totals["first"]).days + 1 - totals["days"]},
         "runs": runs.to_dict("records"),
-        "fallbacks": fallbacks(connection, runs["run_id"].tolist()),
-        "earlier": (oldest - timedelta(1)).date() if oldest > totals["first"] else None,
+        "causes": fallbacks(connection, runs["run_id"].tolist(), routine=False),
+        "notes": fallbacks(connection, runs["run_id"].tolist(), routine=True),
+        "older": (oldest - timedelta(1)).date() if oldest > totals["first"] else None,
         "effort": _effort(runs[runs["is_current"]].iloc[::-1]),
         "inputs": [row | {"days_behind": _days_behind(row, tomorrow)} for row in inputs],
     }
@@ -59,11 +70,20 @@ def _days_behind(held: Mapping[str, Any], day: date) -> int | None:
     return max(0, (day - first_lacking).days + dataset.known_through + 1)
 
 
-def _effort(runs: pd.DataFrame) -> charts.Chart:
-    converged = runs["status"] == "optimal"
-    traces = [charts.bars("converged", runs["seconds"].where(converged), charts.BLUE)]
-    if not converged.all():
-        traces.append(charts.bars("did not converge", runs["seconds"].mask(converged), "#c62f3b"))
-    chart = charts.category_chart(runs["delivery_day"].dt.strftime("%Y-%m-%d").tolist(), traces, "seconds", nticks=7)
-    chart["layout"]["bargap"] = 0.2
-    return chart
+def _fuels(home: Home) -> list[dict[str, Any]]:
+    """The last quote of each."""
+    quotes, today = Snapshot(home).table("fuel_prices").set_index("date"), market_time.parse_day("today")
+    days = {name: quotes[name].last_valid_index() for name in FUEL_PRICE_COLUMNS}
+    return [
+        {"name": name, "price": quotes.at[day, name], "day": day.date(), "age": age, "stale": age > STALE_FUEL_DAYS}
+        for name, day in days.items()
+        if day is not None
+        for age in [(today - day.date()).days]
+    ]
+
+
+def _effort(runs: pd.DataFrame) -> Curves:
+    labels, converged = runs["delivery_day"].dt.strftime("%Y-%m-%d").tolist(), runs["status"] == "optimal"
+    stack = {"converged": runs["seconds"].where(converged), "did not converge": runs["seconds"].mask(converged)}
+    colours = {"converged": "#1f62c4", "did not converge": "#b3202c"}
+    return labelled_curves(labels, even_ticks(labels, 3), {}, stack, decimals=1, colours=colours)

@@ -1,12 +1,15 @@
-"""What the scenario form refuses. A scenario that is priced is in test_browser.py."""
+"""The forms that price a day again. A scenario that is priced is in test_browser.py."""
 
 import re
 import subprocess
 
 import pytest
 
-from pipeline.dashboard import scenario_runner
+from hullcast import _questions as api
+from pipeline.dashboard import command_runner
 from pipeline.dashboard.app import create_app
+from tests.dashboard.test_dashboard import words_of
+from tests.support.commands import TUESDAY
 
 
 @pytest.fixture
@@ -51,6 +54,21 @@ def test_one_scenario_runs_at_a_time_and_is_stopped_at_the_limit(post, monkeypat
         return run(*arguments, **options)
 
     monkeypatch.setattr(subprocess, "run", run_with_a_second_request)
-    monkeypatch.setattr(scenario_runner, "TIME_LIMIT_S", 0)
+    monkeypatch.setattr(command_runner, "TIME_LIMIT_S", 0)
     assert all("was stopped after 0 s" in post("gas=+1%").text for _ in range(2))
     assert meanwhile == [429, 429]
+
+
+def test_moves_a_review_and_sensitivities_are_made_on_request_and_then_shown(forecast_home, commands_in_process):
+    app = create_app(forecast_home)
+    client, form = app.test_client(), {"token": app.extensions["commands"].token, "day": TUESDAY, "zone": "NL"}
+    shown = {}
+    for path in ("/moves", "/review", "/scenario?sensitivities"):
+        address = f"{path.partition('?')[0]}?day={TUESDAY}&zone=nl"
+        assert "<table" not in client.get(address).text and "<table" in client.post(path, data=form).text
+        shown[path] = words_of(client.get(address).text)
+    assert len(commands_in_process) == 3 and "BE +0.4 GW +" in shown["/scenario?sensitivities"]
+    for path, total, rows in (("/moves", "change", api.moves), ("/review", "error", api.review)):
+        sums = rows(TUESDAY, home=forecast_home.root).query("zone == 'NL'").sum(numeric_only=True)
+        assert f"{total} {sums['baseload_eur_mwh']:+.2f} {sums['peak_eur_mwh']:+.2f}" in shown[path]
+    assert "# Day-ahead power, Tuesday 26 March 2024" in shown["/moves"] and "The worst period" in shown["/review"]
