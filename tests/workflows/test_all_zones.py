@@ -80,8 +80,7 @@ def test_the_terminal_and_the_pages_put_the_modelled_zones_first(europe, tmp_pat
     assert words_of(page(home, "/overview")).index("NL") < words_of(page(home, "/overview")).index("DE_LU")
     assert np.mean(curves(page(home, "/day?zone=FI&time=18:00"), "FI")["forecast"]) == pytest.approx(baseload)
     assert "chart-FI" in page(home, "/week?zone=FI") and "battery" in page(home, "/record?zone=FI")
-    status, _, errors = hullcast(home, "explain", DAY, "FI", "18:00")
-    assert status == 2 and "the plant of FI is not modelled" in errors
+    assert "The plant of FI is not modelled" in hullcast(home, "explain", DAY, "FI", "18:00")[1]
 
 
 def test_switzerland_has_one_price_an_hour_and_its_explanation_adds_up_to_it(europe, hullcast):

@@ -115,7 +115,7 @@ def _learnt_the_same(now: Repricer, then: Repricer) -> bool:
 
     def made_with(it: Repricer) -> tuple[object, ...]:
         day = it.inputs.day
-        taught = training_digest(it.basis, it.run.history(), day, lambda past: past < day)
+        taught = training_digest(it.basis, it.history, day, lambda past: past < day)
         return day, it.inputs.lead_days, it.basis.model_digest, it.run.record.model_version, taught
 
     return made_with(now) == made_with(then) and all(

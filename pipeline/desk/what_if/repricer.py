@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from typing import Self
 
@@ -14,7 +15,7 @@ from threadpoolctl import threadpool_limits
 import models
 from pipeline.common.errors import InputError, RunError
 from pipeline.correction.features import run_features
-from pipeline.correction.final import CorrectionFit, final_forecast
+from pipeline.correction.final import final_forecast
 from pipeline.day.build import DayFit, build_day
 from pipeline.day.day_model import DayModel
 from pipeline.day.result_tables import result_tables
@@ -24,7 +25,7 @@ from pipeline.desk.what_if.changed_day import ChangedDay
 from pipeline.estimate.prices.ensemble import MEMBER_SHARES
 from pipeline.known.inputs import Inputs
 from pipeline.store.home import Home
-from pipeline.store.results.stored_runs import Run
+from pipeline.store.results.stored_runs import Run, Solution
 from pipeline.workflows.basis import Basis
 from pipeline.workflows.fits import correction_fit, day_fit
 from pipeline.workflows.reproduction import basis_of
@@ -118,12 +119,14 @@ class Repricer:
                 pool.shutdown(cancel_futures=True)
 
     def final_of(self, inputs: Inputs, features: pd.DataFrame) -> pd.DataFrame:
+        """The correction is fitted on the run's own inputs, whatever it is applied to."""
+        fitted = correction_fit(self.basis, self.inputs, tuple(features["zone"].unique()), self.history)
         with threadpool_limits(limits=1):
-            return final_forecast(self._correction, inputs, features).table
+            return final_forecast(fitted, inputs, features).table
 
     @cached_property
-    def _correction(self) -> CorrectionFit:
-        return correction_fit(self.basis, self.inputs, tuple(self.features["zone"].unique()), self.run.history())
+    def history(self) -> dict[date, Solution]:
+        return self.run.history()
 
     def _solved(self, model: DayModel) -> Priced:
         solver, start = self.basis.market.solver, None
