@@ -73,6 +73,10 @@ def run(args: argparse.Namespace) -> int:
     # Opening a home folder would create it.
     home = (Home.at if args.dry_run else Home.open)(args.home).in_variant(args.variant)
     report = import_paths(home, args.paths, hints, args.dry_run)
+    if "units" in report.tables:
+        from pipeline.desk.own_units import replacement_warnings
+
+        report.warnings += replacement_warnings(home, report.tables["units"], report.batch)
     for line in report.loaded:
         print(f"{'would load' if args.dry_run else 'loaded'} {line}")
     for line in report.skipped:

@@ -134,6 +134,18 @@ class Known:
         grid = self._coming_forecasts(dataset)
         return grid.quarters.columns[(grid.quarters.notna() & ~grid.dated).loc[day_start(self.day) :].any()]
 
+    def rows(self, dataset: str, start: datetime, end: datetime) -> pd.DataFrame:
+        """What is released of any dataset, in stored form. Only those with periods heed the window."""
+        if dataset in OUTSIDE_PRICES:
+            return self.outside_prices(dataset)
+        if DATASETS[dataset].known_through is not None:
+            return self.snapshot.rows(dataset, start, min(end, self._window(dataset, 0)[1]), self._vintage(dataset))
+        if dataset == "fuel_prices":
+            return self.fuel_prices().reset_index()
+        if dataset in ("units", "unit_changes"):
+            return self.unit_lists.rows if dataset == "units" else self.unit_lists.changes
+        return self.outages() if dataset == "outages" else self._table(dataset)
+
     def imported_for_the_day(self, dataset: str) -> pd.DataFrame | None:
         """The labels, `published_at` and `batch` of imported rows, known or not. None if all are surely known."""
         kind = DATASETS[dataset]

@@ -16,6 +16,7 @@ from filelock import FileLock, Timeout
 
 from pipeline.common.errors import RunError
 from pipeline.publish.connection import attach, checksums_agree, connected, read_every_block
+from pipeline.publish.further_models import update_further_models
 from pipeline.publish.kept_tables import update_kept_tables
 from pipeline.publish.load import insert
 from pipeline.publish.market_calendar import calendar_rows
@@ -144,14 +145,15 @@ class _Draft:
         runs: Mapping[date, list[Run]],
         with_variants: bool = True,
     ) -> Receipt:
-        update_observed(connection, snapshot, list(self._settings.market.zones))
-        update_results(self._home, connection, runs, self._settings.operations.unit_detail_days)
+        changed_days = update_observed(connection, snapshot, list(self._settings.market.zones))
+        changed_days |= update_results(self._home, connection, runs, self._settings.operations.unit_detail_days)
         if with_variants:
             update_variants(self._home, connection)
         update_kept_tables(self._home, connection)
         connection.begin()
         recreate_views(connection)
         connection.commit()
+        update_further_models(connection, changed_days)
         return Receipt(snapshot.last_batch, [run.run_id for day in list(runs)[-_NEWEST_DAYS:] for run in runs[day]])
 
     def _copy(self) -> bool:

@@ -19,7 +19,7 @@ from pipeline.store.durable import staged_file
 from pipeline.store.home import Home
 
 _ENDINGS = (".csv", ".parquet", ".xlsx")
-_FORMULA = r"^(\s*[=+@-])"
+FORMULA = r"^(\s*[=+@-])"
 
 
 @again_if_rebuilt
@@ -63,7 +63,7 @@ def selection(
         raise InputError(f"there is no view {view!r}; choose from {', '.join(views)}")
     rows = connection.sql(f"FROM {quoted(view)}")
     if first or last:
-        if not (days := [name for name in ("delivery_day", "first_day") if name in rows.columns]):
+        if not (days := [name for name in ("delivery_day", "first_day", "date") if name in rows.columns]):
             raise InputError(f"{view} has no delivery_day to select by")
         day = ColumnExpression(days[0])
         rows = rows.filter(day.between(ConstantExpression(first or date.min), ConstantExpression(last or date.max)))
@@ -74,9 +74,9 @@ def safe_for_spreadsheets(rows: DuckDBPyRelation) -> DuckDBPyRelation:
     """A spreadsheet would run text that starts like a formula. An apostrophe before it keeps it text."""
     columns = []
     for name, kind in zip(rows.columns, rows.types, strict=True):
-        value = rf"regexp_replace({quoted(name)}, '{_FORMULA}', '''\1')" if str(kind) == "VARCHAR" else quoted(name)
+        value = rf"regexp_replace({quoted(name)}, '{FORMULA}', '''\1')" if str(kind) == "VARCHAR" else quoted(name)
         # In a wide table, a header is a zone's name.
-        header = re.sub(_FORMULA, r"'\1", name)
+        header = re.sub(FORMULA, r"'\1", name)
         columns.append(f"{value} AS {quoted(header)}")
     return rows.project(", ".join(columns))
 

@@ -15,6 +15,9 @@ _DECIMALS = dict.fromkeys(_ROUNDED_MW.split(), 2) | {"commitment": 6, "marginal_
 _SERIES = {
     "generation": "zone, technology",
     "observed_generation": "zone, technology",
+    "load_forecasts": "zone, origin",
+    "renewable_forecasts": "zone, technology, origin",
+    "used_forecasts": "zone",
     "observed_prices": "zone",
     "observed_net_positions": "zone",
 }

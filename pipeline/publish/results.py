@@ -14,16 +14,18 @@ from pipeline.store.home import Home
 from pipeline.store.results.stored_runs import Run, Solution, all_runs, current_run, readable
 
 _RECORD_TABLES = ("runs", "sources", "renewable_origins", "run_zones", "fallbacks")
-_DAY_TABLES = ("zones", "generation", "storage", "flows", "constraints")
+# Solutions before release 0.6.0 lack these.
+_ASSUMPTIONS = ("used_forecasts", "used_fuel_prices", "used_outages", "fleet")
+_DAY_TABLES = ("zones", "generation", "storage", "flows", "constraints", *_ASSUMPTIONS[:-1])
 _PRODUCT_TABLES = ("products", "renewables")
-_UNIT_TABLES = ("offers", "schedule")
+_UNIT_TABLES = ("offers", "schedule", "fleet")
 _DAYS_AT_ONCE = 32
 
 
 def update_results(
     home: Home, connection: DuckDBPyConnection, held: Mapping[date, list[Run]], unit_detail_days: int
-) -> None:
-    """`held` has every stored run, in order of day."""
+) -> set[date]:
+    """`held` has every stored run, in order of day. Returns the days whose runs changed."""
     published = dict(connection.execute("SELECT delivery_day, list(run_id) FROM stored.runs GROUP BY ALL").fetchall())
     changed = {
         day
@@ -44,6 +46,7 @@ def update_results(
     delete_days(connection, _UNIT_TABLES, detailed - kept)
     for _, current in _in_portions(home, held, wanted - kept):
         _insert_solutions(home, connection, _UNIT_TABLES, current)
+    return changed
 
 
 def update_variants(home: Home, connection: DuckDBPyConnection) -> None:
@@ -90,7 +93,8 @@ def _insert_runs(home: Home, connection: DuckDBPyConnection, runs: Sequence[Run]
 
 def _insert_solutions(home: Home, connection: DuckDBPyConnection, tables: Sequence[str], runs: Sequence[Run]) -> None:
     for table in tables:
-        _insert_labelled(home, connection, table, [(run.solution, _labels(run)) for run in runs])
+        having = [run for run in runs if table not in _ASSUMPTIONS or run.solution.has(table)]
+        _insert_labelled(home, connection, table, [(run.solution, _labels(run)) for run in having])
 
 
 def _insert_products(home: Home, connection: DuckDBPyConnection, runs: Sequence[Run]) -> None:

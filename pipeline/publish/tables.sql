@@ -24,8 +24,32 @@ CREATE TABLE stored.observed_net_positions (
     delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
     minutes INTEGER, zone VARCHAR, export_mw DOUBLE
 );
+CREATE TABLE stored.load_forecasts (
+    delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
+    minutes INTEGER, zone VARCHAR, origin VARCHAR, load_mw DOUBLE, published_at TIMESTAMPTZ
+);
+CREATE TABLE stored.renewable_forecasts (
+    delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
+    minutes INTEGER, zone VARCHAR, technology VARCHAR, origin VARCHAR, power_mw DOUBLE, published_at TIMESTAMPTZ
+);
+CREATE TABLE stored.fuel_prices (
+    date DATE, gas_eur_mwh DOUBLE, gas_day_ahead_eur_mwh DOUBLE, coal_eur_t DOUBLE, oil_eur_bbl DOUBLE,
+    co2_eur_t DOUBLE, published_at TIMESTAMPTZ
+);
+CREATE TABLE stored.units (
+    source VARCHAR, zone VARCHAR, technology VARCHAR, name VARCHAR, capacity_mw DOUBLE, efficiency DOUBLE,
+    design VARCHAR, eic VARCHAR, second_fuel VARCHAR, is_pool BOOLEAN, availability DOUBLE, must_run_share DOUBLE,
+    minimum_share DOUBLE, ramp_share_per_minute DOUBLE, minimum_up_hours DOUBLE, minimum_down_hours DOUBLE,
+    heat_led BOOLEAN, commissioned DATE, retired DATE, pump_mw DOUBLE, storage_mwh DOUBLE, year INTEGER,
+    published_at TIMESTAMPTZ
+);
 
 -- Every version, as it was stored.
+CREATE TABLE stored.outages (
+    outage_id VARCHAR, revision BIGINT, zone VARCHAR, unit_name VARCHAR, unit_eic VARCHAR, technology VARCHAR,
+    kind VARCHAR, start TIMESTAMPTZ, "end" TIMESTAMPTZ, nominal_mw DOUBLE, available_mw DOUBLE,
+    published_at TIMESTAMPTZ, cancelled BOOLEAN, batch INTEGER
+);
 CREATE TABLE stored.futures (
     delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, zone VARCHAR, product VARCHAR, price_eur_mwh DOUBLE,
     published_at TIMESTAMPTZ, batch INTEGER
@@ -93,6 +117,17 @@ CREATE TABLE stored.constraints (
     run_id VARCHAR, delivery_day DATE, time TIMESTAMPTZ, minutes INTEGER, name VARCHAR, ram_mw DOUBLE,
     shadow_price_eur_mw DOUBLE
 );
+CREATE TABLE stored.used_forecasts (
+    run_id VARCHAR, delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
+    minutes INTEGER, zone VARCHAR, load_mw DOUBLE, wind_mw DOUBLE, solar_mw DOUBLE
+);
+CREATE TABLE stored.used_fuel_prices (
+    run_id VARCHAR, delivery_day DATE, gas_eur_mwh DOUBLE, coal_eur_t DOUBLE, oil_eur_bbl DOUBLE, co2_eur_t DOUBLE
+);
+CREATE TABLE stored.used_outages (
+    run_id VARCHAR, delivery_day DATE, zone VARCHAR, technology VARCHAR, unit_name VARCHAR, nominal_mw DOUBLE,
+    lost_mw DOUBLE, most_lost_mw DOUBLE
+);
 -- A border has a `to_zone`. A weekend or a week is under its first day, and need not be of the current run.
 CREATE TABLE stored.products (
     run_id VARCHAR, delivery_day DATE, last_day DATE, zone VARCHAR, to_zone VARCHAR, product VARCHAR,
@@ -108,10 +143,24 @@ CREATE TABLE stored.offers (
     run_id VARCHAR, delivery_day DATE, unit VARCHAR, zone VARCHAR, kind VARCHAR, technology VARCHAR, fuel VARCHAR,
     fuel_eur_mwh DOUBLE, carbon_eur_mwh DOUBLE
 );
+CREATE TABLE stored.fleet (
+    run_id VARCHAR, delivery_day DATE, zone VARCHAR, technology VARCHAR, name VARCHAR, capacity_mw DOUBLE, efficiency DOUBLE,
+    design VARCHAR, eic VARCHAR, second_fuel VARCHAR, is_pool BOOLEAN, availability DOUBLE, must_run_share DOUBLE,
+    minimum_share DOUBLE, ramp_share_per_minute DOUBLE, minimum_up_hours DOUBLE, minimum_down_hours DOUBLE,
+    available_mw DOUBLE, offered_mw DOUBLE
+);
 CREATE TABLE stored.schedule (
     run_id VARCHAR, delivery_day DATE, quarter INTEGER, time TIMESTAMPTZ AS (to_timestamp(quarter * 900::BIGINT)),
     minutes INTEGER, unit VARCHAR, power_mw DOUBLE,
     reserve_mw DOUBLE, commitment DOUBLE, available_mw DOUBLE, marginal_cost_eur_mwh DOUBLE
+);
+
+-- What a blend with each weight would have lost on a day, and the weights that follow.
+CREATE TABLE stored.blend_losses (
+    delivery_day DATE, lead_days INTEGER, zone VARCHAR, forecaster VARCHAR, tenths INTEGER, loss DOUBLE
+);
+CREATE TABLE stored.blend_weights (
+    run_id VARCHAR, delivery_day DATE, zone VARCHAR, forecaster VARCHAR, weight DOUBLE, days INTEGER
 );
 
 -- Every run of every variant.

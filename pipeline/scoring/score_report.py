@@ -1,11 +1,12 @@
 """A scorecard as text for the terminal, and as JSON."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 
 import pandas as pd
 
+from pipeline.common.text import printable
 from pipeline.scoring.battery import BATTERY
 from pipeline.scoring.scores import MODELS, SLICES, Scorecard
 
@@ -50,17 +51,26 @@ _TEST = {
     "statistic": ("statistic", "{:+.2f}"),
     "p_value": ("p-value", "{:.3f}"),
 }
+_AGAINST = {
+    "days": _TEST["days"],
+    "hours": _DETAIL["hours"],
+    "mae_eur_mwh": ("our MAE", "{:.2f}"),
+    "their_mae_eur_mwh": ("their MAE", "{:.2f}"),
+    "p_value": _TEST["p_value"],
+    "verdict": ("final is", "{}"),
+}
 
 
-def as_json(card: Scorecard) -> str:
+def as_json(card: Scorecard, against: pd.DataFrame | None = None) -> str:
     tables = {name: getattr(card, name) for name in ("prices", "tests", "generation", "net_positions", "battery")}
     tables |= {name: getattr(card.on_paths, name) for name in ("products", "borders", "paths")}
+    tables |= {} if against is None else {"against": against}
     records = {name: rows.astype(object).where(rows.notna(), None).to_dict("records") for name, rows in tables.items()}
     head = {"first": str(card.first), "last": str(card.last), "days": asdict(card.days)}
     return json.dumps(head | records, allow_nan=False)
 
 
-def as_text(card: Scorecard, detail: bool) -> str:
+def as_text(card: Scorecard, detail: bool, comparisons: Sequence[str] = ()) -> str:
     days = card.days
     heading = (
         f"{card.first} to {card.last}: {days.forecast} of {days.requested} days forecast "
@@ -73,9 +83,22 @@ def as_text(card: Scorecard, detail: bool) -> str:
     main = replace(card, **{name: rows[rows["zone"].isin(modelled)] for name, rows in tables.items()})
     baseload = main.prices[main.prices["slice"] == "baseload"]
     sections = [heading, f"Mean absolute error, EUR/MWh\n{_by_zone(baseload, 'model', MODELS)}"]
-    sections += [*_battery(main.battery), *_on_paths(card, modelled, detail)]
+    sections += [*comparisons, *_battery(main.battery), *_on_paths(card, modelled, detail)]
     sections += _every_table(card) if detail else [*_summary(main), *_other_zones(card, modelled), _MORE]
     return "\n\n".join(sections)
+
+
+def against_text(name: str, rows: pd.DataFrame) -> str:
+    verdicts = list(map(_verdict, rows["mae_eur_mwh"] - rows["their_mae_eur_mwh"], rows["p_value"]))
+    table = _table(rows.assign(verdict=verdicts), ["zone"], _AGAINST)
+    heading = f"final against {printable(name)} on the same periods, EUR/MWh (Diebold-Mariano; 28 days are needed)"
+    return f"{heading}{'. HINDSIGHT on some days' if rows['hindsight'].any() else ''}\n{table}"
+
+
+def against_warnings(name: str, rows: pd.DataFrame) -> list[str]:
+    if rows.empty:
+        return [f"no period has an auction price, and forecasts of the base and of {name} from the same moment"]
+    return [f"the comparison with {name} has hindsight on some days"] if rows["hindsight"].any() else []
 
 
 def warnings_of(card: Scorecard) -> list[str]:

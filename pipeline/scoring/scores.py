@@ -15,17 +15,20 @@ from pipeline.common.errors import InputError, RunError
 from pipeline.common.market_time import days_between
 from pipeline.common.moment import DEFAULT_TIMING, Timing
 from pipeline.publish.reading import again_if_rebuilt, read_database
+from pipeline.scoring.against import FURTHER_MODELS, kind_of, scores_against
 from pipeline.scoring.battery import battery_values
 from pipeline.scoring.chosen_runs import choose_runs
 from pipeline.scoring.path_scores import PathScores, path_scores
+from pipeline.settings.variants import variant_names
 from pipeline.store.home import Home
 
 MODELS = ("final", "chp", "dispatch", "yesterday", "last_week")
 SLICES = ("baseload", "peak", "spike", "negative", "tight", "glut", "new_regime")
 
-_MODEL_ORDER = f"list_position({list(MODELS)}, model)"
+_ALL_MODELS = [*MODELS, *FURTHER_MODELS]
+_MODEL_ORDER = f"list_position({_ALL_MODELS}, model)"
 _PRICES = f"FROM scores_between($1, $2) ORDER BY list_position({list(SLICES)}, slice), zone, {_MODEL_ORDER}"
-_TESTS = f"FROM score_tests_between($1, $2) ORDER BY zone, {_MODEL_ORDER}, list_position({list(MODELS)}, benchmark)"
+_TESTS = f"FROM score_tests_between($1, $2) ORDER BY zone, {_MODEL_ORDER}, list_position({_ALL_MODELS}, benchmark)"
 _QUANTITIES = """
     SELECT {keys}, count(*) AS hours, avg({modelled}) AS modelled_mw, avg(observed_mw) AS observed_mw,
            avg(abs(error_mw)) AS mae_mw, avg(error_mw) AS bias_mw
@@ -96,6 +99,13 @@ def scorecard(home: Home, first: date, last: date, timing: Timing = DEFAULT_TIMI
     if tables[0].empty:
         raise InputError(f"no forecast from {first} to {last} has an auction price yet: import or fetch the prices")
     return Scorecard(home, run_ids, first, last, timing, days, *tables)
+
+
+@again_if_rebuilt
+def against(home: Home, name: str, first: date, last: date, timing: Timing = DEFAULT_TIMING) -> pd.DataFrame:
+    """`final` against a variant, a rival, `futures`, `adjusted` or `blend`. Empty if they share no period."""
+    with _scoring(home, timing) as connection:
+        return scores_against(connection, name, kind_of(connection, name, variant_names(home)), first, last, timing)
 
 
 def day_counts(

@@ -21,6 +21,7 @@ from pipeline.common.fallbacks import Notes
 from pipeline.correction.features import run_features
 from pipeline.correction.final import FinalForecast, final_forecast
 from pipeline.day import MODEL_VERSION
+from pipeline.day.assumptions import assumption_tables
 from pipeline.day.build import build_day
 from pipeline.day.day_model import DayModel
 from pipeline.day.drivers import day_drivers, with_early_auctions
@@ -137,7 +138,7 @@ def solve(basis: Basis, day: date) -> Solution:
         features_digest=f"{table_digest(features):016x}",
     )
     tables |= {"features": features, "drivers": day_drivers(inputs, model, tables["generation"])}
-    tables["renewables"] = renewable_profiles(inputs)
+    tables |= {"renewables": renewable_profiles(inputs), **assumption_tables(inputs, tables["schedule"])}
     start = solved.chp.warm_start.to_bytes() if solved.chp.warm_start else b""
     return stored_runs.add_solution(basis.home, record, tables, model.document(), basis.market.model_dump_json(), start)
 
@@ -187,7 +188,7 @@ def _issue(basis: Basis, day: date, history: Mapping[date, Solution]) -> Run:
         inputs_digest=basis.inputs_digest(day),
         fingerprints=dict(basis.fingerprints(day)),
         outdated=() if is_live else _outdated(basis, day),
-        fallbacks=(*final.fallbacks, *caveats(known, market, history), *notes.fallbacks),
+        fallbacks=(*final.fallbacks, *caveats(known, market, history, final.fallbacks), *notes.fallbacks),
         issued_at=issued_at,
         variant=basis.home.variant,
         kind=Kind.LIVE if is_live else Kind.BACKFILL,

@@ -14,6 +14,7 @@ from models.case import Floats
 from pipeline.common.fallbacks import Notes
 from pipeline.common.market_settings import Fuel, MarketSettings, Plant, on_day
 from pipeline.estimate.plant.capacity import Totals, YearlyTotal, events_mw, records, service_days
+from pipeline.estimate.plant.unit_changes import changed_fleet
 from pipeline.known.inputs import Inputs
 
 _SMALLEST_UNIT_MW = 100
@@ -22,7 +23,8 @@ _LARGEST_UNIT_MW = 1150
 _LEAST_COVERAGE = 0.5
 # A listed unit without an efficiency takes its class's lowest if built in the first year, its highest in the last.
 _VINTAGES = (1965, 2015)
-_FIGURES = ("minimum_share", "ramp_share_per_minute", "minimum_up_hours", "minimum_down_hours")
+_FIGURES: tuple[str, ...] = ("minimum_share", "ramp_share_per_minute", "minimum_up_hours", "minimum_down_hours")
+_FIGURES += ("availability", "must_run_share")
 _GAS_CLASSES = {"ccgt": "ccgt", "ocgt": "ocgt", "steam": "gas_steam"}
 
 
@@ -63,7 +65,7 @@ def thermal_fleet(inputs: Inputs, totals: Totals, notes: Notes) -> list[Unit]:
                         )
                     break
             fleet += units
-    return _uniquely_named(fleet)
+    return changed_fleet(_uniquely_named(fleet), inputs, notes, _listed_unit)
 
 
 def _daily_mw(units: list[Unit], dates: pd.DatetimeIndex) -> Floats:
@@ -121,10 +123,9 @@ def _listed_unit(row: Any, in_service: Floats, inputs: Inputs) -> Unit:
     details: dict[str, object] = {"second_fuel": row.second_fuel} if row.second_fuel in market.fuels else {}
     if is_own:
         # Public lists give observed behaviour rather than technical limits, so only the user's own figures are taken.
-        details |= {name: getattr(row, name) for name in _FIGURES if np.isfinite(getattr(row, name))} | {
-            "availability": 1.0
-        }
-        details["must_run_share"] = details.get("minimum_share", plant.minimum_share) if row.heat_led else 0.0
+        own = {name: getattr(row, name) for name in _FIGURES if np.isfinite(getattr(row, name))}
+        must_run_share = own.get("minimum_share", plant.minimum_share) if row.heat_led else 0.0
+        details |= {"availability": 1.0, "must_run_share": must_run_share} | own
     worst, best = plant.efficiency
     if not (efficiency := row.efficiency if row.efficiency > 0 else inputs.efficiencies.get(row.eic, 0)) > 0:
         year = row.commissioned.year if row.commissioned else sum(_VINTAGES) / 2
@@ -132,7 +133,8 @@ def _listed_unit(row: Any, in_service: Floats, inputs: Inputs) -> Unit:
     if not (is_own and row.efficiency > 0):
         efficiency = min(max(efficiency, worst), best)
     plant = plant.model_copy(update=details) if details else plant
-    return Unit(row.name, row.zone, plant, float(row.capacity_mw), float(efficiency), in_service, row.eic)
+    capacity_mw, is_pool = float(row.capacity_mw), is_own and row.is_pool
+    return Unit(row.name, row.zone, plant, capacity_mw, float(efficiency), in_service, row.eic, is_pool=is_pool)
 
 
 def _sized(units: list[Unit]) -> list[Unit]:

@@ -11,6 +11,7 @@ from pipeline.common.market_settings import on_day
 from pipeline.estimate.plant.availability import Standing, scattered, standing
 from pipeline.estimate.plant.capacity import records, service_days
 from pipeline.estimate.plant.offers import Offer, SupplyCurve
+from pipeline.estimate.plant.unit_changes import changed_reactors
 from pipeline.known.inputs import Inputs
 
 # Where outages are filed for most reactors and there is no output to go by, this much of the rest is taken to run.
@@ -28,6 +29,7 @@ class Reactors:
     names: list[str]
     capacity_mw: Floats  # the zone's, over the window. The settings may give it more or less than its units have
     standing: Standing
+    nameplate_mw: Floats  # units by hours
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +51,13 @@ def reactors(inputs: Inputs, zone: str, capacity_mw: Floats, notes: Notes) -> Re
     unit_mw = inputs.window.daily(daily_mw.reshape(len(labels), len(dates)))
     if (unlisted_mw := (capacity_mw - unit_mw.sum(axis=0)).clip(min=0)).max() >= 1 or not labels:
         labels, unit_mw = [*labels, (f"{zone} nuclear 1", "", "")], np.vstack([unit_mw, unlisted_mw])
+    labels, unit_mw, capacity_mw = changed_reactors(labels, unit_mw, capacity_mw, inputs, zone, notes)
     names = [name for name, *_ in labels]
     names = [
         f"{name} ({names[:place].count(name) + 1})" if name in names[:place] else name
         for place, name in enumerate(names)
     ]
-    return Reactors(zone, names, capacity_mw, standing(inputs, zone, "nuclear", labels, unit_mw, notes))
+    return Reactors(zone, names, capacity_mw, standing(inputs, zone, "nuclear", labels, unit_mw, notes), unit_mw)
 
 
 def fit_nuclear(plant: Reactors, inputs: Inputs) -> NuclearFit:

@@ -8,19 +8,19 @@ from typing import Any
 
 from pipeline.common.errors import InputError
 from pipeline.ingest.files.series.hours import NUMBER_COLUMN, hour_columns
-from pipeline.ingest.files.series.quantities import OTHER_THINGS, OUTPUT, partial_quantity, with_status
+from pipeline.ingest.files.series.quantities import EXPECTED_ADVICE, OTHER_THINGS, OUTPUT, partial_quantity, with_status
 from pipeline.ingest.files.series.timing import NOT_A_PERIOD, NOT_A_START
 from pipeline.ingest.parsing import Has, Hints, Layout, UnusedError
 from pipeline.ingest.parsing.headers import UNNAMED_TIME, is_number
 from pipeline.ingest.parsing.reading import Reading, UnrecognisedError
 from pipeline.ingest.parsing.stamps import is_timestamp
 from pipeline.ingest.rows.value_columns import LOWEST_PEAK_EUR_MWH
-from pipeline.ingest.vocabulary.markets import LATER_MARKETS, early_auction_in, forecast_or_actual
+from pipeline.ingest.vocabulary.markets import EXPECTED_PRICE, LATER_MARKETS, early_auction_in, forecast_or_actual
 from pipeline.ingest.vocabulary.spelling import key, words_of
 from pipeline.ingest.vocabulary.technologies import technology_of
 from pipeline.ingest.vocabulary.units import PRICE_FACTORS, is_other_quantity, shown
 from pipeline.ingest.vocabulary.zones import OFF_BRUSSELS_TIME, zone_in_name, zone_of
-from pipeline.store.inputs.datasets import DATASETS
+from pipeline.store.inputs.datasets import DATASETS, OUTSIDE_PRICES
 
 # Beginnings of words, in the languages of the region. The first kind that fits a header counts.
 _CLUES = {
@@ -68,9 +68,14 @@ def advice(error: UnrecognisedError, path: str, hints: Hints, layouts: Sequence[
         for kind, test in sorted(tests, key=lambda pair: -len(pair[1].columns))
         if len(lacking := test.lacking(header)) == 1 and len(test.columns) > 2
     ]
+    if hints.dataset in OUTSIDE_PRICES:
+        return "; name its columns with --time-column and --value-column, or see docs/importing.md"
     if header and (hints.fuel or hour_columns(header)):
         return "; name its column of days with --time-column" + ", and its price with --value-column" * bool(hints.fuel)
     if guess := _guess(dict(zip(error.header, error.sample, strict=False)), path.rsplit("/", 1)[-1], hints):
+        said = "_".join(words_of(f"{guess[0].value_columns[0]} {path.rsplit('/', 1)[-1]}"))
+        if guess[0].dataset == "prices" and (EXPECTED_PRICE.search(said) or "forecaster" in header):
+            return f"; {EXPECTED_ADVICE}, and name the columns with --time-column and --value-column"
         return f"{''.join(nearly[:1])}. {_tried_call(*guess, path, read)}"
     return nearly[0] if nearly else "; docs/importing.md lists the columns" if header else ""
 

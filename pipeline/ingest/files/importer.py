@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from pipeline.common import market_time
 from pipeline.common.errors import InputError
+from pipeline.common.market_time import delivery_day
 from pipeline.ingest.files.recognition import read_content
 from pipeline.ingest.parsing import Hints, Tables, UnusedError
 from pipeline.ingest.parsing.archives import is_ignored_file, members
@@ -25,6 +27,7 @@ from pipeline.store.inputs.snapshot import Snapshot
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".parquet", ".xlsx", ".xlsm", ".xls", ".ods", ".xml", ".json", ".gz", ".zip"}
 _STORED_FOLDERS = ("inputs", "packs", "downloads", "runs", "tables", "variants")
+_OWN_VIEW = "for a view of your own, use hullcast adjust or --forecaster"
 _NO_HINTS = Hints()
 _STORED_UNITS = dict.fromkeys(("prices", "early_prices", *OUTSIDE_PRICES), "eur_mwh") | {"reservoir": "mwh"}
 
@@ -41,6 +44,7 @@ class ImportReport:
     # Set for a dry run: under each line of `loaded` come the details of its series.
     detailed: bool = False
     batch: int | None = None
+    tables: Tables = field(default_factory=dict)
 
 
 def import_paths(
@@ -57,13 +61,18 @@ def import_paths(
     if not parts:
         causes = [*report.skipped, *report.warnings, *report.notes]
         raise InputError("\n  ".join([f"nothing to import in {', '.join(map(str, named))}", *causes]))
-    tables = {name: merged(name, rows) for name, rows in parts.items()}
+    tables = report.tables = {name: merged(name, rows) for name, rows in parts.items()}
     if "flow_based" in tables and (partial := partial_days(tables["flow_based"])):
         report.notes.append(f"the flow-based domain covers only part of {', '.join(partial)}; forecasts need it whole")
+    if "prices" in tables and market_time.now() < market_time.cut_off(
+        last := delivery_day(tables["prices"]["time"].max())
+    ):
+        report.warnings.append(f"the auction for {last} is still to come, yet this gives its prices; {_OWN_VIEW}")
     snapshot = Snapshot(home)
     for name, rows in tables.items():
         if count := _replaced_count(snapshot, name, rows):
             line = f"this import replaces {count:,} held {'value' if count == 1 else 'values'} of {name} with others"
+            line += f"; {_OWN_VIEW}" * (name == "prices")
             (report.warnings if name in ("prices", "early_prices") else report.notes).append(line)
     if not dry_run:
         report.batch = add_batch(home, tables, "import " + ", ".join(path.resolve().name for path in named)).number

@@ -30,6 +30,8 @@ _RANGES = {
     "co2_eur_t": (0, 2_000),
     "efficiency": (0.05, 1),
     "minimum_share": (0, 1),
+    "availability": (0, 1),
+    "must_run_share": (0, 1),
     "ramp_share_per_minute": (0.0001, 1),
     "minimum_up_hours": (0, 8_760),
     "minimum_down_hours": (0, 8_760),

@@ -1,5 +1,6 @@
 """Words that say which market a price is from, and whether a value is a forecast."""
 
+import re
 from collections.abc import Iterable
 
 # Auctions that close before the coupled one, and the zone of each that has only one.
@@ -12,6 +13,8 @@ DAY_AHEAD |= {"epex", "eex", "apx", "belpex", "nordpool", "nord", "omie", "gme",
 LATER_MARKETS = {"intraday", "continuous", "ida", "ida1", "ida2", "ida3", "id1", "id3"}
 LATER_MARKETS |= {"imbalance", "balancing", "afrr", "mfrr", "fcr"}
 FORECAST_WORDS = {"forecast", "forecasts", "forecasted", "fcst", "prognose"}
+# In a header or a file's name, these say that a price is someone's expectation, not an auction's result.
+EXPECTED_PRICE = re.compile("forecast|fcst|prognos|predict|previs|voorspel|ennuste|futures?(_|$)|forward|hpfc")
 ACTUAL_WORDS = {"actual", "actuals", "observed", "realised", "realized"}
 STATUS_WORDS = FORECAST_WORDS | ACTUAL_WORDS
 # ENTSO-E published these zones' prices in their own currencies, at times, before these days.

@@ -44,6 +44,7 @@ SELECT f.delivery_day, f.zone, f.run_id, f.is_current, f.hindsight,
        (min(a.clock_minute) // 60)::INTEGER AS hour, bool_and(a.is_weekday) AS is_weekday,
        avg(a.price_eur_mwh) AS observed,
        avg(f.price_eur_mwh) AS final, avg(p.chp) AS chp, avg(p.dispatch) AS dispatch,
+       avg(p.adjusted) AS adjusted, avg(p.blend) AS blend, bool_or(p.is_adjusted_late) AS is_adjusted_late,
        CASE WHEN count(y.price_eur_mwh) = count(*) THEN avg(y.price_eur_mwh) END AS yesterday,
        CASE WHEN count(w.price_eur_mwh) = count(*) THEN avg(w.price_eur_mwh) END AS last_week,
        CASE WHEN count(*) = 1 THEN avg((
@@ -63,7 +64,10 @@ SELECT f.delivery_day, f.zone, f.run_id, f.is_current, f.hindsight,
 FROM stored.final AS f
 LEFT JOIN (
     SELECT delivery_day, run_id, is_current, time, zone, max(price_eur_mwh) FILTER (WHERE model = 'chp') AS chp,
-           max(price_eur_mwh) FILTER (WHERE model = 'dispatch') AS dispatch
+           max(price_eur_mwh) FILTER (WHERE model = 'dispatch') AS dispatch,
+           max(price_eur_mwh) FILTER (WHERE model = 'adjusted') AS adjusted,
+           max(price_eur_mwh) FILTER (WHERE model = 'blend') AS blend,
+           bool_or(hindsight AND model = 'adjusted') AS is_adjusted_late
     FROM stored.prices
     GROUP BY delivery_day, run_id, is_current, time, zone
 ) AS p ON p.delivery_day = f.delivery_day AND p.run_id = f.run_id AND p.is_current = f.is_current
@@ -86,15 +90,15 @@ SELECT delivery_day, time, minutes, hour, zone, model, forecast AS price_eur_mwh
        CASE WHEN model = 'final' THEN in_band_90 END AS in_band_90,
        hour BETWEEN $peak_hours AND is_weekday AS is_peak,
        coalesce(observed >= spike_eur_mwh, false) AS is_spike,
-       hindsight, final > 150 AS is_tight, final < -10 AS is_glut,
+       hindsight OR (model = 'adjusted' AND is_adjusted_late) AS hindsight, final > 150 AS is_tight, final < -10 AS is_glut,
        coalesce(baseload NOT BETWEEN lowest AND highest, false) AS is_new_regime,
        CASE WHEN model = 'final' THEN above_q95 END AS above_q95,
        CASE WHEN model = 'final' THEN below_q05 END AS below_q05,
        run_id, is_current
 FROM (
     SELECT s.*, spike_eur_mwh, lowest, highest, baseload,
-           unnest(['final', 'chp', 'dispatch', 'yesterday', 'last_week']) AS model,
-           unnest([final, chp, dispatch, yesterday, last_week]) AS forecast
+           unnest(['final', 'chp', 'dispatch', 'yesterday', 'last_week', 'adjusted', 'blend']) AS model,
+           unnest([final, chp, dispatch, yesterday, last_week, adjusted, blend]) AS forecast
     FROM stored.scored_periods AS s
     LEFT JOIN stored.recent_levels AS l ON l.delivery_day = s.delivery_day AND l.zone = s.zone
     JOIN (
@@ -108,7 +112,7 @@ SELECT * EXCLUDE (run_id, is_current) FROM stored.all_errors WHERE is_current;
 COMMENT ON VIEW price_errors IS 'Every forecast period that has an auction price, for the models and the naive forecasts.';
 COMMENT ON COLUMN price_errors.minutes IS 'Length of the period: the longer of the forecast''s and the auction price''s.';
 COMMENT ON COLUMN price_errors.hour IS 'Hour of the Brussels clock, from 0 to 23.';
-COMMENT ON COLUMN price_errors.model IS 'final, chp, dispatch, or a naive forecast: yesterday or last_week.';
+COMMENT ON COLUMN price_errors.model IS 'final, chp, dispatch, adjusted, blend, or a naive forecast: yesterday or last_week.';
 COMMENT ON COLUMN price_errors.yesterday_error_eur_mwh IS 'Error of the last known day''s price at the same clock time: the day before, at a lead of 1.';
 COMMENT ON COLUMN price_errors.last_week_error_eur_mwh IS 'Error of the price seven days before at the same clock time.';
 COMMENT ON COLUMN price_errors.pinball_eur_mwh IS 'Mean pinball loss of the seven quantiles; null without bands.';

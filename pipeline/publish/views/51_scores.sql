@@ -48,7 +48,7 @@ GROUP BY zone, model, slice;
 CREATE VIEW scores AS
 SELECT * FROM scores_between('2000-01-01', '2099-12-31');
 COMMENT ON VIEW scores IS 'Errors over every day held. scores_between(first_day, last_day) gives them for a range.';
-COMMENT ON COLUMN scores.model IS 'final, chp, dispatch, or a naive forecast: yesterday or last_week.';
+COMMENT ON COLUMN scores.model IS 'final, chp, dispatch, adjusted, blend, or a naive forecast: yesterday or last_week.';
 COMMENT ON COLUMN scores.slice IS 'baseload: every period. peak, spike, tight, glut, new_regime: as in price_errors. negative: the auction was below zero.';
 COMMENT ON COLUMN scores.hindsight IS 'True if any day scored is hindsight, as in the view runs.';
 COMMENT ON COLUMN scores.days IS 'Days with a scored period.';
@@ -73,7 +73,7 @@ COMMENT ON COLUMN scores.share_below_q05 IS 'Share of the time that the auction 
 CREATE OR REPLACE MACRO score_tests_between(first_day, last_day) AS TABLE
 WITH losses AS MATERIALIZED (
     SELECT delivery_day, zone, model, sum(minutes) AS minutes, sum(minutes * abs(error_eur_mwh)) / sum(minutes) AS loss,
-           list_position(['final', 'chp', 'dispatch', 'yesterday', 'last_week'], model) AS place
+           coalesce(list_position(['final', 'chp', 'dispatch', 'yesterday', 'last_week'], model), 6) AS place
     FROM price_errors
     WHERE delivery_day BETWEEN first_day::DATE AND last_day::DATE
     GROUP BY delivery_day, zone, model
@@ -82,7 +82,7 @@ WITH losses AS MATERIALIZED (
            a.loss - b.loss - avg(a.loss - b.loss) OVER (PARTITION BY a.zone, a.model, b.model) AS deviation
     FROM losses AS a
     JOIN losses AS b ON b.delivery_day = a.delivery_day AND b.zone = a.zone AND b.minutes = a.minutes
-    WHERE a.place <= 3 AND a.place < b.place
+    WHERE a.place <= 3 AND a.place < b.place AND (a.place = 1 OR b.place < 6)
 ), spreads AS (
     SELECT a.zone, a.model, a.benchmark,
            count(*) FILTER (WHERE lag = 0) AS days, avg(a.difference) FILTER (WHERE lag = 0) AS difference,

@@ -166,9 +166,9 @@ DATASETS = {
         Dataset(
             "unit_changes",
             {"zone": "str", "technology": "str", "name": "str", "first_day": DATE, "capacity_mw": "float64"}
-            | {"efficiency": "float64", "design": "str"},
+            | {"efficiency": "float64", "design": "str", "is_new": "bool"},
             ("zone", "name", "first_day"),
-            {"efficiency": None, "design": None},
+            {"efficiency": None, "design": None, "is_new": False},
         ),
         # What JRC-PPDB-OPEN publishes apart from its unit list.
         Dataset("unit_performance", {"eic": "str"} | _PERFORMANCE, ("eic",), dict.fromkeys(_PERFORMANCE)),

@@ -52,12 +52,15 @@ class _Stored:
         with _reading(path), pq.ParquetFile(path, page_checksum_verification=True) as file:
             return file.read(use_threads=False)
 
+    def has(self, table: str) -> bool:
+        return (self.folder / f"{table}.parquet").exists()
+
     def table(self, table: str) -> pd.DataFrame:
         return self.arrow(table).to_pandas(use_threads=False)
 
 
 class Solution(_Stored):
-    """Its tables are those of `pipeline.day.result_tables.result_tables`, `features` and `drivers`."""
+    """Its tables are those of `pipeline.day.result_tables.result_tables`, `features`, `drivers` and the assumptions."""
 
     @cached_property
     def record(self) -> SolutionRecord:

@@ -12,6 +12,7 @@ from pipeline.ingest.sources.entsoe.file_library import bidding_zone_rows
 from pipeline.ingest.vocabulary.spelling import lookup, squeezed
 from pipeline.ingest.vocabulary.technologies import technology_of
 from pipeline.ingest.vocabulary.zones import ZONE_COLUMNS, plant_zone_of
+from pipeline.store.inputs.datasets import DATASETS
 
 _NAME_COLUMNS = ("unit_name", "name", "unit", "plant", "plant_name")
 _TECHNOLOGY_COLUMNS = ("fuel", "technology", "fuel_type", "type", "production_type")
@@ -21,6 +22,8 @@ _SHARES = {
     "efficiency": ("efficiency", "efficiency_percent"),
     "minimum_share": ("minimum_share", "min_load", "minimum_load", "minimum_load_percent", "min_load_percent"),
     "ramp_share_per_minute": ("ramp_share_per_minute",),
+    "availability": ("availability",),
+    "must_run_share": ("must_run_share",),
 }
 _NUMBERS = {
     "minimum_up_hours": ("minimum_up_hours", "min_up_hours", "min_up_h", "minimum_up_time_h"),
@@ -30,6 +33,7 @@ _NUMBERS = {
     "minimum_mw": ("minimum_mw", "min_mw", "pmin_mw"),
 }
 _DATES = {"commissioned": ("commissioned", "commissioning_date"), "retired": ("retired", "decommissioned", "closed")}
+_FLAGS = {"heat_led": ("heat_led", "chp"), "is_pool": ("is_pool",)}
 _CLOSED = ("retired", "decommissioned", "closed", "shut_down", "shutdown", "mothballed", "reserve")
 _UNBUILT = ("planned", "construction", "under_construction", "cancelled")
 # A plant may well have a region, a currency and a market, and "unit" is its own name.
@@ -76,25 +80,27 @@ def _units(table: Table) -> Tables:
     if not capacity:
         table.refuse("the capacity column does not say that it is in MW; name it `capacity_mw`")
     rows = table.rows(
-        source="own",
-        name=table.text(str(column_of(*_NAME_COLUMNS)), required=True),
+        source=table.text(str(column_of("source"))) if _is_our_export(table) else "own",
+        # An export to CSV puts an apostrophe before a name that looks like a formula.
+        name=table.text(str(column_of(*_NAME_COLUMNS)), required=True).str.replace(r"^'(?=\s*[=+@-])", "", regex=True),
         zone=table.zones(column_of(*ZONE_COLUMNS), plant_zone_of),
         technology=table.choice(technology, technology_of, "a known technology, such as gas or hard_coal"),
         capacity_mw=numbers(table, capacity, required=True),
         design=table.translated(technology, _design_of),
     )
-    table.refuse_any(rows["capacity_mw"] <= 0, capacity, "is not above zero")
+    table.refuse_any((rows["capacity_mw"] <= 0) & (rows["source"] == "own"), capacity, "is not above zero")
     rows = rows.assign(**list_years(table), **publication(table))
-    twice = rows.duplicated([column for column in ("zone", "name", "year", "published_at") if column in rows])
-    table.refuse_any(twice, str(table.find(*_NAME_COLUMNS)), "is listed twice in its zone")
+    twice = rows.duplicated([column for column in ("source", "zone", "name", "year", "published_at") if column in rows])
+    table.refuse_any(twice & (rows["source"] == "own"), str(table.find(*_NAME_COLUMNS)), "is listed twice in its zone")
     if column := column_of("design"):
         rows["design"] = table.choice(column, _design_of, "ccgt, ocgt or steam", required=False)
     elif technology == "fuel" and (column := column_of("technology", "type")):
         rows["design"] = table.translated(column, _design_of)
     if column := column_of("second_fuel"):
         rows["second_fuel"] = table.choice(column, _fuel_of, "gas, oil, hard_coal, lignite or biomass", required=False)
-    if column := column_of("heat_led", "chp"):
-        rows["heat_led"] = table.flags(column)
+    for name, spellings in _FLAGS.items():
+        if column := column_of(*spellings):
+            rows[name] = table.flags(column)
     if column := column_of("eic", "unit_eic"):
         rows["eic"] = table.text(column).str.upper()
     for fields, parse in ((_SHARES, shares), (_NUMBERS, numbers), (_DATES, _first_day)):
@@ -111,6 +117,11 @@ def _units(table: Table) -> Tables:
         rows = rows.loc[table.leaving_out(out, column, "not in the market").cells.index]
     check_unread(table, [*read, "year"], _HARMLESS_BESIDE_UNITS)
     return {"units": rows}
+
+
+def _is_our_export(table: Table) -> bool:
+    """Of all the lists held, which must not become the user's own."""
+    return DATASETS["units"].columns.keys() <= table.headers.keys()
 
 
 def _design_of(text: str) -> str | None:

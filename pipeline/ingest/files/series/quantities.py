@@ -16,6 +16,7 @@ from pipeline.ingest.vocabulary.zones import zone_of
 
 Names = tuple[str, ...]
 PRICES, OUTPUT = ("prices",), ("renewable_forecast", "generation")
+EXPECTED_ADVICE = "for a price forecast pass --forecaster NAME, and for futures --as futures"
 _NAMES = {
     "(day_?ahead_|da_|spot_)?(prices?|preise?|prix)(_day_?ahead|_da)?": PRICES,
     "((day_ahead_)?total_)?load|demand": ("load_forecast", "load_actual"),
@@ -179,7 +180,7 @@ def dataset_of(table: Table, column: str, quantity: Quantity, labels: pd.DataFra
     options = with_status(options or _for_unnamed(table, column, given, labels, units), quantity.status)
     if not options:
         wrong = f"does not fit --as {given}" if given else "is a forecast of something other than load, wind or solar"
-        table.refuse(f"column {header!r} {wrong}")
+        table.refuse(f"column {header!r} {wrong}" + f"; {EXPECTED_ADVICE}" * (quantity.datasets == PRICES))
     if given in options:
         return str(given)
     if options[-1] in _NAME_WORDS:

@@ -8,7 +8,7 @@ import pandas as pd
 from pipeline.ingest.files.series import statements
 from pipeline.ingest.files.series.hours import hour_columns, hours_as_rows, with_times
 from pipeline.ingest.files.series.labels import check_labels, columns_of_labels, implied_labels, read_labels
-from pipeline.ingest.files.series.quantities import Quantity, dataset_of, quantities_of, quantity_of
+from pipeline.ingest.files.series.quantities import PRICES, Quantity, dataset_of, quantities_of, quantity_of
 from pipeline.ingest.files.series.statements import COUPLED, Stated
 from pipeline.ingest.files.series.timing import Timing, columns_named, day_column, is_in_utc
 from pipeline.ingest.parsing import Hints, Layout, Table, Tables, numbers
@@ -100,6 +100,8 @@ def _read_part(
         series.labels = implied_labels(table, dataset, quantity, labels, like_entsoe)
         check_labels(table, series, rows, label_columns)
         if dataset == "prices" and not quantity.auction:
+            alone = all(found.datasets in (None, PRICES) for found in quantities.values())
+            statements.refuse_expected_prices(table, header, rows, alone)
             statements.check_coupled(table, series, rows)
         value_columns += split_pumped_storage(series) if may_be_net else [series]
     of_prices = {series.dataset == "prices" for series in value_columns}

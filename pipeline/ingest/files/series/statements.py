@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from pipeline.common.market_time import FIRST_QUARTER_HOUR_DAY, day_start
-from pipeline.ingest.files.series.quantities import quantity_of
+from pipeline.common.market_time import BRUSSELS, FIRST_QUARTER_HOUR_DAY, day_start
+from pipeline.common.periods import delivery_days
+from pipeline.ingest.files.series.quantities import EXPECTED_ADVICE, quantity_of
 from pipeline.ingest.parsing import Table, UnusedError
 from pipeline.ingest.parsing.qualifiers import ignore_advice, refuse_qualifier, timezone_of
+from pipeline.ingest.parsing.reading import Caution
 from pipeline.ingest.parsing.table import FLAGS
 from pipeline.ingest.rows.value_columns import ValueColumn
 from pipeline.ingest.vocabulary import markets
@@ -20,6 +22,9 @@ COUPLED = "coupled"
 LATER = "later"
 # ENTSO-E's second auction, which is EXAA's where that trades.
 SECOND = "second"
+_SHORTEST_DAY_MINUTES = 23 * 60
+# No zone's day-ahead auction has results by this time of the day before.
+_FIRST_RESULTS = pd.Timedelta(hours=10)
 _SEQUENCES = {"1": COUPLED, "without_sequence": COUPLED, "2": SECOND}
 _TAX = re.compile("(^|_)(vat|tax|taxes|btw|mwst|moms|mva|alv|tva|ttc|iva|brutto|belastingen)(_|$)")
 _UNTAXED = re.compile(r"(^|_)(ex|exc?l?|exclud[a-z]+|without|no(?!_\d)|before|ohne|exkl|zonder|hors|sin|0)(_|$)")
@@ -65,6 +70,23 @@ def auction_of(table: Table, header: str, stated: str | None, zones: set[str | N
     elif _is_declared_early(table):
         table.refuse("it does not say which early auction it holds; add a column `auction` or pass --auction")
     return early
+
+
+def refuse_expected_prices(table: Table, header: str, rows: pd.DataFrame, alone: bool) -> None:
+    """A forecast or a future must not pass for the auction. `alone`: the table holds nothing but prices."""
+    name = "_".join(words_of(table.file_name.split(".")[0]))
+    named = [key(header), *([name] if alone and table.hints.dataset != "prices" else [])]
+    if any(map(markets.EXPECTED_PRICE.search, named)):
+        table.refuse(f"by its name or that of {header!r}, it holds no auction's results; {EXPECTED_ADVICE}")
+    if (rows["minutes"] >= _SHORTEST_DAY_MINUTES).any():
+        table.refuse(f"column {header!r} has periods of a day or more, which no auction has; {EXPECTED_ADVICE}")
+    if "published_at" in rows:
+        eves = (delivery_days(rows["time"]) - pd.Timedelta(days=1) + _FIRST_RESULTS).dt.tz_localize(BRUSSELS)
+        if (rows["published_at"] < eves).any():
+            doubt = f"column {header!r} has prices that were published before their auction; {EXPECTED_ADVICE}"
+            if name != "prices" and table.hints.dataset != "prices":
+                table.refuse(doubt)
+            table.notes.append(Caution(doubt))
 
 
 def check_coupled(table: Table, series: ValueColumn, rows: pd.DataFrame) -> None:
