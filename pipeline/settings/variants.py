@@ -4,7 +4,7 @@ import os
 
 from pipeline.common.errors import InputError
 from pipeline.common.nearest import nearest
-from pipeline.settings import load_settings
+from pipeline.settings import Settings, load_settings
 from pipeline.store.home import Home
 from pipeline.store.inputs.batches import list_batches
 
@@ -12,6 +12,10 @@ from pipeline.store.inputs.batches import list_batches
 def variant_names(home: Home) -> list[str]:
     imported = {batch.variant for batch in list_batches(home) if batch.variant}
     return sorted({*load_settings(home.base).variants, *imported, *home.variants_with_runs()})
+
+
+def scheduled_variants(settings: Settings) -> list[str]:
+    return [name for name, it in settings.variants.items() if str(it.get("scheduled")).lower() in ("true", "1", "yes")]
 
 
 def open_home(path: str | os.PathLike[str] | None, variant: str | None = None) -> Home:

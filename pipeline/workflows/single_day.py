@@ -1,16 +1,17 @@
 """A forecast from one moment, from fetching to publication."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 from pipeline.common import market_time
-from pipeline.common.errors import InputError
+from pipeline.common.errors import InputError, RunError
 from pipeline.common.fallbacks import Quality
 from pipeline.common.moment import DEFAULT_TIMING, MOST_LEAD_DAYS, Timing
 from pipeline.publish.database import publish
 from pipeline.settings import Settings, load_settings
 from pipeline.store.home import Home
+from pipeline.store.inputs.snapshot import Snapshot
 from pipeline.store.results.records import Kind
 from pipeline.store.results.stored_runs import Run
 from pipeline.workflows import stages
@@ -54,6 +55,22 @@ def forecast(
                     yield stages.issue(basis, later, stages.solve(basis, later))
             finally:
                 publish(home, urgent=is_due)
+
+
+def forecast_beside(home: Home, base: Run, variants: Sequence[str]) -> list[str]:
+    """The day in each variant, knowing just what the base's run knew. Returns why any failed or is poor."""
+    day, problems = base.record.delivery_day, []
+    for name in variants:
+        try:
+            with reported(own := home.in_variant(name), f"the forecast for {day}", post=False):
+                snapshot = Snapshot(own, through=base.record.last_batch)
+                basis = Basis(own, snapshot, load_settings(own).market, base.record.moment)
+                run = stages.issue(basis, day, stages.solve(basis, day))
+            problems += [f"{name}: {why_poor(run)}"] if run.quality is Quality.POOR else []
+        except (InputError, RunError) as error:
+            problems.append(f"{name}: {error}")
+    publish(home)
+    return problems
 
 
 def _of_base(home: Home, settings: Settings) -> Settings:
