@@ -1,14 +1,17 @@
-"""A desk's own view: its inputs and how to take them back, its units and its adjustments."""
+"""A desk's own view: its inputs and how to take them back, its units, its adjustments and its rivals."""
 
 from datetime import date
 
 import pandas as pd
 
-from hullcast._common import Day, Folder, Zones, warn, zone_list
+from hullcast._common import Clock, Day, Folder, Zones, span, warn, zone_list
 from pipeline.common.market_time import parse_day
+from pipeline.common.moment import Timing
 from pipeline.desk import adjustments
 from pipeline.desk.held_inputs import input_rows
 from pipeline.desk.own_units import unit_action
+from pipeline.scoring.score_report import against_warnings
+from pipeline.scoring.scores import against
 from pipeline.settings.variants import open_home
 from pipeline.store.home import Home
 from pipeline.workflows import withdrawal
@@ -80,6 +83,15 @@ def adjust(
     """Add `by` EUR/MWh to `final` in `hours`, like "17:00-21:00", as the model `adjusted`. Lists the day's."""
     rows, lines = adjustments.adjust(Home.open(home), parse_day(day), zone_list(zone), hours, by, reason, undo)
     warn(lines)
+    return rows
+
+
+def scores_against(
+    name: str, first: Day, last: Day | None = None, home: Folder = None, *, at: Clock = None, lead: int | None = None
+) -> pd.DataFrame:
+    """`final` against a variant, a rival, "futures", "adjusted" or "blend", as `score --against`: a row a zone."""
+    rows = against(Home.open(home), name, *span(first, last), Timing.parse(at, lead))
+    warn(against_warnings(name, rows))
     return rows
 
 

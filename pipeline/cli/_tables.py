@@ -41,6 +41,10 @@ def print_table(args: argparse.Namespace, name: str, rows: "pd.DataFrame", warni
         rows.assign(**texts).to_csv(sys.stdout, index=False)
     elif rows.empty:
         print(f"no {name}")
+    elif name == "imports":
+        for row in rows.to_dict("records"):
+            print(f"{row.pop('number'):>5}  {row.pop('stored_at')}  {printable(row.pop('origin'))}")
+            sys.stdout.writelines(f"       {key}: {text}\n" for key, text in row.items() if isinstance(text, str))
     else:
         texts = {it: rows[it].map(printable, na_action="ignore") for it in rows.select_dtypes("str")}
         rows = rows.assign(**texts).fillna(dict.fromkeys(rows.select_dtypes("object", exclude="str"), "-"))

@@ -22,9 +22,8 @@ def run(args: argparse.Namespace) -> int:
     from pipeline.common.fallbacks import Quality
     from pipeline.settings import load_settings
     from pipeline.settings.variants import open_home
-    from pipeline.store.results.stored_runs import current_run, runs_of
     from pipeline.workflows.alarm import reported
-    from pipeline.workflows.run_report import notes_of, price_table, warnings_of, why_poor
+    from pipeline.workflows.run_report import displacement_of, notes_of, price_table, warnings_of, why_poor
     from pipeline.workflows.single_day import forecast
 
     home, status = open_home(args.home, args.variant), 0
@@ -33,9 +32,7 @@ def run(args: argparse.Namespace) -> int:
     for issued in forecast(home, settings, day, timing, args.days):
         print(price_table(issued), flush=True)
         lines = [f"note: {note}" for note in notes_of(issued)] + [f"warning: {it}" for it in warnings_of(issued)]
-        if (current := current_run(runs_of(home, issued.record.delivery_day))) and current != issued:
-            view = "variant_runs" if home.variant else "forecast_history"
-            lines.append(f"run {current.run_id} stays the day's forecast; this one is in {view}")
+        lines += displacement_of(home, issued)
         if issued.quality is Quality.POOR:
             lines.append(f"hullcast: {why_poor(issued)}")
             status = 1

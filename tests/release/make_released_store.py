@@ -32,6 +32,14 @@ if __name__ == "__main__":
         # Nothing below is seen by the runs above: it is there to be read back.
         early = Snapshot(home).rows("prices", day_start(THURSDAY), day_end(THURSDAY)).query("zone == 'DE_LU'")
         add_batch(home, {"early_prices": early.assign(auction="exaa", published_at=cut_off(THURSDAY))}, "dated")
+        futures = early.head(1).assign(zone="BE", minutes=1440, product="day", published_at=cut_off(WEDNESDAY))
+        add_batch(home, {"futures": futures}, "futures")
+        wrong = add_batch(home, {"prices": early.assign(price_eur_mwh=999.0)}, "wrong")
+        assert hullcast(home, "withdraw", wrong.number, "--dataset", "prices", "--first", THURSDAY) == 0
+        assert hullcast(home, "unit", "close", "BE", "Doel 4", "--from", WEDNESDAY, "--variant", "mine") == 0
+        assert hullcast(home, "forecast", WEDNESDAY, "--variant", "mine") == 0
+        assert hullcast(home, "adjust", TUESDAY, "--zone", "BE", "--by", 40, "--reason", "cold") == 0
+        shutil.rmtree(home.root / "fits")
         for derived in (home.database, *home.root.rglob("*.lock")):
             derived.unlink()
         print(
