@@ -13,6 +13,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     where.add_argument("--jobs", type=int, metavar="N", help="worker processes on this machine (default: one a core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler, like tcp://host:8786")
     parser.add_argument("--strict", action="store_true", help="exit with 1 if a day is poor")
+    parser.add_argument(
+        "--sensitivities",
+        action="store_true",
+        help="also store each day's moves and sensitivities, at up to a minute each",
+    )
     add_moment_options(parser)
     add_variant_option(parser)
 
@@ -40,4 +45,8 @@ def run(args: argparse.Namespace) -> int:
         f"{len(report.up_to_date)} up to date, {len(report.failed)} failed"
         + (f", {len(report.poor)} poor" if report.poor else "")
     )
+    if args.sensitivities and not home.variant:
+        from pipeline.desk.causes.morning import answer_questions
+
+        sys.stderr.writelines(f"warning: {line}\n" for line in answer_questions(home, days))
     return 1 if report.problems or (args.strict and report.poor) else 0

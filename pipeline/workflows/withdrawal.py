@@ -136,4 +136,4 @@ def _runs_to_redo(home: Home, batch: Batch) -> list[str]:
     if not (days := [run.record.delivery_day for run in runs if run and run.record.last_batch >= batch.number]):
         return []
     again = f"hullcast backfill {days[0]} {days[-1]}" + (f" --variant {home.variant}" if home.variant else "")
-    return [f"the forecasts already made stay as they are; {again} replays those that this changes"]
+    return [f"the forecasts already made stay; redo a live one with hullcast forecast, and replays with {again}"]

@@ -44,7 +44,7 @@ def test_every_file_is_read_and_published(released):
             assert run.history()[day] == run.solution
             assert models.parse_case(run.solution.case_document()).periods == 26
             assert list(run.solution.market_settings()["zones"]) == ["BE", "NL"]
-            assert len(run.solution.table("features")) == 48
+            assert len(run.solution.table("features")) == (48 if version < 3 else 120)
 
     assert hullcast(released, "rebuild") == 0
     assert query(released, "SELECT delivery_day, kind, is_current, network FROM runs ORDER BY issued_at") == [

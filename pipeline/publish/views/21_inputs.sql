@@ -32,6 +32,7 @@ COMMENT ON COLUMN units.capacity_mw IS 'Nameplate, MW.';
 COMMENT ON COLUMN units.heat_led IS 'True if it runs for its heat.';
 COMMENT ON COLUMN units.commissioned IS 'First day in the market.';
 COMMENT ON COLUMN units.retired IS 'First day out of it.';
+COMMENT ON COLUMN units.storage_mwh IS 'What it can store, MWh.';
 COMMENT ON COLUMN units.year IS 'The year that the list describes, if it is one of a series.';
 
 CREATE VIEW futures AS
