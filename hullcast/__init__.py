@@ -15,6 +15,8 @@ import pandas as pd
 import models
 from hullcast._common import Clock, Day, Folder, ForecastWarning, Zones, span, warn, zone_list
 from hullcast._logged import logged_as_warnings
+from hullcast._own_view import adjust, imports, inputs, scores_against, unit, withdraw
+from hullcast._questions import explain, moves, review, scenario, sensitivities
 from hullcast._setup import setup
 from pipeline.common.errors import InputError, RunError
 from pipeline.common.fallbacks import Quality
@@ -44,22 +46,33 @@ __all__ = [
     "InputError",
     "RunError",
     "Study",
+    "adjust",
     "backfill",
     "battery_value",
     "change_unit",
     "compare",
+    "explain",
     "forecast",
+    "imports",
+    "inputs",
+    "moves",
     "path_scores",
     "paths",
     "price",
     "prices",
     "product_scores",
     "products",
+    "review",
+    "scenario",
     "scores",
+    "scores_against",
+    "sensitivities",
     "setup",
     "spread",
     "study",
+    "unit",
     "value",
+    "withdraw",
     "workbook",
 ]
 

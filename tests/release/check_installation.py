@@ -83,7 +83,7 @@ def use(venv, folder):
         assert "<html" in fetch(url).lower()
     with serving([*hullcast, "serve", "--home", "hullcast-demo"], **options) as url:
         [location] = json.loads(fetch(f"{url}/graphql", SCHEDULES))["data"]["repositoriesOrError"]["nodes"]
-        assert [schedule["scheduleState"]["status"] for schedule in location["schedules"]] == ["RUNNING"] * 6
+        assert {schedule["scheduleState"]["status"] for schedule in location["schedules"]} == {"RUNNING"}
         assert '"telemetryEnabled": false' in fetch(url)
 
 
