@@ -2,7 +2,18 @@
 
 import dagster as dg
 
-from assets import alerts, forecast, inputs, jobs, publication, schedules, second_opinion, week_ahead
+from assets import (
+    alerts,
+    forecast,
+    inputs,
+    jobs,
+    outlook,
+    publication,
+    questions,
+    schedules,
+    second_opinion,
+    week_ahead,
+)
 from assets.resources import Store
 
 
@@ -18,6 +29,8 @@ def build_definitions(store: Store) -> dg.Definitions:
             publication.price_comparison,
             publication.tomorrows_forecast,
             week_ahead.week_ahead,
+            outlook.outlook,
+            questions.desk_questions,
         ],
         asset_checks=[publication.on_time, second_opinion.oracle_agrees],
         jobs=[
@@ -28,6 +41,8 @@ def build_definitions(store: Store) -> dg.Definitions:
             second_opinion.job,
             week_ahead.job,
             week_ahead.job_without_partitions,
+            outlook.job,
+            questions.job,
         ],
         schedules=[
             schedules.every_morning,
@@ -36,6 +51,8 @@ def build_definitions(store: Store) -> dg.Definitions:
             second_opinion.after_the_auction,
             schedules.every_afternoon,
             schedules.catching_up,
+            outlook.daily_outlook,
+            questions.after_each_forecast,
         ],
         sensors=[alerts.alert_on_failure],
         resources={"store": store},

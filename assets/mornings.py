@@ -29,6 +29,10 @@ _UNFINISHED = [
 _PATIENCE = timedelta(minutes=34)
 
 
+def tomorrow(context: dg.ScheduleEvaluationContext) -> date:
+    return market_time.delivery_day(context.scheduled_execution_time) + timedelta(1)
+
+
 def run_times(store: Store) -> list[time]:
     return [parse_clock(text) for text in store.settings().operations.run_times]
 

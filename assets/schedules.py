@@ -1,6 +1,6 @@
 """The trading day, in Brussels time. Each schedule looks at what is stored and asks only for what is missing."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 
 import dagster as dg
 
@@ -31,7 +31,7 @@ _ON = dg.DefaultScheduleStatus.RUNNING
 @alarmed
 def every_morning(context: dg.ScheduleEvaluationContext, store: Store) -> dg.RunRequest | dg.SkipReason:
     """Forecast tomorrow at each of operations.run_times, and again every five minutes while that has not succeeded."""
-    day, clock = _tomorrow(context), Moment(context.scheduled_execution_time).clock
+    day, clock = mornings.tomorrow(context), Moment(context.scheduled_execution_time).clock
     if market_time.now() >= auction_time(day):
         return dg.SkipReason(f"the auction for {day} has closed; catching up will backfill the day")
     run_time = max((it for it in mornings.run_times(store) if it <= clock <= LAST_ATTEMPT_TIME), default=None)
@@ -58,7 +58,7 @@ before_the_auction = dg.ScheduleDefinition(
 @alarmed
 def every_afternoon(context: dg.ScheduleEvaluationContext, store: Store) -> dg.RunRequest | dg.SkipReason:
     """Collect and score the auction at 13:15, and again each hour until 18:15 while a modelled zone lacks a price."""
-    day, home = _tomorrow(context), store.home()
+    day, home = mornings.tomorrow(context), store.home()
     published = Snapshot(home, through=last_receipt(home).last_batch)
     lacking = (lacking_days(published, Need("prices", (zone,), day, day)) for zone in store.settings().market.zones)
     if mornings.has_forecast(home, day) and not any(lacking):
@@ -70,14 +70,10 @@ def every_afternoon(context: dg.ScheduleEvaluationContext, store: Store) -> dg.R
 @alarmed
 def catching_up(context: dg.ScheduleEvaluationContext, store: Store) -> list[dg.RunRequest] | dg.SkipReason:
     """Fetch and backfill the recent days that have no run."""
-    last = _tomorrow(context)
+    last = mornings.tomorrow(context)
     recent = [last - timedelta(back) for back in range(store.settings().operations.catch_up_days)]
     missed = sorted(day for day in recent if not mornings.has_forecast(store.home(), day))
     if not missed:
         return dg.SkipReason("no recent day was missed")
     fetching = dg.RunConfig(ops={"downloads": DownloadConfig(past_days=True)})
     return [dg.RunRequest(tags=only_tags(missed), run_config=fetching)]
-
-
-def _tomorrow(context: dg.ScheduleEvaluationContext) -> date:
-    return market_time.delivery_day(context.scheduled_execution_time) + timedelta(1)

@@ -1,12 +1,10 @@
 """A daily check of the unit oracle. It has a job of its own, after the auction, so no forecast waits for it."""
 
-from datetime import timedelta
-
 import dagster as dg
 
 from assets.alerts import alarmed
 from assets.checks import listed
-from assets.mornings import has_forecast
+from assets.mornings import has_forecast, tomorrow
 from assets.publication import tomorrows_forecast
 from assets.resources import Store
 from pipeline.common import market_time
@@ -48,7 +46,7 @@ job = dg.define_asset_job(
 @alarmed
 def after_the_auction(context: dg.ScheduleEvaluationContext, store: Store) -> dg.RunRequest | dg.SkipReason:
     """Check tomorrow's published forecast at 12:10, when no attempt at it can start any more."""
-    day = market_time.delivery_day(context.scheduled_execution_time) + timedelta(1)
+    day = tomorrow(context)
     if not has_forecast(store.home(), day):
         return dg.SkipReason(f"no forecast for {day} is published")
     return dg.RunRequest(run_config=dg.RunConfig(ops={oracle_agrees.node_def.name: OpinionConfig(day=str(day))}))

@@ -5,8 +5,8 @@ import dagster as dg
 import pytest
 
 import models
-from assets import alerts, schedules, second_opinion, week_ahead
-from assets.definitions import build_definitions
+from assets import alerts, outlook, schedules, second_opinion, week_ahead
+from assets.definitions import build_definitions, defs
 from assets.partitions import DAYS, range_tags
 from assets.resources import Store
 from models.units.oracle import DynamicOracle
@@ -34,8 +34,8 @@ from tests.support.listener import listening
 class Deployment:
     def __init__(self, home, instance, monkeypatch):
         self.home, self.instance, self.monkeypatch = home, instance, monkeypatch
-        self.store = Store(path=str(home.root))
-        self.definitions = build_definitions(self.store)
+        monkeypatch.setenv("HULLCAST_HOME", str(home.root))
+        self.store, self.definitions = Store(), defs
 
     def tick(self, schedule, day, clock):
         """What the schedule asks for at that time on the day before delivery."""
@@ -45,6 +45,8 @@ class Deployment:
             resources={"store": self.store},
             repository_def=self.definitions.get_repository_def(),
         )
+        # Dagster would open the instance anew from its folder, and this one has none.
+        self.monkeypatch.setattr(type(context), "instance", self.instance)
         with context:
             return self.definitions.resolve_schedule_def(schedule.name).evaluate_tick(context).run_requests
 
@@ -69,10 +71,17 @@ class Deployment:
             alerts.alert_on_failure(failure)
 
 
+def has_failed(event):
+    return event and (event.is_failure or getattr(event.event_specific_data, "passed", True) is False)
+
+
 @pytest.fixture
 def deployment(small_home, monkeypatch):
     monkeypatch.setattr("pipeline.workflows.backfill.day_range.LocalProcesses", lambda workers: InProcess())
-    with dg.instance_for_test() as instance:
+    with dg.DagsterInstance.ephemeral() as instance:
+        # Logging takes half of a run's time, and only failures are read back. test_serve has a real instance.
+        store = (log := instance.event_log_storage).store_event
+        monkeypatch.setattr(log, "store_event", lambda event: has_failed(event.dagster_event) and store(event))
         yield Deployment(small_home, instance, monkeypatch)
 
 
@@ -93,7 +102,7 @@ def test_the_assets_and_schedules_are_the_documented_ones():
         *("downloads", "demand_forecasts", "renewable_forecasts", "generation_history", "fleet", "observed_prices"),
         *("fuel_and_carbon_prices", "flow_based_domain", "transfer_capacity", "day_case", "convex_hull_prices"),
         *("early_prices", "final_forecast", "database", "auction_result", "price_comparison", "tomorrows_forecast"),
-        *("week_ahead", "fits"),
+        *("week_ahead", "fits", "outlook", "desk_questions"),
     }
     assert {schedule.name: schedule.cron_schedule for schedule in definitions.schedules} == {
         "every_morning": "*/5 0-11 * * *",
@@ -102,6 +111,8 @@ def test_the_assets_and_schedules_are_the_documented_ones():
         "every_afternoon": "15 13-18 * * *",
         "catching_up": "0 14 * * *",
         "rest_of_the_week": "*/15 0-13 * * *",
+        "after_each_forecast": "*/2 0-13 * * *",
+        "daily_outlook": "20 12-14 * * *",
     }
     for schedule in definitions.schedules:
         assert (schedule.execution_timezone, schedule.default_status.value) == ("Europe/Brussels", "RUNNING")
@@ -250,6 +261,18 @@ def test_the_second_opinion_follows_publication_and_reports_an_oracle_that_errs(
     assert "second_opinion failed" in webhook.texts[0] and "EUR by HiGHS" in webhook.texts[0]
 
 
+def test_the_outlook_is_made_once_a_day_unless_it_is_off(deployment):
+    deployment.monkeypatch.setattr("pipeline.outlook.pricing._DAYS_BETWEEN_SOLVES", 45)
+    assert deployment.play(outlook.daily_outlook, TUESDAY, "12:20").success
+    assert query(deployment.home, "SELECT DISTINCT day(as_of), hour(as_of), members FROM outlook") == [
+        (25, 12, "earlier years")
+    ]
+    assert not deployment.tick(outlook.daily_outlook, TUESDAY, "13:20")
+    assert deployment.tick(outlook.daily_outlook, WEDNESDAY, "12:20")
+    add_setting(deployment.home, "operations.outlook = false")
+    assert not deployment.tick(outlook.daily_outlook, WEDNESDAY, "12:20")
+
+
 def test_no_attempt_starts_beside_another_or_after_the_auction(deployment):
     assert deployment.tick(schedules.every_morning, MONDAY, "12:00") == []
     job = deployment.definitions.resolve_job_def("morning_forecast")
@@ -336,7 +359,7 @@ def test_no_schedule_minds_a_client_that_locks_the_database(deployment):
     with sql_client(deployment.home):
         held = deployment.home.database.stat().st_ino
         asked = {it.name for it in deployment.definitions.schedules if deployment.tick(it, MONDAY, "08:15")}
-        assert asked == {"rest_of_the_week", "before_the_auction", "after_the_auction", "catching_up"}
+        assert {it.name for it in deployment.definitions.schedules} - asked == {"every_morning", "every_afternoon"}
         assert deployment.tick(schedules.every_morning, TUESDAY, "08:00")
         assert deployment.home.database.stat().st_ino == held
     deployment.home.database.unlink()

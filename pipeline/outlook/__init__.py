@@ -1,0 +1,1 @@
+"""The outlook: weather members over 46 days, and the prices that each would bring."""
