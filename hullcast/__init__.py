@@ -15,6 +15,7 @@ import pandas as pd
 import models
 from hullcast._common import Clock, Day, Folder, ForecastWarning, Zones, span, warn, zone_list
 from hullcast._logged import logged_as_warnings
+from hullcast._outlook import outlook
 from hullcast._own_view import adjust, imports, inputs, scores_against, unit, withdraw
 from hullcast._questions import explain, moves, review, scenario, sensitivities
 from hullcast._setup import setup
@@ -56,6 +57,7 @@ __all__ = [
     "imports",
     "inputs",
     "moves",
+    "outlook",
     "path_scores",
     "paths",
     "price",
