@@ -27,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--file", type=Path, help="a text file with one change a line")
     parser.add_argument("--days", type=int, default=1, metavar="N", help="so many days from DAY (default: 1)")
+    parser.add_argument("--outlook", action="store_true", help="change DAY's outlook; a change may end ' in 2026-01'")
     add_variant_option(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object, unrounded")
 
@@ -45,7 +46,14 @@ def run(args: argparse.Namespace) -> int:
     from pipeline.desk.what_if.scenario_report import as_json, as_text
     from pipeline.settings.variants import open_home
 
-    result = scenario(open_home(args.home, args.variant), day, changes, args.days)
+    home = open_home(args.home, args.variant)
+    if args.outlook:
+        from pipeline.cli.outlook import print_outlook
+        from pipeline.desk.outlook_scenario import outlook_scenario
+
+        print_outlook(args, *outlook_scenario(home, day, changes))
+        return 0
+    result = scenario(home, day, changes, args.days)
     print(as_json(result) if args.json else as_text(result))
     for warning in result.warnings:
         print(f"warning: {warning}", file=sys.stderr)

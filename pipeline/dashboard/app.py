@@ -18,7 +18,19 @@ from pipeline.dashboard.failures import failed_attempts
 from pipeline.dashboard.feed import feed_error, forecast_feed, workbook_feed
 from pipeline.dashboard.notices import due_day, why_unsound
 from pipeline.dashboard.page_queries import holds_generated_data
-from pipeline.dashboard.pages import day, forecast, moves, overview, products, record, review, runs, scenario, week
+from pipeline.dashboard.pages import (
+    day,
+    forecast,
+    moves,
+    outlook,
+    overview,
+    products,
+    record,
+    review,
+    runs,
+    scenario,
+    week,
+)
 from pipeline.dashboard.selection import NothingToShowError
 from pipeline.publish.reading import again_if_rebuilt, read_database
 from pipeline.store.failures import failures_since
@@ -33,6 +45,7 @@ PAGES: dict[str, tuple[str, str, Content, str]] = {
     "products": ("/products", "Products", products.content, "zone day"),
     "overview": ("/overview", "All zones", overview.content, "day"),
     "week": ("/week", "Week", week.content, "zone day"),
+    "outlook": ("/outlook", "Outlook", outlook.content, "zone day"),
     "day": ("/day", "The day explained", day.content, "zone day time"),
     "moves": ("/moves", "Why it moved", moves.content, "zone day since"),
     "scenario": ("/scenario", "What if", scenario.content, "day days"),
@@ -72,7 +85,7 @@ def _page(home: Home, name: str, content: Content) -> tuple[str, int]:
         return render_template("empty.html", home=home.root, failures=failed_attempts(home)), 200
 
     def rendered(connection: DuckDBPyConnection) -> tuple[str, int]:
-        if connection.execute("SELECT count(*) FROM runs").fetchall() == [(0,)]:
+        if not connection.execute(f"FROM {'runs' if name != 'outlook' else 'input_batches'} LIMIT 1").fetchall():
             return empty()
         g.generated = holds_generated_data(connection)
         shown = content(connection, request.args.to_dict() | request.form.to_dict())

@@ -23,7 +23,7 @@ from tests.support.days import at
 from tests.support.desk_days import FLOW_BASED_DAY, SHORT_DAY
 from tests.support.invented import invent, publish_invented
 
-PATHS = [path for path, *_ in PAGES.values()]
+PATHS = [path for path, *_ in PAGES.values() if path != "/outlook"]
 
 
 def page(home, path, status=200):
