@@ -9,7 +9,7 @@ import tempfile
 from datetime import date, timedelta
 
 import pandas as pd
-from real_data import filled_home, parser_for, print_table, replay
+from real_data import CORE, filled_home, parser_for, print_table, replay
 
 from pipeline.common.market_time import day_end, day_start
 from pipeline.scoring.scores import scorecard
@@ -18,7 +18,7 @@ from pipeline.store.inputs.batches import add_batch
 from pipeline.store.inputs.snapshot import Snapshot
 
 STARTS = [date(2023, 3, 6), date(2023, 7, 3), date(2023, 11, 6)]
-ZONES, MODELS = ["BE", "DE_LU", "FR", "NL"], ["chp", "final"]
+MODELS = ["chp", "final"]
 
 
 def errors(full: Home, start: date, history_days: int, days: int, jobs: int) -> pd.Series:
@@ -34,7 +34,11 @@ def errors(full: Home, start: date, history_days: int, days: int, jobs: int) -> 
             add_batch(home, tables | cut, batch.source)
         replay(home, start, last, jobs)
         scores = scorecard(home, min(start + timedelta(7), last), last).prices
-    return scores.query("slice == 'baseload' and zone in @ZONES").groupby("model")["mae_eur_mwh"].mean()[MODELS]
+    return (
+        scores[(scores["slice"] == "baseload") & scores["zone"].isin(CORE)]
+        .groupby("model")["mae_eur_mwh"]
+        .mean()[MODELS]
+    )
 
 
 def main() -> None:

@@ -16,8 +16,8 @@ from pipeline.store.durable import write_file
 from pipeline.store.home import Home
 
 _MINUTE_S, _HOUR_S, _DAY_S = 60, 3600, 86_400
-# A tenth under the free plan's 600, 5,000 and 10,000. The hour and the day are those of the UTC clock.
-_CALLS = {_MINUTE_S: 540, _HOUR_S: 4500, _DAY_S: 9000}
+# A margin under the free plan's 600, 5,000 and 10,000. The hour and the day are those of the UTC clock.
+_CALLS = {_MINUTE_S: 540, _HOUR_S: 4500, _DAY_S: 9500}
 # Downloads of the past leave this much of a day's calls to its forecast.
 _RESERVED_CALLS = 1500
 _PERIODS = {_HOUR_S: "hourly", _DAY_S: "daily"}
