@@ -15,7 +15,7 @@ from pipeline.known.screening import Screening
 from pipeline.store.home import Home
 from pipeline.store.inputs.datasets import DATASETS
 from pipeline.store.inputs.snapshot import Snapshot
-from tests.support.days import DAY, MARKET, at, built, cleaned, inputs, known_from
+from tests.support.days import DAY, MARKET, at, cleaned, inputs, known_from
 
 FAULTS = {
     "zeros": lambda values, before: 0 * values,
@@ -24,6 +24,7 @@ FAULTS = {
     "kW": lambda values, before: values * 1000,
     "GW": lambda values, before: values / 1000,
     "shifted": lambda values, before: np.roll(values, 2),
+    "two hours": lambda values, before: values * np.where(np.arange(len(values)) * 12 // len(values) == 6, 0.3, 1),
     "copied": lambda values, before: before,
 }
 
@@ -46,7 +47,7 @@ def warnings(fallbacks):
 
 
 def test_sound_inputs_are_good_and_raise_no_warning(tmp_path):
-    model = built(tmp_path, inputs())
+    model = cleaned(tmp_path, inputs())
     assert model.fallbacks and not warnings(model.fallbacks) and grade(model.fallbacks) == "good"
 
 
@@ -62,14 +63,11 @@ def test_sound_inputs_are_good_and_raise_no_warning(tmp_path):
     ],
 )
 def test_a_bad_forecast_counts_as_missing(tmp_path, dataset, where, fault):
-    tables = spoilt(dataset, where, fault)
-    bad = cleaned(tmp_path / "bad", tables)
-    rows = tables[dataset]
-    gone = rows.drop(rows.query(where).loc[lambda it: it["time"].between(at(0), at(1), "left")].index)
-    missing = cleaned(tmp_path / "missing", tables | {dataset: gone})
-    np.testing.assert_equal(bad.forecasts.mw, missing.forecasts.mw)
-    assert any(it.zone == "DE_LU" and "left out" in it.detail for it in warnings(bad.fallbacks))
-    assert grade(bad.fallbacks) != "good"
+    notes, known = Notes(), known_from(tmp_path, {dataset: spoilt(dataset, where, fault)[dataset]})
+    grids = Screening(known, MARKET, notes).grids(dataset, 16)
+    series = inputs()[dataset].query(where).filter(["zone", "technology"]).drop_duplicates()
+    assert {key[:-1] for key, grid in grids.items() if np.isnan(grid[-1]).all()} == set(map(tuple, series.to_numpy()))
+    assert {it.zone for it in warnings(notes.fallbacks)} == {"DE_LU"} and grade(notes.fallbacks) != "good"
 
 
 def test_the_next_source_takes_over_from_a_bad_one(tmp_path):
@@ -108,7 +106,7 @@ def test_a_bad_day_of_results_teaches_nothing(tmp_path, dataset, fault, day):
 @pytest.mark.parametrize("dataset", ["load_forecast", "renewable_forecast", "prices", "generation"])
 def test_no_later_day_changes_the_verdict_on_an_earlier_one(tmp_path, dataset):
     random, dates = np.random.default_rng(0), pd.date_range(end=DAY, periods=15)
-    grids = Screening(known_from(tmp_path, inputs()), MARKET, Notes()).grids(dataset, 14)
+    grids = Screening(known_from(tmp_path, {dataset: inputs()[dataset]}), MARKET, Notes()).grids(dataset, 14)
     grids = {key: grid * random.choice([0, 0.2, 1000, *[1] * 12], (15, 1)) for key, grid in grids.items()}
     whole = suspect_days(dataset, grids, dates, MARKET.zones, {})
     assert whole
@@ -129,7 +127,7 @@ def test_a_gas_price_in_the_wrong_unit_is_left_out(tmp_path):
 
 def test_on_two_real_years_under_one_day_in_a_hundred_raises_an_alarm(shared, tmp_path):
     home, days = Home.open(tmp_path), set()
-    import_paths(home, [shared / "europe"])
+    import_paths(home, [it for name in SCREENED for it in (shared / "europe").glob(f"{name}.*")])
     for last in pd.date_range("2022-03-01", "2023-12-31", periods=12).date:
         screening = Screening(Known(Snapshot(home), last), MarketSettings(), Notes())
         for name in SCREENED:

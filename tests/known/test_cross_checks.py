@@ -15,6 +15,7 @@ from pipeline.known.inputs import read_inputs
 from pipeline.store.inputs.batches import add_batch
 from pipeline.store.inputs.snapshot import Snapshot
 from pipeline.workflows.blame import batches_to_blame
+from tests.support.commands import LEARNT_DAY, query
 from tests.support.days import DAY, FLOW_BASED_DAY, MARKET, at, cleaned, inputs, known_from, outage
 
 HOURS = np.arange(24)
@@ -100,3 +101,14 @@ def test_a_gas_history_shorter_than_that_of_prices_is_named(tmp_path):
     tables = inputs()
     tables["fuel_prices"] = tables["fuel_prices"][tables["fuel_prices"]["date"].dt.date >= DAY - timedelta(5)]
     assert any("no gas price before" in it.detail and it.doubt for it in cleaned(tmp_path, tables).fallbacks)
+
+
+def test_a_wrong_early_auction_makes_the_run_poor_and_does_not_move_it(learning_home, hullcast):
+    rows = Snapshot(learning_home).rows("prices", at(0, day=LEARNT_DAY), at(1, day=LEARNT_DAY)).query("zone == 'BE'")
+    early = rows.assign(auction="exaa", price_eur_mwh=4 * rows["price_eur_mwh"]).drop(columns="published_at")
+    number = add_batch(learning_home, {"early_prices": early}, "import exaa.csv").number
+    status, _, errors = hullcast(learning_home, "forecast", LEARNT_DAY, "--at", "11:30")
+    assert status == 1 and "POOR: fallback for early_prices in BE" in errors
+    assert f"batch {number} (import exaa.csv), which `hullcast withdraw {number}`" in errors.splitlines()[-1]
+    sql = "SELECT avg(price_eur_mwh) FROM price_quantiles WHERE zone = 'BE' AND delivery_day = ?"
+    assert query(learning_home, sql, LEARNT_DAY)[0][0] == pytest.approx(rows["price_eur_mwh"].mean(), rel=0.4)

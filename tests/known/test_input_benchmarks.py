@@ -7,7 +7,7 @@ from tests.test_benchmarks import LAST, run  # noqa: F401
 
 
 def test_spoiling_inputs(run, small_home):  # noqa: F811
-    only = "gas times 2.5 for 1 ", "`reservoir`", "`net_position`: all times 4"
+    only = "gas times 2.5 for 1 ", "`reservoir`", "`flow_based`: all times 10"
     printed = run(
         "bad_inputs", "-", "--home", small_home.root, "--days", LAST, "--learn", 0, "--every", 30, "--only", *only
     )

@@ -8,15 +8,18 @@ import pandas as pd
 import pytest
 
 from pipeline.cli import main
+from pipeline.common.fallbacks import Notes
 from pipeline.common.market_time import BRUSSELS, cut_off, day_start
 from pipeline.common.periods import period_starts
 from pipeline.common.working_days import rest_on
 from pipeline.ingest.fetching.occasions import fetch_days
 from pipeline.ingest.sources.open_meteo import client
 from pipeline.ingest.weather.load_regression import load_forecast
+from pipeline.known.gate import Known
+from pipeline.known.prices import read_prices
 from pipeline.settings import load_settings
 from pipeline.store.inputs.precedence import Vintage
-from pipeline.store.results.stored_runs import runs_of
+from pipeline.store.inputs.snapshot import Snapshot
 from pipeline.workflows.when_to_fetch import fetch_inputs
 from tests.ingest.fetching.conftest import keep_zones
 from tests.ingest.fetching.mornings import FORECASTS, fetch, of_the_day, relative_miss, versions
@@ -111,15 +114,17 @@ def test_a_keyless_first_morning_survives_a_lost_service_or_says_what_to_do(
     if advice:
         assert advice in report.warnings[-1] and "hullcast import FILE --as renewable_forecast" in report.warnings[-1]
     else:
-        held = pd.concat([of_the_day(home, name, world.day) for name in FORECASTS], axis="columns")
+        held = pd.concat([of_the_day(home, name, world.day) for name in FORECASTS], axis="columns", sort=True)
         assert held.shape == (24, 4) and held.notna().all(axis=None)
 
 
-@pytest.mark.parametrize("lost", ["jao yahoo eex_carbon", "jao eex_gas"])
-def test_a_first_forecast_is_made_without_jao_or_a_fuel_service(home, server, world, belgium_only, caplog, lost):
+@pytest.mark.parametrize("lost", ["yahoo eex_carbon", "eex_gas"])
+def test_fuels_are_priced_without_one_of_their_services(home, server, world, lost):
     server.handlers |= dict.fromkeys(lost.split(), lambda request: Reply(status=503))
-    main(["--home", str(home.root), "forecast"])
-    assert len(runs_of(home, world.day)) == 1 and "JAO: HTTP 503" in caplog.text
+    fetch(home, world.day, "fuel_prices")
+    prices = read_prices(Known(Snapshot(home), world.day), load_settings(home).market, 3, Notes())
+    true = world.tables["fuel_prices"]["gas_eur_mwh"].iloc[-1]
+    assert prices.fuels.quotes["gas_eur_mwh"][-1] == pytest.approx(true, rel=0.1)
 
 
 @pytest.mark.parametrize(("day", "rest"), [(date(2026, 3, 29), 1), (date(2026, 4, 6), 1), (date(2026, 4, 8), 0)])

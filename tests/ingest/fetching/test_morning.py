@@ -36,7 +36,8 @@ def everything_stored(home):
 def test_from_an_empty_home_to_a_scored_forecast_through_every_kind_of_failure(
     home, server, world, clock, configure, capsys, caplog
 ):
-    configure(feeds__entsoe_key=WRONG_KEY, feeds__timeout_s=4, market__solver__gap=1e-3)
+    keep_zones(home, "BE", "FR", "GB")
+    configure(feeds__entsoe_key=WRONG_KEY, feeds__timeout_s=2, market__solver__gap=1e-3)
     server.cue("public_power_forecast", Reply(status=429, headers={"Retry-After": "45"}))
     server.cue("finalComputation", Reply(status=503), Reply(b'{"data": [' * 50, fault="truncated"))
     server.cue("smard/4996", *[Reply(status=503)] * 4)
@@ -55,7 +56,7 @@ def test_from_an_empty_home_to_a_scored_forecast_through_every_kind_of_failure(
     assert Known(Snapshot(home), world.day).flow_based_domain()["time"].nunique() == 24
     query = "SELECT count(*), count(error_eur_mwh), avg(abs(error_eur_mwh)) FROM price_comparison WHERE model = 'chp'"
     with read_database(home) as database:
-        assert database.execute(query).fetchone() == (6 * 96, 0, None)
+        assert database.execute(query).fetchone() == (2 * 96, 0, None)
 
     clock.set(world.day - timedelta(1), 12, 30)
     assert "still incomplete" in fetch_auction(home, load_settings(home), world.day).warnings[-1]
@@ -66,7 +67,7 @@ def test_from_an_empty_home_to_a_scored_forecast_through_every_kind_of_failure(
 
     with read_database(home) as database:
         forecasts, scored, error = database.execute(query).fetchone()
-    assert forecasts == scored == 6 * 96
+    assert forecasts == scored == 2 * 96
     assert error < 40
     assert of_the_day(home, "prices", world.day, 15)["FR"].tolist() == world.series["prices", "FR"].iloc[-96:].tolist()
     assert KEY.encode() not in everything_stored(home)

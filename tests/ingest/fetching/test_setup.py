@@ -5,8 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from hullcast import ForecastWarning
-from hullcast._setup import setup
+from hullcast import ForecastWarning, setup
 from pipeline.common.market_time import day_start
 from pipeline.common.moment import Moment
 from pipeline.ingest.fetching import gathering, occasions
@@ -23,7 +22,8 @@ from tests.support.commands import query
 def test_an_empty_home_gets_a_corrected_forecast_without_a_key(
     home, server, world, clock, belgium_only, configure, hullcast
 ):
-    configure(market__calibration__days=7, feeds__jao__enabled="false")
+    configure(market__calibration__days=7)
+    server.handlers["jao"] = lambda request: Reply(status=403)
     clock.set(world.day - timedelta(1), 9)
 
     def one_model_in_kelvin(request):
@@ -47,12 +47,14 @@ def test_an_empty_home_gets_a_corrected_forecast_without_a_key(
     server.requests = []
     status, printed, _ = hullcast(home, "setup", "--mornings", 7, "--jobs", 1)
     assert status == 0 and "of which 0 were new" in printed and f"Forecast for {world.day}" in printed
-    assert not server.asked("open_meteo") and len(server.requests) < 5
+    assert {it.service for it in server.requests} <= {"jao", "elia"}
 
 
 def test_without_any_service_it_says_what_is_lacking(home, belgium_only, hullcast):
-    with pytest.warns(ForecastWarning, match="forecast: load_forecast: none"):
+    with pytest.warns(ForecastWarning) as warned:
         steps = setup(home.root, mornings=7, jobs=1)
+    # The second has what the last step's fetch logged.
+    assert "forecast: load_forecast: none" in str(warned[0].message) and "JAO: HTTP 404" in str(warned[1].message)
     assert steps["result"].iloc[-1] == "failed" and steps.query("result == 'lacking'")["cost"].str.len().min() > 0
     assert hullcast(home, "setup", "--mornings", 0)[0] == 2
 
