@@ -77,7 +77,7 @@ def _plausible(known: Known, peaks_eur_mwh: pd.Series, notes: Notes) -> pd.DataF
             quotes.loc[held.index[wrong], column] = np.nan
             first, last = held.index[np.flatnonzero(wrong > np.roll(wrong, 1))[-1]], held.index[wrong][-1]
             detail = f"{column} is far from the quotes before it from {first:%Y-%m-%d}, as if in another unit; left out"
-            if wrong[-1] and (known.day - last.date()).days <= STALE_FUEL_DAYS:
+            if wrong[-1] and (known.moment.day - last.date()).days <= STALE_FUEL_DAYS:
                 # If the step in gas is real after all, the forecast is far off.
                 notes.blame("fuel_prices", None, detail, POOR_DOUBT if is_gas else LEAST_DOUBT, last.date(), column)
             else:

@@ -20,6 +20,7 @@ class OperationSettings(Section):
     dagster_history_days: int = Field(default=90, ge=1)
     webhook_url: SecretStr | None = None
     heartbeat_url: SecretStr | None = None
+    sensitivities: bool = True  # whether tomorrow's live forecast is followed by its moves and sensitivities
     outlook: bool = True  # whether Dagster makes one each day
     outage_overrun_share: float = Field(default=0.1, ge=0, le=2)  # of a planned outage's filed length, in the outlook
     dask_scheduler: str | None = None

@@ -6,6 +6,7 @@ from datetime import date
 from pipeline.common import market_time
 from pipeline.common.fallbacks import LEFT_OUT, Fallback, Notes
 from pipeline.common.market_settings import MarketSettings
+from pipeline.common.market_time import day_end, day_start
 from pipeline.correction.final import LEAST_SCORED_DAYS
 from pipeline.correction.panel import ENOUGH_LIKE_DAYS
 from pipeline.known.forecasts import uses_undated
@@ -25,7 +26,8 @@ def caveats(
     known: Known, market: MarketSettings, history: Mapping[date, Solution], of_final: Sequence[Fallback] = ()
 ) -> list[Fallback]:
     notes = Notes(batches_to_blame(known, (*history[known.day].record.fallbacks, *of_final)))
-    fitted = [it for it in known.sources().get("renewable_forecast", ()) if it.startswith("fitted to")]
+    batches = known.snapshot.holding("renewable_forecast", day_start(known.day), day_end(known.day))
+    fitted = [it.source for it in batches if it.source.startswith("fitted to")]
     if fitted and LEFT_OUT in fitted[-1] and "weather" in history[known.day].record.renewable_origins.values():
         notes.warn("weather", None, fitted[-1].partition("; ")[2])
     note_late_rows(known, notes)

@@ -87,7 +87,9 @@ def test_the_grade_follows_how_much_power_is_in_doubt(tmp_path, zone, quality):
 @pytest.mark.parametrize(("days", "quality"), [(7, "good"), (9, "degraded"), (17, "poor")])
 def test_the_grade_follows_the_age_of_the_gas_price(tmp_path, days, quality):
     tables = inputs()
-    quotes = tables["fuel_prices"].iloc[[0]].assign(date=pd.Timestamp(DAY - timedelta(2 + days)))
+    quotes = (
+        tables["fuel_prices"].iloc[[0, 0]].assign(date=pd.to_datetime([DAY - timedelta(it) for it in (30, 2 + days)]))
+    )
     tables["fuel_prices"] = quotes.assign(gas_day_ahead_eur_mwh=np.nan)
     assert grade(cleaned(tmp_path, tables).fallbacks) == quality
 
