@@ -70,7 +70,7 @@ def warnings_of(run: Run) -> list[str]:
 def displacement_of(home: Home, run: Run) -> list[str]:
     current = current_run(runs_of(home, run.record.delivery_day))
     kept = current and current != run and f"run {current.run_id} stays the day's forecast"
-    return [f"{kept}; this one is in forecast_history"] if kept else []
+    return [f"{kept}; this one is in {'variant_runs' if home.variant else 'forecast_history'}"] if kept else []
 
 
 def notes_of(run: Run) -> list[str]:
