@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -45,6 +45,7 @@ class Receipt:
 
     last_batch: int
     newest_run_ids: list[str]
+    modified_ns: int = 0  # of the file, which differs once a client has written to it
 
 
 def last_receipt(home: Home) -> Receipt:
@@ -74,6 +75,7 @@ def publish(home: Home, rebuild: bool = False, urgent: bool = False) -> None:
                         # A log left by a client that wrote to the old file must not be replayed on the new one.
                         home.database.with_name(home.database.name + ".wal").unlink(missing_ok=True)
                         move_into_place(draft.path, home.database)
+                        receipt = replace(receipt, modified_ns=home.database.stat().st_mtime_ns)
                         write_file(home.root / _RECEIPT, json.dumps(vars(receipt)).encode())
                         break
                 # An urgent publication came in between, and its runs must not vanish again.
@@ -100,6 +102,7 @@ class _Draft:
     def __init__(self, home: Home, settings: Settings, urgent: bool) -> None:
         self._home, self._settings, self._urgent = home, settings, urgent
         self._layout = " ".join([schema_digest(), *sorted(settings.market.zones)])
+        self._has_views = False
         self.path = home.root / (".publishing-urgent" if urgent else ".publishing") / home.database.name
 
     @contextmanager
@@ -150,17 +153,21 @@ class _Draft:
         if with_variants:
             update_variants(self._home, connection)
         update_kept_tables(self._home, connection)
-        connection.begin()
-        recreate_views(connection)
-        connection.commit()
+        if not self._has_views:
+            connection.begin()
+            recreate_views(connection)
+            connection.commit()
         update_further_models(connection, changed_days)
         return Receipt(snapshot.last_batch, [run.run_id for day in list(runs)[-_NEWEST_DAYS:] for run in runs[day]])
 
     def _copy(self) -> bool:
         flush(shutil.copyfile(self._home.database, self.path))
+        # Making the views is most of a small publication's work.
+        self._has_views = last_receipt(self._home).modified_ns == self._home.database.stat().st_mtime_ns
         return checksums_agree(self.path)
 
     def _clear(self) -> None:
+        self._has_views = False
         shutil.rmtree(self.path.parent, ignore_errors=True)
         self.path.parent.mkdir()
 

@@ -28,8 +28,10 @@ def insert(connection: DuckDBPyConnection, table: str, rows: pa.Table) -> None:
     if not rows.num_rows:
         return
     wanted = connection.sql(f"FROM stored.{table}").columns
+    # These can be imported again, and must then be the same.
+    decimals = {} if table in ("units", "fleet") else _DECIMALS
     values = {
-        name: f"round({name}, {_DECIMALS[name]}) + 0.0 AS {name}" if name in _DECIMALS else f'"{name}"'
+        name: f"round({name}, {decimals[name]}) + 0.0 AS {name}" if name in decimals else f'"{name}"'
         for name in wanted
         if name in rows.column_names
     }

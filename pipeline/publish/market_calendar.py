@@ -27,10 +27,10 @@ def calendar_rows() -> pa.Table:
     midnights = pd.date_range("1989-12-31", "2100-01-02", tz=market_time.BRUSSELS)
     starts = ((midnights - _EPOCH) // _MINUTE).to_numpy()
     shifts = 24 * 60 - np.diff(starts)
-    changes = starts[1:].copy()
-    for day in np.flatnonzero(shifts):
-        hours = pd.date_range(midnights[day], periods=23, freq="h")
-        changes[day] = starts[day] + 60 * np.argmax(hours.hour != np.arange(23))
+    changes, shifting = starts[1:].copy(), np.flatnonzero(shifts)
+    hours = pd.to_datetime((starts[shifting, None] + 60 * np.arange(23)).ravel(), unit="m", utc=True)
+    clock = hours.tz_convert(market_time.BRUSSELS).hour.to_numpy().reshape(-1, 23)
+    changes[shifting] = starts[shifting] + 60 * np.argmax(clock != np.arange(23), axis=1)
     days = midnights[:-1].tz_localize(None)
     return pa.table(
         {

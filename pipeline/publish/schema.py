@@ -1,6 +1,6 @@
 """The database's tables, views and comments, read from the files beside this one.
 
-Every file in views/ runs, in order of name, at each publication. Write them in SQL that DuckDB 1.1 understands.
+Every file in views/ runs, in order of name, when the views are made. Write them in SQL that DuckDB 1.1 understands.
 A column takes its comment from columns.toml unless the view's file gives it one.
 """
 

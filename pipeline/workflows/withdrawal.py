@@ -61,7 +61,7 @@ def withdraw(
             "--undo restores all that was withdrawn of a batch, so it takes a withdrawn one and no options"
         )
     home, lines = home.in_variant(batch.variant), []
-    withdrawal = Withdrawal(number, dataset, *(day and str(day) for day in (first, last)), undo=undo)
+    withdrawal = Withdrawal(number, dataset, str(first) if first else None, str(last) if last else None, undo)
     before = Snapshot(home)
     taken = {} if undo else _taken_rows(before, withdrawal)
     # Whoever names the days means those very rows.
@@ -90,7 +90,9 @@ def _taken_rows(snapshot: Snapshot, withdrawal: Withdrawal) -> dict[str, pd.Data
             if len(rows := rows[withdrawal.takes(name, rows)]):
                 taken[name] = rows
     if not (taken or is_damaged or snapshot.home.damage):
-        raise InputError(f"batch {withdrawal.number} has nothing left to withdraw ({withdrawal}); see hullcast imports")
+        raise InputError(
+            f"batch {withdrawal.number} has no such rows ({withdrawal}), or they are withdrawn; see hullcast imports"
+        )
     return taken
 
 

@@ -87,7 +87,7 @@ def test_a_morning_neither_waits_for_a_backfills_publication_nor_is_undone_by_it
         if threading.current_thread() is not threading.main_thread():
             halfway.set()
             may_go_on.wait()
-        update(*arguments)
+        return update(*arguments)
 
     monkeypatch.setattr(database, "update_results", slow_in_the_backfill)
     with ThreadPoolExecutor(1) as pool:
@@ -118,3 +118,10 @@ def test_health_is_200_only_while_the_due_forecast_is_published_and_sound(foreca
     forecast_home.database.unlink()
     status, cause = health(SUNDAY, "11:50")
     assert status == 503 and "does not exist" in cause
+
+
+def test_a_view_that_a_client_dropped_returns_with_the_next_publication(forecast_home):
+    with duckdb.connect(forecast_home.database) as connection:
+        connection.execute("DROP VIEW reserve_prices")
+    publish(forecast_home)
+    assert query(forecast_home, "FROM reserve_prices")

@@ -1,6 +1,8 @@
 """Comparisons with rivals and variants, and the blend, against the same figures worked out in pandas."""
 
+import runpy
 from datetime import date, timedelta
+from pathlib import Path
 
 import duckdb
 import numpy as np
@@ -122,3 +124,12 @@ def test_the_command_reports_a_comparison_and_lists_the_nearest_names(home, hull
     assert "final against blend on the same periods" in hullcast(home, "score", DAYS[-1], DAYS[-1])[1]
     with pytest.raises(InputError, match="no variant or rival 'rivl'; the nearest are: rival"):
         compared(home, "rivl")
+
+
+def test_the_benchmark_agrees_with_the_command(home, monkeypatch, capsys):
+    monkeypatch.syspath_prepend(folder := Path(__file__).parents[2] / "benchmarks")
+    words = "x", "--home", home.root, "--against", "rival", "--as-stored", "--span", DAYS[0], DAYS[-1]
+    monkeypatch.setattr("sys.argv", ["rivals", *map(str, words)])
+    runpy.run_path(str(folder / "rivals.py"), run_name="__main__")
+    found = compared(home, "rival")
+    assert f"| 42 | {found['mae_eur_mwh']:.2f} | {found['their_mae_eur_mwh']:.2f} |" in capsys.readouterr().out

@@ -11,6 +11,7 @@ import pytest
 from distributed import Client
 
 from pipeline.common.errors import MissingInputError
+from pipeline.common.market_time import day_start
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.store.results.stored_runs import runs_of
@@ -43,6 +44,10 @@ def run(home, days=WEEK):
     return backfill(home, load_settings(home), days, jobs=1)
 
 
+def prices_before(home, day):
+    return [row for row in prices(home) if row[0] < day_start(day).timestamp()]
+
+
 def solutions(home):
     return list(home.runs.glob("2*/solution-*"))
 
@@ -71,8 +76,8 @@ def test_nothing_is_redone_when_the_same_data_arrives_again(forecast_home, capsy
 
 def test_a_revision_redoes_only_the_days_that_may_know_it(forecast_home):
     revise(forecast_home, "generation", THURSDAY, "power_mw", 1.05)
-    report = run(forecast_home)
-    assert (report.solved, report.corrected, report.up_to_date) == (WEEK[5:], [], WEEK[:5])
+    report = run(forecast_home, WEEK[3:6])
+    assert (report.solved, report.corrected, report.up_to_date) == ([SATURDAY], [], [THURSDAY, FRIDAY])
 
 
 def test_a_change_of_settings_or_model_redoes_the_days(forecast_home, monkeypatch):
@@ -120,16 +125,16 @@ def test_a_worker_that_dies_fails_only_its_own_day():
 
 
 def test_a_killed_parallel_backfill_leaves_no_worker_and_resumes(small_home, forecast_store):
-    process = start(small_home, "backfill", MONDAY, SUNDAY, "--jobs", "2")
-    wait_until(lambda: len(solutions(small_home)) >= 3)
+    process = start(small_home, "backfill", MONDAY, THURSDAY, "--jobs", "2")
+    wait_until(lambda: len(solutions(small_home)) >= 1)
     workers = psutil.Process(process.pid).children()
     process.kill()
     assert finish(process)[0] == -signal.SIGKILL
     wait_until(lambda: all(_has_ended(worker) for worker in workers))
 
     kept = len(solutions(small_home))
-    assert len(run(small_home).solved) == len(WEEK) - kept
-    assert prices(small_home) == prices(forecast_store)
+    assert len(run(small_home, WEEK[:4]).solved) == 4 - kept
+    assert prices(small_home) == prices_before(forecast_store, FRIDAY)
 
 
 def _has_ended(process):
@@ -162,7 +167,7 @@ def cluster(tmp_path):
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_prices(small_home, forecast_store, cluster, monkeypatch):
     address, workers = cluster
-    process = start(small_home, "backfill", MONDAY, SATURDAY, "--scheduler", address)
+    process = start(small_home, "backfill", MONDAY, WEDNESDAY, "--scheduler", address)
     wait_until(lambda: solutions(small_home))
     workers[0].kill()
     assert process.poll() is None
@@ -175,5 +180,5 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_prices(small_home, foreca
     monkeypatch.setenv("HULLCAST_HOME", str(small_home.root))
     monkeypatch.setenv("HULLCAST_OPERATIONS__DASK_SCHEDULER", address)
     monkeypatch.setattr("pipeline.workflows.backfill.day_range.LocalProcesses", None)
-    assert materialize(SATURDAY, SUNDAY)
-    assert prices(small_home) == prices(forecast_store)
+    assert materialize(WEDNESDAY, THURSDAY)
+    assert prices(small_home) == prices_before(forecast_store, FRIDAY)

@@ -5,7 +5,8 @@ import signal
 
 import pytest
 
-from pipeline.store.home import FORMAT_VERSION
+from pipeline.publish.database import publish
+from pipeline.store.home import FORMAT_VERSION, Home
 from tests.support.commands import (
     MONDAY,
     SATURDAY,
@@ -39,19 +40,26 @@ MOMENTS = {
 }
 
 
+@pytest.fixture(scope="module")
+def store_lacking_sunday(forecast_store, tmp_path_factory):
+    home = Home.open(shutil.copytree(forecast_store.root, tmp_path_factory.mktemp("lacking") / "home"))
+    shutil.rmtree(home.runs / str(SUNDAY))
+    publish(home)
+    return home
+
+
 @pytest.fixture
-def lacking_sunday(forecast_home):
-    shutil.rmtree(forecast_home.runs / str(SUNDAY))
-    assert hullcast(forecast_home, "rebuild") == 0
-    return forecast_home
+def lacking_sunday(store_lacking_sunday, tmp_path):
+    return Home.open(shutil.copytree(store_lacking_sunday.root, tmp_path / "home"))
 
 
-@pytest.mark.parametrize("moment", MOMENTS)
-def test_a_killed_run_leaves_the_database_whole_and_a_rerun_finishes(lacking_sunday, forecast_store, moment):
+def test_a_killed_run_leaves_the_database_whole_and_a_rerun_finishes(lacking_sunday, forecast_store):
+    """Each attempt starts from what the last one left, and gets a step further."""
     home, published = lacking_sunday, lacking_sunday.database.read_bytes()
-    trap = KILL_AT.format(**dict(zip(("module", "function", "condition"), MOMENTS[moment], strict=True)))
-    assert finish(start(home, "forecast", SUNDAY, before=trap))[0] == -signal.SIGKILL
-    assert home.database.read_bytes() == published
+    for moment, place in MOMENTS.items():
+        trap = KILL_AT.format(**dict(zip(("module", "function", "condition"), place, strict=True)))
+        assert finish(start(home, "backfill", SUNDAY, SUNDAY, before=trap))[0] == -signal.SIGKILL, moment
+        assert home.database.read_bytes() == published, moment
 
     for leftover in home.runs.glob(".staging-*"):
         os.utime(leftover, (0, 0))
@@ -60,16 +68,16 @@ def test_a_killed_run_leaves_the_database_whole_and_a_rerun_finishes(lacking_sun
     assert not [path for path in home.root.rglob(".*") if path.is_dir()]
 
 
-@pytest.mark.parametrize("room_bytes", [3_000, 1_000_000], ids=["for the run", "for the database"])
-def test_a_full_disk_is_reported_and_a_rerun_finishes(lacking_sunday, forecast_store, room_bytes):
+def test_a_full_disk_is_reported_and_a_rerun_finishes(lacking_sunday, forecast_store):
     home, published = lacking_sunday, lacking_sunday.database.read_bytes()
-    # A limit on file size makes writes fail as a full disk does, and needs no privilege.
-    limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room_bytes}, {room_bytes}))"
-    status, errors = finish(start(home, "forecast", SUNDAY, before=limit))
-    assert status == 1 and "File too large" in errors and "Traceback" not in errors
-    assert str(home.root) in errors
-    assert home.database.read_bytes() == published
-    assert not [path for path in home.root.rglob(".*") if path.is_dir()]
+    # A limit on file size makes writes fail as a full disk does: first the run's, and then the database's.
+    for room_bytes in (3_000, 1_000_000):
+        limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room_bytes}, {room_bytes}))"
+        status, errors = finish(start(home, "forecast", SUNDAY, before=limit))
+        assert status == 1 and "File too large" in errors and "Traceback" not in errors
+        assert str(home.root) in errors
+        assert home.database.read_bytes() == published
+        assert not [path for path in home.root.rglob(".*") if path.is_dir()]
     assert hullcast(home, "forecast", SUNDAY) == 0
     assert prices(home) == prices(forecast_store)
 
@@ -101,12 +109,12 @@ def test_a_live_forecast_is_published_in_the_middle_of_a_backfill(small_home, mo
     ]
 
 
-def test_a_damaged_input_is_named_and_its_remedy_works(forecast_home):
+def test_a_damaged_input_is_named_and_its_remedy_works(forecast_home, capsys):
     revise(forecast_home, "load_forecast", SUNDAY, "load_mw", 1.1)
     published, damaged = forecast_home.database.read_bytes(), forecast_home.inputs / "00000002/load_forecast.parquet"
     damaged.write_bytes(damaged.read_bytes()[:-100])
-    status, errors = finish(start(forecast_home, "forecast", SUNDAY))
-    assert status == 2 and f"{damaged}: this stored input is damaged" in errors
+    assert hullcast(forecast_home, "forecast", SUNDAY) == 2
+    assert f"{damaged}: this stored input is damaged" in capsys.readouterr().err
     assert forecast_home.database.read_bytes() == published
     for path in damaged.parent.iterdir():
         path.unlink()
@@ -131,7 +139,7 @@ def test_a_deleted_database_is_rebuilt_as_it_was(forecast_home):
     hullcast(forecast_home, "forecast", SUNDAY)
     before = everything(forecast_home)
     forecast_home.database.unlink()
-    assert finish(start(forecast_home, "rebuild"))[0] == 0
+    assert hullcast(forecast_home, "rebuild") == 0
     assert everything(forecast_home) == before
 
 

@@ -100,7 +100,7 @@ def test_a_wrong_withdrawal_is_refused_and_stores_nothing(home, withdraw):
     for call, cause in (
         ((9,), "no batch 9"),
         ((2,), "withdraw 1 --undo"),
-        ((1,), "nothing left"),
+        ((1,), "no such rows"),
         ((1, "price"), "nearest are: prices"),
         ((1, "prices", None, None, True), "no options"),
     ):
