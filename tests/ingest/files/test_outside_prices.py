@@ -51,3 +51,7 @@ def test_fuel_forwards_keep_every_publication(load, refusal):
 def test_an_expected_price_is_never_the_auctions_nor_said_to_be(refusal, name, content):
     message = refusal(content, name)
     assert "--as prices" not in message and ("--forecaster" in message or "--published-at" in message)
+
+
+def test_an_auctions_hours_may_be_called_products(load):
+    assert list(load("time,zone,product,published_at,price\n" + HOURS.format("BE,hour,2025-03-03 13:00"))) == ["prices"]

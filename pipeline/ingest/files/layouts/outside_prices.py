@@ -10,6 +10,7 @@ from pipeline.ingest.files.series.timing import Timing, columns_named
 from pipeline.ingest.parsing import Has, Hints, Layout, Table, Tables, check_unread, numbers, times
 from pipeline.ingest.parsing.periods import TRADE_DATES, publication, publication_column, with_publication
 from pipeline.ingest.parsing.qualifiers import qualifiers
+from pipeline.ingest.parsing.reading import OtherLayoutError
 from pipeline.ingest.rows.value_columns import price_factor
 from pipeline.ingest.vocabulary.markets import FORECAST_WORDS
 from pipeline.ingest.vocabulary.spelling import key
@@ -20,6 +21,7 @@ _FORECASTERS, _PRODUCTS = ("forecaster", "vendor", "provider"), ("product", "con
 _FORECAST = "|".join([*FORECAST_WORDS, "predicted", "prediction"])
 _A_FORECAST = re.compile(f"price_({_FORECAST})|({_FORECAST})_price")
 _A_PRICE = re.compile(f"price|settlement(_price)?|settle|close|value|{_FORECAST}|{_A_FORECAST.pattern}")
+_LONGEST_AUCTION_MINUTES = 60
 _SPAN = Has("first_day", "last_day")
 
 
@@ -66,7 +68,14 @@ def _forecasts(table: Table) -> Tables:
     return {"outside_forecasts": _periods(table, timing, rows).rename(columns={"price": "price_forecast_eur_mwh"})}
 
 
+def _has_long_periods(table: Table) -> bool:
+    return "minutes" in table and bool(numbers(table, "minutes").max() > _LONGEST_AUCTION_MINUTES)
+
+
 def _futures(table: Table) -> Tables:
+    if table.hints.dataset != "futures" and not _SPAN(list(table.headers)) and not _has_long_periods(table):
+        # An exchange may call the auction's hours products too.
+        raise OtherLayoutError
     table = with_publication(table)
     if not (column := table.find(*_PRODUCTS)):
         table.refuse("futures need a column `product`, such as day, week or month_peak")
