@@ -45,6 +45,8 @@ def after_each_forecast(context: dg.ScheduleEvaluationContext, store: Store) -> 
     """Once for each of tomorrow's live runs, when it is published."""
     day = market_time.delivery_day(context.scheduled_execution_time) + timedelta(1)
     run = mornings.newest_live_run(store.home(), day)
+    if not store.settings().operations.sensitivities:
+        return dg.SkipReason("operations.sensitivities is off")
     if not run or mornings.is_under_way(context.instance, mornings.MORNING_JOB):
         return dg.SkipReason("tomorrow's forecast comes first")
     tags = {"hullcast/questions_of": run.run_id}

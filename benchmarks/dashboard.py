@@ -2,26 +2,24 @@
 
     python benchmarks/dashboard.py [--years 3]
 
-It needs the dev extra, and chromium on the PATH. A page is open once its last chart is drawn.
+It needs the dev extra, and chromium on the PATH.
 """
 
 import argparse
-import re
 import shutil
 import statistics
-import subprocess
-import sys
 import tempfile
+import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
 import duckdb
 from ageing import repeat_backwards
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, sync_playwright
+from waitress import create_server
 
+from pipeline.dashboard.app import create_app
 from pipeline.demo.generated_inputs import store_generated_inputs
 from pipeline.publish.database import STORAGE_VERSION
 from pipeline.settings import load_settings
@@ -39,25 +37,21 @@ _PAGES = {
     "Runs": "/runs",
 }
 _CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic"]
-_REPEATS = 3
 _QUANTILE_OFFSETS = {"q05": -20, "q10": -15, "q25": -7, "q50": 0, "q75": 7, "q90": 15, "q95": 20}
 
 
-def measure(folder: Path, years: float) -> None:
+def measure(folder: Path, years: float, settings: str, repeats: int, pages: list[str]) -> None:
     days = round(365.25 * years)
-    small, large = _homes(folder, days)
-    with _serving(small) as small_url, _serving(large) as large_url, sync_playwright() as playwright:
+    urls = [_served(home) for home in _homes(folder, days, settings)]
+    with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_CHROMIUM_FLAGS)
-        tabs = {url: browser.new_page() for url in (small_url, large_url)}
-        for url, tab in tabs.items():
-            _open(tab, url + _PAGES["Runs"])
-        print(f"| Page | One day stored, s | {days} days of quarter-hours stored, s | Ratio |\n|---|---|---|---|")
-        for name, path in _PAGES.items():
-            _print_row(name, [[_open(tab, url + path) for url, tab in tabs.items()] for _ in range(_REPEATS)])
-        # The second also loads and compiles the chart library, which the browser then keeps.
-        for name in ("Forecast", "The day explained"):
-            first_visits = [[_first_visit(browser, url + _PAGES[name]) for url in tabs] for _ in range(_REPEATS)]
-            _print_row(f"{name}, with an empty browser cache", first_visits)
+        for url in urls:
+            _first_visit(browser, url + _PAGES["Runs"])
+        print(
+            f"| First visit | One day stored, s | {days} days of quarter-hours stored, s | Ratio |\n|---|--:|--:|--:|"
+        )
+        for name in pages:
+            _print_row(name, [[_first_visit(browser, url + _PAGES[name]) for url in urls] for _ in range(repeats)])
 
 
 def _print_row(name: str, rounds: list[list[float]]) -> None:
@@ -66,10 +60,10 @@ def _print_row(name: str, rounds: list[list[float]]) -> None:
     print(f"| {name} | {small_s:.2f} | {large_s:.2f} | {large_s / small_s:.1f} |", flush=True)
 
 
-def _homes(folder: Path, days: int) -> tuple[Home, Home]:
+def _homes(folder: Path, days: int, settings: str) -> tuple[Home, Home]:
     """One with a single full-size day, and one with that day repeated."""
     small, large = Home.open(folder / "small"), Home.open(folder / "large")
-    large.settings_file.write_text(_SETTINGS)
+    large.settings_file.write_text(settings)
     store_generated_inputs(large, _DAY, _DAY)
     list(forecast(large, load_settings(large), _DAY))
     shutil.copytree(large.root, small.root, dirs_exist_ok=True)
@@ -91,35 +85,34 @@ def _add_bands_and_noise(home: Home) -> None:
 
 
 def _first_visit(browser: Browser, url: str) -> float:
+    """With an empty browser cache."""
     with browser.new_context() as context:
-        return _open(context.new_page(), url)
+        page, started = context.new_page(), time.perf_counter()
+        if not (reply := page.goto(url)) or not reply.ok:
+            raise SystemExit(f"{url} did not open")
+        return time.perf_counter() - started
 
 
-def _open(page: Page, url: str) -> float:
-    started = time.perf_counter()
-    if not (reply := page.goto(url)) or not reply.ok:
-        raise SystemExit(f"{url} did not open")
-    page.wait_for_function("() => document.body.classList.contains('drawn')")
-    return time.perf_counter() - started
-
-
-@contextmanager
-def _serving(home: Home) -> Iterator[str]:
-    command = [str(Path(sys.executable).with_name("hullcast")), "dashboard", "--port", "0", "--home", str(home.root)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            if not (found := re.search(r"http://[\d.:]+", server.stdout.readline() if server.stdout else "")):
-                raise SystemExit("the dashboard did not start")
-            yield found[0]
-        finally:
-            server.kill()
+def _served(home: Home) -> str:
+    server = create_server(create_app(home), host="127.0.0.1", port=0)
+    threading.Thread(target=server.run, daemon=True).start()
+    return f"http://127.0.0.1:{server.effective_port}"
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--years", type=float, default=3, help="years of forecasts stored (default: 3)")
+    parser.add_argument("--settings", type=Path, help="a settings file in place of the full market's")
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--page", action="append", choices=_PAGES, help="only this one; may be repeated")
     options = parser.parse_args()
     if not shutil.which("chromium"):
         raise SystemExit("chromium is not on the PATH")
     with tempfile.TemporaryDirectory() as scratch:
-        measure(Path(scratch), options.years)
+        measure(
+            Path(scratch),
+            options.years,
+            options.settings.read_text() if options.settings else _SETTINGS,
+            options.repeats,
+            options.page or list(_PAGES),
+        )

@@ -47,9 +47,9 @@ PAGES: dict[str, tuple[str, str, Content, str]] = {
     "week": ("/week", "Week", week.content, "zone day"),
     "outlook": ("/outlook", "Outlook", outlook.content, "zone day"),
     "day": ("/day", "The day explained", day.content, "zone day time"),
-    "moves": ("/moves", "Why it moved", moves.content, "zone day since"),
+    "moves": ("/moves", "Moves", moves.content, "zone day since"),
     "scenario": ("/scenario", "What if", scenario.content, "day days"),
-    "review": ("/review", "Why we missed", review.content, "zone day days"),
+    "review": ("/review", "Review", review.content, "zone day days"),
     "record": ("/record", "Track record", record.content, "zone first last at lead"),
     "runs": ("/runs", "Runs", runs.content, ""),
 }

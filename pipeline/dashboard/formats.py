@@ -39,7 +39,8 @@ def lead(days: int) -> str:
 
 
 def words(name: str) -> str:
-    return name.replace("_", " ")
+    """A zone's code stays as it is."""
+    return name if name.isupper() else name.replace("_", " ")
 
 
 def valued(name: str) -> str:

@@ -22,6 +22,9 @@ _PERIODS = """
 _OTHERS = """
     SELECT zone, time, model AS name, price_eur_mwh FROM price_forecasts
     WHERE model IN ('adjusted', 'blend') AND delivery_day BETWEEN $1 AND $2
+    UNION ALL
+    SELECT zone, time, forecaster, price_forecast_eur_mwh FROM outside_comparison
+    WHERE delivery_day BETWEEN $1 AND $2 AND run_id IN (SELECT run_id FROM runs WHERE is_current)
 """
 _FALLBACKS = """
     SELECT run_id, input, detail, routine, string_agg(zone, ', ' ORDER BY zone) AS zones, sum(doubt) AS doubt

@@ -73,10 +73,13 @@ def stored_day(home: Home, day: date) -> StoredDay:
     return read_day(run_of(home, day))
 
 
-def read_day(run: Run) -> StoredDay:
+def read_day(run: Run, period: int | None = None) -> StoredDay:
+    """With a period of the day, the domain has that one's constraints alone. They are most of a case."""
     day, record, document = run.record.delivery_day, run.solution.record, run.solution.case_document()
-    case, delivery = models.parse_case(document), document["delivery"]
-    step, first = pd.Timedelta(minutes=record.minutes), delivery["first_period"]
+    step, first = pd.Timedelta(minutes=record.minutes), (delivery := document["delivery"])["first_period"]
+    if period is not None and (region := document.get("flow_based")):
+        region["constraints"] = [it for it in region["constraints"] if it["period"] == first + period]
+    case = models.parse_case(document)
     offers = {
         row.unit: Offer(row.technology, None if pd.isna(row.fuel) else row.fuel, row.fuel_eur_mwh, row.carbon_eur_mwh)
         for row in run.solution.table("offers").itertuples()

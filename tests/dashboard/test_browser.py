@@ -22,6 +22,11 @@ FAULTS = """(phone) => {
     for (const it of document.querySelectorAll("details")) it.open = true;
     if (document.documentElement.scrollWidth > document.body.clientWidth) faults.push("the page is too wide");
     for (const it of all("th, td")) if (it.scrollWidth > it.clientWidth + 1) fault("cut off", it);
+    for (const it of all("th, td")) {
+        const text = document.createRange(), word = it.textContent.trim();
+        text.selectNodeContents(it);
+        if (/^\\S{1,9}$/.test(word) && box(text).height > 45) fault("broken up", it);
+    }
     for (const it of all(".level i")) if (box(it).left < box(it.closest("section")).left) fault("cut off", it);
     for (const table of all("table")) {
         const frame = table.closest(".wide, section");

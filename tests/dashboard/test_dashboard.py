@@ -4,6 +4,7 @@ import re
 import shutil
 import socket
 from datetime import date, timedelta
+from functools import lru_cache
 from html import unescape
 
 import duckdb
@@ -26,8 +27,14 @@ from tests.support.invented import invent, publish_invented
 PATHS = [path for path, *_ in PAGES.values() if path != "/outlook"]
 
 
+@lru_cache(maxsize=2)
+def client_of(home):
+    """Each new application compiles the templates again."""
+    return create_app(home).test_client()
+
+
 def page(home, path, status=200):
-    reply = create_app(home).test_client().get(path)
+    reply = client_of(home).get(path)
     assert reply.status_code == status, reply.text
     return reply.text
 

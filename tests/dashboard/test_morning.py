@@ -4,8 +4,9 @@ import re
 from datetime import timedelta
 
 import dagster as dg
+import pytest
 
-from assets import schedules
+from assets import questions, schedules
 from pipeline.dashboard.app import create_app
 from tests.assets.test_dagster import Deployment
 from tests.dashboard.test_dashboard import words_of
@@ -23,8 +24,15 @@ from tests.ingest.fetching.conftest import (  # noqa: F401
 from tests.support.commands import set_clock
 
 
-def test_a_missed_morning_is_flagged_explained_and_made_good(request, hullcast, monkeypatch):
+@pytest.fixture
+def instance():
+    with dg.instance_for_test() as instance:
+        yield instance
+
+
+def test_a_missed_morning_is_flagged_explained_and_made_good(request, hullcast, monkeypatch, instance):
     store, feeds, services, *_ = map(request.getfixturevalue, ("home", "server", "world", "keyed", "belgium_only"))
+    monkeypatch.setenv("HULLCAST_OPERATIONS__SENSITIVITIES", "false")
     client = create_app(store).test_client()
 
     def shown(path, at):
@@ -36,9 +44,8 @@ def test_a_missed_morning_is_flagged_explained_and_made_good(request, hullcast, 
     assert "Tomorrow's is due by 11:00" in shown("/", "10:59")
 
     feeds.handlers.clear()
-    with dg.instance_for_test() as instance:
-        deployment = Deployment(store, instance, monkeypatch)
-        deployment.alert(deployment.play(schedules.every_morning, DAY, "11:00"))
+    deployment = Deployment(store, instance, monkeypatch)
+    deployment.alert(deployment.play(schedules.every_morning, DAY, "11:00"))
     stale = "Stale: there is no forecast for Wednesday 15 April 2026. The latest is for Tuesday 14 April 2026."
     runs = shown("/runs", "11:01")
     assert stale in shown("/", "11:01") and stale in runs
@@ -51,6 +58,10 @@ def test_a_missed_morning_is_flagged_explained_and_made_good(request, hullcast, 
     assert hullcast(store, "forecast")[0] == 0
     made = shown("/", "11:12")
     assert "Stale" not in made and "Wednesday 15 April" in made and "have arrived" not in made
+    monkeypatch.setenv("HULLCAST_OPERATIONS__SENSITIVITIES", "true")
+    assert deployment.play(questions.after_each_forecast, DAY, "11:14").success
+    assert not deployment.tick(questions.after_each_forecast, DAY, "11:16")
+    assert "early auctions" in shown("/moves", "11:16") and "BE +1.2 GW" in shown("/scenario", "11:16")
     set_clock(monkeypatch, DAY, "18:30")
     hullcast(store, "fetch", "tomorrow")
     assert "renewable forecast, at 2026-04-14 18:30" in shown("/", "18:31")

@@ -3,13 +3,13 @@
 import re
 import subprocess
 
+import numpy as np
 import pytest
 
-from hullcast import _questions as api
 from pipeline.dashboard import command_runner
 from pipeline.dashboard.app import create_app
 from tests.dashboard.test_dashboard import words_of
-from tests.support.commands import TUESDAY
+from tests.support.commands import TUESDAY, query
 
 
 @pytest.fixture
@@ -68,7 +68,9 @@ def test_moves_a_review_and_sensitivities_are_made_on_request_and_then_shown(for
         assert "<table" not in client.get(address).text and "<table" in client.post(path, data=form).text
         shown[path] = words_of(client.get(address).text)
     assert len(commands_in_process) == 3 and "BE +0.4 GW +" in shown["/scenario?sensitivities"]
-    for path, total, rows in (("/moves", "change", api.moves), ("/review", "error", api.review)):
-        sums = rows(TUESDAY, home=forecast_home.root).query("zone == 'NL'").sum(numeric_only=True)
-        assert f"{total} {sums['baseload_eur_mwh']:+.2f} {sums['peak_eur_mwh']:+.2f}" in shown[path]
+    blocks = "SELECT baseload_eur_mwh, peak_eur_mwh, observed_baseload_eur_mwh, observed_peak_eur_mwh FROM daily_prices"
+    blocks += " WHERE zone = 'NL' AND model = 'final' AND delivery_day <= ? ORDER BY delivery_day"
+    (eve, _), (final, auction) = np.reshape(query(forecast_home, blocks, TUESDAY), (2, 2, 2))
+    assert "change {:+.2f} {:+.2f}".format(*final - eve) in shown["/moves"]
+    assert "error {:+.2f} {:+.2f}".format(*auction - final) in shown["/review"]
     assert "# Day-ahead power, Tuesday 26 March 2024" in shown["/moves"] and "The worst period" in shown["/review"]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hullcast import _questions as api
+import hullcast as api
 from pipeline.cli import main
 from pipeline.demo.generated_inputs import generate_inputs
 from pipeline.desk.causes.morning import answer_questions
@@ -121,12 +121,12 @@ def test_two_causes_and_an_early_auction_since_an_earlier_run(learning_home, hul
     assert parts[["wind", "availability"]].tolist() == pytest.approx(np.diff(by_run), rel=0.35)
     assert parts.sum() == pytest.approx(by_run[2] - by_run[0]) and not parts.drop(["wind", "availability"]).any()
 
-    before, early = runs_of(home, SUNDAY)[-1], Snapshot(home).rows("prices", at(0, day=SUNDAY), at(1, day=SUNDAY))
-    early = early.query("zone == 'GB'").assign(auction="n2ex", price_eur_mwh=200.0, published_at=at(-1, 11.2, SUNDAY))
+    early = (before := runs_of(home, SUNDAY)[-1]).table("final").query("zone == 'GB'")
+    early = early.assign(auction="n2ex", price_eur_mwh=early["price_eur_mwh"] + 10, published_at=at(-1, 11.2, SUNDAY))
     add_batch(home, {"early_prices": early}, "early")
     hullcast(home, "forecast", SUNDAY, "--at", "11:30")
     parts = api.moves(SUNDAY, home.root, since=before.run_id).set_index(["zone", "cause"])["baseload_eur_mwh"]["GB"]
-    assert parts.sum() > 50 and parts["early_auctions"] == pytest.approx(parts.sum(), rel=0.1)
+    assert [parts.sum(), parts["early_auctions"]] == pytest.approx([10, 10], rel=0.1)
 
 
 def test_a_review_finds_what_came_after_the_run(home, hullcast):
@@ -151,6 +151,7 @@ def test_a_review_finds_what_came_after_the_run(home, hullcast):
 
 def test_dearer_neighbours_than_expected_are_named_as_the_costliest_input(home, hullcast):
     revise(home, "prices", EVE, "price_eur_mwh", 1.5)
+    assert in_belgium(api.review(EVE, home=home.root), "cost_eur_mwh")["neighbours"] > 5
     status, text, _ = hullcast(home, "review", EVE)
     assert status == 0 and "The costliest input is neighbours" in text and "Nothing newer is held for load," in text
 
@@ -166,7 +167,7 @@ def test_a_morning_stores_moves_and_sensitivities_and_the_note_tells_them(foreca
     assert list(steps) == [-1200, -800, -400, 0, 400, 800, 1200] and sorted(steps.values()) == list(steps.values())
     assert steps[0] == pytest.approx(means(forecast_home, SUNDAY)[0, 0], abs=0.005)
     asked = api.scenario(SUNDAY, "BE.load=+800MW", forecast_home.root).query("zone == 'BE'")
-    assert steps[800] == pytest.approx(asked["final_eur_mwh"].mean(), abs=0.01)
+    assert steps[800] == pytest.approx(asked["final_eur_mwh"].mean(), abs=0.05)
     note = hullcast(forecast_home, "moves", SUNDAY, "--note")[1]
     assert (
         note.startswith("# Day-ahead power, Sunday 31 March 2024")

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import hullcast as api
 import models
-from hullcast import _questions as api
 from models import Case, ConvexUnit, FlowBasedRegion, InitialState, Link, StorageUnit, ThermalUnit
 from pipeline.common.errors import InputError
 from pipeline.common.market_time import day_start

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import hullcast as api
 import models
-from hullcast import _questions as api
 from pipeline.common.errors import InputError
 from pipeline.common.market_settings import MarketSettings
 from pipeline.desk.stored_day import stored_day

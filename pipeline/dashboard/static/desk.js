@@ -71,4 +71,3 @@ for (const row of document.querySelectorAll(".tall tr.chosen")) {
   const list = row.closest(".tall");
   list.scrollTop = row.offsetTop - list.clientHeight / 2;
 }
-document.body.classList.add("drawn");

@@ -53,15 +53,13 @@ def outturns_mw(snapshot: Snapshot, market: MarketSettings, day: date) -> Grids:
     screening = Screening(_known(snapshot, day + timedelta(_OUTTURN_LAG_DAYS)), market, Notes())
     load, generation = (screening.grids(it, _PAST_DAYS + _OUTTURN_LAG_DAYS) for it in ("load_actual", "generation"))
     found = {("load", zone): mw for zone, mw in load.items()}
-    for zone in market.all_zones:
-        parts = [generation[key] for it in ("wind_onshore", "wind_offshore") if (key := (zone, it)) in generation]
-        found["wind", zone] = generation.get((zone, "wind_total"), sum(parts) if parts else None)
-        found["solar", zone] = generation.get((zone, "solar"))
-    return {
-        key: mw[:-_OUTTURN_LAG_DAYS]
-        for key, mw in found.items()
-        if mw is not None and np.isfinite(mw[-1 - _OUTTURN_LAG_DAYS]).any()
-    }
+    for (zone, technology), mw in generation.items():
+        kind = technology.partition("_")[0]
+        if kind in ("wind", "solar") and (
+            technology in ("solar", "wind_total") or (zone, "wind_total") not in generation
+        ):
+            found[kind, zone] = found.get((kind, zone), 0.0) + mw
+    return {key: mw[:-_OUTTURN_LAG_DAYS] for key, mw in found.items()}
 
 
 def with_outturn(outturns: Grids, kind: str, view: View) -> View:

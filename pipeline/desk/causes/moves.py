@@ -13,7 +13,7 @@ from pipeline.common.market_time import BRUSSELS
 from pipeline.desk.causes.split import BLOCKS, blocks, step_effects, steps, unconverged
 from pipeline.desk.causes.swaps import View, swaps_from, with_neighbours_at
 from pipeline.desk.stored_day import run_of
-from pipeline.desk.what_if.repricer import Repricer, prices_of
+from pipeline.desk.what_if.repricer import ROUGH_GAP, Repricer, prices_of
 from pipeline.estimate.prices.ensemble import MEMBER_SHARES
 from pipeline.publish.database import publish
 from pipeline.store.home import Home
@@ -42,7 +42,7 @@ def moves(home: Home, day: date, since: str | None = None) -> Moves:
         return found
     found = _split(home, run_of(home, day), _day_before(home, day))
     # A home that cannot be written to still gets its answer.
-    with suppress(PermissionError):
+    with suppress(OSError):
         if keep_moves(home, found):
             publish(home)
     return found
@@ -90,10 +90,10 @@ def _split(home: Home, run: Run, since: Run) -> Moves:
         # The last step would end at the earlier run itself, so it needs no pricing.
         days = list(steps(now, swaps, causes))[:-1]
         rest = causes.pop() if causes else next(iter(parts), rest)
-        priced = now.priced(days)
+        priced = now.priced(days, ROUGH_GAP)
     else:
         swaps["neighbours"] = partial(with_neighbours_at, _expected_prices(then.features))
-        priced = now.priced(steps(now, swaps, causes))
+        priced = now.priced(steps(now, swaps, causes), ROUGH_GAP)
     parts |= {cause: -blocks(effect) for cause, effect in step_effects(now, causes, priced).items()}
     parts = {cause: parts.get(cause, 0 * total).reindex(total.index).fillna(0.0) for cause in CAUSES}
     parts[rest] += total - sum(parts.values())

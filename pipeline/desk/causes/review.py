@@ -12,7 +12,7 @@ from pipeline.desk.causes.hindsight import later_inputs, outturns_mw, with_outtu
 from pipeline.desk.causes.split import blocks, step_effects, steps, unconverged
 from pipeline.desk.causes.swaps import View, swaps_from, with_neighbours_at
 from pipeline.desk.stored_day import run_of
-from pipeline.desk.what_if.repricer import Repricer, prices_of
+from pipeline.desk.what_if.repricer import ROUGH_GAP, Repricer, prices_of
 from pipeline.known.forecasts import KINDS
 from pipeline.store.home import Home
 from pipeline.store.inputs.snapshot import Snapshot
@@ -81,7 +81,7 @@ def _errors(home: Home, snapshot: Snapshot, run: Run, auction: pd.DataFrame) -> 
     swaps, outturns = swaps_from(View(repricer.fit, later_inputs(*seen))), outturns_mw(*seen)
     swaps |= {cause: partial(with_outturn, outturns, kind) for cause, kind in _OUTTURNS.items()}
     swaps["neighbours"] = partial(with_neighbours_at, {zone: own.to_numpy() for zone, own in hours.items()})
-    priced = repricer.priced(steps(repricer, swaps, causes))
+    priced = repricer.priced(steps(repricer, swaps, causes), ROUGH_GAP)
     final = prices_of(run.table("final"))
     error = (auction.unstack().reindex(final.index) - final).dropna()
     parts = step_effects(repricer, causes, priced).reindex(index=error.index, columns=CAUSES).fillna(0.0)

@@ -11,13 +11,14 @@ from pipeline.desk.causes.split import unconverged
 from pipeline.desk.stored_day import run_of
 from pipeline.desk.what_if.change import parse_change
 from pipeline.desk.what_if.changed_day import ChangedDay, changed_day
-from pipeline.desk.what_if.repricer import Repricer, prices_of
+from pipeline.desk.what_if.repricer import ROUGH_GAP, Repricer, prices_of
 from pipeline.store.home import Home
 from pipeline.store.kept_tables import keep_part, kept_parts, read_part
 from pipeline.store.results.stored_runs import Run
 
 _TABLE = "sensitivities"
-_MULTIPLES = (-3, -2, -1, 1, 2, 3)
+# In this order, each is priced from the one next to it.
+_MULTIPLES = (-1, 1, -2, 2, -3, 3)
 # A zone with less than this mean load takes a step in proportion, to the nearest 100 MW.
 _STEP_MW, _LARGE_ZONE_MW = 2000, 45_000
 
@@ -50,7 +51,7 @@ def sensitivities(home: Home, day: date) -> Sensitivities:
             change = parse_change(f"{zone}.load={mw:+.0f}MW")
             yield changed_day(repricer.base.model, repricer.inputs, [change], repricer.build)
 
-    base, *priced = repricer.priced(days())
+    base, *priced = repricer.priced(days(), ROUGH_GAP)
     issued = prices_of(run.table("final")).loc[list(zones)]
     moved = {step: it.final - base.final for step, it in zip(steps, priced, strict=True)}
     moved |= {(zone, 0.0): 0 * issued for zone in zones}

@@ -70,8 +70,8 @@ def _availability(other: View, view: View) -> View:
             return replace(outage, lost_mw=np.append(past_mw[: coming[0]], coming_mw))
 
         outages = (
-            *(spliced(it, it.lost_mw, 0.0 * coming) for it in own.outages),
-            *(spliced(it, 0.0 * window.hours, it.lost_mw[same_hours]) for it in theirs.outages),
+            *(spliced(it, it.lost_mw, np.zeros(len(coming))) for it in own.outages),
+            *(spliced(it, np.zeros(len(window.hours)), it.lost_mw[same_hours]) for it in theirs.outages),
         )
     lists = {name: getattr(theirs, name) for name in ("units", "efficiencies", "installed_capacity")}
     # Recent output shows reactors that are out without a filing.

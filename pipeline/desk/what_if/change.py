@@ -44,7 +44,8 @@ class Change:
         """For each of these hours, what to multiply a value by and what to add then."""
         inside = np.isin(clock_hours, self.hours)
         factor = self.factor if self.factor is not None else float(self.level_eur is None)
-        return np.where(inside, factor, 1.0), inside * (self.added_mw or self.added_eur or self.level_eur or 0.0)
+        added = self.added_mw or self.added_eur or self.level_eur or 0.0
+        return np.where(inside, factor, 1.0), np.where(inside, added, 0.0)
 
     def applied(self, values: Floats, clock_hours: np.ndarray) -> Floats:
         """An amount that is taken away never takes them below zero."""

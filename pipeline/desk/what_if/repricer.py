@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from itertools import cycle
 from typing import Self
 
 import numpy as np
@@ -31,8 +32,8 @@ from pipeline.workflows.fits import correction_fit, day_fit
 from pipeline.workflows.reproduction import basis_of
 
 _TABLES = ("prices", "zones", "generation")
-# The solver lets go of Python's lock for about half its time, so more would only wait.
-_THREADS = 2
+# Parts and sensitivities need no more: it moves a baseload by less than a cent, and saves a third of the time.
+ROUGH_GAP = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,25 +99,33 @@ class Repricer:
         with threadpool_limits(limits=1):
             return build_day(fit or self.fit, inputs, before.table("storage") if before else None)
 
-    def priced(self, days: Iterable[ChangedDay]) -> list[Priced]:
+    def priced(self, days: Iterable[ChangedDay], gap: float = 0.0) -> list[Priced]:
         """The base, then each day. One whose market is that of the one before keeps its prices.
 
-        Convex hull prices need not be unique, so solving the same market again could move them.
+        Convex hull prices need not be unique, so solving the same market again could move them. Days are solved in two
+        lanes by turns, each from its lane's last. The solver holds Python's lock half the time, so more would wait.
         """
-        record, base, first = self.run.solution.record, self.base, Future[Priced]()
-        with threadpool_limits(limits=1), ThreadPoolExecutor(_THREADS) as pool:
-            if self.builds_base_anew:
-                first = pool.submit(self._solved, base.model)
-            else:
-                first.set_result(Priced({it: self.run.solution.table(it) for it in _TABLES}, record.status, record.gap))
-            jobs = [(base, first)]
-            for day in days:
-                same = is_same_market(jobs[-1][0].model, day.model)
-                jobs.append((day, jobs[-1][1] if same else pool.submit(self._solved, day.model)))
+        record, solver, start = self.run.solution.record, self.basis.market.solver, None
+        # A damaged start only costs time.
+        with suppress(models.OptionError):
+            start = models.WarmStart.from_bytes(self.run.solution.warm_start())
+        lanes = [_Lane(start, max(gap, solver.gap), solver.time_limit_s) for _ in range(2)]
+        turns, first = cycle(lanes), Future[Priced]()
+        with threadpool_limits(limits=1):
             try:
+                if self.builds_base_anew:
+                    first = next(turns).solve(self.base.model)
+                else:
+                    stored = {name: self.run.solution.table(name) for name in _TABLES}
+                    first.set_result(Priced(stored, record.status, record.gap))
+                jobs = [(self.base, first)]
+                for day in days:
+                    is_same = is_same_market(jobs[-1][0].model, day.model)
+                    jobs.append((day, jobs[-1][1] if is_same else next(turns).solve(day.model)))
                 return [self._corrected(day, job.result()) for day, job in jobs]
             finally:
-                pool.shutdown(cancel_futures=True)
+                for lane in lanes:
+                    lane.thread.shutdown(cancel_futures=True)
 
     def final_of(self, inputs: Inputs, features: pd.DataFrame) -> pd.DataFrame:
         """The correction is fitted on the run's own inputs, whatever it is applied to."""
@@ -128,25 +137,30 @@ class Repricer:
     def history(self) -> dict[date, Solution]:
         return self.run.history()
 
+    def _corrected(self, day: ChangedDay, solved: Priced) -> Priced:
+        final = self.final_of(day.inputs, run_features(day.model, solved.tables))
+        return replace(solved, tables=solved.tables | {"final": final})
+
+
+class _Lane:
+    def __init__(self, start: models.WarmStart | None, gap: float, time_limit_s: float) -> None:
+        self.thread, self._start, self._gap, self._limit_s = ThreadPoolExecutor(1), start, gap, time_limit_s
+
+    def solve(self, model: DayModel) -> Future[Priced]:
+        return self.thread.submit(self._solved, model)
+
     def _solved(self, model: DayModel) -> Priced:
-        solver, start = self.basis.market.solver, None
-        # A damaged start only costs time.
-        with suppress(models.OptionError):
-            start = models.WarmStart.from_bytes(self.run.solution.warm_start())
         try:
-            priced = models.price(model.case, gap=solver.gap, time_limit=solver.time_limit_s, start=start, threads=1)
+            priced = models.price(model.case, gap=self._gap, time_limit=self._limit_s, start=self._start, threads=1)
         except models.CaseError as error:
             raise InputError(f"these changes give an impossible market on {model.day}: {error}") from error
         except models.SolverError as error:
             raise RunError(f"{model.day} could not be priced again: {error}") from error
         if priced.dispatch is None:
-            raise RunError(f"no schedule was found in {solver.time_limit_s:g} s (market.solver.time_limit_s)")
+            raise RunError(f"no schedule was found in {self._limit_s:g} s (market.solver.time_limit_s)")
+        self._start = priced.warm_start
         # The correction does not read `dispatch`, so that is not solved.
         return Priced(result_tables(model, DaySolution(priced, priced)), priced.status, priced.gap)
-
-    def _corrected(self, day: ChangedDay, solved: Priced) -> Priced:
-        final = self.final_of(day.inputs, run_features(day.model, solved.tables))
-        return replace(solved, tables=solved.tables | {"final": final})
 
 
 def is_same_market(first: DayModel, second: DayModel) -> bool:

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from pipeline.common.errors import InputError
-from pipeline.common.market_time import day_end, day_start
-from pipeline.desk.stored_day import period_at, stored_day
+from pipeline.common.market_time import BRUSSELS, day_end, day_start
+from pipeline.common.periods import period_starts
+from pipeline.desk.stored_day import period_at, read_day, run_of
 from pipeline.desk.why.margin import Marginal, Parts, marginal_offers
 from pipeline.desk.why.period import TABLES, Period
 from pipeline.desk.why.spread import Spread, routes, spread, traded_spread
@@ -45,9 +46,10 @@ class Explanation:
 
 def explain(home: Home, day: date, zone: str, clock: str, against: str | None = None) -> Explanation:
     """Spreads are to `against`, else from a modelled zone to every other."""
-    stored = stored_day(home, day)
-    model, run, solution = stored.model, stored.run, stored.run.solution
-    zone, time = zone_named(zone, list(run.zones)), period_at(stored.times, model.minutes, clock)
+    minutes = (run := run_of(home, day)).solution.record.minutes
+    times = period_starts(day, day, minutes).tz_convert(BRUSSELS)
+    zone, time = zone_named(zone, list(run.zones)), period_at(times, minutes, clock)
+    model, solution = read_day(run, times.get_loc(time)).model, run.solution
     period = Period.cut(model, {name: solution.table(name) for name in TABLES}, time)
     final, own = (rows[rows["time"] == time] for rows in (run.table("final"), solution.table("prices")))
     finals = final.set_index("zone")["price_eur_mwh"].to_dict()
