@@ -50,16 +50,18 @@ def unit_action(
     home = open_home(home.root, variant) if action == "list" else home.in_variant(variant)
     market, snapshot = load_settings(home).market, Snapshot(home)
     fleet, given = _fleet(snapshot, market, first), {key: it for key, it in figures.items() if it is not None}
+    # A case needs each name only once.
+    taken = fleet[fleet["name"].map(plain_name) == plain_name(name or "")]
     if zone:
         fleet = fleet[fleet["zone"] == (zone := zone_named(zone, list(market.zones)))]
     if action == "list":
         return fleet, []
     if action not in ("add", "change", "close") or not (zone and name and plain_name(name)):
         raise InputError("say list, or say add, change or close with a zone and a unit's name")
-    same = fleet[fleet["name"].map(plain_name) == plain_name(name)]
+    same, first_day = taken[taken["zone"] == zone], pd.Timestamp(first or _ALWAYS)
     if action == "add":
-        if len(same):
-            raise InputError(f"{zone} already has the unit {same['name'].iloc[0]!r}; use hullcast unit change")
+        if len(taken):
+            raise InputError(f"{taken['zone'].iloc[0]} already has a unit {name!r}; change it, or choose another name")
         row = _new_unit(market, fleet, given) | {"zone": zone, "name": name.strip(), "is_new": True}
     elif same.empty:
         day = _day(snapshot, first)
@@ -68,15 +70,14 @@ def unit_action(
         raise InputError("a change takes --capacity-mw, --efficiency or both, and a closure takes neither")
     else:
         row = same.iloc[(same["name"] == name).argmax()].to_dict() | (given or {"capacity_mw": 0.0})
-        earlier = snapshot.table("unit_changes")
-        row["is_new"] = earlier.loc[(earlier["zone"] == zone) & (earlier["name"] == row["name"]), "is_new"].any()
+        # It takes the place of a change from the same day, which may be the one that added the unit.
+        replaced = snapshot.table("unit_changes").set_index(["zone", "name", "first_day"])["is_new"]
+        row["is_new"] = replaced.get((zone, row["name"], first_day), False)
     if not 0 < cast(float, given.get("capacity_mw", 1)) <= _MOST_MW or pd.isna(given.get("efficiency", 1)):
         raise InputError(f"--capacity-mw must be above 0 and at most {_MOST_MW}, and --efficiency a share like 0.6")
     if row["technology"] == "nuclear" and "efficiency" in given:
         raise InputError("a reactor's bids do not follow from an efficiency; leave that out")
-    rows, _ = checked(
-        "unit_changes", pd.DataFrame([row | {"first_day": pd.Timestamp(first or _ALWAYS)}]), lambda _: name
-    )
+    rows, _ = checked("unit_changes", pd.DataFrame([row | {"first_day": first_day}]), lambda _: name)
     number = add_batch(home, {"unit_changes": rows}, f"import unit {action} {row['name']}").number
     publish(home)
     undated = "without --from it holds for the past too, so the calibration will absorb much of it"

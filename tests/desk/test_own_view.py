@@ -108,7 +108,7 @@ def test_one_unit_is_added_changed_or_closed_from_its_day(small_home, monkeypatc
     for action, name, figures, cause in (
         ("close", "Tihage 3", {}, "the nearest are: Tihange 3"),
         ("close", "Doel 4", {}, "has no unit"),
-        ("add", "BE ccgt 1", {}, "already has"),
+        ("add", "NL ccgt 1", {}, "NL already has"),
         ("add", "New", {"technology": "solar", "capacity_mw": 9}, "one of"),
         ("change", "BE ccgt 1", {"efficiency": 58}, "is not between"),
         ("change", "BE ccgt 1", {"capacity_mw": 0}, "above 0"),

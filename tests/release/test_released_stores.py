@@ -48,7 +48,7 @@ def test_every_file_is_read_and_published(released):
 
     assert hullcast(released, "rebuild") == 0
     assert query(released, "SELECT delivery_day, kind, is_current, network FROM runs ORDER BY issued_at") == [
-        (TUESDAY, "backfill", True, "atc"),
+        (TUESDAY, "backfill", True, "atc" if version < 3 else "learnt"),
         (WEDNESDAY, "live", True, "flow_based"),
         (WEDNESDAY, "backfill", False, "flow_based"),
     ]
