@@ -12,6 +12,7 @@ from assets import (
     questions,
     schedules,
     second_opinion,
+    variants,
     week_ahead,
 )
 from assets.resources import Store
@@ -30,6 +31,7 @@ def build_definitions(store: Store) -> dg.Definitions:
             publication.tomorrows_forecast,
             week_ahead.week_ahead,
             outlook.outlook,
+            variants.variant_forecasts,
             questions.desk_questions,
         ],
         asset_checks=[publication.on_time, second_opinion.oracle_agrees],
@@ -42,6 +44,7 @@ def build_definitions(store: Store) -> dg.Definitions:
             week_ahead.job,
             week_ahead.job_without_partitions,
             outlook.job,
+            variants.job,
             questions.job,
         ],
         schedules=[
@@ -52,6 +55,7 @@ def build_definitions(store: Store) -> dg.Definitions:
             schedules.every_afternoon,
             schedules.catching_up,
             outlook.daily_outlook,
+            variants.beside_the_base,
             questions.after_each_forecast,
         ],
         sensors=[alerts.alert_on_failure],

@@ -25,7 +25,7 @@ _KNOTS = (-1.5, -0.5, 0.5, 1.5)  # in deviations of the region's residual load
 _SHORT_HALF_LIFE_DAYS, _LONG_HALF_LIFE_DAYS, _KEPT_PER_DAY = 4, 60, 0.95
 # By how many percent water gets dearer when the reservoirs hold one percent less, as in the daily model.
 _WATER_ELASTICITY = 0.5
-_ERRORS_HALF_LIFE_DAYS = 120
+_ERRORS_HALF_LIFE_DAYS, _FUEL_HALF_LIFE_DAYS = 120, 20
 _ANGLES = np.arange(24) * np.pi / 12
 _CLOCK = [wave(cycles * _ANGLES) for cycles in (1, 2) for wave in (np.sin, np.cos)]
 
@@ -88,7 +88,11 @@ class Response:
         # A short history is walked through again from its start.
         ahead = (origins[:, None] + 1 + np.arange(OUTLOOK_DAYS)) % days
         misses = self.misses[ahead] - self._lasting_misses(origins)
-        moves = self.log_costs[ahead] - self.log_costs[ahead[:, :1]]
+        # Fuel moves as it did then, but as sharply as it has of late.
+        steps = np.diff(self.log_costs, axis=0, prepend=self.log_costs[:1])
+        sharpness = Lags(0).usual(np.abs(steps), _FUEL_HALF_LIFE_DAYS) + 1e-4
+        moves = (steps / sharpness * sharpness[-1])[ahead].cumsum(axis=1)
+        moves -= moves[:, :1]
         return misses - misses.mean(axis=0), np.exp(moves) / np.exp(moves).mean(axis=0)
 
     def _lasting_misses(self, origins: np.ndarray) -> Floats:

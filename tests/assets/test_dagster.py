@@ -102,7 +102,7 @@ def test_the_assets_and_schedules_are_the_documented_ones():
         *("downloads", "demand_forecasts", "renewable_forecasts", "generation_history", "fleet", "observed_prices"),
         *("fuel_and_carbon_prices", "flow_based_domain", "transfer_capacity", "day_case", "convex_hull_prices"),
         *("early_prices", "final_forecast", "database", "auction_result", "price_comparison", "tomorrows_forecast"),
-        *("week_ahead", "fits", "outlook", "desk_questions"),
+        *("week_ahead", "fits", "outlook", "desk_questions", "variant_forecasts"),
     }
     assert {schedule.name: schedule.cron_schedule for schedule in definitions.schedules} == {
         "every_morning": "*/5 0-11 * * *",
@@ -112,6 +112,7 @@ def test_the_assets_and_schedules_are_the_documented_ones():
         "catching_up": "0 14 * * *",
         "rest_of_the_week": "*/15 0-13 * * *",
         "after_each_forecast": "*/2 0-13 * * *",
+        "beside_the_base": "*/5 0-12 * * *",
         "daily_outlook": "20 12-14 * * *",
     }
     for schedule in definitions.schedules:
@@ -359,7 +360,11 @@ def test_no_schedule_minds_a_client_that_locks_the_database(deployment):
     with sql_client(deployment.home):
         held = deployment.home.database.stat().st_ino
         asked = {it.name for it in deployment.definitions.schedules if deployment.tick(it, MONDAY, "08:15")}
-        assert {it.name for it in deployment.definitions.schedules} - asked == {"every_morning", "every_afternoon"}
+        assert {it.name for it in deployment.definitions.schedules} - asked == {
+            "every_morning",
+            "every_afternoon",
+            "beside_the_base",
+        }
         assert deployment.tick(schedules.every_morning, TUESDAY, "08:00")
         assert deployment.home.database.stat().st_ino == held
     deployment.home.database.unlink()
