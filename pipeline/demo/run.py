@@ -24,12 +24,20 @@ from pipeline.workflows.single_day import forecast
 # It ends the market's first week of quarter-hours. The days to learn from are then hourly, and quicker to price.
 LAST_DAY = date(2025, 10, 7)
 _DAYS = 7
+_QUICK_SETTINGS = """\
+# These halve the demo's time. Real forecasts should keep the defaults.
+market.calibration.days = 14
+market.horizon = { hours_before = 1, hours_after = 1 }
+market.solver.gap = 1e-4
+"""
 
 
 def run_demo(home: Home, days: int | None) -> tuple[date, date]:
     """Returns the first and last day forecast. A number of days gives those alone: no learning, and no week ahead."""
     if any(batch.source != SOURCE for batch in list_batches(home)):
         raise InputError(f"{home.root} holds real data, which generated data would replace: give the demo its own home")
+    if not (home.settings_file.exists() or list_batches(home)):
+        home.settings_file.write_text(_QUICK_SETTINGS)
     settings, first = load_settings(home), LAST_DAY - timedelta((days or _DAYS) - 1)
     earliest = first if days else first - timedelta(LEAST_SCORED_DAYS)
     add_batch(home, demo_inputs(earliest, LAST_DAY, settings.market), SOURCE)
