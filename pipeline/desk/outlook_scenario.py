@@ -10,6 +10,7 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
+from models.case import Floats
 from pipeline.common.errors import InputError
 from pipeline.desk.what_if.change import ALL_HOURS, Change
 from pipeline.desk.what_if.input_changes import FUEL_PRICES
@@ -19,7 +20,7 @@ from pipeline.known.fuels import costs_at
 from pipeline.known.outages import Outage
 from pipeline.outlook.contracts import CONTRACT, contract_table, daily_products
 from pipeline.outlook.horizon import Horizon
-from pipeline.outlook.pricing import MemberPrices
+from pipeline.outlook.pricing import MARKET_SHARE, MemberPrices
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.workflows.outlook import Outlook
@@ -37,17 +38,31 @@ def outlook_scenario(home: Home, day: date | None, changes: Sequence[Change]) ->
     changed = outlook.horizon
     for change in changes:
         changed = _changed(changed, change)
-    touched = np.any([_days_of(change, changed.dates) for change in changes], axis=0)[:, None]
-    prices = (MemberPrices.fitted(horizon, outlook.responses) for horizon in (outlook.horizon, changed))
-    base, paths = (it.paths(outlook.solved(it, outlook.sample)) for it in prices)
+    base, paths = _paths(outlook, changed, np.array([_days_of(change, changed.dates) for change in changes]).T)
     before = daily_products(base, outlook.days, outlook.daily_forecasts())
     # The effect is added after the hand-over, so that it also moves the days that have a daily forecast.
-    effect = daily_products({zone: (paths[zone] - base[zone]) * touched for zone in base}, outlook.days, [])
+    effect = daily_products({zone: paths[zone] - base[zone] for zone in base}, outlook.days, [])
     after = {name: (values + effect[name][0], hours) for name, (values, hours) in before.items()}
     rows, base_rows = (contract_table(list(base), outlook.days, it) for it in (after, before))
     rows.insert(len(CONTRACT), "base_eur_mwh", base_rows["mean_eur_mwh"])
     rows.insert(len(CONTRACT) + 1, "change_eur_mwh", (rows["mean_eur_mwh"] - rows["base_eur_mwh"]).round(2))
     return rows.assign(as_of=outlook.moment.as_of), outlook.warnings
+
+
+def _paths(outlook: Outlook, changed: Horizon, applies: np.ndarray) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """Before and after. `applies` is days by changes. A day takes the market's answer from days with the same ones."""
+    before, after = (MemberPrices.fitted(horizon, outlook.responses) for horizon in (outlook.horizon, changed))
+    solved = outlook.solved(before, outlook.sample)
+    wanted = {day: member for day, (member, _) in solved.items() if applies[outlook.days.index(day)].any()}
+    again, moved = outlook.solved(after, wanted) if wanted else {}, {}
+    for zone in before.scaled:
+        moved[zone] = before.towards_market(zone, solved) + after.scaled[zone] - before.scaled[zone]
+        if again and zone in before.predictors:
+            days, gaps = after.gaps(zone, again)
+            answers = gaps - before.gaps(zone, {day: solved[day] for day in again})[1]
+            alike = (applies[:, None] == applies[days]).all(axis=-1)
+            moved[zone] += MARKET_SHARE * alike @ answers / alike.sum(axis=1, keepdims=True).clip(min=1)
+    return before.paths(solved), after.paths({}, moved)
 
 
 def _days_of(change: Change, dates: pd.DatetimeIndex) -> np.ndarray:

@@ -65,25 +65,35 @@ class MemberPrices:
         ]
         return assemble(fit, inputs, dict.fromkeys(MEMBER_SHARES, np.array(prices)))
 
+    def gaps(self, zone: str, solved: Solved) -> tuple[list[int], Floats]:
+        """The places of the solved days, and by clock hour how far the market lay above the response on them."""
+        days = [(day - self.horizon.dates[0].date()).days for day in solved]
+        market = on_scale(
+            np.array([it[zone] for _, it in solved.values()]), plant_cost_eur_mwh(self.horizon.fuels)[days]
+        )
+        return days, market - self.scaled[zone][[member for member, _ in solved.values()], days]
+
     def towards_market(self, zone: str, solved: Solved, share: float = MARKET_SHARE) -> Floats:
         """The market's difference from the response is fitted on the response's predictors and on the date."""
         if zone not in self.predictors or not solved:
             return self.scaled[zone]
-        days = [(day - self.horizon.dates[0].date()).days for day in solved]
-        cells, own = ([member for member, _ in solved.values()], days), self.predictors[zone]
-        market = np.array([prices[zone] for _, prices in solved.values()])
-        gaps = on_scale(market, plant_cost_eur_mwh(self.horizon.fuels)[days]) - self.scaled[zone][cells]
+        (days, gaps), own = self.gaps(zone, solved), self.predictors[zone]
+        cells = [member for member, _ in solved.values()], days
         knots = np.arange(0, OUTLOOK_DAYS, _DAYS_BETWEEN_KNOTS)
         dated = (1 - np.abs(np.arange(OUTLOOK_DAYS)[:, None, None] - knots) / _DAYS_BETWEEN_KNOTS).clip(min=0)
         weights = ridge_fit(np.dstack([own[cells], dated[days].repeat(24, axis=1)]), gaps, 1.0, _RIDGE)
         gap = own @ weights[: own.shape[-1]] + dated @ weights[own.shape[-1] :]
         return np.asarray(self.scaled[zone] + share * gap)
 
-    def paths(self, solved: Solved, share: float = MARKET_SHARE) -> dict[str, Floats]:
-        """By zone, paths by days by clock hours. A path is a member with the errors of one past stretch."""
+    def paths(self, solved: Solved, moved: Mapping[str, Floats] | None = None) -> dict[str, Floats]:
+        """By zone, paths by days by clock hours. A path is a member with the errors of one past stretch.
+
+        `moved` has a scenario's prices of the members, in place of those fitted to `solved`.
+        """
         cost, market, found = plant_cost_eur_mwh(self.horizon.fuels), self.horizon.far.past.market, {}
         for zone, response in self.responses.items():
-            members, (misses, fuel_moves) = self.towards_market(zone, solved, share), response.errors(PATHS)
+            members = moved[zone] if moved else self.towards_market(zone, solved)
+            misses, fuel_moves = response.errors(PATHS)
             prices = in_euro(members[np.arange(PATHS) % len(members)] + _ERROR_FACTOR * misses, cost * fuel_moves)
             found[zone] = prices.clip(*_limits(market, zone, self.horizon))
         return found

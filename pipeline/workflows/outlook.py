@@ -1,7 +1,5 @@
 """Making an outlook: read, draw the members, solve a sample of their days, price them all, and publish."""
 
-import hashlib
-import pickle
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import UTC, date, timedelta
@@ -176,5 +174,5 @@ def _solve(basis: Basis, model: DayModel) -> dict[str, Floats]:
         prices = {zone: result.prices[result.zones.index(zone), hours] for zone in model.zones}
         return prices if result.status is Status.OPTIMAL else {}
 
-    key = text_digest(hashlib.sha256(pickle.dumps(model.case)).hexdigest(), solver, basis.environment)
+    key = text_digest(model.document(), solver, basis.environment)
     return kept_fit(basis.home, f"outlook-{key}", solve)

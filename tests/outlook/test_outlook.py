@@ -1,3 +1,4 @@
+import re
 from datetime import date, timedelta
 
 import numpy as np
@@ -6,8 +7,9 @@ import pytest
 from distributed import LocalCluster
 
 import models
-from hullcast._outlook import outlook
-from pipeline.common.market_time import cut_off
+from hullcast import outlook
+from pipeline.common.market_time import cut_off, day_start
+from pipeline.dashboard.app import create_app
 from pipeline.demo.generated_inputs import generate_inputs
 from pipeline.settings import load_settings
 from pipeline.store.inputs.batches import add_batch
@@ -73,19 +75,17 @@ def test_a_replay_resumes_knows_nothing_later_and_every_different_one_is_kept(sm
     assert query(small_home, "SELECT count(DISTINCT run_id), count(DISTINCT as_of) FROM outlook") == [(2, 1)]
 
 
-@pytest.mark.skip
-def test_a_scenario_moves_its_own_days_and_publishes_nothing(forecast_home, hullcast):
+def test_a_scenario_moves_its_own_days_and_publishes_nothing(small_home, hullcast):
     changes = ["-c", "gas=+20% in April", "-c", "unit:Doel 4=out in 2024-05-01..2024-05-10"]
     changes += ["-c", f"BE.load=-1GW in {TUESDAY}"]
-    status, printed, _ = hullcast(forecast_home, "scenario", MONDAY, "--outlook", *changes, "--json")
+    status, printed, _ = hullcast(small_home, "scenario", MONDAY, "--outlook", *changes, "--json")
     days = pd.DataFrame(printed["outlook"]).query("zone == 'BE' and product == 'base'").set_index("first_day")
     moved = days["change_eur_mwh"]
     assert status == 0 and moved.iloc[0] < 0 and (moved["2024-03-27":"2024-03-31"] == 0).all()
     assert 0.05 < (moved / days["base_eur_mwh"])["2024-04":"2024-05"].mean() < 0.25 and moved["2024-05":].mean() > 0.5
-    assert query(forecast_home, "SELECT count(*) FROM outlook") == [(0,)]
+    assert not small_home.tables.exists()
 
 
-@pytest.mark.skip
 def test_wrong_calls_are_refused_with_their_cause(small_home, hullcast):
     for words, cause in (
         (["outlook", "--from", "tomorrow"], "still to come"),
@@ -100,9 +100,17 @@ def test_wrong_calls_are_refused_with_their_cause(small_home, hullcast):
         assert status == 2 and cause in said
 
 
-def test_the_solves_go_to_a_dask_cluster(small_home, hullcast):
+def test_outlooks_solved_here_and_on_dask_stand_side_by_side_on_the_page(small_home, hullcast):
+    april = {"time": [day_start(date(2024, 4, 1))] * 2, "minutes": 30 * 1440, "zone": "BE", "product": "month"}
+    closes = pd.DataFrame(april).assign(price_eur_mwh=[777.0, 888.0], published_at=[cut_off(MONDAY), cut_off(SUNDAY)])
+    add_batch(small_home, {"futures": closes}, "closes")
+    before = outlook(MONDAY - timedelta(1), small_home.root, zone="BE").set_index("product")["mean_eur_mwh"]
     with LocalCluster(
         n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
     ) as cluster:
         assert hullcast(small_home, "outlook", "--from", MONDAY, "--scheduler", cluster.scheduler_address)[0] == 0
         assert cluster.workers[0].state.executed_count > 3
+    page = create_app(small_home).test_client().get("/outlook?zone=BE").text
+    [row] = [re.findall(r">([^<>]+)</td>", it) for it in page.split("<tr>") if "Month base" in it]
+    assert row[0] == "01 Apr to 30 Apr" and row[4:6] == [f"{before['month_base']:.2f}", "777.00"]
+    assert "chart-weeks" in page and "recent weather stands in" in page
