@@ -25,7 +25,7 @@ _KEPT_PER_DAY = {"load": 0.8, "wind": 0.5, "solar": 0.5}
 
 def earlier_years(past: Inputs, dates: pd.DatetimeIndex, rest: dict[str, Floats], notes: Notes) -> Series:
     """By kind and zone: members by `dates` by clock hours. The first date is tomorrow, the last day of `past`."""
-    held = past.forecasts.published.all(axis=1)
+    held = np.asarray(past.forecasts.published.all(axis=1))
     sources, is_seasonal = _source_days(held, len(dates), notes)
     calendar, members = past.dates[:-1].append(dates), {}
     for (kind, zone), mw in past.forecasts.mw.items():

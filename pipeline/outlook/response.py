@@ -58,7 +58,7 @@ class Response:
         tight_mw = np.array([(residual_mw(past.forecasts.mw, zone) + lost_mw.get(zone, 0))[days] for zone in zones])
         found = {}
         for zone, shares, target in zip(zones, likeness**_REGION_POWER, targets, strict=True):
-            seen = held[zone]
+            seen = np.asarray(held[zone])
             region_mw = np.tensordot(shares, tight_mw, axes=1)[seen]
             deviation_mw = region_mw.std() + 1
             rows = _predictors((region_mw - region_mw.mean()) / deviation_mw, past.rest[zone][days][seen])

@@ -31,7 +31,8 @@ def with_ensembles(
     home: Home, settings: Settings, past: Inputs, members: Series, notes: Notes
 ) -> tuple[Series, list[str]]:
     """And the models that were used. The finer one is dear, so it serves only the modelled zones."""
-    market, today, tables = past.market, past.day - timedelta(1), {}
+    market, today = past.market, past.day - timedelta(1)
+    tables: dict[str, dict[str, pd.DataFrame]] = {}
     wanted = [(FORTY_SIX_DAYS, zone) for zone in market.areas] + [(FIFTEEN_DAYS, zone) for zone in market.zones]
     wanted += [(FORTY_SIX_DAYS, zone) for zone in market.outer_zones]
     failures: dict[tuple[str, str], list[str]] = {}

@@ -34,6 +34,7 @@ from tests.support.listener import listening
 class Deployment:
     def __init__(self, home, instance, monkeypatch):
         self.home, self.instance, self.monkeypatch = home, instance, monkeypatch
+        monkeypatch.setenv("HULLCAST_HOME", str(home.root))
         # One object for all the runs, so that they read each input once.
         monkeypatch.setattr(Store, "home", lambda _: home)
         self.store, self.definitions = Store(), defs
