@@ -91,7 +91,9 @@ def read_prices(known: Known, market: MarketSettings, days: int, notes: Notes) -
     return Prices(market, known.day, known.lead_days, dates, prices, early, shapes, rest, fuels)
 
 
-def _mend(prices: Grids, market: MarketSettings, dates: pd.DatetimeIndex, newest: date, notes: Notes) -> Grids:
+def _mend(
+    prices: Grids, market: MarketSettings, dates: pd.DatetimeIndex, newest: date, notes: Notes
+) -> dict[str, np.ndarray]:
     """Replaces the prices that others contradict, and returns those hours. Even if real, they would teach nothing."""
     zones, pairs = list(prices), set(market.border_pairs())
     if not (modelled := np.isin(zones, list(market.zones))).any():

@@ -50,11 +50,9 @@ def warnings_of(run: Run) -> list[str]:
     """The gravest first. Gaps that are always there are left to `notes_of`."""
     gravest = sorted((found for found in run.fallbacks if not found.routine), key=lambda found: -found.doubt)
     # The run itself names the batch of rows in doubt, in a fallback without any doubt.
-    batches = {(it.input, it.zone, it.day, it.labels): f". {it.detail}" for it in gravest if it.day and not it.doubt}
+    batches = {replace(it, detail=""): f". {it.detail}" for it in gravest if it.day and not it.doubt}
     lines = [
-        fallback_line(it) + batches.get((it.input, it.zone, it.day, it.labels), "")
-        for it in gravest
-        if it.doubt or not it.day
+        fallback_line(it) + batches.get(replace(it, detail="", doubt=0), "") for it in gravest if it.doubt or not it.day
     ]
     solved = run.solution.record
     if not solved.converged:

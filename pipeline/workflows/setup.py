@@ -18,7 +18,6 @@ from pipeline.ingest.fetching.fetch_report import day_list
 from pipeline.ingest.fetching.occasions import fetch_for_setup
 from pipeline.settings import Settings
 from pipeline.store.home import Home
-from pipeline.store.inputs.datasets import HISTORY_DAYS
 from pipeline.store.inputs.snapshot import Snapshot
 from pipeline.store.results.stored_runs import Run
 from pipeline.workflows.backfill.day_range import backfill
@@ -102,13 +101,13 @@ def _announce(step: str) -> None:
 
 
 def _review_inputs(snapshot: Snapshot, settings: Settings, day: date, report: SetupReport) -> None:
-    first = day - timedelta(HISTORY_DAYS)
+    first = day - timedelta(wanted := settings.feeds.history_days)
     for name in ("prices", "load_forecast", "renewable_forecast"):
         needs = (Need(name, (zone,), first, day - timedelta(1)) for zone in settings.market.zones)
-        held = {need.label: HISTORY_DAYS - len(lacking_days(snapshot, need, ("own", "tso"))) for need in needs}
+        held = {need.label: wanted - len(lacking_days(snapshot, need, ("own", "tso"))) for need in needs}
         detail = f"days of {name}: " + ", ".join(f"{zone} {count}" for zone, count in held.items())
-        short = min(held.values()) < 0.9 * HISTORY_DAYS
-        cost = f"The statistical forecasts learn from up to {HISTORY_DAYS} days, and err more with fewer" * short
+        short = min(held.values()) < 0.9 * wanted
+        cost = f"The forecasts learn from fewer than {wanted} days. Under five weeks, the calibration suffers" * short
         report.rows.append(("history", "lacking" if short else "done", detail, cost))
     # Tomorrow's own inputs may not be out yet, so it is today's forecast whose gaps count.
     essential, helpful = lacks(snapshot, settings, day - timedelta(1))

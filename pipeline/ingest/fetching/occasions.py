@@ -143,10 +143,14 @@ def _fetch(home: Home, settings: FetchSettings, request: _Request) -> FetchRepor
         wanted = wanted_days([need for need in needs if roster.serving(need)], screening, answer_times)
         saver = Saver(home, partial(record_answers, answer_times=answer_times))
         with progress(None, "fetching", "series", len(wanted)) as bar:
+
+            def advance(outcome: Gathered) -> None:
+                bar.update()
+                if not limit_s:
+                    saver.add(outcome)
+
             try:
-                outcomes = gather_all(
-                    wanted, roster, screening, pace, lambda it: (bar.update(), limit_s or saver.add(it))
-                )
+                outcomes = gather_all(wanted, roster, screening, pace, advance)
             except KeyboardInterrupt:
                 saver.save()
                 raise

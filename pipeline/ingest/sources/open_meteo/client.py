@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from importlib import resources
+from itertools import compress
 from typing import Any, Self
 
 import numpy as np
@@ -158,7 +159,7 @@ def _read(reply: list[dict[str, Any]], models: Sequence[str], age: str, notices:
         values[ours] = own = np.array([[place["hourly"][field] for place in reply] for field in fields], float)
         mislabelled = np.array([[any(it["hourly_units"][field] != unit for it in reply)] for field in fields])
         wrong = wrong_days(ours, own, times.day_of_year.to_numpy()) | (mislabelled & np.isfinite(own).any(axis=1))
-        notices |= {f"{models[at]} {LEFT_OUT} {theirs} is implausible" for at in np.flatnonzero(wrong.any(axis=1))}
+        notices |= {f"{model} {LEFT_OUT} {theirs} is implausible" for model in compress(models, wrong.any(axis=1))}
         dropped |= wrong
     with quietly():
         means = {name: np.nanmean(np.where(dropped[:, None], np.nan, own), axis=0) for name, own in values.items()}
