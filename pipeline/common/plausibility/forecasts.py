@@ -71,7 +71,7 @@ def wind_faults(days: Days, capacity_mw: Floats) -> Findings:
     # In a gale, a wind farm does stay at its full output.
     yield STUCK, repeated[STUCK] & large & (days.highest < 0.95 * days.peak)
     yield COPIED, repeated[COPIED] & large
-    yield _JOLTED, days.unless_habit(days.modelled & (days.peak > _LARGE_REGION_MW) & (_jolt(days) > 0.35 * days.peak))
+    yield _JOLTED, days.unless_habit(days.modelled & (days.peak > _LARGE_REGION_MW) & (_jolt(days) > 0.5 * days.peak))
     # A real calm comes gradually, and it reaches the zones next door too.
     last_night = np.where(day_before(too_high) == 1, np.nan, day_before(days.reference[..., -1]) / days.peak)
     level, beside = share.mean(axis=2), _level_of_peers(days, share.mean(axis=2))

@@ -47,7 +47,7 @@ class OpenMeteo(Service):
             return
         now_s, spent = market_time.now().timestamp(), []
         with suppress(OSError, ValueError, TypeError):
-            spent = [(at, n) for at, n in json.loads(self._ledger.read_bytes()) if -_DAY_S < at - now_s < 2 * _HOUR_S]
+            spent = [(at, n) for at, n in json.loads(self._ledger.read_bytes()) if abs(at - now_s) < _DAY_S]
         start_s = turn_s = max([now_s, *(at for at, _ in spent)])
         for period_s in (_DAY_S, _HOUR_S):
             if calls + sum(n for at, n in spent if at // period_s == turn_s // period_s) > self._limits[period_s]:
