@@ -8,6 +8,7 @@ the stored days out of date.
 """
 
 import json
+import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -51,19 +52,15 @@ def examples(home: Home, day: date, kernels: list[str]) -> Iterator[tuple[str, E
     """The fits for the day after hold this day's outcome as their last."""
     basis, after = Basis.latest(home, load_settings(home).market), day + timedelta(1)
     found: dict[str, tuple[GaussianProcess | None, Iterable[int]]] = {}
-    if set(kernels) - {"errors"}:
-        inputs = basis.inputs(after)
-        past, balance = (
-            PastPrices(with_outages_as_load(inputs)),
-            fit_market(inputs, has_published_domain(inputs)).balance,
-        )
+    if "recent_prices" in kernels:
+        past = PastPrices(with_outages_as_load(basis.inputs(after)))
         # The zones that are scored, and a few of the others in turn.
-        scored = {place for place, zone in enumerate(past.zones) if zone in CORE or (place + day.toordinal()) % 10 == 0}
-        found = {
-            "recent_prices": (fit_recent_weeks(past, Regions.fit(past)), scored),
-            "demand": (balance.correction_mw, range(len(basis.market.zones))),
-            "neighbours_exports": (balance.exports_mw, [0]),
-        }
+        scored = {place for place, zone in enumerate(past.zones) if zone in CORE or (place + day.toordinal()) % 7 == 0}
+        found["recent_prices"] = fit_recent_weeks(past, Regions.fit(past)), scored
+    if {"demand", "neighbours_exports"} & set(kernels):
+        balance = fit_market(inputs := basis.inputs(after), has_published_domain(inputs)).balance
+        found["demand"] = balance.correction_mw, range(len(basis.market.zones))
+        found["neighbours_exports"] = balance.exports_mw, [0]
     if "errors" in kernels:
         own = stages.solve(basis, after)
         history = training_runs(home, basis.market, own, basis.moment(after))
@@ -194,7 +191,10 @@ def main() -> None:
             kernels[name] = fitted(before := Kernel.named(name), fit_on, args.steps)
             table[name] = [f"{mean_error(it, report_on or fit_on):.4g}" for it in (before, kernels[name])]
     print_table(["Error on the days kept out", "Before", "After"], table)
-    folders, days_text = [it.name for it in args.folders], [f"{first} to {last}" for first, last in spans]
+    folders, days_text = (
+        [os.path.relpath(it, args.folders[0].parent) for it in args.folders],
+        [f"{first} to {last}" for first, last in spans],
+    )
     write(args.output, kernels, {"data": folders, "days": days_text, "every": args.every, "steps": args.steps})
 
 

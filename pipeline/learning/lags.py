@@ -48,6 +48,11 @@ def lagged(grid: Floats, days: int = 1) -> Floats:
     return grid[..., (np.arange(grid.shape[-2]) - days).clip(min=0), :]
 
 
+def shifted(grid: Floats, hours: int) -> Floats:
+    """The value so many hours later. Nothing is known beyond a day's last hour, so that stands for those after it."""
+    return np.concatenate([lagged(grid), grid], axis=-1)[..., (np.arange(24, 48) + hours).clip(max=47)]
+
+
 def daily_mean(grid: Floats) -> Floats:
     return grid.mean(axis=-1, keepdims=True)
 

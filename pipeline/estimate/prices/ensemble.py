@@ -12,10 +12,9 @@ from pipeline.known.inputs import Inputs
 from pipeline.learning.gaussian_process import GaussianProcess
 from pipeline.learning.lags import last_day, matrix, recency, sampled
 from pipeline.learning.neural_net import NeuralNet, Training
-from pipeline.learning.price_scale import expanded
 from pipeline.learning.regressions import Trees
 
-MEMBER_SHARES = {"ridge": 0.14, "trees": 0.14, "net": 0.28, "recent": 0.44}
+MEMBER_SHARES = {"ridge": 0.15, "trees": 0.15, "net": 0.25, "recent": 0.45}
 
 # With fewer days of prices, the ridge regression stands in for the trees and the network.
 LEAST_DAYS = 45
@@ -81,8 +80,8 @@ def statistical_prices(weekly: WeeklyModels, daily: GaussianProcess, inputs: Inp
         rows = matrix(price_predictors(weekly.regions, past), cells)
         changes = weekly.trees.predict(np.column_stack([rows, cells[0]])), weekly.net.predict(rows, cells[0])
         for name, change in zip(("trees", "net"), changes, strict=True):
-            found[name] = past.persistence[:, -1] + change.reshape(-1, 24) * past.scale_eur_mwh[:, -1]
-    return {name: expanded(prices, inputs.scale_eur_mwh[-1]) for name, prices in found.items()}
+            found[name] = past.priced(past.start[:, -1] + change.reshape(-1, 24) * past.scale_eur_mwh[:, -1])
+    return found
 
 
 def _series(inputs: Inputs) -> tuple[object, ...]:

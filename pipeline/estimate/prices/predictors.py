@@ -12,8 +12,9 @@ import numpy as np
 from models.case import Floats
 from pipeline.known.forecasts import KINDS
 from pipeline.known.inputs import Inputs
-from pipeline.learning.lags import Lags, Predictors, daily_mean, gapless, lagged
-from pipeline.learning.price_scale import compressed
+from pipeline.learning.lags import Lags, Predictors, daily_mean, gapless, lagged, shifted
+from pipeline.learning.merit_order import MeritOrder
+from pipeline.learning.price_scale import compressed, expanded
 
 _HOUR = np.arange(24.0)
 _VOLATILITY_HALF_LIFE_DAYS = 14
@@ -24,7 +25,7 @@ _LEAST_LOAD_MW = 300
 
 
 class PastPrices:
-    """All the statistical models learn compressed prices."""
+    """Prices are compressed. What the models learn is their place in the merit order, which is in EUR/MWh too."""
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs, self.zones, self.lags = inputs, list(inputs.prices), Lags(inputs.lead_days)
@@ -34,6 +35,35 @@ class PastPrices:
         self.persistence = (self.last + self.usual) / 2
 
     @cached_property
+    def merit_order(self) -> MeritOrder:
+        return MeritOrder.of(self.prices / self.inputs.scale_eur_mwh, self.lags)
+
+    def placed(self, prices: Floats) -> Floats:
+        return self.merit_order.places(prices / self.inputs.scale_eur_mwh) * self.inputs.scale_eur_mwh
+
+    def priced(self, places: Floats) -> Floats:
+        """Zones by hours, on the last day."""
+        scale = self.inputs.scale_eur_mwh[-1]
+        return expanded(self.merit_order.prices(places / scale) * scale, scale)
+
+    @cached_property
+    def places(self) -> Floats:
+        return self.placed(self.prices)
+
+    @cached_property
+    def last_place(self) -> Floats:
+        return self.placed(self.last)
+
+    @cached_property
+    def usual_place(self) -> Floats:
+        return (self.placed(self.usual) + self.lags.usual(self.places)) / 2
+
+    @cached_property
+    def start(self) -> Floats:
+        """The place from which the weekly models learn the change."""
+        return (self.last_place + self.usual_place) / 2
+
+    @cached_property
     def scale_eur_mwh(self) -> Floats:
         """Zones by days by one. Changes divided by it can be compared across zones and years."""
         change = daily_mean(np.abs(self.prices - self.persistence))
@@ -41,8 +71,8 @@ class PastPrices:
 
     @cached_property
     def changes(self) -> Floats:
-        """What the pooled models learn: the price less its persistence, on the zone's scale."""
-        return (self.prices - self.persistence) / self.scale_eur_mwh
+        """What the pooled models learn: the change of place, on the zone's scale."""
+        return (self.places - self.start) / self.scale_eur_mwh
 
     @cached_property
     def correlation(self) -> Floats:
@@ -100,8 +130,8 @@ def price_predictors(regions: Regions, past: PastPrices) -> Predictors:
         "rest_day_change": rest - past.lags.last(rest),
         "rest_day_in_modelled_zones": inputs.common_rest,
     }
-    relative = {name: grid / past.scale_eur_mwh for name, grid in _in_euro(regions, past).items()}
-    return relative | calendar | _weather(regions, past) | _reservoirs(regions, past)
+    relative = {name: grid / past.scale_eur_mwh for name, grid in (_in_euro(regions, past) | _places(past)).items()}
+    return relative | calendar | _weather(regions, past) | _system(past) | _reservoirs(regions, past)
 
 
 def _in_euro(regions: Regions, past: PastPrices) -> Predictors:
@@ -131,6 +161,39 @@ def _in_euro(regions: Regions, past: PastPrices) -> Predictors:
     }
 
 
+def _places(past: PastPrices) -> Predictors:
+    start, step = past.start, 0.05 * past.inputs.scale_eur_mwh
+    flatness = (past.placed(past.persistence + step) - past.placed(past.persistence - step)) / (2 * step)
+    common = past.prices[np.isin(past.zones, list(past.inputs.market.zones))].mean(axis=0)
+    return {
+        "place_yesterday_less_usual": past.last_place - past.usual_place,
+        "place_shape": start - daily_mean(start),
+        "place_above_zero": start - past.placed(0 * step[None]),
+        "place_above_usual_level": start - past.lags.usual(daily_mean(past.prices), 14),
+        "place_last_night_fading": (past.last_place[..., -1:] - start) * np.exp(-_HOUR / 4),
+        "flatness": np.log(flatness) * past.scale_eur_mwh,
+        **{f"place_{hours:+}_hours": shifted(start, hours) - start for hours in (-1, 1)},
+        "modelled_price_yesterday": past.lags.last(common) - past.persistence,
+        "modelled_usual_price": past.lags.usual(common) - past.persistence,
+    }
+
+
+def _system(past: PastPrices) -> Predictors:
+    inputs, lags, columns = past.inputs, past.lags, Predictors()
+    shares = {zone: inputs.residual_share(zone) for zone in inputs.market.largest_zones}
+    shares["modelled"] = inputs.residual_share(*inputs.market.zones)
+    shares["all"] = past.forecasts_mw["residual"].sum(axis=0) / inputs.market.mean_load_mw
+    for name, share in shares.items():
+        columns |= {
+            f"{name}_residual": share,
+            f"{name}_residual_less_usual": share - lags.usual(share),
+            f"{name}_residual_change": share - lags.last(share),
+            f"{name}_residual_less_usual_level": share - lags.usual(daily_mean(share), 10),
+            f"{name}_residual_less_day_mean": share - daily_mean(share),
+        }
+    return columns
+
+
 def _weather(regions: Regions, past: PastPrices) -> Predictors:
     lags, columns = past.lags, Predictors()
     for place in _REGIONS:
@@ -152,6 +215,10 @@ def _weather(regions: Regions, past: PastPrices) -> Predictors:
         "near_residual_below_highest": near.max(axis=-1, keepdims=True) - near,
         "near_residual_above_lowest": near - near.min(axis=-1, keepdims=True),
     }
+    # Storage and starts tie an hour to those around it.
+    around = {f"near_residual_{hours:+}_hours": shifted(near, hours) - near for hours in (-3, -1, 1, 3)}
+    around["near_residual_rank"] = near.argsort().argsort() / 24
+    columns |= around | {f"{name}_less_usual": grid - lags.usual(grid) for name, grid in around.items()}
     for kind in KINDS:
         share = regions.near_share(past, kind)
         columns |= {f"near_{kind}": share, f"near_{kind}_less_usual": share - lags.usual(share)}

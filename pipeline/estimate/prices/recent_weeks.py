@@ -5,7 +5,7 @@ import numpy as np
 from models.case import Floats
 from pipeline.estimate.prices.predictors import PastPrices, Regions
 from pipeline.learning.gaussian_process import Features, GaussianProcess, Kernel, at_hours, recent_hours
-from pipeline.learning.lags import daily_mean
+from pipeline.learning.lags import daily_mean, shifted
 
 # In units of the price scale. A price beyond `_TIGHT` says less and less about the merit order.
 _PRICE_RANGE, _SLOPE_BELOW_ZERO = (-0.3, 2.5), 0.5
@@ -16,25 +16,29 @@ _HOUR = np.arange(24)
 def fit_recent_weeks(past: PastPrices, regions: Regions) -> GaussianProcess:
     hours = recent_hours(len(past.inputs.dates), past.lags.lead_days)
     prices = at_hours(np.where(past.usable, _relative(past, past.prices), np.nan), hours)
-    noise = np.exp(_NOISE_GROWTH * (prices - _TIGHT).clip(min=0))
-    return GaussianProcess.fit(Kernel.named("recent_prices"), _features(past, regions, hours), hours, prices, noise)
+    noise, places = (
+        np.exp(_NOISE_GROWTH * (prices - _TIGHT).clip(min=0)),
+        past.merit_order.last_day().places(prices[:, None])[:, 0],
+    )
+    return GaussianProcess.fit(Kernel.named("recent_prices"), _features(past, regions, hours), hours, places, noise)
 
 
 def recent_weeks_prices(fitted: GaussianProcess, past: PastPrices, regions: Regions) -> Floats:
     """Zones by hours, for the last day."""
     found = fitted.predict(_features(past, regions, _HOUR), _HOUR)
     has_past = np.isfinite(fitted.values).any(axis=1, keepdims=True)
-    found = np.where(has_past, found, _relative(past, past.persistence)[:, -1])
-    return np.where(found < 0, _SLOPE_BELOW_ZERO * found, found) * past.inputs.scale_eur_mwh[-1]
+    found = past.priced(np.where(has_past, found * past.inputs.scale_eur_mwh[-1], past.start[:, -1]))
+    return np.where(found < 0, _SLOPE_BELOW_ZERO * found, found)
 
 
 def _features(past: PastPrices, regions: Regions, hours: np.ndarray) -> Features:
     inputs, largest, yesterday = past.inputs, past.inputs.market.largest_zones, _relative(past, past.last)
     found = {f"{place}_residual": regions.residual(past, place) for place in regions.weights}
     found |= {f"near_{kind}": regions.near_share(past, kind) for kind in ("load", "wind", "solar")}
+    near = found["near_residual"]
     found |= {
         **{f"{name}_daily": daily_mean(found[name]) for name in ("near_residual", "far_residual", "near_wind")},
-        "near_residual_below_highest": found["near_residual"].max(axis=-1, keepdims=True) - found["near_residual"],
+        "near_residual_below_highest": near.max(axis=-1, keepdims=True) - near,
         "modelled_residual": inputs.residual_share(*inputs.market.zones),
         "largest_zone_residual": inputs.residual_share(largest[0]),
         "next_largest_zone_residual": inputs.residual_share(largest[-1]),
@@ -43,8 +47,15 @@ def _features(past: PastPrices, regions: Regions, hours: np.ndarray) -> Features
         "usual_price": _relative(past, past.usual),
         "last_night_fading": yesterday[..., -1:] * np.exp(-_HOUR / 8),
         "rest_morning": inputs.common_rest * np.exp(-(((_HOUR - 8) / 3) ** 2)),
-        "near_residual_slope": np.gradient(found["near_residual"], axis=-1),
+        "near_residual_slope": np.gradient(near, axis=-1),
         "peers_price_yesterday": np.tensordot(regions.peers, yesterday, axes=1),
+        **{f"{name}_change": found[name] - past.lags.last(found[name]) for name in ("own_residual", "far_residual")},
+        "near_residual_above_lowest": near - near.min(axis=-1, keepdims=True),
+        "near_residual_earlier": shifted(near, -3) - near,
+        "near_residual_later": shifted(near, 3) - near,
+        "near_residual_last_night": past.lags.last(near[..., -1:]) * np.exp(-_HOUR / 8),
+        "usual_place": _relative(past, past.usual_place),
+        "place_yesterday_daily": daily_mean(_relative(past, past.last_place)),
         "gas_cost": np.log(inputs.scale_eur_mwh),
     }
     return {name: at_hours(grid, hours) for name, grid in found.items()}

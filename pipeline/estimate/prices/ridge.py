@@ -9,7 +9,7 @@ from scipy.linalg import cho_factor, cho_solve
 
 from models.case import Floats
 from pipeline.estimate.prices.predictors import PastPrices
-from pipeline.learning.lags import daily_mean, lagged, recency
+from pipeline.learning.lags import daily_mean, lagged, recency, shifted
 
 # The zone that some terms describe, if any, and their weight: the larger that is, the less the ridge holds them back.
 Terms = Iterator[tuple[str | None, float, tuple[Floats, ...]]]
@@ -19,7 +19,7 @@ _COMMON_RIDGE, _OWN_RIDGE, _MOST_RIDGE = 3.0, 0.5, 60.0
 _HALF_LIFE_DAYS = 120
 _ROBUST_ROUNDS, _ROBUST_STRIDE = 4, 1.3
 # In units of the price scale. Spikes beyond these teach a linear model nothing.
-_PRICE_RANGE = (-0.2, 2.2)
+_PRICE_RANGE = (-0.4, 2.0)
 # So much plant bids near zero that prices fall below it far more slowly than a line would.
 _SLOPE_BELOW_ZERO = 0.3
 _BEND_QUANTILES = (0.03, 0.1, 0.2, 0.4, 0.7, 0.9)
@@ -54,13 +54,13 @@ class Ridge:
     def predict(self, past: PastPrices) -> Floats:
         """Zones by hours, for the last day."""
         change = self.coefficients @ (self._design(past, slice(-1, None))[1] - self.means[:, None])
-        price = _relative(past, past.persistence)[:, -1] + change
-        return np.where(price < 0, price * _SLOPE_BELOW_ZERO, price) * past.inputs.scale_eur_mwh[-1]
+        price = past.priced((_relative(past, past.start)[:, -1] + change) * past.inputs.scale_eur_mwh[-1])
+        return np.where(price < 0, price * _SLOPE_BELOW_ZERO, price)
 
     def _solve(self, past: PastPrices, owners: list[str | None], design: np.ndarray) -> None:
         """Large errors are cut down round by round, which needs no new factorisation. A gap counts as no error."""
         seen = past.usable.reshape(len(past.zones), -1)
-        changes = _relative(past, past.prices) - _relative(past, past.persistence)
+        changes = _relative(past, past.places) - _relative(past, past.start)
         changes = (changes.reshape(seen.shape) * seen).astype(np.float32)
         weights = (recency(len(past.inputs.dates), _HALF_LIFE_DAYS).repeat(24) * seen.any(axis=0)).astype(np.float32)
         self.means[1:] = design[1:] @ weights / weights.sum()
@@ -115,8 +115,7 @@ class Ridge:
             for bend, before, usual_bend in zip(bends, last(bends), usual(bends), strict=True):
                 levels = daily_mean(bend), daily_mean(before), before[:, -1:] * _LAST_NIGHT
                 yield None, 0.4, (bend, before, usual_bend, *levels)
-            around = np.hstack([lagged(share), share])
-            yield None, 1.0, tuple(around[:, (np.arange(24, 48) + shift).clip(max=47)] for shift in (-3, -1, 1, 3))
+            yield None, 1.0, tuple(shifted(share, hours) for hours in (-3, -1, 1, 3))
             yield None, 1.0, (share.max(axis=1, keepdims=True), share.min(axis=1, keepdims=True))
 
 
@@ -141,7 +140,9 @@ def _relative(past: PastPrices, prices: Floats) -> Floats:
 
 def _price_terms(past: PastPrices) -> Terms:
     inputs = past.inputs
-    for zone, last, usual in zip(past.zones, _relative(past, past.last), _relative(past, past.usual), strict=True):
+    for zone, last, usual in zip(
+        past.zones, _relative(past, past.last_place), _relative(past, past.usual_place), strict=True
+    ):
         ends = last[:, -1:] * _LAST_NIGHT, daily_mean(last[:, 17:22]), daily_mean(last[:, -2:])
         yield zone, 0.7, (last, usual, daily_mean(last), daily_mean(usual), *ends)
     common = past.prices[np.isin(past.zones, list(inputs.market.zones))].mean(axis=0)
