@@ -58,6 +58,7 @@ def _isolated():
             if name.startswith(("HULLCAST_", "DAGSTER_", "ENTSOE_")):
                 patch.delenv(name)
         patch.setenv("DAGSTER_DISABLE_TELEMETRY", "1")
+        patch.setenv("HULLCAST_OPERATIONS__SENSITIVITIES", "false")
         # Child processes escape the patches below, so their web requests go to a port that refuses them.
         dead_end.bind(("127.0.0.1", 0))
         for name, value in (
