@@ -1,5 +1,6 @@
 """Each benchmark runs once on tiny generated data, so that none rots. Their figures mean nothing here."""
 
+import json
 import runpy
 import sys
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.conftest import GENERATED_DAYS
+from tests.models.random_cases import market_document
 
 FOLDER = Path(__file__).parents[1] / "benchmarks"
 LAST = str(GENERATED_DAYS[1])
@@ -82,3 +84,18 @@ def test_the_cost_of_a_command(run, data):
     if not (FOLDER.parent / ".git").exists():
         pytest.skip("it compares with a commit, and this is no checkout")
     assert "| --help |" in run("day_cost", *data, "--release", "HEAD", "--warm-up=--help", "--command=--help")
+
+
+def test_the_pricers_benchmark(monkeypatch, capsys, tmp_path):
+    (tmp_path / "tiny").mkdir()
+    (tmp_path / "tiny/belgian.json").write_text(json.dumps(market_document(1, periods=3, units=2)))
+    cases = [
+        word for name in ("method-case", "growth-cases", "uplift-case") for word in (f"--{name}", "tiny/belgian.json")
+    ]
+    parts = "--only", "warm", "relaxation", "methods", "uplift"
+    words = tmp_path, *cases, *parts, "--method-seconds", 0.05, "--uplift-seconds", 1, "--figure", tmp_path / "race.png"
+    monkeypatch.chdir(FOLDER.parent)
+    monkeypatch.setattr(sys, "argv", ["pricing", *map(str, words)])
+    runpy.run_module("benchmarks.pricing", run_name="__main__")
+    assert "Uplift on tiny/belgian" in capsys.readouterr().out
+    assert (tmp_path / "race.png").exists()
