@@ -20,7 +20,7 @@ from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.store.results.stored_runs import current_run, runs_of
 
-BACKFILLS = [(date(2023, 1, 1), date(2024, 6, 30)), (date(2025, 1, 8), date(2025, 11, 30))]
+BACKFILLS = [(date(2023, 7, 1), date(2024, 6, 30)), (date(2025, 1, 8), date(2025, 11, 30))]
 # Each one's days, and the length of the periods that are compared. The other zones are scored on the first.
 Spans = dict[str, tuple[list[date], str]]
 _SUMMER_2025 = days_between(date(2025, 4, 1), date(2025, 11, 30))
@@ -29,7 +29,6 @@ SPANS: Spans = {
     "April to November 2025": (_SUMMER_2025, "h"),
     "The same without October": ([day for day in _SUMMER_2025 if day.month != 10], "h"),
     "October and November 2025, by quarter-hour": (_SUMMER_2025[-61:], "15min"),
-    "2023": (days_between(date(2023, 1, 1), date(2023, 12, 31)), "h"),
 }
 MODELLED = [*CORE, "AT", "CH"]
 SPIKE_CLASSES = [0, 0.01, 0.05, 0.2, 0.5, 1.01]
@@ -143,9 +142,8 @@ def report_spike_chances(rows: pd.DataFrame) -> None:
 
 def report_other_zones(rows: pd.DataFrame, baselines: list[Path]) -> None:
     ours = errors(rows, "h").assign(covered=rows.groupby("zone")["in_band_80"].mean())
-    theirs = pd.concat(
-        {path.name: pd.read_csv(path, index_col="zone")["lightgbm_mae_eur_mwh"] for path in baselines}, axis=1
-    )
+    files = {path.name: pd.read_csv(path, index_col="zone")["lightgbm_mae_eur_mwh"] for path in baselines}
+    theirs = pd.concat(files, axis=1, join="inner")
     both = ours.join(theirs, how="inner").drop(CORE, errors="ignore")
     gains = 1 - both[theirs.columns].rdiv(both["final"], axis=0)
     table = pd.concat([both[["final", *theirs.columns]], gains.map("{:.1%}".format)], axis=1)

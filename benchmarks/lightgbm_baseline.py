@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from real_data import add_span, filled_home, parser_for, pool
 
-from pipeline.common.market_time import days_between
+from pipeline.common.market_time import BRUSSELS, day_end, day_start, days_between
 from pipeline.known.gate import Known
 from pipeline.known.inputs import Inputs, read_inputs
 from pipeline.learning.lags import daily_mean, gapless, lagged
@@ -23,46 +23,52 @@ from pipeline.store.home import Home
 from pipeline.store.inputs.datasets import HISTORY_DAYS
 from pipeline.store.inputs.snapshot import Snapshot
 
-OPTIONS = {"objective": "l1", "learning_rate": 0.1, "feature_fraction": 0.4, "max_bin": 63, "num_threads": 1}
-ROUNDS = 200
+OPTIONS = {"objective": "huber", "alpha": 0.25, "learning_rate": 0.12, "feature_fraction": 0.2, "max_bin": 31}
+OPTIONS |= {"num_leaves": 20, "min_data_in_leaf": 40, "num_threads": 1, "force_col_wise": True, "verbosity": -1}
+ROUNDS, PEERS = 250, 5
 
 
-def predictors(inputs: Inputs, zone: str) -> tuple[list[np.ndarray], np.ndarray]:
-    """Each by days and hours, and the recent price from which the model learns the change."""
+def week_mean(grid: np.ndarray) -> np.ndarray:
+    return np.asarray(np.mean([lagged(grid, days) for days in range(1, 8)], axis=0))
+
+
+def predictors(inputs: Inputs, zone: str, peers: list[str], start: np.ndarray) -> np.ndarray:
+    """Days by hours by predictors. `peers` are the zones whose prices move with this one's."""
     prices, forecasts = gapless(inputs.prices[zone]), inputs.forecasts
-    yesterday = lagged(prices)
-    start = (yesterday + np.mean([lagged(prices, days) for days in range(1, 8)], axis=0)) / 2
+    yesterday, others = lagged(prices), dict.fromkeys([*peers, *inputs.market.largest_zones])
     past = [yesterday, lagged(prices, 2), lagged(prices, 7), yesterday[:, -1:], daily_mean(yesterday)]
     past += [extreme(yesterday, axis=1, keepdims=True) for extreme in (np.min, np.max)]
-    past += [lagged(gapless(inputs.prices[other])) for other in inputs.market.largest_zones]
-    powers_mw = [mw for (_, own), mw in forecasts.mw.items() if own == zone]
-    powers_mw += [
-        forecasts.residual_mw(it) for it in (zone, *inputs.market.largest_zones) if ("load", it) in forecasts.mw
-    ]
-    powers_mw += [sum(forecasts.residual_mw(own) for kind, own in forecasts.mw if kind == "load")]
+    past += [lagged(gapless(inputs.prices[other])) for other in others]
     columns = [start, *(grid - start for grid in past), inputs.scale_eur_mwh - start, np.arange(24)]
     columns += [inputs.dates.day_of_week.to_numpy()[:, None], inputs.rest[zone], lagged(inputs.rest[zone])]
     columns += [inputs.reservoir_mwh[zone]] if zone in inputs.reservoir_mwh else []
+    residuals_mw = {own: forecasts.residual_mw(own) for kind, own in forecasts.mw if kind == "load"}
+    powers_mw = [mw for (_, own), mw in forecasts.mw.items() if own == zone]
+    powers_mw += [residuals_mw[it] for it in (zone, *others) if it in residuals_mw]
+    for group in ((zone, *peers), residuals_mw):
+        powers_mw.append(sum((residuals_mw[it] for it in group if it in residuals_mw), 0 * start))
     for mw in powers_mw:
-        week_mw = np.mean([lagged(mw, days) for days in range(1, 8)], axis=0)
-        columns += [mw, mw - lagged(mw), mw - week_mw, daily_mean(mw - lagged(mw)), mw - daily_mean(mw)]
-    return columns, start
+        unusual_mw = mw - (lagged(mw) + week_mean(mw)) / 2
+        columns += [mw, unusual_mw, daily_mean(unusual_mw), mw - daily_mean(mw), mw - daily_mean(week_mean(mw))]
+    return np.stack(np.broadcast_arrays(*columns), axis=-1)
 
 
 def month_errors(home: Home, days: list[date]) -> pd.DataFrame:
-    inputs = read_inputs(Known(Snapshot(home), days[-1] + timedelta(1)), load_settings(home).market, HISTORY_DAYS)
-    before, errors = (inputs.dates.date < days[0])[:, None], {}
-    month = np.isin(inputs.dates.date, np.array(days))
-    for zone, prices in inputs.prices.items():
-        columns, start = predictors(inputs, zone)
-        rows, seen = np.stack(np.broadcast_arrays(*columns), axis=-1), before & np.isfinite(prices)
-        if seen.any():
-            model = lightgbm.train(
-                OPTIONS | {"verbosity": -1}, lightgbm.Dataset(rows[seen], (prices - start)[seen]), ROUNDS
-            )
-            errors[zone] = np.abs(
-                model.predict(np.vstack(rows[month]), num_threads=1) - (prices - start)[month].ravel()
-            )
+    """It learns from the screened prices, and is scored on the auction's own."""
+    snapshot = Snapshot(home)
+    inputs = read_inputs(Known(snapshot, days[-1] + timedelta(1)), load_settings(home).market, HISTORY_DAYS)
+    auction = snapshot.series("prices", day_start(days[0]), day_end(days[-1]), 60)
+    local, before = auction.index.tz_convert(BRUSSELS), inputs.dates.date < days[0]
+    month = inputs.dates.get_indexer(local.tz_localize(None).normalize()), local.hour.to_numpy()
+    starts = {zone: (lagged(it := gapless(grid)) + week_mean(it)) / 2 for zone, grid in inputs.prices.items()}
+    changes = pd.DataFrame({zone: (inputs.prices[zone] - start)[before].ravel() for zone, start in starts.items()})
+    errors, correlation = {}, changes.clip(-50, 50).corr()
+    for zone in changes.dropna(axis=1, how="all").columns.intersection(auction.columns):
+        rows = predictors(inputs, zone, list(correlation[zone].drop(zone).nlargest(PEERS).index), starts[zone])
+        seen, size = changes[zone].notna().to_numpy(), changes[zone].abs().mean() + 1e-6
+        examples = lightgbm.Dataset(np.concatenate(rows[before])[seen], changes[zone][seen] / size)
+        change = size * np.asarray(lightgbm.train(OPTIONS, examples, ROUNDS).predict(rows[month], num_threads=1))
+        errors[zone] = (starts[zone][month] + change - auction[zone]).abs()
     return pd.DataFrame(errors)
 
 

@@ -48,7 +48,7 @@ def _hand_over(values: Floats, forecasts: Sequence[DayPaths], products: list[str
 
 def contract_table(zones: Sequence[str], days: Sequence[date], daily: Daily) -> pd.DataFrame:
     """Every product that lies wholly within the days, with its mean and quantiles."""
-    found = {}
+    found: dict[tuple[object, ...], Floats] = {}
     for product, first, last in _contracts(days):
         values, hours = daily[product if product in daily else product.partition("_")[2]]
         span = slice((first - days[0]).days, (last - days[0]).days + 1)
