@@ -357,7 +357,8 @@ def test_the_weeks_job_still_runs_without_partitions(deployment):
     assert query(deployment.home, "SELECT delivery_day, lead_days FROM runs") == [(TUESDAY, 2)]
 
 
-def test_no_schedule_minds_a_client_that_locks_the_database(deployment):
+def test_no_schedule_minds_a_client_that_locks_the_database(deployment, monkeypatch):
+    monkeypatch.delenv("HULLCAST_OPERATIONS__SENSITIVITIES")
     assert deployment.play(schedules.every_morning, MONDAY, "08:00").success
     with sql_client(deployment.home):
         held = deployment.home.database.stat().st_ino

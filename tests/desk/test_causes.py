@@ -118,7 +118,8 @@ def test_two_causes_and_an_early_auction_since_an_earlier_run(learning_home, hul
     hullcast(home, "forecast", SUNDAY)
     parts = in_belgium(api.moves(SUNDAY, home.root, since=first.run_id))
     by_run = [means(home, SUNDAY, run)[0, 0] for run in (-3, -2, -1)]
-    assert parts[["wind", "availability"]].tolist() == pytest.approx(np.diff(by_run), rel=0.35)
+    # The two causes interact, so the order in which they are taken moves a part of the whole between them.
+    assert parts[["wind", "availability"]].tolist() == pytest.approx(np.diff(by_run), abs=0.2 * parts.sum())
     assert parts.sum() == pytest.approx(by_run[2] - by_run[0]) and not parts.drop(["wind", "availability"]).any()
 
     early = (before := runs_of(home, SUNDAY)[-1]).table("final").query("zone == 'GB'")

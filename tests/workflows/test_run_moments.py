@@ -73,7 +73,8 @@ def test_several_days_come_from_one_moment_and_hindsight_is_marked_wherever_it_s
     assert "HINDSIGHT" in hullcast(small_home, "score", TUESDAY, THURSDAY, "--lead", 3)[1]
     assert "HINDSIGHT" in hullcast(small_home, "explain", THURSDAY, "BE", "18:00")[1]
     assert "HINDSIGHT" in hullcast(small_home, "scenario", THURSDAY, "--change", "BE.gas=+0%")[1]
-    assert "Hindsight" in page(small_home, f"/?day={THURSDAY}") and "Hindsight" in page(small_home, "/record")
+    assert "Hindsight" in page(small_home, f"/?day={THURSDAY}")
+    assert "Hindsight" in page(small_home, "/record?lead=3")
     naive = "SELECT avg(price_eur_mwh) FROM {} WHERE delivery_day = ? AND zone = 'BE'"
     last_known = query(small_home, naive.format("observed_prices"), MONDAY)[0][0]
     assert query(small_home, naive.format("price_errors") + " AND model = 'yesterday'", THURSDAY) == [
