@@ -68,10 +68,10 @@ def test_a_benchmark_on_a_backfilled_home(run, forecast_home, name, words, print
 
 
 def test_growth_with_the_days_stored(run, small_store):
-    printed = run("scaling", "--days", 1, "--years", 0.01, "--settings", small_store.settings_file)
-    assert all(
-        row in printed for row in ("| 10 days |", "| 4 days of quarter-hours stored |", "| 4 days of downloads |")
+    printed = run(
+        "scaling", "--days", 1, "--times", 2, "--years", 0.005, "--repeats", 1, "--settings", small_store.settings_file
     )
+    assert all(f"| 2 days{row} |" in printed for row in ("", " of quarter-hours stored", " of downloads"))
 
 
 def test_the_kernels_can_be_fitted(run, data, tmp_path):
