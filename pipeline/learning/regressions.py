@@ -18,6 +18,8 @@ _TREE_OPTIONS = {
     "force_col_wise": True,
     "verbosity": -1,
 }
+# What is zero but for a processor's rounding would fall on either side of a split, and grow other trees.
+_DECIMALS = 6
 _MEDIAN_ROUNDS, _LEAST_RESIDUAL = 5, 1.5
 
 
@@ -31,12 +33,16 @@ class Trees:
     def fit(cls, rows: np.ndarray, targets: np.ndarray, rounds: int, **options: float) -> Self:
         import lightgbm
 
-        return cls(lightgbm.train(_TREE_OPTIONS | options, lightgbm.Dataset(rows, targets), rounds).model_to_string())
+        return cls(
+            lightgbm.train(
+                _TREE_OPTIONS | options, lightgbm.Dataset(rows.round(_DECIMALS), targets), rounds
+            ).model_to_string()
+        )
 
     def predict(self, rows: np.ndarray) -> np.ndarray:
         import lightgbm
 
-        return np.asarray(lightgbm.Booster(model_str=self.model).predict(rows, num_threads=1))
+        return np.asarray(lightgbm.Booster(model_str=self.model).predict(rows.round(_DECIMALS), num_threads=1))
 
 
 def median_fit(rows: Floats, target: Floats, row_weights: Floats, prior: Floats, pull: float) -> Floats:
