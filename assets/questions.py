@@ -1,7 +1,5 @@
 """Tomorrow's moves and sensitivities. They have a job of their own, so that the forecast never waits for them."""
 
-from datetime import timedelta
-
 import dagster as dg
 
 from assets import mornings
@@ -43,10 +41,10 @@ job = dg.define_asset_job(
 @alarmed
 def after_each_forecast(context: dg.ScheduleEvaluationContext, store: Store) -> dg.RunRequest | dg.SkipReason:
     """Once for each of tomorrow's live runs, when it is published."""
-    day = market_time.delivery_day(context.scheduled_execution_time) + timedelta(1)
-    run = mornings.newest_live_run(store.home(), day)
     if not store.settings().operations.sensitivities:
         return dg.SkipReason("operations.sensitivities is off")
+    day = mornings.tomorrow(context)
+    run = mornings.newest_live_run(store.home(), day)
     if not run or mornings.is_under_way(context.instance, mornings.MORNING_JOB):
         return dg.SkipReason("tomorrow's forecast comes first")
     tags = {"hullcast/questions_of": run.run_id}

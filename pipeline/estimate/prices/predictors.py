@@ -35,6 +35,11 @@ class PastPrices:
         self.persistence = (self.last + self.usual) / 2
 
     @cached_property
+    def modelled_mean(self) -> Floats:
+        """Days by hours."""
+        return np.asarray(self.prices[np.isin(self.zones, list(self.inputs.market.zones))].mean(axis=0))
+
+    @cached_property
     def merit_order(self) -> MeritOrder:
         return MeritOrder.of(self.prices / self.inputs.scale_eur_mwh, self.lags)
 
@@ -164,7 +169,6 @@ def _in_euro(regions: Regions, past: PastPrices) -> Predictors:
 def _places(past: PastPrices) -> Predictors:
     start, step = past.start, 0.05 * past.inputs.scale_eur_mwh
     flatness = (past.placed(past.persistence + step) - past.placed(past.persistence - step)) / (2 * step)
-    common = past.prices[np.isin(past.zones, list(past.inputs.market.zones))].mean(axis=0)
     return {
         "place_yesterday_less_usual": past.last_place - past.usual_place,
         "place_shape": start - daily_mean(start),
@@ -173,8 +177,8 @@ def _places(past: PastPrices) -> Predictors:
         "place_last_night_fading": (past.last_place[..., -1:] - start) * np.exp(-_HOUR / 4),
         "flatness": np.log(flatness) * past.scale_eur_mwh,
         **{f"place_{hours:+}_hours": shifted(start, hours) - start for hours in (-1, 1)},
-        "modelled_price_yesterday": past.lags.last(common) - past.persistence,
-        "modelled_usual_price": past.lags.usual(common) - past.persistence,
+        "modelled_price_yesterday": past.lags.last(past.modelled_mean) - past.persistence,
+        "modelled_usual_price": past.lags.usual(past.modelled_mean) - past.persistence,
     }
 
 

@@ -145,7 +145,7 @@ def _price_terms(past: PastPrices) -> Terms:
     ):
         ends = last[:, -1:] * _LAST_NIGHT, daily_mean(last[:, 17:22]), daily_mean(last[:, -2:])
         yield zone, 0.7, (last, usual, daily_mean(last), daily_mean(usual), *ends)
-    common = past.prices[np.isin(past.zones, list(inputs.market.zones))].mean(axis=0)
+    common = past.modelled_mean
     yield None, 1.0, (_relative(past, past.lags.last(lagged(common))), _relative(past, lagged(common, 7)))
     yield None, 1.25, (inputs.fuels.heat_eur_mwh("hard_coal")[:, None] / inputs.scale_eur_mwh,)
 
