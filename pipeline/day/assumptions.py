@@ -6,7 +6,7 @@ import pandas as pd
 
 from pipeline.common.fallbacks import Notes
 from pipeline.estimate.plant.case_units import PART_DAY
-from pipeline.estimate.plant.fleet import Unit
+from pipeline.estimate.plant.fleet import GAS_CLASSES, Unit
 from pipeline.estimate.plant.supply import read_plant
 from pipeline.known.forecasts import KINDS
 from pipeline.known.inputs import Inputs
@@ -16,7 +16,7 @@ _OF_PLANT = {
     *("availability", "must_run_share", "minimum_share"),
     *("ramp_share_per_minute", "minimum_up_hours", "minimum_down_hours"),
 }
-_DESIGNS = {"ccgt": "ccgt", "ocgt": "ocgt", "gas_steam": "steam"}
+_DESIGNS = {plant: design for design, plant in GAS_CLASSES.items()}
 _OUTAGE_COLUMNS = ["zone", "technology", "unit_name", "nominal_mw", "lost_mw", "most_lost_mw"]
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from models.case import Floats
 from pipeline.common.errors import MissingInputError
+from pipeline.estimate.plant.hydro import LEVEL_ELASTICITY
 from pipeline.known.far import OUTLOOK_DAYS
 from pipeline.known.fuels import FuelCosts
 from pipeline.learning.lags import Lags, daily_mean, gapless, recency
@@ -23,8 +24,6 @@ _REGION_POWER = 3
 _KNOTS = (-1.5, -0.5, 0.5, 1.5)  # in deviations of the region's residual load
 # What the fit missed in the last days fades into what it missed in the last weeks.
 _SHORT_HALF_LIFE_DAYS, _LONG_HALF_LIFE_DAYS, _KEPT_PER_DAY = 4, 60, 0.95
-# By how many percent water gets dearer when the reservoirs hold one percent less, as in the daily model.
-_WATER_ELASTICITY = 0.5
 _ERRORS_HALF_LIFE_DAYS, _FUEL_HALF_LIFE_DAYS = 120, 20
 _ANGLES = np.arange(24) * np.pi / 12
 _CLOCK = [wave(cycles * _ANGLES) for cycles in (1, 2) for wave in (np.sin, np.cos)]
@@ -77,7 +76,7 @@ class Response:
         """Members by days by clock hours."""
         found = predictors @ self.weights + self._lasting_misses(np.array([-1]))
         if (water_mwh := horizon.water_mwh.get(self.zone)) is not None:
-            found *= (water_mwh.mean(axis=0) / water_mwh)[..., None] ** _WATER_ELASTICITY
+            found *= (water_mwh.mean(axis=0) / water_mwh)[..., None] ** LEVEL_ELASTICITY
         return np.asarray(found)
 
     def errors(self, count: int) -> tuple[Floats, Floats]:

@@ -25,7 +25,7 @@ _LEAST_COVERAGE = 0.5
 _VINTAGES = (1965, 2015)
 _FIGURES: tuple[str, ...] = ("minimum_share", "ramp_share_per_minute", "minimum_up_hours", "minimum_down_hours")
 _FIGURES += ("availability", "must_run_share")
-_GAS_CLASSES = {"ccgt": "ccgt", "ocgt": "ocgt", "steam": "gas_steam"}
+GAS_CLASSES = {"ccgt": "ccgt", "ocgt": "ocgt", "steam": "gas_steam"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +119,7 @@ def _default_units(inputs: Inputs, zone: str, fuel: Fuel, total: YearlyTotal | N
 def _listed_unit(row: Any, in_service: Floats, inputs: Inputs) -> Unit:
     market = inputs.market
     usual, is_own = "ccgt" if row.capacity_mw >= _SMALLEST_UNIT_MW else "ocgt", row.source == "own"
-    plant = market.plants[_GAS_CLASSES.get(row.design, usual) if row.technology == "gas" else row.technology]
+    plant = market.plants[GAS_CLASSES.get(row.design, usual) if row.technology == "gas" else row.technology]
     details: dict[str, object] = {"second_fuel": row.second_fuel} if row.second_fuel in market.fuels else {}
     if is_own:
         # Public lists give observed behaviour rather than technical limits, so only the user's own figures are taken.

@@ -15,7 +15,7 @@ RESERVOIR = "hydro_reservoir"
 _WATER_VALUE_HALF_LIFE_DAYS = 3
 _LEAST_WATER_VALUE = 0.15  # of a gas plant's cost
 # By how many percent water gets dearer when the reservoirs hold one percent less. It is our own assumption.
-_LEVEL_ELASTICITY = 0.5
+LEVEL_ELASTICITY = 0.5
 _FIT_DAYS, _MIDSUMMER_DAY = 21, 180
 _INFLOW_HALF_LIFE_DAYS = 2
 # Output also follows later markets, so a fit on day-ahead prices understates how far it answers them.
@@ -101,7 +101,7 @@ def _unit_value_eur_mwh(inputs: Inputs, zone: str, technology: str) -> Floats:
     value = inputs.fuels.gas_plant_eur_mwh[-inputs.window.days - 1 :]
     if technology == RESERVOIR and zone in inputs.reservoir_mwh:
         stored_mwh = inputs.reservoir_mwh[zone][-len(value) :, 0].clip(min=1)
-        value = value * (stored_mwh[0] / stored_mwh).clip(0.25, 4) ** _LEVEL_ELASTICITY
+        value = value * (stored_mwh[0] / stored_mwh).clip(0.25, 4) ** LEVEL_ELASTICITY
     return inputs.window.daily(value)
 
 

@@ -87,11 +87,11 @@ def open_engine(days: int, jobs: int | None = None, scheduler: str | None = None
 
 
 def solve_days(engine: Engine, basis: Basis, days: Sequence[date]) -> list[Outcome]:
-    return run_stage(engine, solve_stage, basis, _weeks(days, engine.workers), "solving")
+    return _run_stage(engine, solve_stage, basis, _weeks(days, engine.workers), "solving")
 
 
 def issue_days(engine: Engine, basis: Basis, days: Sequence[date]) -> list[Outcome]:
-    return run_stage(engine, final_stage, basis, _weeks(days, 1), "correcting")
+    return _run_stage(engine, final_stage, basis, _weeks(days, 1), "correcting")
 
 
 def _weeks(days: Sequence[date], workers: int) -> list[list[date]]:
@@ -101,7 +101,7 @@ def _weeks(days: Sequence[date], workers: int) -> list[list[date]]:
     return [week[start : start + length] for week in weeks for start in range(0, len(week), length)]
 
 
-def run_stage(engine: Engine, stage: Stage, basis: Basis, stretches: list[list[date]], label: str) -> list[Outcome]:
+def _run_stage(engine: Engine, stage: Stage, basis: Basis, stretches: list[list[date]], label: str) -> list[Outcome]:
     outcomes = engine.run(stage, replace(basis, threads=1), stretches)
     interval_s = 0.2 if sys.stderr.isatty() else _LOG_INTERVAL_S
     progress = tqdm(outcomes, label, sum(map(len, stretches)), unit="day", mininterval=interval_s, smoothing=0)
