@@ -20,7 +20,7 @@ from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.store.results.stored_runs import current_run, runs_of
 
-BACKFILLS = [(date(2023, 7, 1), date(2024, 6, 30)), (date(2025, 1, 8), date(2025, 11, 30))]
+BACKFILLS = [(date(2023, 1, 8), date(2024, 6, 30)), (date(2025, 1, 8), date(2025, 11, 30))]
 # Each one's days, and the length of the periods that are compared. The other zones are scored on the first.
 Spans = dict[str, tuple[list[date], str]]
 _SUMMER_2025 = days_between(date(2025, 4, 1), date(2025, 11, 30))

@@ -57,10 +57,11 @@ def examples(home: Home, day: date, kernels: list[str]) -> Iterator[tuple[str, E
         # The zones that are scored, and a few of the others in turn.
         scored = {place for place, zone in enumerate(past.zones) if zone in CORE or (place + day.toordinal()) % 7 == 0}
         found["recent_prices"] = fit_recent_weeks(past, Regions.fit(past)), scored
-    if {"demand", "neighbours_exports"} & set(kernels):
+    if {"demand", "neighbours_exports", "system"} & set(kernels):
         balance = fit_market(inputs := basis.inputs(after), has_published_domain(inputs)).balance
         found["demand"] = balance.correction_mw, range(len(basis.market.zones))
         found["neighbours_exports"] = balance.exports_mw, [0]
+        found["system"] = balance.system_mw, [0]
     if "errors" in kernels:
         own = stages.solve(basis, after)
         history = training_runs(home, basis.market, own, basis.moment(after))

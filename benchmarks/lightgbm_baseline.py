@@ -2,7 +2,7 @@
 
     python benchmarks/lightgbm_baseline.py europe europe_more europe_wider/inputs --home SCRATCH > lightgbm.csv
 
-Each model is fitted anew for each calendar month, on the year before it.
+Each model is fitted anew for each calendar month, on the year before it. Recent days count more.
 """
 
 from datetime import date, timedelta
@@ -17,15 +17,15 @@ from real_data import add_span, filled_home, parser_for, pool
 from pipeline.common.market_time import BRUSSELS, day_end, day_start, days_between
 from pipeline.known.gate import Known
 from pipeline.known.inputs import Inputs, read_inputs
-from pipeline.learning.lags import daily_mean, gapless, lagged
+from pipeline.learning.lags import daily_mean, gapless, lagged, recency
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.store.inputs.datasets import HISTORY_DAYS
 from pipeline.store.inputs.snapshot import Snapshot
 
-OPTIONS = {"objective": "huber", "alpha": 0.25, "learning_rate": 0.12, "feature_fraction": 0.2, "max_bin": 31}
+OPTIONS = {"objective": "huber", "alpha": 0.25, "learning_rate": 0.08, "feature_fraction": 0.2, "max_bin": 31}
 OPTIONS |= {"num_leaves": 20, "min_data_in_leaf": 40, "num_threads": 1, "force_col_wise": True, "verbosity": -1}
-ROUNDS, PEERS = 250, 5
+ROUNDS, PEERS, HALF_LIFE_DAYS = 400, 5, 150
 
 
 def week_mean(grid: np.ndarray) -> np.ndarray:
@@ -63,10 +63,13 @@ def month_errors(home: Home, days: list[date]) -> pd.DataFrame:
     starts = {zone: (lagged(it := gapless(grid)) + week_mean(it)) / 2 for zone, grid in inputs.prices.items()}
     changes = pd.DataFrame({zone: (inputs.prices[zone] - start)[before].ravel() for zone, start in starts.items()})
     errors, correlation = {}, changes.clip(-50, 50).corr()
+    weights = recency(before.sum(), HALF_LIFE_DAYS).repeat(24)
     for zone in changes.dropna(axis=1, how="all").columns.intersection(auction.columns):
         rows = predictors(inputs, zone, list(correlation[zone].drop(zone).nlargest(PEERS).index), starts[zone])
         seen, size = changes[zone].notna().to_numpy(), changes[zone].abs().mean() + 1e-6
-        examples = lightgbm.Dataset(np.concatenate(rows[before])[seen], changes[zone][seen] / size)
+        examples = lightgbm.Dataset(
+            np.concatenate(rows[before])[seen], changes[zone][seen] / size, weight=weights[seen]
+        )
         change = size * np.asarray(lightgbm.train(OPTIONS, examples, ROUNDS).predict(rows[month], num_threads=1))
         errors[zone] = (starts[zone][month] + change - auction[zone]).abs()
     return pd.DataFrame(errors)

@@ -7,9 +7,11 @@ import numpy as np
 
 from models.case import Floats
 from pipeline.correction.panel import ENOUGH_LIKE_DAYS, Panel
+from pipeline.correction.peers import of_peers, pull_of_peers
 from pipeline.estimate.prices.ensemble import MEMBER_SHARES
 from pipeline.learning.gaussian_process import Features, GaussianProcess, Kernel, at_hours, recent_hours
 from pipeline.learning.lags import Cells, Predictors, daily_mean, last_day, matrix, sampled
+from pipeline.learning.merit_order import MeritOrder
 from pipeline.learning.neural_net import NeuralNet, Training
 from pipeline.learning.price_scale import compressed, expanded
 
@@ -19,7 +21,7 @@ _LEAST_ROWS, _LEAST_STEPS, _STEPS_A_DAY, _MOST_STEPS, _TRUST_DAYS = 400, 100, 4,
 _TRAINING = Training((48, 24), learning_rate=0.01, weight_decay=0.1, input_noise=0.2, huber_width=0.1)
 _TARGET_SCALE = 4.0
 # Each learns much that the other does too. Outside the modelled zones the pooled model is alone.
-_POOLED_SHARE, _LIKE_HOUR_SHARE, _LONE_POOLED_SHARE = 0.65, 0.55, 0.85
+_POOLED_SHARE, _LIKE_HOUR_SHARE, _LONE_POOLED_SHARE = 0.55, 0.4, 0.85
 _ENOUGH_LIKE_HOUR_DAYS, _LEAST_WEIGHT = 21, 0.05
 _LARGE_ERROR_EUR_MWH, _NEAR_ZERO_EUR_MWH = 15.0, 5.0
 _HOUR = np.arange(24)
@@ -65,6 +67,8 @@ def corrected_hours(corrector: Corrector, like_hours: GaussianProcess, panel: Pa
         compressed(panel.guess[:, -1], scale) + np.where(modelled, _POOLED_SHARE, _LONE_POOLED_SHARE)[:, None] * pooled
     )
     price[modelled] += _LIKE_HOUR_SHARE * like_hours.predict(_features(panel, _HOUR), _HOUR)
+    # The market model has already coupled its own zones.
+    price[~modelled] += pull_of_peers(panel.known["peers"][:, -1:], price[:, None], scale)[0][~modelled, 0]
     return expanded(price, scale)
 
 
@@ -75,6 +79,8 @@ def _predictors(panel: Panel) -> Predictors:
     """
     guess, chp, yesterday = panel.guess, panel.chp, panel.known["price_yesterday"]
     padded = np.pad(guess, ((0, 0), (0, 0), (1, 1)), mode="edge")
+    peers = panel.known["peers"]
+    pull, near_peers = pull_of_peers(peers, guess, panel.scale_eur_mwh)
     in_euro = {
         "guess": guess,
         "chp_less_guess": chp - guess,
@@ -94,6 +100,10 @@ def _predictors(panel: Panel) -> Predictors:
         "error_yesterday": panel.known["error_yesterday"],
         "error_last_night": panel.known["error_yesterday"][..., -1:],
         "recent_error": panel.known["recent_error"],
+        "pull_of_peers": pull,
+        "peers_less_guess": of_peers(peers, guess) - guess * of_peers(peers, np.isfinite(guess)),
+        "peers_chp_less_statistical": of_peers(peers, chp - panel.statistical),
+        **{f"peers_{name}": of_peers(peers, panel.known[name]) for name in ("error_yesterday", "recent_error")},
     }
     near_zero = {"guess": guess, "chp": chp, "yesterday": yesterday}
     near_zero |= {"lowest_member": panel.members.min(axis=0), "highest_member": panel.members.max(axis=0)}
@@ -108,7 +118,19 @@ def _predictors(panel: Panel) -> Predictors:
             for cycles in (1, 2)
         },
         "modelled": np.array(panel.modelled, float)[:, None, None],
+        "near_peers": np.log(near_peers + 0.1),
+        **_gathering(panel),
         **{name: panel.plant[name] for name in ("margin_mw", "held_back_mw", "storage_mw")},
+    }
+
+
+def _gathering(panel: Panel) -> Predictors:
+    """How thickly recent prices lay above and below the guess. The auction is drawn to where they did."""
+    order, scale = MeritOrder(panel.known["merit_order"]), panel.scale_eur_mwh
+    guess, chp = (np.nan_to_num(compressed(it, scale) / scale) for it in (panel.guess, panel.chp))
+    place = order.places(guess)
+    return {"place_less_guess": place - guess, "chp_less_guess_in_places": order.places(chp) - place} | {
+        f"thickness_{step:+}": np.log((order.places(guess + step) - place) / step) for step in (-0.2, -0.06, 0.06, 0.2)
     }
 
 

@@ -12,9 +12,11 @@ import pandas as pd
 from models.case import Floats
 from pipeline.common.working_days import early_is_stale
 from pipeline.correction.features import PLANT, PRICES, HourlyFeatures
+from pipeline.correction.peers import peer_weights
 from pipeline.estimate.prices.ensemble import MEMBER_SHARES
 from pipeline.known.prices import Prices
 from pipeline.learning.lags import Lags, Predictors, daily_mean, gapless, lagged, recency
+from pipeline.learning.merit_order import MeritOrder
 from pipeline.learning.price_scale import compressed, expanded, stretched
 
 ENOUGH_LIKE_DAYS = 120
@@ -167,10 +169,13 @@ def _known(panel: Panel) -> Predictors:
     lags, error = Lags(panel.lead_days), panel.error
     held = [gapless(grid) if np.isfinite(grid).any() else None for grid in panel.observed]
     common = np.mean([grid for grid in held if grid is not None], axis=0)
-    size, yesterday = np.abs(panel.stretched_error), lags.last(np.array([common if it is None else it for it in held]))
+    prices, scale = np.array([common if it is None else it for it in held]), panel.scale_eur_mwh
+    size, yesterday = np.abs(panel.stretched_error), lags.last(prices)
     highest, lowest = yesterday.max(axis=-1, keepdims=True), yesterday.min(axis=-1, keepdims=True)
     return {
         "price_yesterday": yesterday,
+        "peers": peer_weights(panel.observed, scale, lags),
+        "merit_order": MeritOrder.of(compressed(prices, scale) / scale, lags).by_rank,
         "recent_highest": np.max([lagged(highest, days) for days in range(_RANGE_DAYS)], axis=0),
         "recent_lowest": np.min([lagged(lowest, days) for days in range(_RANGE_DAYS)], axis=0),
         "error_yesterday": lags.last(error),

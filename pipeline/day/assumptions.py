@@ -4,10 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from pipeline.common.fallbacks import Notes
 from pipeline.estimate.plant.case_units import PART_DAY
 from pipeline.estimate.plant.fleet import GAS_CLASSES, Unit
-from pipeline.estimate.plant.supply import read_plant
+from pipeline.estimate.plant.supply import Plant
 from pipeline.known.forecasts import KINDS
 from pipeline.known.inputs import Inputs
 
@@ -20,8 +19,8 @@ _DESIGNS = {plant: design for design, plant in GAS_CLASSES.items()}
 _OUTAGE_COLUMNS = ["zone", "technology", "unit_name", "nominal_mw", "lost_mw", "most_lost_mw"]
 
 
-def assumption_tables(inputs: Inputs, schedule: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    window, plant = inputs.window, read_plant(inputs, Notes())
+def assumption_tables(inputs: Inputs, plant: Plant, schedule: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    window = inputs.window
     periods = pd.DataFrame({"time": window.times[window.delivery], "minutes": window.minutes})
     forecasts = [
         periods.assign(zone=zone, **{f"{kind}_mw": inputs.period_mw(kind, zone)[window.delivery] for kind in KINDS})

@@ -17,6 +17,7 @@ from pipeline.estimate.network.borders import read_borders
 from pipeline.estimate.network.limits import day_network
 from pipeline.estimate.plant.availability import with_outages_as_load
 from pipeline.estimate.plant.case_units import case_units, part_day_offers
+from pipeline.estimate.plant.fossil import MOST_RESERVE_SHARE
 from pipeline.estimate.plant.offers import INFLEXIBLE_BID_EUR_MWH, Offer, bid_steps
 from pipeline.estimate.plant.storage import carried_on
 from pipeline.estimate.plant.supply import offered_supply, read_plant
@@ -25,8 +26,6 @@ from pipeline.estimate.quarter_hours import within_hour_shapes
 from pipeline.known.inputs import Inputs
 from pipeline.learning.gaussian_process import GaussianProcess
 
-# Real reserve also sits on hydro and nuclear plant, so a zone's thermal units never owe more than this.
-_MOST_RESERVE_SHARE = 0.25
 _HOURLY_BIDDERS = ("hydro_reservoir", "hydro_run_of_river", "nuclear", "scarcity")
 # For each EUR/MWh of the shape within the hour: the share of mean load that does not answer it.
 _UNRESPONSIVE_SHARE = 0.001
@@ -42,11 +41,9 @@ class DayFit:
 def build_day(fit: DayFit, inputs: Inputs, storage_before: pd.DataFrame | None = None) -> DayModel:
     """`storage_before` is the table `storage` of the day before, as forecast from the same moment."""
     statistical = statistical_prices(fit.weekly, fit.recent_prices, with_outages_as_load(inputs))
-    for zone, (factor, added) in inputs.supposed_prices.items():
-        place = list(inputs.prices).index(zone)
-        for prices in statistical.values():
-            prices[place] = prices[place] * factor + added
-    model = assemble(fit.market, inputs, statistical)
+    unchanged = np.ones(24), np.zeros(24)
+    factors, added = np.stack([inputs.supposed_prices.get(zone, unchanged) for zone in inputs.prices], axis=1)
+    model = assemble(fit.market, inputs, {name: prices * factors + added for name, prices in statistical.items()})
     return (
         model if storage_before is None else replace(model, case=carried_on(model.case, inputs.window, storage_before))
     )
@@ -54,7 +51,8 @@ def build_day(fit: DayFit, inputs: Inputs, storage_before: pd.DataFrame | None =
 
 def assemble(fit: MarketFit, inputs: Inputs, statistical: dict[str, Floats]) -> DayModel:
     market, window, notes = inputs.market, inputs.window, Notes(list(inputs.fallbacks))
-    supply, borders = offered_supply(read_plant(inputs, notes), fit.plant, inputs, notes), read_borders(inputs, notes)
+    plant = read_plant(inputs, notes)
+    supply, borders = offered_supply(plant, fit.plant, inputs, notes), read_borders(inputs, notes)
     network, expected = day_network(inputs, borders, fit.faces, notes), expected_prices(inputs, statistical)
     shapes, flat = within_hour_shapes(fit.sawtooth, inputs, expected), np.ones(len(window.times))
     corrections_mw, exports_mw = balance_mw(fit.balance, with_outages_as_load(inputs), expected)
@@ -115,6 +113,7 @@ def assemble(fit: MarketFit, inputs: Inputs, statistical: dict[str, Floats]) -> 
             member: dict(zip(inputs.prices, prices[:, window.clock_hours], strict=True))
             for member, prices in statistical.items()
         },
+        plant=plant,
     )
 
 
@@ -137,4 +136,4 @@ def _demand_mw(inputs: Inputs, name: str, correction_mw: Floats, shape: Floats) 
 def _reserves_mw(market: MarketSettings, zone: str, units: tuple[ThermalUnit, ...]) -> list[float]:
     headroom_mw = sum(unit.maximum_mw - unit.minimum_mw for unit in units if unit.zone == zone)
     asked_mw = [getattr(market.zones[zone], kind) if headroom_mw else 0.0 for kind in REQUIRED]
-    return [round(min(mw, _MOST_RESERVE_SHARE * headroom_mw), 1) for mw in asked_mw]
+    return [round(min(mw, MOST_RESERVE_SHARE * headroom_mw), 1) for mw in asked_mw]

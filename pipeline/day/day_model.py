@@ -10,6 +10,7 @@ import models
 from models.case import Case, Floats
 from pipeline.common.fallbacks import Fallback
 from pipeline.estimate.plant.offers import Offer
+from pipeline.estimate.plant.supply import Plant
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ class DayModel:
     correction_mw: dict[str, Floats] = field(default_factory=dict)  # by zone and period: demand less load
     # By member of the ensemble and by zone, over the day's own periods.
     statistical_eur_mwh: dict[str, dict[str, Floats]] = field(default_factory=dict)
+    plant: Plant | None = None  # a day that is read back from the store has none
 
     def document(self) -> dict[str, Any]:
         """As a case file. The horizon is longer than the day, so `delivery` says which periods are the day's."""

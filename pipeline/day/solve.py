@@ -23,11 +23,15 @@ class DaySolution:
 
 
 def solve_day(
-    model: DayModel, market: MarketSettings, threads: int | None = None, deadline: datetime | None = None
+    model: DayModel,
+    market: MarketSettings,
+    threads: int | None = None,
+    deadline: datetime | None = None,
+    start: models.WarmStart | None = None,
 ) -> DaySolution:
     limit_s = _time_limit_s(market, deadline)
     try:
-        chp = models.price(model.case, gap=market.solver.gap, time_limit=limit_s, threads=threads)
+        chp = models.price(model.case, gap=market.solver.gap, time_limit=limit_s, threads=threads, start=start)
         if chp.dispatch is None:
             advice = "raise market.solver.time_limit_s" if limit_s == market.solver.time_limit_s else "start earlier"
             raise RunError(f"{model.day}: no schedule was found in {limit_s:g} s; {advice}")

@@ -3,8 +3,12 @@
 For each past hour we ask what demand would have made the model's supply and exchanges meet the auction's price. The
 part of its difference from load that reported quantities do not explain is the correction. A Gaussian process carries
 it into the day, and another does so for each neighbour's export.
+
+Exchanges are only inferred, so those two are noisy, but the noise cancels in their sum: the modelled zones' supply less
+their load. That sum sets the level of prices. A third process forecasts it, and the corrections are drawn towards it.
 """
 
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,12 +17,14 @@ from models.case import Floats
 from pipeline.known.forecasts import KINDS
 from pipeline.known.inputs import Inputs
 from pipeline.learning.gaussian_process import Features, GaussianProcess, Kernel, recent_hours
-from pipeline.learning.lags import daily_mean, recency
+from pipeline.learning.lags import recency
 
 # A neighbour that is dear beside the others imports. The width is a share of a gas plant's cost.
 _DEARNESS_WIDTH = 0.3
 # How much of the noise in a past hour's balance grows with the plant that bid near its price.
 _NEAR_MARGIN_NOISE = 0.7
+# The share of the way from the sum of the areas' forecasts to the forecast of their sum.
+_SYSTEM_SHARE = 0.6
 # Storage gives back what it took, and wind and solar count by their forecasts.
 _NOT_IN_BALANCE = ("pumped_storage", "battery", "wind", "solar")
 _LEAST_BALANCE_HOURS, _NOTABLE_FLEET_SHARE = 48, 0.1
@@ -28,6 +34,7 @@ _LEAST_BALANCE_HOURS, _NOTABLE_FLEET_SHARE = 48, 0.1
 class BalanceFit:
     correction_mw: GaussianProcess | None  # for the modelled zones
     exports_mw: GaussianProcess | None  # for the neighbours
+    system_mw: GaussianProcess | None  # for all corrections less all those exports
 
 
 def embedded_mw(inputs: Inputs, zone: str, export_mw: Floats, fleets_mw: dict[tuple[str, str], float]) -> float:
@@ -55,20 +62,25 @@ def fit_balance(
     near_mw: dict[str, Floats],
 ) -> BalanceFit:
     """`excess_mw` is each zone's past supply less its exports and its load, NaN where it has no price."""
-    market_days = inputs.market.calibration.days
-    market, hours = inputs.market, inputs.window.past.stop + recent_hours(market_days + 1, 1)
-    features, correction, exports = _features(inputs, expected, hours), None, None
-    near = np.nan_to_num(np.array(list(near_mw.values()))[:, hours]) + 1
-    noise = 1 - _NEAR_MARGIN_NOISE + _NEAR_MARGIN_NOISE * near**2 / (near**2).mean(axis=1, keepdims=True)
-    if market.calibration.enabled:
-        correction = GaussianProcess.fit(
-            Kernel.named("demand"), features, hours, np.array(list(excess_mw.values()))[:, hours], noise
-        )
+    market = inputs.market
+    hours = inputs.window.past.stop + recent_hours(market.calibration.days + 1, 1)
+    features, correction, exports, system = _features(inputs, expected, hours), None, None, None
+    zones_mw, near = np.array(list(excess_mw.values()))[:, hours], np.nan_to_num(list(near_mw.values()))[:, hours]
+    neighbours_mw = np.reshape([exports_mw[name][hours] for name in market.neighbours], (-1, len(hours)))
     if market.neighbours:
-        priced = np.isfinite(list(excess_mw.values())).any(axis=0)
-        past_mw = np.where(priced, [exports_mw[name] for name in market.neighbours], np.nan)
-        exports = GaussianProcess.fit(Kernel.named("neighbours_exports"), features, hours, past_mw[:, hours])
-    return BalanceFit(correction, exports)
+        priced_mw = np.where(np.isfinite(zones_mw).any(axis=0), neighbours_mw, np.nan)
+        exports = GaussianProcess.fit(Kernel.named("neighbours_exports"), features, hours, priced_mw)
+    if market.calibration.enabled:
+        correction = GaussianProcess.fit(Kernel.named("demand"), features, hours, zones_mw, _noise(near))
+        if np.isfinite(total_mw := zones_mw.sum(axis=0, keepdims=True) - neighbours_mw.sum(axis=0)).any():
+            noise = _noise(near.sum(axis=0, keepdims=True))
+            system = GaussianProcess.fit(Kernel.named("system"), features, hours, total_mw, noise)
+    return BalanceFit(correction, exports, system)
+
+
+def _noise(near_mw: Floats) -> Floats:
+    squares = (near_mw + 1) ** 2
+    return np.asarray(1 - _NEAR_MARGIN_NOISE + _NEAR_MARGIN_NOISE * squares / squares.mean(axis=1, keepdims=True))
 
 
 def balance_mw(
@@ -79,48 +91,65 @@ def balance_mw(
     hours = window.hours[max(0, window.period_hours[0] - 1) :]
     features = _features(inputs, expected, hours)
 
-    def by_period(process: GaussianProcess | None, areas: list[str]) -> dict[str, Floats]:
-        hourly_mw = np.zeros((len(areas), len(window.hours)))
+    def by_period(process: GaussianProcess | None, areas: int) -> Floats:
+        hourly_mw = np.zeros((areas, len(window.hours)))
         hourly_mw[:, hours] = process.predict(features, hours) if process else 0
-        return dict(zip(areas, window.ramps(hourly_mw), strict=True))
+        return window.ramps(hourly_mw)
 
-    return by_period(fitted.correction_mw, list(market.zones)), by_period(fitted.exports_mw, list(market.neighbours))
+    corrections_mw = by_period(fitted.correction_mw, len(market.zones))
+    exports_mw = by_period(fitted.exports_mw, len(market.neighbours))
+    if fitted.system_mw:
+        missing_mw = by_period(fitted.system_mw, 1) - corrections_mw.sum(axis=0) + exports_mw.sum(axis=0)
+        corrections_mw += _SYSTEM_SHARE * missing_mw * _mean_loads_mw(inputs) / market.mean_load_mw
+    return dict(zip(market.zones, corrections_mw, strict=True)), dict(zip(market.neighbours, exports_mw, strict=True))
+
+
+def _mean_loads_mw(inputs: Inputs) -> Floats:
+    return np.array([[zone.mean_load_mw] for zone in inputs.market.zones.values()])
 
 
 def _features(inputs: Inputs, expected: dict[str, Floats], hours: np.ndarray) -> Features:
+    """Powers are shares of mean load: of the zone's own, or of all the modelled zones'."""
     market, window = inputs.market, inputs.window
-    zones, loads_mw = list(market.zones), np.array([[zone.mean_load_mw] for zone in market.zones.values()])
-    own = {kind: np.array([inputs.hourly_mw(kind, zone) for zone in zones]) / loads_mw for kind in KINDS}
-    own_residual = own["load"] - own["wind"] - own["solar"]
-    shared = {kind: np.average(share, 0, loads_mw[:, 0]) for kind, share in (own | {"residual": own_residual}).items()}
-    outside_mw = sum(
-        (
-            inputs.hourly_mw(kind, zone) * (1 if kind == "load" else -1)
-            for kind, zone in inputs.forecasts.mw
-            if zone in market.neighbours
-        ),
-        np.zeros(len(window.hours)),
-    )
-    rest, angle = window.daily(inputs.common_rest[:, 0]), window.hours * np.pi / 12
+
+    def powers_mw(areas: Collection[str]) -> dict[str, Floats]:
+        shape = len(areas), len(window.hours)
+        mw = {kind: np.reshape([inputs.hourly_mw(kind, area) for area in areas], shape) for kind in KINDS}
+        return mw | {"residual": mw["load"] - mw["wind"] - mw["solar"]}
+
+    def daily(statistic: Callable[..., Floats], values: Floats) -> Floats:
+        return window.daily(statistic(window.by_day(values), axis=1))
+
+    zones, inside_mw = list(market.zones), powers_mw(market.zones)
+    own = {kind: mw / _mean_loads_mw(inputs) for kind, mw in inside_mw.items()}
+    shared = {kind: mw.sum(axis=0) / market.mean_load_mw for kind, mw in inside_mw.items()}
+    neighbours = powers_mw(market.neighbours)["residual"] / market.mean_load_mw
+    residual, rest, clock = shared["residual"], window.daily(inputs.common_rest[:, 0]), window.hours % 24
     gas_plant = window.daily(inputs.fuels.gas_plant_eur_mwh)
     prices = np.array([expected[name] for name in market.neighbours or zones])
     shared |= {
-        "largest_zone_residual": own_residual[zones.index(market.largest_zones[0])],
-        "next_largest_zone_residual": own_residual[zones.index(market.largest_zones[-1])],
-        "neighbours_residual": outside_mw / market.mean_load_mw,
-        **{
-            f"{name}_daily": window.daily(daily_mean(window.by_day(shared[name]))[:, 0])
-            for name in ("residual", "wind")
-        },
-        "below_peak": window.daily(window.by_day(shared["residual"]).max(axis=1)) - shared["residual"],
+        "largest_zone_residual": own["residual"][zones.index(market.largest_zones[0])],
+        "next_largest_zone_residual": own["residual"][zones.index(market.largest_zones[-1])],
+        **{f"each_zone_{kind}": inside_mw[kind].T / market.mean_load_mw for kind in KINDS[1:]},
+        "neighbours_residual": neighbours.sum(axis=0),
+        "each_neighbour_residual": neighbours.T,
+        "outer_residual": powers_mw(market.outer_zones)["residual"].sum(axis=0) / market.mean_load_mw,
+        **{f"{name}_daily": daily(np.mean, shared[name]) for name in ("residual", "wind")},
+        # Storage and starts tie an hour to those around it.
+        "below_peak": daily(np.max, residual) - residual,
+        "above_lowest": residual - daily(np.min, residual),
+        "residual_slope": np.gradient(residual),
+        "residual_earlier": residual.take(window.hours - 3, mode="clip") - residual,
+        "residual_later": residual.take(window.hours + 3, mode="clip") - residual,
+        "residual_day_before": residual.take(window.hours - 24, mode="clip"),
         "rest_day": rest,
+        "rest_morning": rest * np.exp(-(((clock - 8) / 3) ** 2)),
         "rest_day_shape": np.column_stack(
-            [rest * wave(cycles * angle) for cycles in (1, 2) for wave in (np.sin, np.cos)]
+            [rest * wave(cycles * clock * np.pi / 12) for cycles in (1, 2) for wave in (np.sin, np.cos)]
         ),
         "gas_cost": np.log(gas_plant),
         "dearness": np.tanh((prices - np.median(prices, axis=0)) / (_DEARNESS_WIDTH * gas_plant)).T,
     }
-    own["residual"] = own_residual
     own["holiday"] = np.array([window.daily(inputs.rest[zone][:, 0]) for zone in zones]) - rest
     return {name: it[None, hours] for name, it in shared.items()} | {
         f"own_{name}": it[:, hours] for name, it in own.items()

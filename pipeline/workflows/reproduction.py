@@ -18,7 +18,7 @@ from pipeline.store.home import Home
 from pipeline.store.inputs.snapshot import Snapshot
 from pipeline.store.results.stored_runs import Run
 from pipeline.workflows.basis import Basis
-from pipeline.workflows.stages import built, with_paths
+from pipeline.workflows.stages import built, warm_start, with_paths
 
 
 def basis_of(home: Home, run: Run) -> Basis:
@@ -45,8 +45,8 @@ def reproduce(home: Home, run: Run) -> dict[str, float]:
             f"install hullcast {record.version} to reproduce it"
         )
     basis, day = replace(basis_of(home, run), keeps_fits=False), record.delivery_day
-    model = built(basis, basis.inputs(day), run.solution.day_before)
-    tables = result_tables(model, solve_day(model, basis.market))
+    model = built(basis, basis.inputs(day), before := run.solution.day_before)
+    tables = result_tables(model, solve_day(model, basis.market, start=warm_start(before)))
     final, paths = with_paths(basis, basis.inputs(day), run.history(), run_features(model, tables))
     stored, again = run.solution.table("prices"), tables["prices"]
     differences = {

@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from models.case import CaseError
+from models import CaseError, OptionError, WarmStart
 from pipeline.common import market_time
 from pipeline.common.digest import table_digest, text_digest
 from pipeline.common.errors import InputError, MissingInputError
@@ -53,6 +53,13 @@ def built(basis: Basis, inputs: Inputs, before: Solution | None) -> DayModel:
     fitted = day_fit(basis, inputs.day)
     with threadpool_limits(limits=1):
         return build_day(fitted, inputs, before.table("storage") if before else None)
+
+
+def warm_start(solution: Solution | None) -> WarmStart | None:
+    """A damaged one only costs time."""
+    with suppress(OptionError):
+        return WarmStart.from_bytes(solution.warm_start()) if solution else None
+    return None
 
 
 def corrected(basis: Basis, prices: Prices, history: Mapping[date, Solution], features: pd.DataFrame) -> FinalForecast:
@@ -100,7 +107,7 @@ def _solution_key(basis: Basis, day: date, before: Solution | None) -> str:
 
 
 def _day_before(basis: Basis, day: date, find: Callable[[Basis, date], Solution | None]) -> Solution | None:
-    """Beyond tomorrow, storage starts where the same moment's forecast of the day before, if any, left it."""
+    """Beyond tomorrow, storage and the solver start where the same moment's forecast of the day before ended."""
     if basis.moment(day).lead_days(day) > 1:
         with suppress(MissingInputError):
             return find(basis.from_moment_of(day), day - timedelta(1))
@@ -115,7 +122,7 @@ def solve(basis: Basis, day: date) -> Solution:
         return stored
     try:
         model = built(basis, inputs := basis.inputs(day), before)
-        solved = solve_day(model, basis.market, basis.threads, basis.deadline(day))
+        solved = solve_day(model, basis.market, basis.threads, basis.deadline(day), warm_start(before))
     except CaseError as error:
         raise InputError(f"the inputs for {day} give an impossible market: {error}") from error
     tables = result_tables(model, solved)
@@ -138,7 +145,8 @@ def solve(basis: Basis, day: date) -> Solution:
         features_digest=f"{table_digest(features):016x}",
     )
     tables |= {"features": features, "drivers": day_drivers(inputs, model, tables["generation"])}
-    tables |= {"renewables": renewable_profiles(inputs), **assumption_tables(inputs, tables["schedule"])}
+    assert model.plant
+    tables |= {"renewables": renewable_profiles(inputs), **assumption_tables(inputs, model.plant, tables["schedule"])}
     start = solved.chp.warm_start.to_bytes() if solved.chp.warm_start else b""
     return stored_runs.add_solution(basis.home, record, tables, model.document(), basis.market.model_dump_json(), start)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -30,6 +29,7 @@ from pipeline.store.results.stored_runs import Run, Solution
 from pipeline.workflows.basis import Basis
 from pipeline.workflows.fits import correction_fit, day_fit
 from pipeline.workflows.reproduction import basis_of
+from pipeline.workflows.stages import warm_start
 
 _TABLES = ("prices", "zones", "generation")
 # Parts and sensitivities need no more: it moves a baseload by less than a cent, and saves a third of the time.
@@ -105,10 +105,7 @@ class Repricer:
         Convex hull prices need not be unique, so solving the same market again could move them. Days are solved in two
         lanes by turns, each from its lane's last. The solver holds Python's lock half the time, so more would wait.
         """
-        record, solver, start = self.run.solution.record, self.basis.market.solver, None
-        # A damaged start only costs time.
-        with suppress(models.OptionError):
-            start = models.WarmStart.from_bytes(self.run.solution.warm_start())
+        record, solver, start = self.run.solution.record, self.basis.market.solver, warm_start(self.run.solution)
         lanes = [_Lane(start, max(gap, solver.gap), solver.time_limit_s) for _ in range(2)]
         turns, first = cycle(lanes), Future[Priced]()
         with threadpool_limits(limits=1):

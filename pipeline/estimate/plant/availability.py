@@ -16,6 +16,8 @@ _LEAST_SHARE = 0.1
 # A unit's chance of running rises from 0 to 1 as the price crosses this share of its cost, centred on that cost.
 MERIT_WIDTH = 0.4
 _USUAL_OUTAGE_HALF_LIFE_DAYS = 14
+# Some reactors are stopped because prices are low, and a filing gives its deepest point for all its hours.
+_REACTOR_LOAD_SHARE = 0.85
 _NAMES_SHOWN = 3
 
 
@@ -99,5 +101,7 @@ def with_outages_as_load(inputs: Inputs) -> Inputs:
             usual_price = lags.usual(gapless(window.by_day(inputs.past_prices(zone))))
             cost = inputs.fuels.heat_eur_mwh(technology)[-len(lost_mw) :, None] / max(efficiencies)  # type: ignore[arg-type]
             unusual_mw *= (0.5 + (usual_price / cost.clip(min=1) - 1) / MERIT_WIDTH).clip(0, 1)
+        else:
+            unusual_mw *= _REACTOR_LOAD_SHARE
         loads_mw.setdefault(("load", zone), inputs.forecasts.mw["load", zone].copy())[-len(lost_mw) :] += unusual_mw
     return replace(inputs, forecasts=replace(inputs.forecasts, mw=inputs.forecasts.mw | loads_mw))

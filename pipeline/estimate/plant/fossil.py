@@ -12,6 +12,8 @@ from pipeline.estimate.plant.fleet import Unit
 from pipeline.known.inputs import Inputs
 
 NO_LOAD_SHARE = 0.08  # of the cost at full output
+# Real reserve also sits on hydro and nuclear plant, so a zone's thermal units never owe more of their range than this.
+MOST_RESERVE_SHARE = 0.25
 
 _COST_FACTORS_TRIED = 13
 # How hard the fit is drawn to the typical availability, and to unchanged costs, where output says little.
@@ -21,7 +23,7 @@ _OIL_OVER_GAS = 1.02
 # Small plant mostly follows heat or a factory's needs, so a pool of it is this much less likely to be offered.
 _POOL_HANDICAP = 0.3
 # A unit whose decision to run was worth less than half of this, in EUR for each MW, counts as partly on.
-_CLOSE_CALL_EUR_PER_MW = 20.0
+_CLOSE_CALL_EUR_PER_MW = 60.0
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,10 @@ def offered_groups(
 
 
 def self_scheduled_mw(groups: list[OfferedGroup], inputs: Inputs) -> dict[str, Floats]:
-    """By zone, what the units would have produced at past prices. Start costs count; ramps and minimum times do not."""
+    """By zone, what the units would have produced at past prices.
+
+    Start costs count, and the reserve is kept free as it is in the case. Ramps and minimum times do not count.
+    """
     if not (units := [unit for group in groups for unit in group.units]):
         return {}
     flexible_mw = np.vstack([group.flexible_mw for group in groups])
@@ -147,11 +152,16 @@ def self_scheduled_mw(groups: list[OfferedGroup], inputs: Inputs) -> dict[str, F
     )
     zones, prices = np.array([unit.zone for unit in units]), {it.zone: inputs.past_prices(it.zone) for it in groups}
     margin = np.reshape([prices[zone] for zone in zones], cost.shape[::-1]).T - cost * (1 - NO_LOAD_SHARE)
-    loading = np.where(margin > 0, 1.0, [unit.plant.minimum_share for unit in units])
+    minimums = np.array([unit.plant.minimum_share for unit in units])
+    loading = np.where(margin > 0, 1.0, minimums)
     profit = np.nan_to_num(margin * loading - cost * NO_LOAD_SHARE)
     running = (0.5 + advantage_of_running(profit, start) / _CLOSE_CALL_EUR_PER_MW).clip(0, 1)
-    output_mw = flexible_mw[used].T * loading * running
-    return {zone: output_mw[:, zones == zone].sum(axis=1) for zone in prices}
+    found = {}
+    for zone in prices:
+        offered_mw = flexible_mw[used].T * (zones == zone)
+        reserve_mw = np.minimum(inputs.market.zones[zone].reserve_mw, MOST_RESERVE_SHARE * offered_mw @ (1 - minimums))
+        found[zone] = np.minimum((offered_mw * loading * running).sum(axis=1), offered_mw.sum(axis=1) - reserve_mw)
+    return found
 
 
 def advantage_of_running(profit: Floats, start_cost: Floats) -> Floats:

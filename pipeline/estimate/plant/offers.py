@@ -10,7 +10,7 @@ from pipeline.common.market_settings import Bids
 from pipeline.known.window import Window
 
 # An offer at about the auction's price was partly accepted.
-_MARGIN_EUR_MWH = 1.5
+_MARGIN_EUR_MWH = 5.0
 INFLEXIBLE_BID_EUR_MWH = -400.0
 
 

@@ -73,8 +73,7 @@ def fit_daily(weekly: WeeklyModels, inputs: Inputs) -> GaussianProcess:
 def statistical_prices(weekly: WeeklyModels, daily: GaussianProcess, inputs: Inputs) -> dict[str, Floats]:
     """By member, the delivery day's prices in the zones of `inputs.prices`, by clock hours."""
     past = PastPrices(inputs.last_days(_RECENT_DAYS))
-    ridge = weekly.ridge.predict(past)
-    found = {name: ridge.copy() for name in MEMBER_SHARES}
+    found = dict.fromkeys(MEMBER_SHARES, weekly.ridge.predict(past))
     found["recent"] = recent_weeks_prices(daily, past, weekly.regions)
     if weekly.trees and weekly.net:
         cells = last_day(len(past.zones))

@@ -1,0 +1,40 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pipeline.common.fallbacks import Notes
+from pipeline.estimate.balance import balance_mw, fit_balance
+from pipeline.estimate.neighbours import expected_prices
+from pipeline.estimate.plant.fossil import offered_groups, self_scheduled_mw
+from pipeline.estimate.plant.supply import read_plant
+from tests.support.days import MARKET, cleaned, inputs
+
+
+@pytest.fixture(scope="module")
+def day(tmp_path_factory):
+    return cleaned(tmp_path_factory.mktemp("day"), inputs())
+
+
+def test_at_any_past_price_the_reserve_is_kept_free_as_it_is_in_the_case(day):
+    dear = replace(day, prices={zone: 0 * grid + 3000 for zone, grid in day.prices.items()})
+    groups = offered_groups(read_plant(dear, Notes()).groups, {}, dear)
+    offered_mw = sum(group.flexible_mw.sum(axis=0) for group in groups if group.zone == "DE_LU")
+    spare_mw = offered_mw - self_scheduled_mw(groups, dear)["DE_LU"]
+    assert spare_mw[day.window.past] == pytest.approx(MARKET.zones["DE_LU"].reserve_mw)
+
+
+def test_a_wrongly_inferred_exchange_hardly_moves_the_systems_demand(day):
+    """Germany is taken to import what Denmark is taken to export, so the two errors cancel in every past hour."""
+    hours, expected = len(day.window.hours), expected_prices(day)
+    expected = {area: np.nan_to_num(prices, nan=80) for area, prices in expected.items()}
+    error_mw = np.random.default_rng(0).normal(0, 3000, hours // 6).repeat(6)
+    excess_mw = {zone: error_mw * (zone == "DE_LU") + 500 for zone in MARKET.zones}
+    exports_mw = {name: error_mw * (name == "DK_1") + 100 for name in MARKET.neighbours}
+    fitted = fit_balance(day, excess_mw, exports_mw, expected, dict.fromkeys(MARKET.zones, np.ones(hours)))
+
+    def missed_mw(fit):
+        corrections_mw, neighbours_mw = (sum(it.values()) for it in balance_mw(fit, day, expected))
+        return np.abs(corrections_mw - neighbours_mw - 500 * len(excess_mw) + 100 * len(exports_mw)).mean()
+
+    assert missed_mw(fitted) < 0.5 * missed_mw(replace(fitted, system_mw=None))
