@@ -12,7 +12,7 @@ demo: install
 	$(BIN)/hullcast demo
 
 test: $(VENV)/.dev $(OLD_DUCKDB)
-	OLD_DUCKDB_PATH=$(abspath $(OLD_DUCKDB)) $(BIN)/pytest -n 2 --dist loadfile
+	OLD_DUCKDB_PATH=$(abspath $(OLD_DUCKDB)) $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

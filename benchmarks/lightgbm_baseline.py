@@ -2,7 +2,7 @@
 
     python benchmarks/lightgbm_baseline.py europe europe_more europe_wider/inputs --home SCRATCH > lightgbm.csv
 
-Each model is fitted anew for each calendar month, on the year before it. Recent days count more.
+Each model is fitted anew twice a month, on the year before. Recent days count more.
 """
 
 from datetime import date, timedelta
@@ -53,13 +53,13 @@ def predictors(inputs: Inputs, zone: str, peers: list[str], start: np.ndarray) -
     return np.stack(np.broadcast_arrays(*columns), axis=-1)
 
 
-def month_errors(home: Home, days: list[date]) -> pd.DataFrame:
+def stretch_errors(home: Home, days: list[date]) -> pd.DataFrame:
     """It learns from the screened prices, and is scored on the auction's own."""
     snapshot = Snapshot(home)
     inputs = read_inputs(Known(snapshot, days[-1] + timedelta(1)), load_settings(home).market, HISTORY_DAYS)
     auction = snapshot.series("prices", day_start(days[0]), day_end(days[-1]), 60)
     local, before = auction.index.tz_convert(BRUSSELS), inputs.dates.date < days[0]
-    month = inputs.dates.get_indexer(local.tz_localize(None).normalize()), local.hour.to_numpy()
+    hours = inputs.dates.get_indexer(local.tz_localize(None).normalize()), local.hour.to_numpy()
     starts = {zone: (lagged(it := gapless(grid)) + week_mean(it)) / 2 for zone, grid in inputs.prices.items()}
     changes = pd.DataFrame({zone: (inputs.prices[zone] - start)[before].ravel() for zone, start in starts.items()})
     errors, correlation = {}, changes.clip(-50, 50).corr()
@@ -70,17 +70,17 @@ def month_errors(home: Home, days: list[date]) -> pd.DataFrame:
         examples = lightgbm.Dataset(
             np.concatenate(rows[before])[seen], changes[zone][seen] / size, weight=weights[seen]
         )
-        change = size * np.asarray(lightgbm.train(OPTIONS, examples, ROUNDS).predict(rows[month], num_threads=1))
-        errors[zone] = (starts[zone][month] + change - auction[zone]).abs()
+        change = size * np.asarray(lightgbm.train(OPTIONS, examples, ROUNDS).predict(rows[hours], num_threads=1))
+        errors[zone] = (starts[zone][hours] + change - auction[zone]).abs()
     return pd.DataFrame(errors)
 
 
 def main() -> None:
     add_span(parser := parser_for(__doc__))
     args = parser.parse_args()
-    months = [list(days) for _, days in groupby(days_between(*args.span), lambda day: day.month)]
+    stretches = [list(days) for _, days in groupby(days_between(*args.span), lambda day: day.day > 15)]
     with pool(args.jobs) as workers:
-        errors = pd.concat(workers.map(partial(month_errors, filled_home(args)), months))
+        errors = pd.concat(workers.map(partial(stretch_errors, filled_home(args)), stretches))
     print(errors.mean().round(2).rename("lightgbm_mae_eur_mwh").rename_axis("zone").sort_index().to_csv(), end="")
 
 

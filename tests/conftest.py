@@ -33,6 +33,11 @@ _QUICK_SETTINGS = (
 _LOOPBACK_NAMES = "localhost,127.0.0.1,::1"
 
 
+def pytest_collection_modifyitems(items):
+    """The long files go first, so that neither core is left with one at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in ("assets", "tests", "workflows"))
+
+
 def _is_loopback(host):
     host = host.decode() if isinstance(host, bytes) else host
     try:

@@ -136,6 +136,8 @@ def _width_predictors(panel: Panel, typical: float) -> Predictors:
     columns = {name: np.log(np.nan_to_num(grid / typical, nan=1.0) + 0.3) for name, grid in sizes.items()}
     level = guess / scale
     columns |= {f"price_above_{knot}": (level - knot).clip(0, 0.4) * 2.5 for knot in _PRICE_KNOTS}
+    # Negative prices are too few for their thickness to say much.
+    columns |= {name: grid * np.tanh(guess.clip(min=0) / 10) for name, grid in panel.thickness.items()}
     system_is_short = (1 + (panel.over_modelled(level) - _TIGHT_FROM) / 0.4).clip(0, 1)
     return columns | {
         # Some other zones are always dear beside gas. Only this says that the system is short.

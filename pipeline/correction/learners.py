@@ -11,7 +11,6 @@ from pipeline.correction.peers import of_peers, pull_of_peers
 from pipeline.estimate.prices.ensemble import MEMBER_SHARES
 from pipeline.learning.gaussian_process import Features, GaussianProcess, Kernel, at_hours, recent_hours
 from pipeline.learning.lags import Cells, Predictors, daily_mean, last_day, matrix, sampled
-from pipeline.learning.merit_order import MeritOrder
 from pipeline.learning.neural_net import NeuralNet, Training
 from pipeline.learning.price_scale import compressed, expanded
 
@@ -119,18 +118,10 @@ def _predictors(panel: Panel) -> Predictors:
         },
         "modelled": np.array(panel.modelled, float)[:, None, None],
         "near_peers": np.log(near_peers + 0.1),
-        **_gathering(panel),
+        "place_less_guess": panel.place(guess) - compressed(guess, panel.scale_eur_mwh) / panel.scale_eur_mwh,
+        "chp_less_guess_in_places": panel.place(chp) - panel.place(guess),
+        **panel.thickness,
         **{name: panel.plant[name] for name in ("margin_mw", "held_back_mw", "storage_mw")},
-    }
-
-
-def _gathering(panel: Panel) -> Predictors:
-    """How thickly recent prices lay above and below the guess. The auction is drawn to where they did."""
-    order, scale = MeritOrder(panel.known["merit_order"]), panel.scale_eur_mwh
-    guess, chp = (np.nan_to_num(compressed(it, scale) / scale) for it in (panel.guess, panel.chp))
-    place = order.places(guess)
-    return {"place_less_guess": place - guess, "chp_less_guess_in_places": order.places(chp) - place} | {
-        f"thickness_{step:+}": np.log((order.places(guess + step) - place) / step) for step in (-0.2, -0.06, 0.06, 0.2)
     }
 
 

@@ -23,6 +23,7 @@ ENOUGH_LIKE_DAYS = 120
 # So many days of prices come before the first run, for its lags.
 _LAG_DAYS, _RANGE_DAYS = 30, 10
 _CHP_SHARE = 0.5
+_THICKNESS_STEPS = (-0.2, -0.06, 0.06, 0.2)
 _BLEND_HALF_LIFE_DAYS, _BLEND_PULL_EUR_MWH, _LEAST_ERROR_EUR_MWH = 30, 300.0, 3.0
 
 
@@ -92,6 +93,17 @@ class Panel:
     @property
     def like_days(self) -> int:
         return int((self.scored & ~self.unlike).sum())
+
+    def place(self, prices: Floats, step: float = 0.0) -> Floats:
+        """In the recent merit order. The place and the step are shares of a gas plant's cost."""
+        relative = compressed(prices, self.scale_eur_mwh) / self.scale_eur_mwh
+        return MeritOrder(self.known["merit_order"]).places(np.nan_to_num(relative) + step)
+
+    @cached_property
+    def thickness(self) -> Predictors:
+        """How thickly recent prices lay below and above the guess. The auction is drawn to where they did."""
+        own = self.place(self.guess)
+        return {f"thickness_{it:+}": np.log((self.place(self.guess, it) - own) / it) for it in _THICKNESS_STEPS}
 
     def over_modelled(self, grid: Floats) -> Floats:
         return np.asarray(grid[list(self.modelled)].mean(axis=0))
