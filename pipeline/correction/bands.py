@@ -26,6 +26,8 @@ _WIDTH_RIDGE, _WIDTH_ROWS, _MODELLED_WEIGHT = 150.0, 60_000, 3.0
 _PRICE_KNOTS = (-0.4, 0, 0.4, 0.8, 1.2, 1.6)
 # A year may hold few tight hours. Until it shows otherwise, they err upward by this logarithm of a factor more.
 _TIGHT_FROM, _TIGHT_WIDTH, _TIGHT_PRIOR = 1.2, 0.3, 0.9
+# Up there a width is already the logarithm of a factor, so one without a limit would put q95 at the price cap.
+_WIDEST_SHARE = 0.2  # of a gas plant's cost, beyond the typical error
 _WIDTH_HALF_LIFE_DAYS, _HALF_LIFE_DAYS = 240, 60
 _LEAST_HOURS, _ENOUGH_LIKE_DAYS = 7 * 24, 21
 # Further ahead a whole day errs together, so a fit on few days is too sure. With this many, its bands are doubled.
@@ -88,7 +90,9 @@ class ErrorModel:
         logs = [
             sum(weight * column for weight, column in zip(side, columns, strict=True)) for side in self.coefficients
         ]
-        return self.typical * np.exp(logs)
+        below, above = self.typical * np.exp(logs)
+        widest = self.typical + _WIDEST_SHARE * panel.scale_eur_mwh
+        return np.array([below, above / (1 + (above / widest) ** 4) ** 0.25])
 
     def relative_errors(self, panel: Panel) -> Floats:
         """The first guess's, over the width that was expected of them."""

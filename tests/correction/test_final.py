@@ -172,3 +172,16 @@ def test_without_a_past_the_bands_widen_with_the_lead_and_the_run_warns(tmp_path
     )
     assert (far.table["q90"] - far.table["q10"]).mean() > 1.2 * (near.table["q90"] - near.table["q10"]).mean()
     assert [[it.routine for it in result.fallbacks] for result in (near, far)] == [[False], [False]]
+
+
+def test_a_tight_evening_on_which_the_forecasts_disagree_gets_a_wide_band_but_not_the_price_cap(tmp_path, summer):
+    runs = made_up_runs(summer["prices"])
+    for rows in runs.values():
+        # The further the members lie apart, the larger the error has been.
+        apart = np.random.default_rng(rows["time"].iloc[0].day_of_year).lognormal(1, 1, len(rows))
+        rows[list(PRICES)] += (apart * np.resize([1, -1, -1, 1, 1], len(rows)))[:, None]
+        rows["net_eur_mwh"] += apart
+    evening = runs[THURSDAY]["time"].dt.hour == 18
+    runs[THURSDAY].loc[evening, list(PRICES)] = [300, 250, 400, 1500, 350]
+    table = corrected(known_from(tmp_path, summer, THURSDAY), runs).table[evening]
+    assert (table["q95"] / table["price_eur_mwh"]).between(1.2, 3).all()
