@@ -4,6 +4,7 @@ import gc
 import ipaddress
 import json
 import os
+import runpy
 import shutil
 import socket
 from datetime import date, timedelta
@@ -177,6 +178,20 @@ def hullcast(capsys):
         status = main([*map(str, words), "--home", str(home.root)])
         printed = capsys.readouterr()
         return status, json.loads(printed.out) if "--json" in words and printed.out else printed.out, printed.err
+
+    return run
+
+
+@pytest.fixture
+def run_benchmark(monkeypatch, capsys):
+    """Returns what a script in `benchmarks` printed."""
+    monkeypatch.syspath_prepend(folder := Path(__file__).parents[1] / "benchmarks")
+
+    def run(name, *words):
+        monkeypatch.setattr("sys.argv", [name, *map(str, words)])
+        capsys.readouterr()
+        runpy.run_path(str(folder / f"{name}.py"), run_name="__main__")
+        return capsys.readouterr().out
 
     return run
 

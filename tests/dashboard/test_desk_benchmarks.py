@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from tests.test_benchmarks import LAST, run  # noqa: F401
+from tests.test_benchmarks import LAST
 
 
 def test_the_time_of_a_question(request, forecast_home):

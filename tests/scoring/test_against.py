@@ -1,8 +1,6 @@
 """Comparisons with rivals and variants, and the blend, against the same figures worked out in pandas."""
 
-import runpy
 from datetime import date, timedelta
-from pathlib import Path
 
 import duckdb
 import numpy as np
@@ -126,10 +124,8 @@ def test_the_command_reports_a_comparison_and_lists_the_nearest_names(home, hull
         compared(home, "rivl")
 
 
-def test_the_benchmark_agrees_with_the_command(home, monkeypatch, capsys):
-    monkeypatch.syspath_prepend(folder := Path(__file__).parents[2] / "benchmarks")
+def test_the_benchmark_agrees_with_the_command(home, run_benchmark):
     words = "x", "--home", home.root, "--against", "rival", "--as-stored", "--span", DAYS[0], DAYS[-1]
-    monkeypatch.setattr("sys.argv", ["rivals", *map(str, words)])
-    runpy.run_path(str(folder / "rivals.py"), run_name="__main__")
+    printed = run_benchmark("rivals", *words)
     found = compared(home, "rival")
-    assert f"| 42 | {found['mae_eur_mwh']:.2f} | {found['their_mae_eur_mwh']:.2f} |" in capsys.readouterr().out
+    assert f"| 42 | {found['mae_eur_mwh']:.2f} | {found['their_mae_eur_mwh']:.2f} |" in printed

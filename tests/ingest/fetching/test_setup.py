@@ -50,6 +50,17 @@ def test_an_empty_home_gets_a_corrected_forecast_without_a_key(
     assert {it.service for it in server.requests} <= {"jao", "elia"}
 
 
+def test_fetched_data_can_be_scored_as_the_manual_says(
+    home, world, keyed, belgium_only, hullcast, run_benchmark, tmp_path
+):
+    day = world.day - timedelta(2)
+    assert hullcast(home, "fetch", day - timedelta(14), day)[0] == 0
+    words = "--home", tmp_path / "scratch", "--span", day, day, "--earlier-days", 0, "--jobs", 1
+    row = next(line for line in run_benchmark("accuracy", home.root, *words).splitlines() if str(day) in line)
+    final, *_, yesterday = map(float, row.split("|")[2:-1])
+    assert 0 < final < yesterday
+
+
 def test_without_any_service_it_says_what_is_lacking(home, belgium_only, hullcast):
     with pytest.warns(ForecastWarning) as warned:
         steps = setup(home.root, mornings=7, jobs=1)
