@@ -2,15 +2,16 @@
 
     python benchmarks/day_cost.py europe europe_more --home SCRATCH
 
-It takes the release from this checkout's history, and runs it with the libraries that are installed. The two take
-turns, in homes of their own. Each first backfills a week unmeasured, which compiles its solver and gives its correction
-a past.
+It takes the release from this checkout's history, and runs it with the libraries that are installed. The two run
+side by side, in homes of their own. Each first backfills a week unmeasured, which compiles its solver and gives
+its correction a past.
 """
 
 import os
 import shutil
 import subprocess
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from real_data import copy_inputs, hullcast, is_home, parser_for, print_table
@@ -57,15 +58,16 @@ def main() -> None:
             else:
                 processor_s(released, homes[released], "import", folder.resolve())
         shutil.copytree(homes[released], homes[CHECKOUT])
-        for code, home in homes.items():
-            processor_s(code, home, *args.warm_up.split())
-        times_s = {
-            name: [
-                processor_s(code, home / "demo" if words == "demo" else home, *words.split())
-                for code, home in homes.items()
-            ]
-            for name, words in ({it: it for it in args.command} if args.command else COMMANDS).items()
-        }
+
+        def both_s(words: str) -> list[float]:
+            """At once, so that a change in the machine's speed falls on both."""
+            folders = (home / "demo" if words == "demo" else home for home in homes.values())
+            with ThreadPoolExecutor() as threads:
+                return list(threads.map(lambda *where: processor_s(*where, *words.split()), homes, folders))
+
+        both_s(args.warm_up)
+        commands = {it: it for it in args.command} if args.command else COMMANDS
+        times_s = {name: both_s(words) for name, words in commands.items()}
     print_table(
         ["Processor time, s", "The release", "Now", "Ratio"],
         {name: [then, now, now / then] for name, (then, now) in times_s.items()},

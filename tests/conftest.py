@@ -1,6 +1,5 @@
 """What every test gets: no outside hosts, no settings from the developer's shell, and generated homes on request."""
 
-import gc
 import ipaddress
 import json
 import os
@@ -13,13 +12,13 @@ from pathlib import Path
 import pytest
 from threadpoolctl import threadpool_limits
 
+from pipeline.common.process import tune_process
 from pipeline.store.home import Home
 
 # The suite runs on two cores at once, where idle BLAS threads would spin against each other.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 threadpool_limits(1)
-# As the command does: the libraries hold many objects, and Python would keep searching them for garbage.
-gc.set_threshold(50_000)
+tune_process()
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 # The Wednesday has a flow-based domain and the Sunday has 23 hours.

@@ -4,8 +4,6 @@ Commands import their libraries inside `run`, so that `--help` and `price` start
 """
 
 import argparse
-import atexit
-import gc
 import importlib
 import io
 import os
@@ -14,8 +12,7 @@ import sys
 from collections.abc import Sequence
 
 from pipeline.common.errors import InputError, RunError
-
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+from pipeline.common.process import tune_process
 
 
 def _parser(first_word: str = "") -> argparse.ArgumentParser:
@@ -37,10 +34,7 @@ def _parser(first_word: str = "") -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
-        # The process is ours. Libraries make many objects that last, and Python would search them all for garbage,
-        # often while they load and again at exit.
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-        atexit.register(gc.freeze)
+        tune_process()
         argv = sys.argv[1:]
     args = _parser(*argv[:1]).parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -15,6 +15,7 @@ from typing import Protocol
 
 from threadpoolctl import threadpool_limits
 
+from pipeline.common.process import tune_process
 from pipeline.workflows.backfill.outcome import Outcome, Stage, attempt
 from pipeline.workflows.basis import Basis
 
@@ -92,6 +93,7 @@ def _one_worker() -> ProcessPoolExecutor:
 
 
 def _prepare_worker() -> None:
+    tune_process()
     threadpool_limits(1)
     # Ctrl-C may end a worker at once: what it stores is whole or absent.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
