@@ -156,11 +156,12 @@ def self_scheduled_mw(groups: list[OfferedGroup], inputs: Inputs) -> dict[str, F
     loading = np.where(margin > 0, 1.0, minimums)
     profit = np.nan_to_num(margin * loading - cost * NO_LOAD_SHARE)
     running = (0.5 + advantage_of_running(profit, start) / _CLOSE_CALL_EUR_PER_MW).clip(0, 1)
-    found = {}
+    found, offered_mw = {}, flexible_mw[used].T
+    parts_mw = np.array([offered_mw * loading * running, offered_mw, offered_mw * (1 - minimums)])
     for zone in prices:
-        offered_mw = flexible_mw[used].T * (zones == zone)
-        reserve_mw = np.minimum(inputs.market.zones[zone].reserve_mw, MOST_RESERVE_SHARE * offered_mw @ (1 - minimums))
-        found[zone] = np.minimum((offered_mw * loading * running).sum(axis=1), offered_mw.sum(axis=1) - reserve_mw)
+        output_mw, total_mw, range_mw = parts_mw[..., zones == zone].sum(axis=-1)
+        reserve_mw = np.minimum(inputs.market.zones[zone].reserve_mw, MOST_RESERVE_SHARE * range_mw)
+        found[zone] = np.minimum(output_mw, total_mw - reserve_mw)
     return found
 
 
