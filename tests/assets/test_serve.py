@@ -25,6 +25,7 @@ from dagster._core.scheduler.instigation import (
 )
 from dagster._utils.error import SerializableErrorInfo
 
+from assets.definitions import defs
 from assets.instance import LOCATION, instance_folder, prune_history
 from assets.watch import Watch
 from pipeline.workflows.alarm import raise_alarm
@@ -58,8 +59,24 @@ def some_job():
     pass
 
 
+def schedule_state(name, status, *data):
+    repository = RemoteRepositoryOrigin(RegisteredCodeLocationOrigin(LOCATION), "__repository__")
+    origin = RemoteInstigatorOrigin(repository, name)
+    return InstigatorState(origin, InstigatorType.SCHEDULE, status, ScheduleInstigatorData(*data))
+
+
 @pytest.fixture
-def port():
+def instance(small_home):
+    """The home's own. The daemon reads the real clock, so its schedules start tomorrow, or a test might meet one."""
+    with dg.DagsterInstance.from_config(str(instance_folder(small_home))) as it:
+        for schedule in defs.schedules:
+            data = schedule.cron_schedule, time.time() + 24 * 3600
+            it.add_instigator_state(schedule_state(schedule.name, InstigatorStatus.DECLARED_IN_CODE, *data))
+        yield it
+
+
+@pytest.fixture
+def port(instance):
     with socket.create_server(("127.0.0.1", 0)) as free:
         return free.getsockname()[1]
 
@@ -88,8 +105,7 @@ def ask(port, text):
     return None
 
 
-def test_it_clears_what_a_crash_left_runs_a_job_and_stops_on_sigterm(small_home, port):
-    instance = dg.DagsterInstance.from_config(str(instance_folder(small_home)))
+def test_it_clears_what_a_crash_left_runs_a_job_and_stops_on_sigterm(small_home, instance, port):
     ours, theirs = (
         instance.create_run_for_job(some_job, status=dg.DagsterRunStatus.STARTED, tags={"dagster/code_location": name})
         for name in (LOCATION, "another project")
@@ -169,12 +185,7 @@ def test_the_watch_notices_a_lost_socket_and_a_silent_daemon(small_home, monkeyp
 
 
 def test_a_tick_that_failed_outside_our_code_is_posted_once(small_home):
-    origin = RemoteInstigatorOrigin(
-        RemoteRepositoryOrigin(RegisteredCodeLocationOrigin(LOCATION), "r"), "every_morning"
-    )
-    schedule = InstigatorState(
-        origin, InstigatorType.SCHEDULE, InstigatorStatus.RUNNING, ScheduleInstigatorData("0 8 * * *")
-    )
+    schedule = schedule_state("every_morning", InstigatorStatus.RUNNING, "0 8 * * *")
     with dg.instance_for_test() as instance, listening() as hook:
         add_setting(small_home, f'operations.webhook_url = "{hook.url}"')
         instance.add_instigator_state(schedule)
