@@ -32,6 +32,7 @@ Series = dict[Key, np.ndarray]
 class Forecasts:
     mw: Series  # for each (kind, zone) that is published: days by clock hours, without gaps
     published: np.ndarray  # the hours in which most of it was really published
+    offshore_shares: Series  # of ("wind", zone), NaN in the hours for which its two parts were not published
     period_shapes: Series  # in the modelled zones: each period of the case over its clock hour, NaN if unknown
     renewable_origins: dict[str, str]
     refusal: str | None  # why the day itself cannot be forecast. Its past can still be learnt from
@@ -40,7 +41,8 @@ class Forecasts:
         return self.mw["load", zone] - sum(self.mw.get((kind, zone), 0) for kind in KINDS[1:])
 
     def last_days(self, days: int) -> Self:
-        return replace(self, mw={key: mw[-days:] for key, mw in self.mw.items()}, published=self.published[-days:])
+        mw, shares = ({key: grid[-days:] for key, grid in it.items()} for it in (self.mw, self.offshore_shares))
+        return replace(self, mw=mw, offshore_shares=shares, published=self.published[-days:])
 
 
 def read_forecasts(
@@ -88,9 +90,16 @@ def read_forecasts(
                 notes.note("renewable_forecast", zone, "not published yet; used our own forecast from the weather")
     published = np.isfinite(list(inner.values())).mean(axis=0) > 0.5
     grids = {key: mw.reshape(-1, 24) for key, mw in columns.items()}
-    return Forecasts(
-        grids, published.reshape(-1, 24), _period_shapes(screening, market, grids, window), origins, refusal
-    )
+    shapes = _period_shapes(screening, market, grids, window)
+    return Forecasts(grids, published.reshape(-1, 24), _offshore_shares(values), shapes, origins, refusal)
+
+
+def _offshore_shares(values: Series) -> Series:
+    return {
+        ("wind", zone): (mw / (mw + values["wind_onshore", zone]).clip(min=1)).reshape(-1, 24)
+        for (technology, zone), mw in values.items()
+        if technology == "wind_offshore" and ("wind_onshore", zone) in values
+    }
 
 
 def uses_undated(known: Known, market: MarketSettings) -> bool:

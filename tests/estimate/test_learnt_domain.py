@@ -42,6 +42,24 @@ def test_the_line_that_bound_in_earlier_auctions_is_found_and_marked_as_learnt(t
     assert model.network == "learnt" and "learnt from recent auctions" in noted(model, "flow_based")
 
 
+def test_an_hour_takes_its_margin_from_hours_with_a_like_residual_load(tmp_path):
+    """The line carries 2,000 MW instead of 3,000 on the days when Germany needs 20 GW more."""
+
+    def margin_mw(is_tight_today):
+        tables = auctions_with_one_line()
+        load, positions = tables["load_forecast"], tables["core_net_position"]
+        days = [(rows["time"] - at(0)).dt.days for rows in (load, positions)]
+        load["load_mw"] += 20_000 * (load["zone"] == "DE_LU") * np.where(days[0] >= -1, is_tight_today, days[0] % 2)
+        positions["export_mw"] *= 1 - np.where(days[1] >= -1, is_tight_today, days[1] % 2) / 3
+        model = built(tmp_path / str(is_tight_today), tables)
+        region = model.case.flow_based
+        faces = np.char.startswith(region.names, "learnt face")
+        loading = region.ptdf[faces] @ (np.equal(region.zones, "FR") * 1 - np.equal(region.zones, "DE_LU"))
+        return np.median(region.ram_mw[faces] / loading)
+
+    assert [margin_mw(1), margin_mw(0)] == pytest.approx([2000, 3000], abs=2)
+
+
 def test_with_nothing_to_learn_from_or_with_learning_off_the_borders_are_atc(tmp_path):
     off = MARKET.model_copy(update={"flow_based": MARKET.flow_based.model_copy(update={"learn": False})})
     assert built(tmp_path / "off", auctions_with_one_line(), market=off).network == "atc"

@@ -50,6 +50,31 @@ def test_every_member_learns_the_rule_of_an_outer_zone_and_the_days_own_prices_c
     np.testing.assert_equal(forecasts(cleaned(tmp_path / "b", tables | {"prices": moved}, THURSDAY, MARKET)), found)
 
 
+def test_wind_at_sea_is_told_from_wind_on_land_and_a_total_alone_counts_as_the_usual_mix(tmp_path, tables):
+    """A Finnish MW at sea also stands for two that nobody publishes."""
+    rows, prices = tables["renewable_forecast"], tables["prices"]
+    is_wind = (rows["zone"] == "FI") & (rows["technology"] != "solar")
+    total = rows[is_wind].groupby(["time", "minutes", "zone"], as_index=False)["power_mw"].sum()
+    share, today = 0.5 + 0.3 * np.sin(np.arange(len(total)) / 7), total["time"] >= day_start(THURSDAY)
+    unpublished_mw = prices["time"].map(2 * share * total.set_index("time")["power_mw"]) * (prices["zone"] == "FI")
+    prices = prices.assign(price_eur_mwh=prices["price_eur_mwh"] - 0.005 * unpublished_mw.fillna(0))
+
+    def baseload(name, **shares):
+        parts = [
+            total.assign(technology=kind, power_mw=total["power_mw"] * np.where(today, shares.get(kind, np.nan), past))
+            for kind, past in {"wind_offshore": share, "wind_onshore": 1 - share, "wind_total": np.nan}.items()
+        ]
+        wind = pd.concat([rows[~is_wind], *parts]).dropna(subset="power_mw")
+        inputs = cleaned(tmp_path / name, tables | {"renewable_forecast": wind, "prices": prices}, THURSDAY, MARKET)
+        return forecasts(inputs)["recent"][list(inputs.prices).index("FI")].mean()
+
+    at_sea = baseload("sea", wind_offshore=0.7, wind_onshore=0.3)
+    on_land = baseload("land", wind_offshore=0.3, wind_onshore=0.7)
+    true_step = 0.005 * 2 * 0.4 * total["power_mw"][today].mean()
+    assert on_land - at_sea == pytest.approx(true_step, rel=0.3)
+    assert baseload("total", wind_total=1.0) == pytest.approx((at_sea + on_land) / 2, abs=0.15 * true_step)
+
+
 def test_the_network_finds_the_median_of_a_skewed_target():
     random = np.random.default_rng(0)
     rows, zones = random.uniform(-1, 1, (20_000, 2)).astype(np.float32), random.integers(2, size=20_000)

@@ -53,7 +53,10 @@ def _forecast(kind: str, other: Inputs, view: View) -> View:
     if len(own.window.times) == len(other.window.times):
         shapes |= {key: it for key, it in other.forecasts.period_shapes.items() if key[0] == kind}
     view = view.given(forecasts=replace(own.forecasts, mw=mw, period_shapes=shapes))
-    if kind != "load":
+    if kind == "wind":
+        shares = _days_of(other.forecasts.offshore_shares, own.forecasts.offshore_shares, own, other)
+        return view.given(forecasts=replace(view.inputs.forecasts, offshore_shares=shares))
+    if kind == "solar":
         return view
     # The models read the kind of day as they read the load.
     return view.given(rest=_days_of(other.rest, own.rest, own, other), dates=own.dates[:-1].append(other.dates[-1:]))

@@ -20,8 +20,8 @@ _FACES, _HALF_LIFE_DAYS = 40, 5
 # An hour counts for a face until the cosine between their normals is about this far from 1.
 _FACE_WIDTH = 0.03
 # No margin is below this quantile of all hours' flow, and no net position goes this far beyond its extreme.
-_LEAST_QUANTILE, _BEYOND_EXTREME = 0.9, 1.15
-_CLOCK_WEIGHT, _WEATHER_WEIGHT = 0.7, 8.0
+_LEAST_QUANTILE, _BEYOND_EXTREME = 0.92, 1.15
+_CLOCK_WEIGHT, _WEATHER_WEIGHT, _RESIDUAL_WEIGHT = 0.7, 8.0, 12.0
 # The zones' net positions must add up to nearly nothing, or some of the region is missing.
 _MOST_IMBALANCE_SHARE = 0.1
 
@@ -99,16 +99,12 @@ def _merged(normals: Floats, weights: Floats) -> Floats:
 
 
 def _conditions(inputs: Inputs) -> Floats:
-    """Over the window: the time of day, wind and solar, scaled so that their distance says how unlike two hours are."""
+    """Over the window, scaled so that their distance says how unlike two hours are."""
     market, angle = inputs.market, inputs.window.hours * np.pi / 12
     weather_mw = np.array([sum(inputs.hourly_mw(kind, zone) for zone in market.zones) for kind in ("wind", "solar")])
-    return np.vstack(
-        [
-            _CLOCK_WEIGHT * np.sin(angle),
-            _CLOCK_WEIGHT * np.cos(angle),
-            _WEATHER_WEIGHT * weather_mw / market.mean_load_mw,
-        ]
-    )
+    residual_mw = np.array([inputs.window.continued(inputs.forecasts.residual_mw(it)) for it in market.largest_zones])
+    powers = np.vstack([_WEATHER_WEIGHT * weather_mw, _RESIDUAL_WEIGHT * residual_mw]) / market.mean_load_mw
+    return np.vstack([_CLOCK_WEIGHT * np.sin(angle), _CLOCK_WEIGHT * np.cos(angle), powers])
 
 
 def _quantile(flows_mw: Floats, weights: Floats, level: float) -> Floats:

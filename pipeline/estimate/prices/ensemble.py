@@ -14,7 +14,7 @@ from pipeline.learning.lags import last_day, matrix, recency, sampled
 from pipeline.learning.neural_net import NeuralNet, Training
 from pipeline.learning.regressions import Trees
 
-MEMBER_SHARES = {"ridge": 0.15, "trees": 0.15, "net": 0.25, "recent": 0.45}
+MEMBER_SHARES = {"ridge": 0.1, "trees": 0.1, "net": 0.25, "recent": 0.55}
 
 # With fewer days of prices, the ridge regression stands in for the trees and the network.
 LEAST_DAYS = 45
@@ -23,7 +23,7 @@ _HALF_LIFE_DAYS, _MODELLED_WEIGHT = 180, 2.0
 _RECENT_DAYS = 84
 # The share of the history's hours that each learner sees, as neighbouring hours say much the same.
 _TREE_SHARE, _NET_SHARE, _LEAST_ROWS = 0.09, 0.35, 15_000
-_TREE_ROUNDS, _ROWS_A_STEP, _LEAST_STEPS = 150, 100, 700
+_TREE_ROUNDS, _ROWS_A_STEP, _LEAST_STEPS = 100, 100, 700
 _TREE_OPTIONS = {"learning_rate": 0.25, "num_leaves": 48, "min_data_in_leaf": 40}
 _TRAINING = Training((96, 32), learning_rate=0.01, weight_decay=0.1, input_noise=0.04, huber_width=0.1)
 # One fit serves all the days beyond tomorrow.

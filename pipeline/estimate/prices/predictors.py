@@ -12,16 +12,21 @@ import numpy as np
 from models.case import Floats
 from pipeline.known.forecasts import KINDS
 from pipeline.known.inputs import Inputs
+from pipeline.learning.gaussian_process import at_hours
 from pipeline.learning.lags import Lags, Predictors, daily_mean, gapless, lagged, shifted
 from pipeline.learning.merit_order import MeritOrder
 from pipeline.learning.price_scale import compressed, expanded
 
 _HOUR = np.arange(24.0)
-_VOLATILITY_HALF_LIFE_DAYS = 14
+_VOLATILITY_HALF_LIFE_DAYS, _OFFSHORE_HALF_LIFE_DAYS = 14, 14
 # A region is the zones around one, weighted by this power of their correlation with it.
 _REGIONS = {"own": np.inf, "near": 8, "far": 3}
 _PEER_POWER = 4
 _LEAST_LOAD_MW = 300
+# A small zone's series also stands for what its neighbours publish badly or not at all, as Belgian wind does for Dutch
+# and British wind. So these are read zone by zone too. Load is not, so that a MW of it counts alike everywhere.
+RENEWABLES = ("wind", "solar", "offshore")
+_CLOSEST_ZONES, _SWING_DAYS, _SIZE_POWER = 6, 56, 0.7
 
 
 class PastPrices:
@@ -88,9 +93,16 @@ class PastPrices:
 
     @cached_property
     def forecasts_mw(self) -> dict[str, Floats]:
-        """Zero where a zone publishes none. Residual load is load less wind and solar."""
-        held, none = self.inputs.forecasts.mw, np.zeros(self.prices.shape[1:])
-        found = {kind: np.array([held.get((kind, zone), none) for zone in self.zones]) for kind in KINDS}
+        """Zero where a zone publishes none.
+
+        "residual" is load less wind and solar. "offshore" is how much more of the wind is at sea than its usual share.
+        """
+        forecasts, none = self.inputs.forecasts, np.zeros(self.prices.shape[1:])
+        found = {kind: np.array([forecasts.mw.get((kind, zone), none) for zone in self.zones]) for kind in KINDS}
+        share = np.array([forecasts.offshore_shares.get(("wind", zone), none) for zone in self.zones])
+        split_mw, offshore_mw = found["wind"] * np.isfinite(share), found["wind"] * np.nan_to_num(share)
+        whole, part = (Lags(0).usual(daily_mean(mw), _OFFSHORE_HALF_LIFE_DAYS) for mw in (split_mw, offshore_mw))
+        found["offshore"] = offshore_mw - split_mw * part / whole.clip(min=1e-6)
         return found | {"residual": found["load"] - found["wind"] - found["solar"]}
 
 
@@ -101,6 +113,8 @@ class Regions:
     peers: Floats
     weights: dict[str, Floats]  # over the region's mean load
     residual_sizes: dict[str, tuple[Floats, Floats]]  # the mean and the deviation
+    closest: np.ndarray  # for each zone, itself and those whose weather matters most to it
+    closest_weights: dict[str, Floats]  # likewise, for each of the `RENEWABLES`
 
     @classmethod
     def fit(cls, past: PastPrices) -> Self:
@@ -113,7 +127,7 @@ class Regions:
             name: (share.mean(axis=(1, 2), keepdims=True), share.std(axis=(1, 2), keepdims=True) + 1e-3)
             for name, share in shares.items()
         }
-        return cls(peers / peers.sum(axis=1, keepdims=True), weights, sizes)
+        return cls(peers / peers.sum(axis=1, keepdims=True), weights, sizes, *_closest(past))
 
     def residual(self, past: PastPrices, region: str) -> Floats:
         mean, deviation = self.residual_sizes[region]
@@ -121,6 +135,21 @@ class Regions:
 
     def near_share(self, past: PastPrices, kind: str) -> Floats:
         return _mixed(self.weights["near"], past.forecasts_mw[kind])
+
+    def of_closest(self, past: PastPrices, kind: str, hours: np.ndarray) -> Floats:
+        """Zones by hours by the closest zones."""
+        mw = at_hours(past.forecasts_mw[kind], hours)[self.closest]
+        return np.swapaxes(mw * self.closest_weights[kind][..., None], 1, 2)
+
+
+def _closest(past: PastPrices) -> tuple[np.ndarray, dict[str, Floats]]:
+    swings_mw = {kind: mw[:, -_SWING_DAYS:].std(axis=(1, 2)) + 50 for kind, mw in past.forecasts_mw.items()}
+    closeness, swing_mw = past.correlation**_PEER_POWER, swings_mw["residual"]
+    influence = closeness * np.sqrt(swing_mw)
+    closest = np.argsort(-np.where(np.eye(len(swing_mw)), np.inf, influence), kind="stable")[:, :_CLOSEST_ZONES]
+    shares = np.take_along_axis(closeness, closest, axis=1)
+    shares /= np.take_along_axis(influence, closest, axis=1).sum(axis=1, keepdims=True)
+    return closest, {kind: shares / swings_mw[kind][closest] ** _SIZE_POWER for kind in RENEWABLES}
 
 
 def price_predictors(regions: Regions, past: PastPrices) -> Predictors:
@@ -195,6 +224,11 @@ def _system(past: PastPrices) -> Predictors:
             f"{name}_residual_less_usual_level": share - lags.usual(daily_mean(share), 10),
             f"{name}_residual_less_day_mean": share - daily_mean(share),
         }
+    modelled = [zone for zone in inputs.market.zones if zone in past.zones]
+    for kind in RENEWABLES:
+        mw = past.forecasts_mw[kind][[*map(past.zones.index, modelled)]]
+        changes = (mw - (lags.last(mw) + lags.usual(mw)) / 2) / inputs.market.mean_load_mw
+        columns |= {f"{zone}_{kind}_change": it for zone, it in zip(modelled, changes, strict=True)}
     return columns
 
 

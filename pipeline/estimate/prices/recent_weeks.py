@@ -3,7 +3,7 @@
 import numpy as np
 
 from models.case import Floats
-from pipeline.estimate.prices.predictors import PastPrices, Regions
+from pipeline.estimate.prices.predictors import RENEWABLES, PastPrices, Regions
 from pipeline.learning.gaussian_process import Features, GaussianProcess, Kernel, at_hours, recent_hours
 from pipeline.learning.lags import daily_mean, shifted
 
@@ -37,8 +37,9 @@ def _features(past: PastPrices, regions: Regions, hours: np.ndarray) -> Features
     found |= {f"near_{kind}": regions.near_share(past, kind) for kind in ("load", "wind", "solar")}
     near = found["near_residual"]
     found |= {
-        **{f"{name}_daily": daily_mean(found[name]) for name in ("near_residual", "far_residual", "near_wind")},
-        "near_residual_below_highest": near.max(axis=-1, keepdims=True) - near,
+        **{f"{name}_daily": daily_mean(found[name]) for name in ("far_residual", "near_wind")},
+        "near_residual_rank": near.argsort().argsort() / 24,
+        "near_residual_around": np.mean([shifted(near, later) for later in range(-6, 7, 2)], axis=0) - near,
         "modelled_residual": inputs.residual_share(*inputs.market.zones),
         "largest_zone_residual": inputs.residual_share(largest[0]),
         "next_largest_zone_residual": inputs.residual_share(largest[-1]),
@@ -47,18 +48,19 @@ def _features(past: PastPrices, regions: Regions, hours: np.ndarray) -> Features
         "usual_price": _relative(past, past.usual),
         "last_night_fading": yesterday[..., -1:] * np.exp(-_HOUR / 8),
         "rest_morning": inputs.common_rest * np.exp(-(((_HOUR - 8) / 3) ** 2)),
-        "near_residual_slope": np.gradient(near, axis=-1),
+        "rest_yesterday": past.lags.last(inputs.common_rest),
+        **{f"{name}_slope": np.gradient(found[name], axis=-1) for name in ("near_residual", "near_wind")},
         "peers_price_yesterday": np.tensordot(regions.peers, yesterday, axes=1),
-        **{f"{name}_change": found[name] - past.lags.last(found[name]) for name in ("own_residual", "far_residual")},
+        "own_residual_change": found["own_residual"] - past.lags.last(found["own_residual"]),
         "near_residual_above_lowest": near - near.min(axis=-1, keepdims=True),
         "near_residual_earlier": shifted(near, -3) - near,
         "near_residual_later": shifted(near, 3) - near,
-        "near_residual_last_night": past.lags.last(near[..., -1:]) * np.exp(-_HOUR / 8),
         "usual_place": _relative(past, past.usual_place),
         "place_yesterday_daily": daily_mean(_relative(past, past.last_place)),
         "gas_cost": np.log(inputs.scale_eur_mwh),
     }
-    return {name: at_hours(grid, hours) for name, grid in found.items()}
+    closest = {f"closest_{kind}": regions.of_closest(past, kind, hours) for kind in RENEWABLES}
+    return closest | {name: at_hours(grid, hours) for name, grid in found.items()}
 
 
 def _relative(past: PastPrices, prices: Floats) -> Floats:
