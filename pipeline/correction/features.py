@@ -24,6 +24,8 @@ PLANT = (
     "held_back_mw",
     "storage_mw",
 )
+# Their shapes within the hour are kept too.
+_SHAPED = ("chp_eur_mwh", "renewable_mw")
 
 
 def run_features(model: DayModel, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -59,8 +61,9 @@ def run_features(model: DayModel, tables: Mapping[str, pd.DataFrame]) -> pd.Data
         output_mw(spare_mw, "wind", "solar", "nuclear"),
         output_mw(power_mw, "pumped_storage", "battery")
         - output_mw(power_mw, "pumped_storage_consumption", "battery_consumption"),
+        output_mw(generation["available_mw"], "wind", "solar"),
     ]
-    grids = zip((*PRICES, *PLANT), (chp, *members, *np.where(modelled, plant, np.nan)), strict=True)
+    grids = zip((*PRICES, *PLANT, "renewable_mw"), (chp, *members, *np.where(modelled, plant, np.nan)), strict=True)
     keys = {"time": times[np.tile(np.arange(len(times)), len(zones))], "minutes": np.int32(model.minutes)}
     return pd.DataFrame(keys | {"zone": np.repeat(zones, len(times))} | {name: grid.ravel() for name, grid in grids})
 
@@ -69,11 +72,12 @@ def run_features(model: DayModel, tables: Mapping[str, pd.DataFrame]) -> pd.Data
 class HourlyFeatures:
     zones: tuple[str, ...]
     values: np.ndarray  # PRICES and then PLANT, by zones by clock hours
-    chp_shape: np.ndarray | None  # zones by hours by quarters, less the hour's mean; None on a day of hours
+    # `chp`, and the wind and solar on offer: by zones by hours by quarters, less the hour's mean. None for hours.
+    shapes: np.ndarray | None
 
     @classmethod
     def of(cls, rows: pd.DataFrame | pa.Table) -> Self:
-        """Earlier models had one statistical forecast, which stands in for each of today's."""
+        """Earlier models had one statistical forecast, which stands in for each of today's, and no `renewable_mw`."""
         table = rows if isinstance(rows, pa.Table) else pa.Table.from_pandas(rows, nthreads=1)
         zone, zones = pd.factorize(table["zone"].to_numpy())
         period, times = pd.factorize(table["time"].to_numpy())
@@ -91,10 +95,13 @@ class HourlyFeatures:
             return grid
 
         values = np.array([means(hour, name, len(zones), 24) for name in (*PRICES, *PLANT)])
-        shape = None
+        shapes = None
         if table["minutes"][0].as_py() == 15:
-            shape = means(hour * 4 + quarter, "chp_eur_mwh", len(zones), 24, 4) - values[0][..., None]
-        return cls(tuple(zones), values.astype(np.float32), shape)
+            shapes = np.zeros((len(_SHAPED), len(zones), 24, 4))
+            for shape, name in zip(shapes, _SHAPED, strict=True):
+                shape += means(hour * 4 + quarter, name, *shape.shape) if name in table.column_names else 0
+            shapes -= shapes.mean(axis=-1, keepdims=True)
+        return cls(tuple(zones), values.astype(np.float32), shapes)
 
     def in_zones(self, grids: np.ndarray, zones: Sequence[str]) -> np.ndarray:
         """The second axis laid out for other zones, NaN where the run lacks one."""

@@ -86,7 +86,7 @@ def final_forecast(fit: CorrectionFit, prices: Prices, today: pd.DataFrame) -> F
         by_hour = chp.groupby([zone, today["time"].dt.floor("h")]).transform("mean").to_numpy()
         price = price + np.nan_to_num(by_hour - panel.chp[zone, -1, hour])
         if learnt.quarters:
-            price += within_hour(learnt.quarters, panel, run)[zone, hour, today["time"].dt.minute // 15]
+            price += within_hour(learnt.quarters, prices.market, panel, run)[zone, hour, today["time"].dt.minute // 15]
             extra_error = learnt.quarters.error_eur_mwh[zone]
         price, errors = (
             price.round(2),

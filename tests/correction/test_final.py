@@ -74,6 +74,19 @@ def test_a_pattern_within_the_hour_is_learnt_on_the_day_of_100_quarters(tmp_path
     assert (by_quarter - by_quarter.mean()).tolist() == pytest.approx(sawtooth, abs=1.5)
 
 
+def test_prices_dip_in_the_quarter_that_has_more_german_wind_and_solar(tmp_path):
+    day = date(2025, 10, 22)
+    tables = generate_inputs(day - timedelta(21), day)
+    prices, runs = tables["prices"], made_up_runs(tables["prices"])
+    gusts_mw = pd.Series(np.random.default_rng(0).normal(0, 1000, prices["time"].nunique()), prices["time"].unique())
+    gusts_mw -= gusts_mw.groupby(gusts_mw.index.floor("h")).transform("mean")
+    prices["price_eur_mwh"] -= 0.005 * prices["time"].map(gusts_mw)
+    runs = {it: rows.assign(renewable_mw=9000 + rows["time"].map(gusts_mw)) for it, rows in runs.items()}
+    table = corrected(known_from(tmp_path, tables, day), runs).table.query("zone == 'BE'")
+    shape = table["price_eur_mwh"] - table.groupby(table["time"].dt.floor("h"))["price_eur_mwh"].transform("mean")
+    assert np.polyfit(table["time"].map(gusts_mw), shape, 1)[0] == pytest.approx(-0.005, rel=0.15)
+
+
 def test_the_chance_of_a_negative_price_agrees_with_the_quantiles():
     errors = np.tile(np.linspace(-55, 55, 200), (4, 1))
     prices = np.array([-80.0, 0.0, 10.0, 200.0])
