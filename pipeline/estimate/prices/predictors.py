@@ -224,11 +224,6 @@ def _system(past: PastPrices) -> Predictors:
             f"{name}_residual_less_usual_level": share - lags.usual(daily_mean(share), 10),
             f"{name}_residual_less_day_mean": share - daily_mean(share),
         }
-    modelled = [zone for zone in inputs.market.zones if zone in past.zones]
-    for kind in RENEWABLES:
-        mw = past.forecasts_mw[kind][[*map(past.zones.index, modelled)]]
-        changes = (mw - (lags.last(mw) + lags.usual(mw)) / 2) / inputs.market.mean_load_mw
-        columns |= {f"{zone}_{kind}_change": it for zone, it in zip(modelled, changes, strict=True)}
     return columns
 
 
