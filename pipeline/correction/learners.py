@@ -118,8 +118,8 @@ def _predictors(panel: Panel) -> Predictors:
         },
         "modelled": np.array(panel.modelled, float)[:, None, None],
         "near_peers": np.log(near_peers + 0.1),
-        "place_less_guess": panel.place(guess) - compressed(guess, panel.scale_eur_mwh) / panel.scale_eur_mwh,
-        "chp_less_guess_in_places": panel.place(chp) - panel.place(guess),
+        "place_less_guess": panel.guess_place - compressed(guess, panel.scale_eur_mwh) / panel.scale_eur_mwh,
+        "chp_less_guess_in_places": panel.place(chp) - panel.guess_place,
         **panel.thickness,
         **{name: panel.plant[name] for name in ("margin_mw", "held_back_mw", "storage_mw")},
     }

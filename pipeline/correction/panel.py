@@ -100,10 +100,14 @@ class Panel:
         return MeritOrder(self.known["merit_order"]).places(np.nan_to_num(relative) + step)
 
     @cached_property
+    def guess_place(self) -> Floats:
+        return self.place(self.guess)
+
+    @cached_property
     def thickness(self) -> Predictors:
         """How thickly recent prices lay below and above the guess. The auction is drawn to where they did."""
-        own = self.place(self.guess)
-        return {f"thickness_{it:+}": np.log((self.place(self.guess, it) - own) / it) for it in _THICKNESS_STEPS}
+        rises = {step: self.place(self.guess, step) - self.guess_place for step in _THICKNESS_STEPS}
+        return {f"thickness_{step:+}": np.log(rise / step) for step, rise in rises.items()}
 
     def over_modelled(self, grid: Floats) -> Floats:
         return np.asarray(grid[list(self.modelled)].mean(axis=0))

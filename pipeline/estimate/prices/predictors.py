@@ -143,6 +143,7 @@ class Regions:
 
 
 def _closest(past: PastPrices) -> tuple[np.ndarray, dict[str, Floats]]:
+    """A zone matters by its correlation and its size. A small series is weighted up, but not to a large one's size."""
     swings_mw = {kind: mw[:, -_SWING_DAYS:].std(axis=(1, 2)) + 50 for kind, mw in past.forecasts_mw.items()}
     closeness, swing_mw = past.correlation**_PEER_POWER, swings_mw["residual"]
     influence = closeness * np.sqrt(swing_mw)
