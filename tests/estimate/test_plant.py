@@ -108,12 +108,10 @@ def test_water_has_a_budget_and_gets_dearer_as_the_reservoirs_empty(tmp_path):
     assert np.all([it.initial_level < it.turbine_maximum_mw * len(own.window.times) for it in budgets])
 
 
-@pytest.mark.parametrize(("price_eur_mwh", "gone_mw"), [(5.0, 0), (150.0, 4000)])
-def test_reactors_that_rest_on_cheap_days_stay_available_and_on_dear_days_are_out(tmp_path, price_eur_mwh, gone_mw):
-    base = cleaned(tmp_path, inputs())
-    output_mw, prices = base.generation_mw["FR", "nuclear"] * 0 + 40_000, base.prices["FR"].copy()
-    output_mw[-6:] -= 4000
-    prices[-6:-1] = price_eur_mwh
+@pytest.mark.parametrize(("night_mw", "least", "most"), [(40_000, 0, 0.02), (32_000, 0.2, 0.31)])
+def test_reactors_are_as_flexible_as_their_output_at_negative_prices_shows(tmp_path, night_mw, least, most):
+    base, is_night = cleaned(tmp_path, inputs()), np.arange(24) < 6
+    output_mw = base.generation_mw["FR", "nuclear"] * 0 + np.where(is_night, night_mw, 40_000)
+    prices = base.prices["FR"] * 0 + np.where(is_night, -5, 150)
     changed = replace(base, generation_mw={("FR", "nuclear"): output_mw}, prices=base.prices | {"FR": prices})
-    unfiled_mw = fit_plant(read_plant(changed, Notes()), changed).nuclear["FR"].unfiled_mw
-    assert unfiled_mw[-1] - unfiled_mw[-8] == pytest.approx(gone_mw)
+    assert least <= fit_plant(read_plant(changed, Notes()), changed).nuclear["FR"].flexible_share <= most

@@ -16,8 +16,7 @@ from pipeline.known.inputs import Inputs
 
 # Where outages are filed for most reactors and there is no output to go by, this much of the rest is taken to run.
 _RUNNING_SHARE, _LEAST_FILING_SHARE, _LEAST_FILERS = 0.95, 0.3, 5
-# Reactors stop for days on end when prices are below their bids, and then only a longer span shows what is available.
-_PEAK_DAYS, _CHEAP_PEAK_DAYS = 2, 7
+_PEAK_DAYS = 2
 # The share that follows prices is drawn to this value, with the weight of so many hours out of merit.
 _FLEXIBLE_SHARE, _PULL_HOURS = 0.15, 3
 # Our bids only roughly say which reactors were out of merit, so a fit on them understates that share.
@@ -75,14 +74,13 @@ def fit_nuclear(plant: Reactors, inputs: Inputs) -> NuclearFit:
             unfiled_mw = max(0.0, np.median(((1 - high) * plant.capacity_mw - lost_mw)[window.past]))
         return NuclearFit(np.array([unfiled_mw]), max(0.0, 1 - low / high) if high else 0.0)
     # Recent peaks show what was available. Closures and announced outages move it from there.
-    output_mw, prices, bids = window.over(grid_mw), inputs.past_prices(zone), _bids_eur_mwh(plant, inputs)
+    output_mw, prices = window.over(grid_mw), inputs.past_prices(zone)
     shortfall_mw = pd.Series(np.fmin.reduce(window.by_day(plant.capacity_mw - lost_mw - output_mw), axis=1))
-    short_mw, long_mw = (shortfall_mw.rolling(days, min_periods=1).min() for days in (_PEAK_DAYS, _CHEAP_PEAK_DAYS))
-    is_cheap = window.by_day(prices - bids.max(axis=0)).mean(axis=1) < 0
-    daily_mw = long_mw.where(is_cheap, short_mw).where(shortfall_mw.notna()).ffill().bfill().to_numpy()
+    least_mw = shortfall_mw.rolling(_PEAK_DAYS, min_periods=1).min()
+    daily_mw = least_mw.where(shortfall_mw.notna()).ffill().bfill().to_numpy()
     available_mw = (plant.capacity_mw - lost_mw - window.carried(daily_mw)).clip(min=0)
     seen = np.isfinite(output_mw + prices)
-    out_of_merit_mw = ((bids > prices).mean(axis=0) * available_mw)[seen]
+    out_of_merit_mw = ((_bids_eur_mwh(plant, inputs) > prices).mean(axis=0) * available_mw)[seen]
     pull = _PULL_HOURS * available_mw[window.past].mean() ** 2 + 1
     explained = _FLEXIBLE_FACTOR * out_of_merit_mw @ (available_mw - output_mw)[seen] + pull * _FLEXIBLE_SHARE
     share = explained / (out_of_merit_mw @ out_of_merit_mw + pull)
