@@ -15,7 +15,7 @@ from pipeline.known.inputs import Inputs
 
 _LEAST_HOURS, _LEAST_SPREAD_EUR_MWH = 48, 1.0
 _MERGING_ROUNDS = 8
-# The constants below were chosen on 2023.
+# The constants below were chosen on 2023 and on February, March and October 2025.
 _FACES, _HALF_LIFE_DAYS = 40, 5
 # An hour counts for a face until the cosine between their normals is about this far from 1.
 _FACE_WIDTH = 0.03
