@@ -23,18 +23,12 @@ from threadpoolctl import threadpool_limits
 
 from models.case import Floats
 from pipeline.common.market_time import days_between
-from pipeline.estimate.market_fit import fit_market
-from pipeline.estimate.network.day_domain import has_published_domain
-from pipeline.estimate.plant.availability import with_outages_as_load
-from pipeline.estimate.prices.predictors import PastPrices, Regions
-from pipeline.estimate.prices.recent_weeks import fit_recent_weeks
 from pipeline.learning.gaussian_process import CONSTANTS, CONSTANTS_FILE, TERMS, GaussianProcess, Kernel, distances
 from pipeline.settings import load_settings
-from pipeline.store.home import Home
 from pipeline.workflows import stages
 from pipeline.workflows.backfill.day_range import open_engine, solve_days
 from pipeline.workflows.basis import Basis
-from pipeline.workflows.fits import correction_fit
+from pipeline.workflows.fits import correction_fit, day_fit
 from pipeline.workflows.training_runs import training_runs
 
 SPANS = [("2023-01-08", "2023-12-31"), ("2025-02-01", "2025-03-31"), ("2025-10-01", "2025-10-31")]
@@ -48,23 +42,23 @@ _HELD_OUT = 4
 Example = tuple[GaussianProcess, int]
 
 
-def examples(home: Home, day: date, kernels: list[str]) -> Iterator[tuple[str, Example]]:
+def examples(basis: Basis, day: date, kernels: list[str]) -> Iterator[tuple[str, Example]]:
     """The fits for the day after hold this day's outcome as their last."""
-    basis, after = Basis.latest(home, load_settings(home).market), day + timedelta(1)
+    after = day + timedelta(1)
     found: dict[str, tuple[GaussianProcess | None, Iterable[int]]] = {}
     if "recent_prices" in kernels:
-        past = PastPrices(with_outages_as_load(basis.inputs(after)))
         # The zones that are scored, and a few of the others in turn.
-        scored = {place for place, zone in enumerate(past.zones) if zone in CORE or (place + day.toordinal()) % 7 == 0}
-        found["recent_prices"] = fit_recent_weeks(past, Regions.fit(past)), scored
+        zones = enumerate(basis.inputs(after).prices)
+        scored = {place for place, zone in zones if zone in CORE or (place + day.toordinal()) % 7 == 0}
+        found["recent_prices"] = day_fit(basis, after).recent_prices, scored
     if {"demand", "neighbours_exports", "system"} & set(kernels):
-        balance = fit_market(inputs := basis.inputs(after), has_published_domain(inputs)).balance
+        balance = day_fit(basis, after).market.balance
         found["demand"] = balance.correction_mw, range(len(basis.market.zones))
         found["neighbours_exports"] = balance.exports_mw, [0]
         found["system"] = balance.system_mw, [0]
     if "errors" in kernels:
         own = stages.solve(basis, after)
-        history = training_runs(home, basis.market, own, basis.moment(after))
+        history = training_runs(basis.home, basis.market, own, basis.moment(after))
         learnt = correction_fit(
             basis, basis.prices(after), tuple(own.table("features")["zone"].unique()), history
         ).learnt
@@ -175,15 +169,16 @@ def main() -> None:
     parser.add_argument("--output", type=Path, default=CONSTANTS_FILE)
     args = parser.parse_args()
     home, names = filled_home(args), args.kernel or list(CONSTANTS["kernels"])
+    basis = Basis.latest(home, load_settings(home).market)
     spans = [(date.fromisoformat(first), date.fromisoformat(last)) for first, last in args.span or SPANS]
     for first, last in spans if "errors" in names else ():
         with closing(open_engine((last - first).days, args.jobs)) as engine:
-            solve_days(engine, Basis.latest(home, load_settings(home).market), days_between(first, last))
+            solve_days(engine, basis, days_between(first, last))
     days = [day for span in spans for day in days_between(*span)[: -1 : args.every]]
     kernels, table = {}, {}
     with threadpool_limits(1):
         found = [
-            (number % _HELD_OUT == 0, *it) for number, day in enumerate(days, 1) for it in examples(home, day, names)
+            (number % _HELD_OUT == 0, *it) for number, day in enumerate(days, 1) for it in examples(basis, day, names)
         ]
         for name in names:
             fit_on, report_on = (

@@ -3,7 +3,8 @@
     python benchmarks/response.py europe europe_more europe_wider/inputs --home SCRATCH
 
 It also regresses the errors of `final` on the plant lost since the day before: a slope near zero means that its
-response is the market's. Prints Markdown.
+response is the market's. And it regresses the auction and the forecasts alike on the residual load of tight evenings.
+Prints Markdown.
 """
 
 import tempfile
@@ -12,14 +13,16 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from accuracy import periods
 from real_data import add_span, copy_inputs, filled_home, parser_for, print_table, replay
 
-from pipeline.common.market_time import cut_off, day_end, day_start, days_between
+from pipeline.common.market_time import BRUSSELS, cut_off, day_end, day_start, days_between
 from pipeline.desk.what_if.change import parse_change
 from pipeline.desk.what_if.repricing import scenario
 from pipeline.settings import load_settings
 from pipeline.store.home import Home
 from pipeline.store.inputs.batches import add_batch
+from pipeline.store.inputs.snapshot import Snapshot
 from pipeline.store.results.stored_runs import current_run, runs_of
 from pipeline.workflows import stages
 from pipeline.workflows.basis import Basis
@@ -70,6 +73,17 @@ def error_slope(home: Home, span: tuple[date, date], zone: str) -> list[float]:
     return [slope, np.sqrt(covariance[0, 0])]
 
 
+def tight_slopes(home: Home, span: tuple[date, date], zone: str) -> list[float]:
+    """Per GW of forecast residual load, over the tenth of the evening hours that had most."""
+    rows = periods(home, days_between(*span)).query("zone == @zone")
+    hourly = rows.groupby(rows["time"].dt.floor("h"))[["auction", "final", "chp", "renewable_mw"]].mean()
+    load_mw = Snapshot(home).series("load_forecast", day_start(span[0]), day_end(span[1]), 60)[zone].mean(axis=1)
+    hourly = hourly.assign(residual_gw=(load_mw - hourly["renewable_mw"]) / 1000).dropna()
+    evenings = hourly[hourly.index.tz_convert(BRUSSELS).hour.isin(EVENING)]
+    tight = evenings[evenings["residual_gw"] >= evenings["residual_gw"].quantile(0.9)]
+    return list(np.polyfit(tight["residual_gw"], tight[["auction", "final", "chp"]], 1)[0])
+
+
 def main() -> None:
     add_span(parser := parser_for(__doc__), (date(2025, 1, 8), date(2025, 11, 30)))
     parser.add_argument(
@@ -97,6 +111,8 @@ def main() -> None:
         ["Auction less `final`, per GW lost", "Slope", "Standard error"],
         {f"{questions[0][1]} nuclear": error_slope(home, args.span, questions[0][1])},
     )
+    zone = questions[-1][1]
+    print_table(["Tight evenings, per GW", "Auction", "`final`", "`chp`"], {zone: tight_slopes(home, args.span, zone)})
 
 
 if __name__ == "__main__":

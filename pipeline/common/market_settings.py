@@ -152,6 +152,7 @@ class Zone(Area):
     typical_output: dict[str, tuple[Share, Share]] = Field(default_factory=dict)  # where it is not the market's
     river_season_share: Share = 0.0  # how far its typical hydro output is higher at midsummer, and lower in winter
     balance_error_share: PositiveFloat = 0.04  # of mean load: how far supply less load may be from net export
+    mend_forecasts: bool = False  # whether its published load and wind are corrected by how they missed the outturn
 
     @property
     def balance_error_mw(self) -> float:

@@ -24,9 +24,10 @@ _DEARNESS_WIDTH = 0.3
 # How much of the noise in a past hour's balance grows with the plant that bid near its price.
 _NEAR_MARGIN_NOISE = 0.7
 # The share of the way from the sum of the areas' forecasts to the forecast of their sum.
-_SYSTEM_SHARE = 0.6
+_SYSTEM_SHARE = 0.7
 # Storage gives back what it took, and wind and solar count by their forecasts.
 _NOT_IN_BALANCE = ("pumped_storage", "battery", "wind", "solar")
+_DEAREST_HOURS = 80
 _LEAST_BALANCE_HOURS, _NOTABLE_FLEET_SHARE = 48, 0.1
 
 
@@ -62,8 +63,7 @@ def fit_balance(
     near_mw: dict[str, Floats],
 ) -> BalanceFit:
     """`excess_mw` is each zone's past supply less its exports and its load, NaN where it has no price."""
-    market = inputs.market
-    hours = inputs.window.past.stop + recent_hours(market.calibration.days + 1, 1)
+    market, hours = inputs.market, _telling_hours(inputs, expected)
     features, correction, exports, system = _features(inputs, expected, hours), None, None, None
     zones_mw, near = np.array(list(excess_mw.values()))[:, hours], np.nan_to_num(list(near_mw.values()))[:, hours]
     neighbours_mw = np.reshape([exports_mw[name][hours] for name in market.neighbours], (-1, len(hours)))
@@ -76,6 +76,14 @@ def fit_balance(
             noise = _noise(near.sum(axis=0, keepdims=True))
             system = GaussianProcess.fit(Kernel.named("system"), features, hours, total_mw, noise)
     return BalanceFit(correction, exports, system)
+
+
+def _telling_hours(inputs: Inputs, expected: dict[str, Floats]) -> np.ndarray:
+    """The usual sample, and all the dearest hours. They are rare, and alone show where the plant ends."""
+    window, market = inputs.window, inputs.market
+    prices = np.mean([expected[zone] for zone in market.zones], axis=0) / window.daily(inputs.fuels.gas_plant_eur_mwh)
+    dearest = np.argsort(prices[window.past], kind="stable")[-_DEAREST_HOURS:]
+    return np.union1d(window.past.stop + recent_hours(market.calibration.days + 1, 1), dearest)
 
 
 def _noise(near_mw: Floats) -> Floats:

@@ -12,10 +12,10 @@ from pipeline.learning.lags import gapless
 _EDGES = np.array([0.0, 3, 7, 12, 19, 30, 50, 90])
 _LAST_STEP_EUR_MWH = 200.0
 # Close to its price a neighbour is coupled with the zones behind it, and they all answer. This multiplies its slope.
-_NEARNESS = np.array([3.5, 3.0, 2.3, 1.6, 1, 1, 1])
+_NEARNESS = np.array([2.1, 1.9, 1.6, 1.3, 1, 1, 1])
 # The weather that makes the modelled zones tight or flooded does the same to their neighbours. So above this multiple
 # of a gas plant's cost, and below zero, a neighbour's steps lie further apart by so much for each further multiple.
-_TIGHT_FROM, _TIGHTENING, _FLOODING = 1.2, 2.5, 4.0
+_TIGHT_FROM, _TIGHTENING, _FLOODING = 1.0, 7.0, 25.0
 
 
 def expected_prices(inputs: Inputs, statistical: dict[str, Floats] | None = None) -> dict[str, Floats]:

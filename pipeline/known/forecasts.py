@@ -1,7 +1,7 @@
 """Load, wind and solar forecasts for every area, from the best origin held, with gaps filled and noted."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -36,13 +36,18 @@ class Forecasts:
     period_shapes: Series  # in the modelled zones: each period of the case over its clock hour, NaN if unknown
     renewable_origins: dict[str, str]
     refusal: str | None  # why the day itself cannot be forecast. Its past can still be learnt from
+    origins: Series  # of each hour in the modelled zones; empty text where a gap was filled
+    # For a mended series: those that it was mended from, each with the MW that it takes of a MW, by the day's hours.
+    follows: dict[Key, list[tuple[Key, Floats]]] = field(default_factory=dict)
 
     def residual_mw(self, zone: str) -> Floats:
         return self.mw["load", zone] - sum(self.mw.get((kind, zone), 0) for kind in KINDS[1:])
 
     def last_days(self, days: int) -> Self:
-        mw, shares = ({key: grid[-days:] for key, grid in it.items()} for it in (self.mw, self.offshore_shares))
-        return replace(self, mw=mw, offshore_shares=shares, published=self.published[-days:])
+        mw, shares, origins = (
+            {key: grid[-days:] for key, grid in it.items()} for it in (self.mw, self.offshore_shares, self.origins)
+        )
+        return replace(self, mw=mw, offshore_shares=shares, origins=origins, published=self.published[-days:])
 
 
 def read_forecasts(
@@ -91,7 +96,9 @@ def read_forecasts(
     published = np.isfinite(list(inner.values())).mean(axis=0) > 0.5
     grids = {key: mw.reshape(-1, 24) for key, mw in columns.items()}
     shapes = _period_shapes(screening, market, grids, window)
-    return Forecasts(grids, published.reshape(-1, 24), _offshore_shares(values), shapes, origins, refusal)
+    names = np.array([*ORIGINS, ""])
+    by_hour = {key: names[rank].reshape(-1, 24) for key, rank in used_ranks.items() if key[1] in market.zones}
+    return Forecasts(grids, published.reshape(-1, 24), _offshore_shares(values), shapes, origins, refusal, by_hour)
 
 
 def _offshore_shares(values: Series) -> Series:

@@ -24,7 +24,7 @@ from pipeline.store.inputs.withdrawals import days_of
 _MOST_CALIBRATION_DAYS = 42
 _EARLIER_DAYS, _USUAL_DAYS = 7, 3
 # No part of a forecast reads these, so a change in them makes no run stale.
-_UNREAD = ("scheduled_exchange", "load_actual", "physical_flow", *OUTSIDE_PRICES)
+_UNREAD = ("scheduled_exchange", "physical_flow", *OUTSIDE_PRICES)
 _FORECASTS = ("load_forecast", "renewable_forecast")
 # Only these are read further back than a calibration may look.
 _LONG = ("prices", "early_prices", "reservoir", *_FORECASTS)

@@ -15,6 +15,7 @@ from pipeline.common.working_days import public_holidays
 from pipeline.known.cross_checks import check_outages, is_sound_domain, sound_capacities, wrong_capacities
 from pipeline.known.forecasts import Forecasts, read_forecasts
 from pipeline.known.gate import Known
+from pipeline.known.mending import mended, outturns_mw
 from pipeline.known.outages import Outage, read_outages
 from pipeline.known.prices import Prices, read_prices
 from pipeline.known.screening import Grids, Screening
@@ -98,6 +99,8 @@ def read_inputs(known: Known, market: MarketSettings, days: int = RECENT_DAYS, h
     prices = replace(prices, quarter_shapes={}) if hourly else prices
     _check_prices(known, prices, window, notes)
     held_mw = screening.grids("generation", window.days) if market.calibration.enabled else None
+    if held_mw is not None:
+        forecasts = mended(forecasts, outturns_mw(screening.grids("load_actual", window.days), held_mw), prices, notes)
     domain, last_domain = known.flow_based_domain(), known.last_domain
     if not is_sound_domain(domain):
         notes.blame("flow_based", None, f"{known.day} is {WRONG_SIZE}; left out", POOR_DOUBT, known.day)

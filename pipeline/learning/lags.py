@@ -70,9 +70,13 @@ def gapless(grid: Floats) -> Floats:
     return np.nan_to_num(np.take_along_axis(grid, latest, axis=0), nan=float(np.nanmean(grid)))
 
 
+def cells_at(zones: int, hours: np.ndarray) -> Cells:
+    """Each zone's in turn. Hours count from the start of the last day."""
+    return np.repeat(np.arange(zones), len(hours)), np.tile(hours // 24 - 1, zones), np.tile(hours % 24, zones)
+
+
 def last_day(zones: int) -> Cells:
-    zone, hour = np.divmod(np.arange(zones * 24), 24)
-    return zone, np.full(len(zone), -1), hour
+    return cells_at(zones, np.arange(24))
 
 
 def sampled(weights: Floats, count: float) -> Cells:

@@ -75,7 +75,7 @@ def close_borders(home, day):
 NEWS = {
     "load": lambda home, day: scale(home, "load_forecast", day, 1.15, "zone == 'BE'"),
     "wind": lambda home, day: scale(home, "renewable_forecast", day, 3.0, "technology != 'solar'"),
-    "solar": lambda home, day: scale(home, "renewable_forecast", day, 0.6, "technology == 'solar'"),
+    "solar": lambda home, day: scale(home, "renewable_forecast", day, 0.2, "technology == 'solar'"),
     "availability": lose_reactors,
     "fuels": raise_gas,
     "grid": close_borders,

@@ -38,3 +38,15 @@ def test_a_wrongly_inferred_exchange_hardly_moves_the_systems_demand(day):
         return np.abs(corrections_mw - neighbours_mw - 500 * len(excess_mw) + 100 * len(exports_mw)).mean()
 
     assert missed_mw(fitted) < 0.5 * missed_mw(replace(fitted, system_mw=None))
+
+
+def test_a_tight_evening_is_learnt_from_however_long_ago_it_was(day):
+    """Older days are only sampled, and every second of these hours would be left out."""
+    evening = 2 * 24 + np.arange(16, 21)
+    expected = {area: np.nan_to_num(prices, nan=80) for area, prices in expected_prices(day).items()}
+    for prices in expected.values():
+        prices[evening] = 600
+    flat_mw = dict.fromkeys(MARKET.areas, np.ones(len(day.window.hours)))
+    zones_mw = {zone: flat_mw[zone] for zone in MARKET.zones}
+    read = fit_balance(day, zones_mw, flat_mw, expected, zones_mw).correction_mw.hours
+    assert set(evening) <= set(read) and len(read) < day.window.past.stop

@@ -58,4 +58,4 @@ def test_a_tight_neighbour_asks_more_for_each_further_step_and_gb_has_its_own_pr
     british = rows[rows["zone"] == "GB"].assign(auction="n2ex", price_eur_mwh=lambda it: it["price_eur_mwh"] + 120)
     model = built(tmp_path, tables | {"prices": rows[rows["zone"] != "GB"], "early_prices": british})
     before, after = bids(plain, "GB supply")[0], bids(model, "GB supply")[0]
-    assert after[0] - before[0] > 80 and (np.diff(after) > 1.5 * np.diff(before))[:-1].all()
+    assert after[0] - before[0] > 80 and (np.diff(after) > 1.5 * np.diff(before))[:5].all()

@@ -13,6 +13,7 @@ from pipeline.common.market_settings import MarketSettings
 from pipeline.common.moment import Moment
 from pipeline.desk.causes.swaps import View
 from pipeline.desk.what_if.input_changes import with_forecasts, with_last
+from pipeline.known import mending
 from pipeline.known.gate import Known
 from pipeline.known.inputs import Inputs, read_inputs
 from pipeline.known.screening import Grids, Screening
@@ -52,14 +53,7 @@ def outturns_mw(snapshot: Snapshot, market: MarketSettings, day: date) -> Grids:
     """By kind and zone, up to the day."""
     screening = Screening(_known(snapshot, day + timedelta(_OUTTURN_LAG_DAYS)), market, Notes())
     load, generation = (screening.grids(it, _PAST_DAYS + _OUTTURN_LAG_DAYS) for it in ("load_actual", "generation"))
-    found = {("load", zone): mw for zone, mw in load.items()}
-    for (zone, technology), mw in generation.items():
-        kind = technology.partition("_")[0]
-        if kind in ("wind", "solar") and (
-            technology in ("solar", "wind_total") or (zone, "wind_total") not in generation
-        ):
-            found[kind, zone] = found.get((kind, zone), 0.0) + mw
-    return {key: mw[:-_OUTTURN_LAG_DAYS] for key, mw in found.items()}
+    return {key: mw[:-_OUTTURN_LAG_DAYS] for key, mw in mending.outturns_mw(load, generation).items()}
 
 
 def with_outturn(outturns: Grids, kind: str, view: View) -> View:

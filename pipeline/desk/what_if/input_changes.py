@@ -41,7 +41,11 @@ def _with_forecast(inputs: Inputs, change: Change, kind: str, zone: str) -> Inpu
     if zone and (kind, zone) not in held:
         raise change.refused(f"{zone} has no {kind} forecast on {inputs.day}")
     keys = [(kind, area) for area in ([zone] if zone else inputs.market.areas) if (kind, area) in held]
-    return with_forecasts(inputs, {key: with_last(held[key], change.applied(held[key][-1], _HOURS)) for key in keys})
+    days_mw = {key: change.applied(held[key][-1], _HOURS) for key in keys}
+    for key, leaders in inputs.forecasts.follows.items():
+        moved_mw = sum(share * (days_mw[it] - held[it][-1]) for it, share in leaders if it in keys)
+        days_mw.setdefault(key, (held[key][-1] + moved_mw).clip(min=0))
+    return with_forecasts(inputs, {key: with_last(held[key], mw) for key, mw in days_mw.items()})
 
 
 def _with_fuel_price(inputs: Inputs, change: Change, column: str) -> Inputs:

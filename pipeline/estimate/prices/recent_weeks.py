@@ -4,7 +4,7 @@ import numpy as np
 
 from models.case import Floats
 from pipeline.estimate.prices.predictors import RENEWABLES, PastPrices, Regions
-from pipeline.learning.gaussian_process import Features, GaussianProcess, Kernel, at_hours, recent_hours
+from pipeline.learning.gaussian_process import Features, GaussianProcess, Kernel, at_hours
 from pipeline.learning.lags import daily_mean, shifted
 
 # In units of the price scale. A price beyond `_TIGHT` says less and less about the merit order.
@@ -13,19 +13,17 @@ _TIGHT, _NOISE_GROWTH = 1.3, 3.0
 _HOUR = np.arange(24)
 
 
-def fit_recent_weeks(past: PastPrices, regions: Regions) -> GaussianProcess:
-    hours = recent_hours(len(past.inputs.dates), past.lags.lead_days)
+def fit_recent_weeks(past: PastPrices, regions: Regions, hours: np.ndarray, prior: Floats | float) -> GaussianProcess:
+    """It learns how far each place lay from the prior."""
     prices = at_hours(np.where(past.usable, _relative(past, past.prices), np.nan), hours)
-    noise, places = (
-        np.exp(_NOISE_GROWTH * (prices - _TIGHT).clip(min=0)),
-        past.merit_order.last_day().places(prices[:, None])[:, 0],
-    )
-    return GaussianProcess.fit(Kernel.named("recent_prices"), _features(past, regions, hours), hours, places, noise)
+    noise = np.exp(_NOISE_GROWTH * (prices - _TIGHT).clip(min=0))
+    values = past.merit_order.last_day().places(prices[:, None])[:, 0] - prior
+    return GaussianProcess.fit(Kernel.named("recent_prices"), _features(past, regions, hours), hours, values, noise)
 
 
-def recent_weeks_prices(fitted: GaussianProcess, past: PastPrices, regions: Regions) -> Floats:
+def recent_weeks_prices(fitted: GaussianProcess, past: PastPrices, regions: Regions, prior: Floats | float) -> Floats:
     """Zones by hours, for the last day."""
-    found = fitted.predict(_features(past, regions, _HOUR), _HOUR)
+    found = prior + fitted.predict(_features(past, regions, _HOUR), _HOUR)
     has_past = np.isfinite(fitted.values).any(axis=1, keepdims=True)
     found = past.priced(np.where(has_past, found * past.inputs.scale_eur_mwh[-1], past.start[:, -1]))
     return np.where(found < 0, _SLOPE_BELOW_ZERO * found, found)

@@ -9,9 +9,9 @@ from pipeline.ingest.sources.feed_settings import FetchSettings
 from pipeline.ingest.vocabulary.markets import EXAA_ZONES
 from pipeline.store.inputs.datasets import DATASETS, FUEL_LAG_DAYS, HISTORY_DAYS, OUTAGE_HISTORY_DAYS
 
-_ACTUALS_DAYS = 35
+_ACTUALS_DAYS = 42
 # How many days before the newest are fetched again. For the forecasts, that adds today's last version to the history.
-_REVISED_DAYS = {"generation": 2, "outages": 2, "load_forecast": 1, "renewable_forecast": 1}
+_REVISED_DAYS = {"generation": 2, "load_actual": 2, "outages": 2, "load_forecast": 1, "renewable_forecast": 1}
 _NEVER_REVISED = ("prices", "early_prices", "net_position", "core_net_position", "fuel_prices")
 _EARLY_AUCTION_ZONES = (*EXAA_ZONES, "GB")
 # The first of them, EXAA's, closes then on the day before delivery.
@@ -42,7 +42,7 @@ def needs_of_day(settings: FetchSettings, day: date) -> list[Need]:
     """Modelled zones come first and outer ones last, so that a deadline cuts what matters least."""
     history = settings.feeds.history_days
     days_back = dict.fromkeys(("prices", "early_prices", "load_forecast", "renewable_forecast"), history)
-    days_back |= dict.fromkeys(("generation", "net_position", "core_net_position"), _ACTUALS_DAYS)
+    days_back |= dict.fromkeys(("generation", "load_actual", "net_position", "core_net_position"), _ACTUALS_DAYS)
     days_back |= {"outages": OUTAGE_HISTORY_DAYS, "fuel_prices": HISTORY_DAYS}
     # Last year's capacities stand in until this year's are out.
     days_back |= dict.fromkeys(YEARLY, 365)
@@ -54,7 +54,7 @@ def needs_of_day(settings: FetchSettings, day: date) -> list[Need]:
         modelled = not subject or subject[0] in settings.market.zones
         urgent = modelled and dataset in ("prices", "load_forecast", "flow_based")
         outer = bool(subject) and subject[0] in settings.market.outer_zones
-        optional = outer or subject == ("GB",)
+        optional = outer or subject == ("GB",) or dataset == "load_actual"
         needs.append(
             Need(dataset, subject, first, last, stale_from, urgent, sparing=outer and hurried, optional=optional)
         )
@@ -87,7 +87,7 @@ def range_needs(settings: FetchSettings, first: date, last: date) -> list[Need]:
                 outright=True,
                 optional=dataset == "reservoir" or subject == ("GB",),
             )
-            for dataset, subject in [*_subjects(settings), *more]
+            for dataset, subject in dict.fromkeys([*_subjects(settings), *more])
         ]
     )
 
@@ -101,6 +101,7 @@ def _subjects(settings: FetchSettings) -> list[tuple[str, tuple[str, ...]]]:
     core = set(market.flow_based.zones)
     by_zone = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), tuple(market.all_zones))
     by_zone |= dict.fromkeys(("generation", "net_position", "outages", *YEARLY), tuple(market.zones))
+    by_zone["load_actual"] = tuple(name for name, zone in market.zones.items() if zone.mend_forecasts)
     by_zone["early_prices"] = tuple(zone for zone in _EARLY_AUCTION_ZONES if zone in market.areas)
     subjects: list[tuple[str, tuple[str, ...]]] = [(name, (zone,)) for name, zones in by_zone.items() for zone in zones]
     # Inside Core the domain takes the place of transfer capacities.

@@ -178,6 +178,13 @@ def test_the_weather_is_fitted_to_the_tsos_series_else_to_actual_output(home, se
         assert (made["BE", technology, "weather"] - expected).abs().mean() < 0.04 * expected.max()
 
 
+def test_a_morning_fetches_actual_load_only_where_a_forecast_is_mended_by_it(home, server, world, keyed):
+    keep_zones(home, "BE", "NL")
+    fetch(home, world.day, "load_actual")
+    held = of_the_day(home, "load_actual", world.day - timedelta(2))
+    assert list(held) == ["NL"] and held["NL"].notna().all()
+
+
 def test_later_revisions_leave_what_was_known_and_the_raw_downloads_alone(
     home, server, world, clock, keyed, belgium_only
 ):
