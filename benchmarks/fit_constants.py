@@ -2,16 +2,14 @@
 
     python benchmarks/fit_constants.py europe europe_more europe_wider/inputs --home SCRATCH
 
-By default it fits on 2023 and on February, March and October 2025, starting from the kernels in the file. The kernel
-`errors` learns from those days' solutions, so refit it alone (`--kernel errors`) after the others. A new file makes
-the stored days out of date.
+By default it fits on 2023 and on February, March and October 2025, starting from the kernels in the file. A new file
+makes the stored days out of date.
 """
 
 import json
 import os
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import closing
 from dataclasses import asdict, replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -25,11 +23,8 @@ from models.case import Floats
 from pipeline.common.market_time import days_between
 from pipeline.learning.gaussian_process import CONSTANTS, CONSTANTS_FILE, TERMS, GaussianProcess, Kernel, distances
 from pipeline.settings import load_settings
-from pipeline.workflows import stages
-from pipeline.workflows.backfill.day_range import open_engine, solve_days
 from pipeline.workflows.basis import Basis
-from pipeline.workflows.fits import correction_fit, day_fit
-from pipeline.workflows.training_runs import training_runs
+from pipeline.workflows.fits import day_fit
 
 SPANS = [("2023-01-08", "2023-12-31"), ("2025-02-01", "2025-03-31"), ("2025-10-01", "2025-10-31")]
 _RATE, _MOMENTUM, _MEMORY = 0.03, 0.9, 0.99
@@ -45,24 +40,15 @@ Example = tuple[GaussianProcess, int]
 def examples(basis: Basis, day: date, kernels: list[str]) -> Iterator[tuple[str, Example]]:
     """The fits for the day after hold this day's outcome as their last."""
     after = day + timedelta(1)
-    found: dict[str, tuple[GaussianProcess | None, Iterable[int]]] = {}
-    if "recent_prices" in kernels:
-        # The zones that are scored, and a few of the others in turn.
-        zones = enumerate(basis.inputs(after).prices)
-        scored = {place for place, zone in zones if zone in CORE or (place + day.toordinal()) % 7 == 0}
-        found["recent_prices"] = day_fit(basis, after).recent_prices, scored
-    if {"demand", "neighbours_exports", "system"} & set(kernels):
-        balance = day_fit(basis, after).market.balance
-        found["demand"] = balance.correction_mw, range(len(basis.market.zones))
-        found["neighbours_exports"] = balance.exports_mw, [0]
-        found["system"] = balance.system_mw, [0]
-    if "errors" in kernels:
-        own = stages.solve(basis, after)
-        history = training_runs(basis.home, basis.market, own, basis.moment(after))
-        learnt = correction_fit(
-            basis, basis.prices(after), tuple(own.table("features")["zone"].unique()), history
-        ).learnt
-        found["errors"] = (learnt.like_hours if learnt else None, range(len(basis.market.zones)))
+    fitted, zones = day_fit(basis, after), enumerate(basis.inputs(after).prices)
+    # The zones that are scored, and a few of the others in turn.
+    scored = {place for place, zone in zones if zone in CORE or (place + day.toordinal()) % 7 == 0}
+    found: dict[str, tuple[GaussianProcess | None, Iterable[int]]] = {
+        "recent_prices": (fitted.recent_prices, scored),
+        "demand": (fitted.market.balance.correction_mw, range(len(basis.market.zones))),
+        "neighbours_exports": (fitted.market.balance.exports_mw, [0]),
+        "system": (fitted.market.balance.system_mw, [0]),
+    }
     for name in kernels:
         process, places = found[name]
         yield from ((name, (process, place)) for place in places if process and len(process.hours) > 48)
@@ -171,9 +157,6 @@ def main() -> None:
     home, names = filled_home(args), args.kernel or list(CONSTANTS["kernels"])
     basis = Basis.latest(home, load_settings(home).market)
     spans = [(date.fromisoformat(first), date.fromisoformat(last)) for first, last in args.span or SPANS]
-    for first, last in spans if "errors" in names else ():
-        with closing(open_engine((last - first).days, args.jobs)) as engine:
-            solve_days(engine, basis, days_between(first, last))
     days = [day for span in spans for day in days_between(*span)[: -1 : args.every]]
     kernels, table = {}, {}
     with threadpool_limits(1):

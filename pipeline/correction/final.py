@@ -13,11 +13,10 @@ from pipeline.correction.bands import ErrorModel, bands, chance_below, outcomes,
 from pipeline.correction.early_auctions import EarlyFit, early_move, fit_early
 from pipeline.correction.early_check import with_sound_auctions
 from pipeline.correction.features import HourlyFeatures
-from pipeline.correction.learners import Corrector, corrected_hours, fit_like_hours
+from pipeline.correction.learners import Corrector, corrected_hours
 from pipeline.correction.panel import EarlierRuns, Panel, read_panel
 from pipeline.correction.quarter_hours import QuarterFit, fit_quarters, within_hour
 from pipeline.known.prices import Prices
-from pipeline.learning.gaussian_process import GaussianProcess
 
 LEAST_SCORED_DAYS = 7
 
@@ -35,7 +34,6 @@ class WeeklyLearners:
 @dataclass(frozen=True, eq=False)
 class Learnt:
     weekly: WeeklyLearners
-    like_hours: GaussianProcess
     early: EarlyFit
     quarters: QuarterFit | None
 
@@ -65,7 +63,7 @@ def fit_correction(
     panel, learnt = read_panel(prices, zones, earlier), None
     if weekly := weekly or WeeklyLearners.fit(panel):
         quarters = fit_quarters(prices, panel, earlier) if prices.quarter_shapes else None
-        learnt = Learnt(weekly, fit_like_hours(panel), fit_early(prices, panel), quarters)
+        learnt = Learnt(weekly, fit_early(prices, panel), quarters)
     rough = np.empty(0) if learnt else rough_errors(panel)
     past = learnt.weekly.errors.relative_errors(panel) if learnt else panel.observed - panel.known["price_yesterday"]
     return CorrectionFit(
@@ -79,7 +77,7 @@ def final_forecast(fit: CorrectionFit, prices: Prices, today: pd.DataFrame) -> F
     panel, hour = fit.day.with_run(run, prices), today["time"].dt.tz_convert(BRUSSELS).dt.hour.to_numpy()
     zone = pd.Index(panel.zones).get_indexer(today["zone"])
     if learnt := fit.learnt:
-        hourly = corrected_hours(learnt.weekly.corrector, learnt.like_hours, panel)
+        hourly = corrected_hours(learnt.weekly.corrector, panel)
         prices = with_sound_auctions(prices, panel.zones, hourly, notes)
         price, extra_error = (hourly + early_move(learnt.early, prices, panel, hourly))[zone, hour], np.zeros(len(zone))
         # Autumn's two 02:00 hours differ by as much as their `chp` does.

@@ -1,4 +1,4 @@
-"""Learning what the first guess misses: by one model for all zones, and in the modelled ones from like hours."""
+"""Learning what the first guess misses, by one model for all zones."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -9,7 +9,6 @@ from models.case import Floats
 from pipeline.correction.panel import ENOUGH_LIKE_DAYS, Panel
 from pipeline.correction.peers import of_peers, pull_of_peers
 from pipeline.estimate.prices.ensemble import MEMBER_SHARES
-from pipeline.learning.gaussian_process import Features, GaussianProcess, Kernel, at_hours, recent_hours
 from pipeline.learning.lags import Cells, Predictors, daily_mean, last_day, matrix, sampled
 from pipeline.learning.neural_net import NeuralNet, Training
 from pipeline.learning.price_scale import compressed, expanded
@@ -19,10 +18,9 @@ _HALF_LIFE_DAYS, _MODELLED_WEIGHT, _ROWS = 180, 4.0, 60_000
 _LEAST_ROWS, _LEAST_STEPS, _STEPS_A_DAY, _MOST_STEPS, _TRUST_DAYS = 400, 100, 4, 700, 25
 _TRAINING = Training((48, 24), learning_rate=0.01, weight_decay=0.1, input_noise=0.2, huber_width=0.1)
 _TARGET_SCALE = 4.0
-# Each learns much that the other does too. Outside the modelled zones the pooled model is alone.
-_POOLED_SHARE, _LIKE_HOUR_SHARE, _LONE_POOLED_SHARE = 0.55, 0.4, 0.85
-_ENOUGH_LIKE_HOUR_DAYS, _LEAST_WEIGHT = 21, 0.05
-_LARGE_ERROR_EUR_MWH, _NEAR_ZERO_EUR_MWH = 15.0, 5.0
+# The errors that it learns from are mostly noise, so only this share of what it finds holds on later days.
+_KEPT_SHARE = 0.6
+_NEAR_ZERO_EUR_MWH = 5.0
 _HOUR = np.arange(24)
 
 
@@ -50,22 +48,11 @@ class Corrector:
         return self.trust / _TARGET_SCALE * self.net.predict(np.nan_to_num(matrix(_predictors(panel), cells)), cells[0])
 
 
-def fit_like_hours(panel: Panel) -> GaussianProcess:
-    hours, weights = recent_hours(len(panel.scored), panel.lead_days), panel.weights(_ENOUGH_LIKE_HOUR_DAYS)
-    errors = np.where(weights > _LEAST_WEIGHT, panel.error[list(panel.modelled)], np.nan)
-    tamed = _LARGE_ERROR_EUR_MWH * np.arcsinh(at_hours(errors, hours) / _LARGE_ERROR_EUR_MWH)
-    noise = 1 / at_hours(weights, hours).clip(min=_LEAST_WEIGHT)
-    return GaussianProcess.fit(Kernel.named("errors"), _features(panel, hours), hours, tamed, noise, centred=False)
-
-
-def corrected_hours(corrector: Corrector, like_hours: GaussianProcess, panel: Panel) -> Floats:
+def corrected_hours(corrector: Corrector, panel: Panel) -> Floats:
     """Zones by hours, for the panel's last day."""
     modelled, scale = np.array(panel.modelled), panel.scale_eur_mwh[-1]
-    pooled = corrector.predict(panel, last_day(len(modelled))).reshape(-1, 24) * scale
-    price = (
-        compressed(panel.guess[:, -1], scale) + np.where(modelled, _POOLED_SHARE, _LONE_POOLED_SHARE)[:, None] * pooled
-    )
-    price[modelled] += _LIKE_HOUR_SHARE * like_hours.predict(_features(panel, _HOUR), _HOUR)
+    missed = corrector.predict(panel, last_day(len(modelled))).reshape(-1, 24) * scale
+    price = compressed(panel.guess[:, -1], scale) + _KEPT_SHARE * missed
     # The market model has already coupled its own zones.
     price[~modelled] += pull_of_peers(panel.known["peers"][:, -1:], price[:, None], scale)[0][~modelled, 0]
     return expanded(price, scale)
@@ -123,23 +110,3 @@ def _predictors(panel: Panel) -> Predictors:
         **panel.thickness,
         **{name: panel.plant[name] for name in ("margin_mw", "held_back_mw", "storage_mw")},
     }
-
-
-def _features(panel: Panel, hours: np.ndarray) -> Features:
-    modelled = list(panel.modelled)
-    guess = panel.guess[modelled]
-    in_euro = {
-        "price": guess,
-        **{f"{name}_less_guess": panel.member(name)[modelled] - guess for name in ("chp", "recent", "net")},
-        "spread": guess - guess.mean(axis=0),
-        "baseload": daily_mean(guess),
-        "less_baseload": guess - daily_mean(guess),
-        "slope": np.gradient(guess, axis=-1),
-    }
-    grids = {name: (grid / panel.scale_eur_mwh).clip(-1, 3) for name, grid in in_euro.items()}
-    grids["near_zero"] = np.arcsinh(guess / _NEAR_ZERO_EUR_MWH)
-    grids |= {
-        f"{name}_gw": panel.plant[f"{name}_mw"][modelled].sum(axis=0) / 1000
-        for name in ("margin", "held_back", "storage")
-    }
-    return {name: at_hours(grid, hours) for name, grid in grids.items()}

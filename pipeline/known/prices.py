@@ -51,11 +51,6 @@ class Prices:
         zones = self.market.zones
         return np.average([self.rest[name] for name in zones], 0, [zone.mean_load_mw for zone in zones.values()])
 
-    @property
-    def saturday(self) -> Floats:
-        """Unlike a Sunday, it follows a working day's night and has a working morning."""
-        return np.asarray(self.dates.day_of_week == 5, float)[:, None]
-
     def last_days(self, days: int) -> Self:
         def cut(part: Any) -> Any:
             if isinstance(part, dict):

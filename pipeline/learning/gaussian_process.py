@@ -81,22 +81,15 @@ class GaussianProcess:
 
     @classmethod
     def fit(
-        cls,
-        kernel: Kernel,
-        features: Features,
-        hours: np.ndarray,
-        values: Floats,
-        noise: Floats | float = 1.0,
-        centred: bool = True,
+        cls, kernel: Kernel, features: Features, hours: np.ndarray, values: Floats, noise: Floats | float = 1.0
     ) -> Self:
-        """Unless `centred`, each series is expected to return to zero rather than to its mean."""
         columns, table = _table(kernel, features)
         seen = np.isfinite(values if len(table) == len(values) else values.sum(axis=0, keepdims=True))
         kept, noise = seen.any(axis=0), np.where(seen, noise, _UNKNOWN_NOISE)
         table, hours, values, noise, seen = table[:, kept], hours[kept], values[:, kept], noise[:, kept], seen[:, kept]
         shares = seen / seen.sum(axis=1, keepdims=True).clip(min=1)
         centres = (shares[:, None] @ table).astype(np.float32)
-        means = (shares * np.nan_to_num(values)).sum(axis=1, keepdims=True) * centred
+        means = (shares * np.nan_to_num(values)).sum(axis=1, keepdims=True)
         table, values = (table - centres).clip(-_MOST_FEATURE, _MOST_FEATURE), values - means
         fitted = cls(kernel, columns, centres, table, hours, means, values, noise, np.zeros(values.shape))
         in_time = kernel.in_time(hours, hours)

@@ -55,8 +55,7 @@ class Basis:
     @cached_property
     def model_digest(self) -> str:
         """Of the settings, the constants and the code of the first stage."""
-        kernels = {name: kernel for name, kernel in CONSTANTS["kernels"].items() if name != "errors"}
-        return text_digest(self.market.model_dump_json(), kernels, MODEL_VERSION)
+        return text_digest(self.market.model_dump_json(), CONSTANTS["kernels"], MODEL_VERSION)
 
     @property
     def environment(self) -> dict[str, str]:
@@ -124,7 +123,7 @@ class Basis:
 
     def inputs_digest(self, day: date) -> str:
         """Of all that both stages read."""
-        return text_digest(self.case_digest(day), self.fingerprints(day)["early"], CONSTANTS["kernels"]["errors"])
+        return text_digest(self.case_digest(day), self.fingerprints(day)["early"])
 
 
 def _known(basis: Basis, day: date, moment: Moment) -> Known:
