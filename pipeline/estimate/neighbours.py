@@ -16,6 +16,8 @@ _NEARNESS = np.array([2.1, 1.9, 1.6, 1.3, 1, 1, 1])
 # The weather that makes the modelled zones tight or flooded does the same to their neighbours. So above this multiple
 # of a gas plant's cost, and below zero, a neighbour's steps lie further apart by so much for each further multiple.
 _TIGHT_FROM, _TIGHTENING, _FLOODING = 1.0, 7.0, 25.0
+# Without published net positions the zones' margin is little more than a guess, which steep neighbours would magnify.
+_UNSURE_TIGHTENING = 2.0
 
 
 def expected_prices(inputs: Inputs, statistical: dict[str, Floats] | None = None) -> dict[str, Floats]:
@@ -37,25 +39,26 @@ def neighbour_bids(inputs: Inputs, borders: Borders, name: str, centre: Floats, 
     sizes_mw = np.append(np.diff(_EDGES) * _NEARNESS * inputs.market.neighbours[name].slope_mw_per_eur, reach_mw)
     offsets, flat = np.append((_EDGES[:-1] + _EDGES[1:]) / 2, _LAST_STEP_EUR_MWH), np.ones(len(centre))
     gas_plant = inputs.fuels.gas_plant_eur_mwh[-1]
+    tightening = _TIGHTENING if inputs.market.largest_zones[0] in inputs.net_position_mw else _UNSURE_TIGHTENING
     return [
         ConvexUnit(
             f"{name} {side} {step + 1}",
             name,
             flat * min(0.0, sign * size_mw),
             flat * max(0.0, sign * size_mw),
-            inputs.window.bid(gas_plant * _moved(centre / gas_plant, sign * offset / gas_plant)),
+            inputs.window.bid(gas_plant * _moved(centre / gas_plant, sign * offset / gas_plant, tightening)),
         )
         for side, sign in (("supply", 1), ("demand", -1))
         for step, (size_mw, offset) in enumerate(zip(sizes_mw.round(1), offsets, strict=True))
     ]
 
 
-def _moved(price: Floats, offset: float) -> Floats:
+def _moved(price: Floats, offset: float, tightening: float) -> Floats:
     """The price that lies an offset away on a scale that is logarithmic at both ends. Its unit is a gas plant."""
     tight, flooded = (
-        np.log1p(_TIGHTENING * (price - _TIGHT_FROM).clip(min=0)),
+        np.log1p(tightening * (price - _TIGHT_FROM).clip(min=0)),
         np.log1p(_FLOODING * (-price).clip(min=0)),
     )
-    place = price.clip(0, _TIGHT_FROM) + tight / _TIGHTENING - flooded / _FLOODING + offset
-    tight, flooded = (_TIGHTENING * (place - _TIGHT_FROM)).clip(0, 20), (-_FLOODING * place).clip(0, 20)
-    return place.clip(0, _TIGHT_FROM) + np.expm1(tight) / _TIGHTENING - np.expm1(flooded) / _FLOODING
+    place = price.clip(0, _TIGHT_FROM) + tight / tightening - flooded / _FLOODING + offset
+    tight, flooded = (tightening * (place - _TIGHT_FROM)).clip(0, 20), (-_FLOODING * place).clip(0, 20)
+    return place.clip(0, _TIGHT_FROM) + np.expm1(tight) / tightening - np.expm1(flooded) / _FLOODING

@@ -59,3 +59,12 @@ def test_a_tight_neighbour_asks_more_for_each_further_step_and_gb_has_its_own_pr
     model = built(tmp_path, tables | {"prices": rows[rows["zone"] != "GB"], "early_prices": british})
     before, after = bids(plain, "GB supply")[0], bids(model, "GB supply")[0]
     assert after[0] - before[0] > 80 and (np.diff(after) > 1.5 * np.diff(before))[:5].all()
+
+
+def test_without_net_positions_a_tight_neighbour_stays_more_elastic(tmp_path):
+    tables = inputs()
+    rows = tables["prices"]
+    rows.loc[rows["zone"] == "PL", "price_eur_mwh"] += 120
+    thin = {name: it for name, it in tables.items() if name != "net_position"}
+    sure, unsure = (bids(built(tmp_path / str(len(it)), it), "PL supply")[0] for it in (tables, thin))
+    assert sure[1] - sure[0] > 2 * (unsure[1] - unsure[0]) > 2 * 5
