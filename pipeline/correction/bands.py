@@ -28,6 +28,8 @@ _PRICE_KNOTS = (-0.4, 0, 0.4, 0.8, 1.2, 1.6)
 _TIGHT_FROM, _TIGHT_WIDTH, _TIGHT_PRIOR = 1.2, 0.3, 0.9
 # Up there a width is already the logarithm of a factor, so one without a limit would put q95 at the price cap.
 _WIDEST_SHARE = 0.2  # of a gas plant's cost, beyond the typical error
+# At both extremes a modelled zone's width rests on few days. Its own error lengthens the outer tail by this share.
+_TAIL_DOUBT = 0.2
 _WIDTH_HALF_LIFE_DAYS, _HALF_LIFE_DAYS = 240, 60
 _LEAST_HOURS, _ENOUGH_LIKE_DAYS = 7 * 24, 21
 # Further ahead a whole day errs together, so a fit on few days is too sure. With this many, its bands are doubled.
@@ -106,8 +108,9 @@ class ErrorModel:
         """
         widths = self.widths(panel)[:, :, -1]
         below, above = np.hypot((widths * left[:, None])[:, *cells], extra)[..., None]
-        spreads = self.spreads[cells[0]]
-        return spreads * np.where(spreads < 0, below, above)
+        spreads, (glutted, tight) = self.spreads[cells[0]], np.array(_extremes(panel))[:, :, -1][:, *cells, None]
+        doubt = _TAIL_DOUBT * (np.abs(spreads) - 1).clip(0, 1) * np.take(panel.modelled, cells[0])[:, None]
+        return spreads * np.where(spreads < 0, below * (1 + doubt * glutted), above * (1 + doubt * tight))
 
 
 def rough_errors(panel: Panel) -> Floats:
@@ -142,16 +145,24 @@ def _width_predictors(panel: Panel, typical: float) -> Predictors:
     columns |= {f"price_above_{knot}": (level - knot).clip(0, 0.4) * 2.5 for knot in _PRICE_KNOTS}
     # Negative prices are too few for their thickness to say much.
     columns |= {name: grid * np.tanh(guess.clip(min=0) / 10) for name, grid in panel.thickness.items()}
-    system_is_short = (1 + (panel.over_modelled(level) - _TIGHT_FROM) / 0.4).clip(0, 1)
+    glutted, tight = _extremes(panel)
     return columns | {
-        # Some other zones are always dear beside gas. Only this says that the system is short.
-        "tight": np.tanh((level - _TIGHT_FROM).clip(min=0) / _TIGHT_WIDTH) * system_is_short,
-        "below_zero": np.tanh(guess.clip(max=0) / 10),
+        "tight": tight,
+        "below_zero": -glutted,
         "modelled": np.array(panel.modelled, float)[:, None, None],
         "after_midnight": np.exp(-np.arange(24) / 3),
         "rest_day": panel.rest,
         "constant": np.ones(1),
     }
+
+
+def _extremes(panel: Panel) -> tuple[Floats, Floats]:
+    """From 0 to 1: how far the guess is glutted, and how far it is tight."""
+    level = panel.guess / panel.scale_eur_mwh
+    # Some other zones are always dear beside gas. Only this says that the system is short.
+    system_is_short = (1 + (panel.over_modelled(level) - _TIGHT_FROM) / 0.4).clip(0, 1)
+    tight = np.tanh((level - _TIGHT_FROM).clip(min=0) / _TIGHT_WIDTH) * system_is_short
+    return np.tanh(-panel.guess.clip(max=0) / 10), tight
 
 
 def _gamma_fit(rows: Floats, sizes: Floats, prior: Floats) -> Floats:

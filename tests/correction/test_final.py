@@ -198,3 +198,16 @@ def test_a_tight_evening_on_which_the_forecasts_disagree_gets_a_wide_band_but_no
     runs[THURSDAY].loc[evening, list(PRICES)] = [300, 250, 400, 1500, 350]
     table = corrected(known_from(tmp_path, summer, THURSDAY), runs).table[evening]
     assert (table["q95"] / table["price_eur_mwh"]).between(1.2, 3).all()
+
+
+def test_only_the_outer_tail_of_a_tight_or_glutted_hour_is_lengthened(tmp_path, summer, monkeypatch):
+    runs, known = made_up_runs(summer["prices"]), known_from(tmp_path, summer, THURSDAY)
+    tight, glutted, usual = (runs[THURSDAY]["time"].dt.hour == hour for hour in (18, 11, 3))
+    for hours, price in ((tight, 300), (glutted, -60), (usual, 60)):
+        runs[THURSDAY].loc[hours, list(PRICES)] = price
+    table = corrected(known, runs).table
+    monkeypatch.setattr("pipeline.correction.bands._TAIL_DOUBT", 0)
+    moved = (table[["q05", "q50", "q95"]] - corrected(known, runs).table[["q05", "q50", "q95"]]).apply(np.sign)
+    modelled = table["zone"].isin(list(MARKET.zones))
+    for hours, signs in ((tight & modelled, [0, 0, 1]), (glutted & modelled, [-1, 0, 0]), (usual | ~modelled, [0] * 3)):
+        assert moved[hours].drop_duplicates().to_numpy().tolist() == [signs]
