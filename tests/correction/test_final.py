@@ -35,12 +35,13 @@ def test_with_too_few_earlier_days_final_is_chp_and_says_so(tmp_path, summer):
     assert (result.table["q10"] < result.table["q90"]).all()
 
 
-def test_a_steady_error_is_learnt_away(tmp_path, summer):
+def test_ten_weeks_teach_the_trusted_share_of_a_steady_error(tmp_path, summer):
+    """Six tenths of the correction are kept, and 70 days earn three quarters of the full trust."""
     runs = made_up_runs(summer["prices"], bias=12.0)
     result = corrected(known_from(tmp_path, summer, THURSDAY), runs)
     rows = with_auction(result.table, summer)
     assert result.fallbacks == () and len(rows) == 6 * 24
-    assert abs((rows["price_eur_mwh"] - rows["auction"]).mean()) < 4
+    assert (rows["price_eur_mwh"] - rows["auction"]).mean() == pytest.approx(12 * (1 - 0.6 * 0.75), abs=0.5)
 
 
 def test_the_bands_are_ordered_and_as_wide_as_the_known_noise(tmp_path, summer):

@@ -133,4 +133,5 @@ def test_old_damage_to_the_inputs_is_shown_and_posted_but_stops_no_morning(forec
 def test_status_does_not_count_a_truncated_file_as_held(small_home, hullcast):
     (cut := small_home.inputs / "00000001/load_actual.parquet").write_bytes(cut.read_bytes()[:-100])
     held, _, damaged = hullcast(small_home, "status")[1].partition("Damaged or missing:")
+    held = held.partition("The forecast for")[0]
     assert "load_actual" not in held and "load_forecast" in held and str(cut) in damaged
