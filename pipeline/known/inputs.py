@@ -121,12 +121,14 @@ def read_inputs(known: Known, market: MarketSettings, days: int = RECENT_DAYS, h
     check_outages(outages, units, market, window, notes)
     generation_mw = {} if held_mw is None else _recent_generation(known, market, held_mw, window, notes)
     _note_guessed_availability(market, outages, generation_mw, notes)
+    if (largest := market.largest_zones[0]) not in (net_position_mw := screening.grids("net_position", window.days)):
+        notes.note("net_position", largest, "none held; exchanges are inferred, and tight neighbours stay more elastic")
     return Inputs(
         **vars(prices),
         window=window,
         forecasts=forecasts,
         generation_mw=generation_mw,
-        net_position_mw=screening.grids("net_position", window.days),
+        net_position_mw=net_position_mw,
         core_net_position_mw=screening.grids("core_net_position", window.days),
         transfer_capacity_mw=transfer_mw,
         reservoir_mwh=_reservoirs_mwh(screening.grids("reservoir", days + known.further_days)),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pipeline.estimate.plant.bids import response_mw
-from tests.support.days import MARKET, at, built, inputs
+from tests.support.days import MARKET, at, built, inputs, noted
 
 
 @pytest.fixture(scope="module")
@@ -66,5 +66,7 @@ def test_without_net_positions_a_tight_neighbour_stays_more_elastic(tmp_path):
     rows = tables["prices"]
     rows.loc[rows["zone"] == "PL", "price_eur_mwh"] += 120
     thin = {name: it for name, it in tables.items() if name != "net_position"}
-    sure, unsure = (bids(built(tmp_path / str(len(it)), it), "PL supply")[0] for it in (tables, thin))
+    models = [built(tmp_path / str(len(it)), it) for it in (tables, thin)]
+    sure, unsure = (bids(model, "PL supply")[0] for model in models)
+    assert ["inferred" in noted(model, "net_position", "DE_LU") for model in models] == [False, True]
     assert sure[1] - sure[0] > 2 * (unsure[1] - unsure[0]) > 2 * 5
