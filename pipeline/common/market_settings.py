@@ -17,6 +17,8 @@ Fuel = Literal["gas", "hard_coal", "lignite", "oil"]
 Bids = tuple[tuple[float, Share], ...]
 Dated = float | dict[date, float]
 
+MOST_CALIBRATION_DAYS = 42
+
 
 def on_day(value: Dated, day: date) -> float:
     """A figure that changes over time, as it stood on a day."""
@@ -70,7 +72,7 @@ class Horizon(Section):
 
 class Calibration(Section):
     enabled: bool
-    days: int = Field(ge=7, le=42)
+    days: int = Field(ge=7, le=MOST_CALIBRATION_DAYS)
     half_life_days: PositiveFloat
     learn_bids: bool = True
     cost_factor_bounds: tuple[PositiveFloat, PositiveFloat]
@@ -283,6 +285,10 @@ class MarketSettings(Section):
     def largest_zones(self) -> list[str]:
         """The two modelled zones with the most load, or the only one."""
         return sorted(self.zones, key=lambda zone: -self.zones[zone].mean_load_mw)[:2]
+
+    @property
+    def mended_zones(self) -> list[str]:
+        return [name for name, zone in self.zones.items() if zone.mend_forecasts]
 
     def border_capacities_mw(self) -> dict[tuple[str, str], float | None]:
         """Each border one way, then the other. None stands for the imported reference capacity."""

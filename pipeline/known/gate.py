@@ -10,6 +10,7 @@ from functools import cached_property
 import pandas as pd
 
 from pipeline.common.digest import table_digest, text_digest
+from pipeline.common.market_settings import MOST_CALIBRATION_DAYS
 from pipeline.common.market_time import day_end, day_start
 from pipeline.common.moment import Moment
 from pipeline.common.periods import delivery_days, period_starts
@@ -21,7 +22,6 @@ from pipeline.store.inputs.precedence import Vintage
 from pipeline.store.inputs.snapshot import Snapshot, table_of
 from pipeline.store.inputs.withdrawals import days_of
 
-_MOST_CALIBRATION_DAYS = 42
 _EARLIER_DAYS, _USUAL_DAYS = 7, 3
 # No part of a forecast reads these, so a change in them makes no run stale.
 _UNREAD = ("scheduled_exchange", "physical_flow", *OUTSIDE_PRICES)
@@ -173,11 +173,18 @@ class Known:
                 found[name] = list(dict.fromkeys(batch.source for batch in batches))
         return found
 
-    @cached_property
-    def fingerprint(self) -> str:
-        """Equal for two gates exactly when they release the same data to the first stage."""
-        series = [name for name, it in DATASETS.items() if it.value and name not in (*_UNREAD, "early_prices")]
+    def fingerprint(self, mended_zones: list[str]) -> str:
+        """Equal for two gates exactly when they release the same data to the first stage.
+
+        That reads the actual load of the zones whose forecasts it mends, and of no other.
+        """
+        apart = (*_UNREAD, "early_prices", "load_actual")
+        series = [name for name, it in DATASETS.items() if it.value and name not in apart]
         tables = (
+            self.series("load_actual", self._reach_days("load_actual"))
+            .filter(mended_zones)
+            .dropna(how="all")
+            .reset_index(),
             self.flow_based_domain(),
             self.last_domain,
             self.fuel_prices().reset_index(),
@@ -222,7 +229,7 @@ class Known:
         return rows[(rows["end"] > start) & (rows["start"] < end)]
 
     def _reach_days(self, dataset: str) -> int:
-        return (HISTORY_DAYS if dataset in _LONG else _MOST_CALIBRATION_DAYS) + self.further_days
+        return (HISTORY_DAYS if dataset in _LONG else MOST_CALIBRATION_DAYS) + self.further_days
 
     @property
     def _tomorrow(self) -> datetime:

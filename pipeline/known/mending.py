@@ -36,8 +36,8 @@ def outturns_mw(load: Grids, generation: Grids) -> Grids:
 
 def mended(forecasts: Forecasts, outturns: Grids, prices: Prices, notes: Notes) -> Forecasts:
     """In the zones whose settings ask for it. A user's own forecast is never changed."""
-    market, changed, follows = prices.market, {}, {}
-    wanted = [(kind, name) for name, zone in market.zones.items() if zone.mend_forecasts for kind in _PLAUSIBLE]
+    changed, follows, shapes = {}, {}, dict(forecasts.period_shapes)
+    wanted = [(kind, zone) for zone in prices.market.mended_zones for kind in _PLAUSIBLE]
     for key in (key for key in wanted if key in forecasts.origins):
         (kind, zone), mw, is_own = key, forecasts.mw[key], forecasts.origins[key] == "own"
         dataset = "load_forecast" if kind == "load" else "renewable_forecast"
@@ -54,14 +54,11 @@ def mended(forecasts: Forecasts, outturns: Grids, prices: Prices, notes: Notes) 
             follows[key] = [
                 (it, weight * part[-1] * ~is_own[-1]) for (it, part), weight in zip(leaders, weights, strict=False)
             ]
+            if not is_own[-1].all():
+                shapes.pop(key, None)
             if moved_mw := round((changed[key] - mw)[-1].mean()):
                 notes.note(dataset, zone, f"{kind} has lately missed the outturn; mended by {moved_mw:+} MW on average")
-    shapes = {key: it for key, it in forecasts.period_shapes.items() if key not in changed or _is_own(forecasts, key)}
     return replace(forecasts, mw=forecasts.mw | changed, period_shapes=shapes, follows=follows)
-
-
-def _is_own(forecasts: Forecasts, key: Key) -> bool:
-    return bool((forecasts.origins[key][-1] == "own").all())
 
 
 def _error_mw(forecasts: Forecasts, key: Key, outturn_mw: Floats, prices: Prices) -> Floats:

@@ -131,7 +131,8 @@ def _known(basis: Basis, day: date, moment: Moment) -> Known:
 
 
 def _fingerprints(basis: Basis, day: date) -> dict[str, str]:
-    gates = {name: text_digest(known.day, known.fingerprint) for name, known in basis.gates(day).items()}
+    mended = basis.market.mended_zones
+    gates = {name: text_digest(known.day, known.fingerprint(mended)) for name, known in basis.gates(day).items()}
     return gates | {"early": str(basis.known(day).early_fingerprint)}
 
 

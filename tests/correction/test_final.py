@@ -141,7 +141,7 @@ def test_an_early_auction_moves_final_once_it_is_out(tmp_path, summer, zone, auc
     missed = [(rows["auction"] - rows["price_eur_mwh"]).mean() for rows in (before, after)]
     assert missed[0] > 12 and abs(missed[1]) < 0.6 * missed[0]
     assert (after["q90"] - after["q10"]).mean() < (before["q90"] - before["q10"]).mean()
-    assert at_11.fingerprint == at_1130.fingerprint
+    assert at_11.fingerprint(["NL"]) == at_1130.fingerprint(["NL"])
     if zone == "GB":
         british = corrected(at_1130, runs).table.query("zone == 'GB'").merge(early, on="time")
         assert british["price_eur_mwh_x"].tolist() == pytest.approx(british["price_eur_mwh_y"].tolist(), abs=0.011)

@@ -85,9 +85,9 @@ def test_a_moment_sees_the_latest_publication_before_it_whatever_is_stored_later
             expected = sorted(it for it in stored if published[it] <= moment.as_of)[-1:]
             assert set(seen(Known(Snapshot(home), DAY, moment), dataset)) == set(expected)
     if dataset in (*FORECASTS, "prices", "fuel_prices"):
-        before = Known(Snapshot(home), DAY, moments[0]).fingerprint
+        before = Known(Snapshot(home), DAY, moments[0]).fingerprint(["NL"])
         add_batch(home, {dataset: version(dataset, 9.0, at(0))}, "revision")
-        assert Known(Snapshot(home), DAY, moments[0]).fingerprint == before
+        assert Known(Snapshot(home), DAY, moments[0]).fingerprint(["NL"]) == before
 
 
 @pytest.mark.parametrize("dataset", [name for name in DATASETS if name not in ("outages", *OUTSIDE_PRICES)])

@@ -59,7 +59,7 @@ def test_nothing_after_the_cut_off_changes_the_case(tmp_path):
     changed["outages"] = pd.DataFrame(changed["outages"].to_dict("records") + unforeseen)
 
     before, after = known_from(tmp_path / "a", every_input()), known_from(tmp_path / "b", changed)
-    assert after.fingerprint == before.fingerprint
+    assert after.fingerprint(["NL"]) == before.fingerprint(["NL"])
     first, second = (day_case(Basis.latest(known.snapshot.home, MARKET), DAY) for known in (before, after))
     assert models.case_document(second.case) == models.case_document(first.case)
     np.testing.assert_equal(second.statistical_eur_mwh, first.statistical_eur_mwh)

@@ -75,8 +75,9 @@ def set_clock(monkeypatch, day, clock):
     return eve
 
 
-def revise(home, dataset, day, column, factor):
+def revise(home, dataset, day, column, factor, zone=None):
     rows = Snapshot(home).rows(dataset, market_time.day_start(day), market_time.day_end(day))
+    rows = rows[rows["zone"] == zone] if zone else rows
     add_batch(home, {dataset: rows.assign(**{column: rows[column] * factor})}, "revision")
 
 

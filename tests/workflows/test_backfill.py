@@ -80,6 +80,12 @@ def test_a_revision_redoes_only_the_days_that_may_know_it(forecast_home):
     assert (report.solved, report.corrected, report.up_to_date) == ([SATURDAY], [], [THURSDAY, FRIDAY])
 
 
+@pytest.mark.parametrize(("zone", "solved"), [("FR", []), ("NL", [SATURDAY])])
+def test_actual_load_redoes_a_day_only_where_it_mends_a_forecast(forecast_home, zone, solved):
+    revise(forecast_home, "load_actual", THURSDAY, "load_mw", 1.05, zone)
+    assert run(forecast_home, [SATURDAY]).solved == solved
+
+
 def test_a_change_of_settings_or_model_redoes_the_days(forecast_home, monkeypatch):
     add_setting(forecast_home, "market.zones.BE.reserve_mw = 1500")
     assert run(forecast_home, [SUNDAY]).solved == [SUNDAY]

@@ -4,12 +4,12 @@ from dataclasses import replace
 from datetime import date, time, timedelta
 
 from pipeline.common import market_time
+from pipeline.common.market_settings import MOST_CALIBRATION_DAYS
 from pipeline.ingest.clients.need import YEARLY, Need
 from pipeline.ingest.sources.feed_settings import FetchSettings
 from pipeline.ingest.vocabulary.markets import EXAA_ZONES
 from pipeline.store.inputs.datasets import DATASETS, FUEL_LAG_DAYS, HISTORY_DAYS, OUTAGE_HISTORY_DAYS
 
-_ACTUALS_DAYS = 42
 # How many days before the newest are fetched again. For the forecasts, that adds today's last version to the history.
 _REVISED_DAYS = {"generation": 2, "load_actual": 2, "outages": 2, "load_forecast": 1, "renewable_forecast": 1}
 _NEVER_REVISED = ("prices", "early_prices", "net_position", "core_net_position", "fuel_prices")
@@ -42,7 +42,9 @@ def needs_of_day(settings: FetchSettings, day: date) -> list[Need]:
     """Modelled zones come first and outer ones last, so that a deadline cuts what matters least."""
     history = settings.feeds.history_days
     days_back = dict.fromkeys(("prices", "early_prices", "load_forecast", "renewable_forecast"), history)
-    days_back |= dict.fromkeys(("generation", "load_actual", "net_position", "core_net_position"), _ACTUALS_DAYS)
+    days_back |= dict.fromkeys(
+        ("generation", "load_actual", "net_position", "core_net_position"), MOST_CALIBRATION_DAYS
+    )
     days_back |= {"outages": OUTAGE_HISTORY_DAYS, "fuel_prices": HISTORY_DAYS}
     # Last year's capacities stand in until this year's are out.
     days_back |= dict.fromkeys(YEARLY, 365)
@@ -101,7 +103,7 @@ def _subjects(settings: FetchSettings) -> list[tuple[str, tuple[str, ...]]]:
     core = set(market.flow_based.zones)
     by_zone = dict.fromkeys(("prices", "load_forecast", "renewable_forecast"), tuple(market.all_zones))
     by_zone |= dict.fromkeys(("generation", "net_position", "outages", *YEARLY), tuple(market.zones))
-    by_zone["load_actual"] = tuple(name for name, zone in market.zones.items() if zone.mend_forecasts)
+    by_zone["load_actual"] = tuple(market.mended_zones)
     by_zone["early_prices"] = tuple(zone for zone in _EARLY_AUCTION_ZONES if zone in market.areas)
     subjects: list[tuple[str, tuple[str, ...]]] = [(name, (zone,)) for name, zones in by_zone.items() for zone in zones]
     # Inside Core the domain takes the place of transfer capacities.
