@@ -71,6 +71,9 @@ def assemble(fit: MarketFit, inputs: Inputs, statistical: dict[str, Floats]) -> 
     for name, export_mw in exports_mw.items():
         centre = window.steps(expected[name]) + shapes[name]
         convex += [(unit, Offer("neighbour")) for unit in neighbour_bids(inputs, borders, name, centre, export_mw)]
+    if not inputs.has_net_positions:
+        detail = "none held; exchanges are inferred, and tight neighbours stay more elastic"
+        notes.note("net_position", market.largest_zones[0], detail)
     convex += [offered for group in supply.groups for offered in part_day_offers(group, inputs)]
     storage = [(unit, Offer(technology)) for technology, units in supply.storage.items() for unit in units]
     # A user may have given a unit the name of one of our offers.

@@ -39,7 +39,7 @@ def neighbour_bids(inputs: Inputs, borders: Borders, name: str, centre: Floats, 
     sizes_mw = np.append(np.diff(_EDGES) * _NEARNESS * inputs.market.neighbours[name].slope_mw_per_eur, reach_mw)
     offsets, flat = np.append((_EDGES[:-1] + _EDGES[1:]) / 2, _LAST_STEP_EUR_MWH), np.ones(len(centre))
     gas_plant = inputs.fuels.gas_plant_eur_mwh[-1]
-    tightening = _TIGHTENING if inputs.market.largest_zones[0] in inputs.net_position_mw else _UNSURE_TIGHTENING
+    tightening = _TIGHTENING if inputs.has_net_positions else _UNSURE_TIGHTENING
     return [
         ConvexUnit(
             f"{name} {side} {step + 1}",

@@ -34,11 +34,18 @@ class Forecasts:
     published: np.ndarray  # the hours in which most of it was really published
     offshore_shares: Series  # of ("wind", zone), NaN in the hours for which its two parts were not published
     period_shapes: Series  # in the modelled zones: each period of the case over its clock hour, NaN if unknown
-    renewable_origins: dict[str, str]
     refusal: str | None  # why the day itself cannot be forecast. Its past can still be learnt from
     origins: Series  # of each hour in the modelled zones; empty text where a gap was filled
     # For a mended series: those that it was mended from, each with the MW that it takes of a MW, by the day's hours.
     follows: dict[Key, list[tuple[Key, Floats]]] = field(default_factory=dict)
+
+    @property
+    def renewable_origins(self) -> dict[str, str]:
+        """By modelled zone: the least trusted origin of the day's wind and solar."""
+        used = [
+            (zone, it) for (kind, zone), grid in self.origins.items() if kind != "load" for it in set(grid[-1]) - {""}
+        ]
+        return {zone: str(origin) for zone, origin in sorted(used, key=lambda it: (it[0], ORIGINS.index(it[1])))}
 
     def residual_mw(self, zone: str) -> Floats:
         return self.mw["load", zone] - sum(self.mw.get((kind, zone), 0) for kind in KINDS[1:])
@@ -86,19 +93,16 @@ def read_forecasts(
     columns, used_ranks = _by_kind(filled, ranks)
     _supply_unpublished(known, market, columns, refusal, notes)
 
-    origins = {}
-    for zone in market.zones:
-        used = [rank for kind in KINDS[1:] if (kind, zone) in used_ranks for rank in used_ranks[kind, zone][today]]
-        if real := [rank for rank in used if rank < _FILLED]:
-            origins[zone] = ORIGINS[max(real)]
-            if origins[zone] == "weather":
-                notes.note("renewable_forecast", zone, "not published yet; used our own forecast from the weather")
     published = np.isfinite(list(inner.values())).mean(axis=0) > 0.5
     grids = {key: mw.reshape(-1, 24) for key, mw in columns.items()}
     shapes = _period_shapes(screening, market, grids, window)
     names = np.array([*ORIGINS, ""])
     by_hour = {key: names[rank].reshape(-1, 24) for key, rank in used_ranks.items() if key[1] in market.zones}
-    return Forecasts(grids, published.reshape(-1, 24), _offshore_shares(values), shapes, origins, refusal, by_hour)
+    found = Forecasts(grids, published.reshape(-1, 24), _offshore_shares(values), shapes, refusal, by_hour)
+    for zone, origin in found.renewable_origins.items():
+        if origin == "weather":
+            notes.note("renewable_forecast", zone, "not published yet; used our own forecast from the weather")
+    return found
 
 
 def _offshore_shares(values: Series) -> Series:

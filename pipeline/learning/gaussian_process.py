@@ -140,9 +140,3 @@ def recent_hours(days: int, lead_days: int) -> np.ndarray:
     """The past hours to learn from in a table of so many days, counted from the start of its last day."""
     age, hour = np.nonzero((np.arange(24) + np.arange(1, len(_STRIDES) + 1)[:, None]) % _STRIDES[:, None] == 0)
     return (hour - 24 * (age + lead_days))[age + lead_days < days]
-
-
-def at_hours(grid: np.ndarray, hours: np.ndarray) -> np.ndarray:
-    """From an array that broadcasts to series by days by clock hours: its values in such hours, by series."""
-    grid = np.broadcast_to(grid, np.broadcast_shapes(np.shape(grid), (1, 1, 24)))
-    return grid[:, (hours // 24 - 1).clip(min=-grid.shape[1]), hours % 24]

@@ -75,6 +75,17 @@ def cells_at(zones: int, hours: np.ndarray) -> Cells:
     return np.repeat(np.arange(zones), len(hours)), np.tile(hours // 24 - 1, zones), np.tile(hours % 24, zones)
 
 
+def at_hours(grid: np.ndarray, hours: np.ndarray) -> np.ndarray:
+    """From an array that broadcasts to series by days by clock hours: its values in such hours, by series."""
+    grid, (_, day, hour) = np.broadcast_to(grid, np.broadcast_shapes(np.shape(grid), (1, 1, 24))), cells_at(1, hours)
+    return grid[:, day.clip(min=-grid.shape[1]), hour]
+
+
+def daily_rank(grid: Floats) -> Floats:
+    """Each hour's place in its day, from 0 to nearly 1."""
+    return grid.argsort().argsort() / 24
+
+
 def last_day(zones: int) -> Cells:
     return cells_at(zones, np.arange(24))
 

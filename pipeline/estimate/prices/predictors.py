@@ -12,8 +12,7 @@ import numpy as np
 from models.case import Floats
 from pipeline.known.forecasts import KINDS
 from pipeline.known.inputs import Inputs
-from pipeline.learning.gaussian_process import at_hours
-from pipeline.learning.lags import Lags, Predictors, daily_mean, gapless, lagged, shifted
+from pipeline.learning.lags import Lags, Predictors, at_hours, daily_mean, daily_rank, gapless, lagged, shifted
 from pipeline.learning.merit_order import MeritOrder
 from pipeline.learning.price_scale import compressed, expanded
 
@@ -251,7 +250,7 @@ def _weather(regions: Regions, past: PastPrices) -> Predictors:
     }
     # Storage and starts tie an hour to those around it.
     around = {f"near_residual_{hours:+}_hours": shifted(near, hours) - near for hours in (-3, -1, 1, 3)}
-    around["near_residual_rank"] = near.argsort().argsort() / 24
+    around["near_residual_rank"] = daily_rank(near)
     columns |= around | {f"{name}_less_usual": grid - lags.usual(grid) for name, grid in around.items()}
     for kind in KINDS:
         share = regions.near_share(past, kind)

@@ -4,8 +4,8 @@ import numpy as np
 
 from models.case import Floats
 from pipeline.estimate.prices.predictors import RENEWABLES, PastPrices, Regions
-from pipeline.learning.gaussian_process import Features, GaussianProcess, Kernel, at_hours
-from pipeline.learning.lags import daily_mean, shifted
+from pipeline.learning.gaussian_process import Features, GaussianProcess, Kernel
+from pipeline.learning.lags import at_hours, daily_mean, daily_rank, shifted
 
 # In units of the price scale. A price beyond `_TIGHT` says less and less about the merit order.
 _PRICE_RANGE, _SLOPE_BELOW_ZERO = (-0.3, 2.5), 0.5
@@ -36,7 +36,7 @@ def _features(past: PastPrices, regions: Regions, hours: np.ndarray) -> Features
     near = found["near_residual"]
     found |= {
         **{f"{name}_daily": daily_mean(found[name]) for name in ("far_residual", "near_wind")},
-        "near_residual_rank": near.argsort().argsort() / 24,
+        "near_residual_rank": daily_rank(near),
         "near_residual_around": np.mean([shifted(near, later) for later in range(-6, 7, 2)], axis=0) - near,
         "modelled_residual": inputs.residual_share(*inputs.market.zones),
         "largest_zone_residual": inputs.residual_share(largest[0]),
