@@ -197,16 +197,20 @@ def run_benchmark(monkeypatch, capsys):
 
 @pytest.fixture(scope="session")
 def desk_store(small_store, tmp_path_factory):
-    """BE and NL forecast on a flow-based day and a 23-hour ATC day, with Belgium's gas units named awkwardly."""
+    """BE and NL forecast on a flow-based day and a 23-hour day with a full border, with awkwardly named units."""
     import pandas as pd
 
     from pipeline.cli import main
+    from pipeline.common.periods import period_starts
     from pipeline.store.inputs.batches import add_batch
     from tests.support.desk_days import AWKWARD_NAMES, FLOW_BASED_DAY, SHORT_DAY
 
     home = _copy(small_store, tmp_path_factory.mktemp("desk") / "home")
     units = pd.DataFrame({"name": AWKWARD_NAMES, "efficiency": [0.58, 0.53, 0.47, 0.4]})
     add_batch(home, {"units": units.assign(source="own", zone="BE", technology="gas", capacity_mw=1200.0)}, "<b>list")
+    hours = period_starts(SHORT_DAY, SHORT_DAY, 60)
+    ways = pd.DataFrame({"from_zone": ["BE", "GB"], "to_zone": ["GB", "BE"], "minutes": 60, "capacity_mw": 50.0})
+    add_batch(home, {"transfer_capacity": ways.merge(pd.DataFrame({"time": hours}), "cross")}, "a thin cable")
     for day in (FLOW_BASED_DAY, SHORT_DAY):
         assert main(["forecast", str(day), "--home", str(home.root)]) == 0
     return home

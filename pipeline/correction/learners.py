@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from models.case import Floats
+from pipeline.common.working_days import SATURDAY_REST
 from pipeline.correction.panel import ENOUGH_LIKE_DAYS, Panel
 from pipeline.correction.peers import of_peers, pull_of_peers
 from pipeline.estimate.prices.ensemble import MEMBER_SHARES
@@ -21,6 +22,7 @@ _TARGET_SCALE = 4.0
 # The errors that it learns from are mostly noise, so only this share of what it finds holds on later days.
 _KEPT_SHARE = 0.6
 _NEAR_ZERO_EUR_MWH = 5.0
+_REMEMBERED = ("error_yesterday", "recent_error", "lasting_error", "lasting_error_shape", "usual_chp_less_statistical")
 _HOUR = np.arange(24)
 
 
@@ -64,31 +66,33 @@ def _predictors(panel: Panel) -> Predictors:
     Hardly any is the same all day, since a model would use it to tell the days apart and learn each by heart.
     """
     guess, chp, yesterday = panel.guess, panel.chp, panel.known["price_yesterday"]
-    padded = np.pad(guess, ((0, 0), (0, 0), (1, 1)), mode="edge")
-    peers = panel.known["peers"]
+    peers, change, apart = panel.known["peers"], guess - yesterday, chp - panel.statistical
     pull, near_peers = pull_of_peers(peers, guess, panel.scale_eur_mwh)
     in_euro = {
         "guess": guess,
         "chp_less_guess": chp - guess,
         **{f"{name}_less_guess": panel.member(name) - guess for name in MEMBER_SHARES},
         "median_less_guess": np.median(panel.members, axis=0) - guess,
-        "chp_less_statistical_modelled": panel.over_modelled(chp - panel.statistical),
+        "chp_less_statistical_modelled": panel.over_modelled(apart),
+        "chp_less_statistical_around": _beside(apart).mean(axis=0),
         "spread": guess - panel.over_modelled(guess),
         "chp_spread": chp - panel.over_modelled(chp),
         "less_baseload": guess - daily_mean(guess),
         "less_highest": guess - guess.max(axis=-1, keepdims=True),
         "less_lowest": guess - guess.min(axis=-1, keepdims=True),
-        "less_hour_before": guess - padded[..., :-2],
-        "less_hour_after": guess - padded[..., 2:],
-        "less_yesterday": guess - yesterday,
+        "less_hour_before": guess - _beside(guess)[0],
+        "less_hour_after": guess - _beside(guess)[1],
+        "less_yesterday": change,
+        "less_yesterday_bend": change - _beside(change).mean(axis=0),
+        "less_yesterday_spread": change - panel.over_modelled(change),
+        "peers_less_yesterday": of_peers(peers, change),
         "less_last_night": guess - yesterday[..., -1:],
         "reserve_price": panel.plant["reserve_eur_mwh"],
-        "error_yesterday": panel.known["error_yesterday"],
         "error_last_night": panel.known["error_yesterday"][..., -1:],
-        "recent_error": panel.known["recent_error"],
+        **{name: panel.known[name] for name in _REMEMBERED},
         "pull_of_peers": pull,
         "peers_less_guess": of_peers(peers, guess) - guess * of_peers(peers, np.isfinite(guess)),
-        "peers_chp_less_statistical": of_peers(peers, chp - panel.statistical),
+        "peers_chp_less_statistical": of_peers(peers, apart),
         **{f"peers_{name}": of_peers(peers, panel.known[name]) for name in ("error_yesterday", "recent_error")},
     }
     near_zero = {"guess": guess, "chp": chp, "yesterday": yesterday}
@@ -104,9 +108,15 @@ def _predictors(panel: Panel) -> Predictors:
             for cycles in (1, 2)
         },
         "modelled": np.array(panel.modelled, float)[:, None, None],
+        "saturday": np.isclose(panel.rest, SATURDAY_REST).astype(float),
         "near_peers": np.log(near_peers + 0.1),
         "place_less_guess": panel.guess_place - compressed(guess, panel.scale_eur_mwh) / panel.scale_eur_mwh,
         "chp_less_guess_in_places": panel.place(chp) - panel.guess_place,
         **panel.thickness,
         **{name: panel.plant[name] for name in ("margin_mw", "held_back_mw", "storage_mw")},
     }
+
+
+def _beside(grid: Floats) -> Floats:
+    """The hour before and the hour after, within the day."""
+    return np.array([grid[..., (_HOUR + step).clip(0, 23)] for step in (-1, 1)])

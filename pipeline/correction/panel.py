@@ -23,6 +23,8 @@ ENOUGH_LIKE_DAYS = 120
 # So many days of prices come before the first run, for its lags.
 _LAG_DAYS, _RANGE_DAYS = 30, 10
 _CHP_SHARE = 0.5
+# Of a gas plant's cost. A larger error is a spike, which says little about the weeks after it.
+_ORDINARY_ERROR_SHARE = 0.2
 _THICKNESS_STEPS = (-0.2, -0.06, 0.06, 0.2)
 _BLEND_HALF_LIFE_DAYS, _BLEND_PULL_EUR_MWH, _LEAST_ERROR_EUR_MWH = 30, 300.0, 3.0
 
@@ -187,6 +189,7 @@ def _known(panel: Panel) -> Predictors:
     common = np.mean([grid for grid in held if grid is not None], axis=0)
     prices, scale = np.array([common if it is None else it for it in held]), panel.scale_eur_mwh
     size, yesterday = np.abs(panel.stretched_error), lags.last(prices)
+    ordinary = error.clip(-_ORDINARY_ERROR_SHARE * scale, _ORDINARY_ERROR_SHARE * scale)
     highest, lowest = yesterday.max(axis=-1, keepdims=True), yesterday.min(axis=-1, keepdims=True)
     return {
         "price_yesterday": yesterday,
@@ -196,6 +199,9 @@ def _known(panel: Panel) -> Predictors:
         "recent_lowest": np.min([lagged(lowest, days) for days in range(_RANGE_DAYS)], axis=0),
         "error_yesterday": lags.last(error),
         "recent_error": lags.recent(error, 7),
+        "lasting_error": lags.recent(ordinary, 14),
+        "lasting_error_shape": lags.recent(ordinary - daily_mean(ordinary), 14),
+        "usual_chp_less_statistical": lags.recent(panel.chp - panel.statistical, 4),
         "recent_error_size": lags.recent(size, 14),
         "latest_error_size_daily": lags.recent(daily_mean(size), 3),
         "recent_error_size_daily": lags.recent(daily_mean(size), 14),

@@ -27,8 +27,6 @@ from pipeline.known.inputs import Inputs
 from pipeline.learning.gaussian_process import GaussianProcess
 
 _HOURLY_BIDDERS = ("hydro_reservoir", "hydro_run_of_river", "nuclear", "scarcity")
-# For each EUR/MWh of the shape within the hour: the share of mean load that does not answer it.
-_UNRESPONSIVE_SHARE = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +54,7 @@ def assemble(fit: MarketFit, inputs: Inputs, statistical: dict[str, Floats]) -> 
     network, expected = day_network(inputs, borders, fit.faces, notes), expected_prices(inputs, statistical)
     shapes, flat = within_hour_shapes(fit.sawtooth, inputs, expected), np.ones(len(window.times))
     corrections_mw, exports_mw = balance_mw(fit.balance, with_outages_as_load(inputs), expected)
-    demands_mw = {zone: _demand_mw(inputs, zone, mw, shapes[zone]) for zone, mw in corrections_mw.items()}
+    demands_mw = {zone: _demand_mw(inputs, zone, mw) for zone, mw in corrections_mw.items()}
     demands_mw |= {name: -mw for name, mw in exports_mw.items()} | dict.fromkeys(network.hubs, 0 * flat)
 
     inflexible, hours = ((INFLEXIBLE_BID_EUR_MWH, 1.0),), np.ones(len(window.hours))
@@ -71,9 +69,6 @@ def assemble(fit: MarketFit, inputs: Inputs, statistical: dict[str, Floats]) -> 
     for name, export_mw in exports_mw.items():
         centre = window.steps(expected[name]) + shapes[name]
         convex += [(unit, Offer("neighbour")) for unit in neighbour_bids(inputs, borders, name, centre, export_mw)]
-    if not inputs.has_net_positions:
-        detail = "none held; exchanges are inferred, and tight neighbours stay more elastic"
-        notes.note("net_position", market.largest_zones[0], detail)
     convex += [offered for group in supply.groups for offered in part_day_offers(group, inputs)]
     storage = [(unit, Offer(technology)) for technology, units in supply.storage.items() for unit in units]
     # A user may have given a unit the name of one of our offers.
@@ -128,12 +123,9 @@ def _bid_by_the_hour(unit: ConvexUnit, inputs: Inputs, shapes: dict[str, Floats]
     return replace(unit, marginal_cost=inputs.window.bid(unit.marginal_cost + shapes[unit.zone]))
 
 
-def _demand_mw(inputs: Inputs, name: str, correction_mw: Floats, shape: Floats) -> Floats:
-    zone, demand_mw = inputs.market.zones[name], inputs.period_mw("load", name) + correction_mw
-    if zone.trades_hours(inputs.day):
-        return inputs.window.hourly_means(demand_mw)
-    # Thermal plant and storage in the case answer every quarter's price. In truth only a part does.
-    return demand_mw + _UNRESPONSIVE_SHARE * zone.mean_load_mw * shape
+def _demand_mw(inputs: Inputs, zone: str, correction_mw: Floats) -> Floats:
+    demand_mw = inputs.period_mw("load", zone) + correction_mw
+    return inputs.window.hourly_means(demand_mw) if inputs.market.zones[zone].trades_hours(inputs.day) else demand_mw
 
 
 def _reserves_mw(market: MarketSettings, zone: str, units: tuple[ThermalUnit, ...]) -> list[float]:

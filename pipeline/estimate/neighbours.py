@@ -11,13 +11,9 @@ from pipeline.learning.lags import gapless
 # Edges of the steps, in EUR/MWh from the forecast price; a last step each way fills the borders.
 _EDGES = np.array([0.0, 3, 7, 12, 19, 30, 50, 90])
 _LAST_STEP_EUR_MWH = 200.0
-# Close to its price a neighbour is coupled with the zones behind it, and they all answer. This multiplies its slope.
-_NEARNESS = np.array([2.1, 1.9, 1.6, 1.3, 1, 1, 1])
 # The weather that makes the modelled zones tight or flooded does the same to their neighbours. So above this multiple
 # of a gas plant's cost, and below zero, a neighbour's steps lie further apart by so much for each further multiple.
-_TIGHT_FROM, _TIGHTENING, _FLOODING = 1.0, 7.0, 25.0
-# Without published net positions the zones' margin is little more than a guess, which steep neighbours would magnify.
-_UNSURE_TIGHTENING = 2.0
+_TIGHT_FROM, _TIGHTENING, _FLOODING = 1.0, 3.0, 25.0
 
 
 def expected_prices(inputs: Inputs, statistical: dict[str, Floats] | None = None) -> dict[str, Floats]:
@@ -36,29 +32,28 @@ def expected_prices(inputs: Inputs, statistical: dict[str, Floats] | None = None
 def neighbour_bids(inputs: Inputs, borders: Borders, name: str, centre: Floats, export_mw: Floats) -> list[ConvexUnit]:
     """By period, it exports `export_mw` at the price `centre`."""
     reach_mw = np.abs(export_mw).max() + sum(mw.max() for ends, mw in borders.capacity_mw.items() if name in ends)
-    sizes_mw = np.append(np.diff(_EDGES) * _NEARNESS * inputs.market.neighbours[name].slope_mw_per_eur, reach_mw)
+    sizes_mw = np.append(np.diff(_EDGES) * inputs.market.neighbours[name].slope_mw_per_eur, reach_mw)
     offsets, flat = np.append((_EDGES[:-1] + _EDGES[1:]) / 2, _LAST_STEP_EUR_MWH), np.ones(len(centre))
     gas_plant = inputs.fuels.gas_plant_eur_mwh[-1]
-    tightening = _TIGHTENING if inputs.has_net_positions else _UNSURE_TIGHTENING
     return [
         ConvexUnit(
             f"{name} {side} {step + 1}",
             name,
             flat * min(0.0, sign * size_mw),
             flat * max(0.0, sign * size_mw),
-            inputs.window.bid(gas_plant * _moved(centre / gas_plant, sign * offset / gas_plant, tightening)),
+            inputs.window.bid(gas_plant * _moved(centre / gas_plant, sign * offset / gas_plant)),
         )
         for side, sign in (("supply", 1), ("demand", -1))
         for step, (size_mw, offset) in enumerate(zip(sizes_mw.round(1), offsets, strict=True))
     ]
 
 
-def _moved(price: Floats, offset: float, tightening: float) -> Floats:
+def _moved(price: Floats, offset: float) -> Floats:
     """The price that lies an offset away on a scale that is logarithmic at both ends. Its unit is a gas plant."""
     tight, flooded = (
-        np.log1p(tightening * (price - _TIGHT_FROM).clip(min=0)),
+        np.log1p(_TIGHTENING * (price - _TIGHT_FROM).clip(min=0)),
         np.log1p(_FLOODING * (-price).clip(min=0)),
     )
-    place = price.clip(0, _TIGHT_FROM) + tight / tightening - flooded / _FLOODING + offset
-    tight, flooded = (tightening * (place - _TIGHT_FROM)).clip(0, 20), (-_FLOODING * place).clip(0, 20)
-    return place.clip(0, _TIGHT_FROM) + np.expm1(tight) / tightening - np.expm1(flooded) / _FLOODING
+    place = price.clip(0, _TIGHT_FROM) + tight / _TIGHTENING - flooded / _FLOODING + offset
+    tight, flooded = (_TIGHTENING * (place - _TIGHT_FROM)).clip(0, 20), (-_FLOODING * place).clip(0, 20)
+    return place.clip(0, _TIGHT_FROM) + np.expm1(tight) / _TIGHTENING - np.expm1(flooded) / _FLOODING

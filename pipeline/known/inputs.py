@@ -55,11 +55,6 @@ class Inputs(Prices):
     # A scenario's: by zone, a factor on its statistical forecasts and an amount to add, each by clock hour.
     supposed_prices: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)
 
-    @property
-    def has_net_positions(self) -> bool:
-        """Whether the exchanges rest on published figures, or are only inferred."""
-        return self.market.largest_zones[0] in self.net_position_mw
-
     def residual_share(self, *zones: str) -> Floats:
         """Of some modelled zones together: load less wind and solar, over their mean load."""
         mean_load_mw = sum(self.market.zones[zone].mean_load_mw for zone in zones)
@@ -126,12 +121,14 @@ def read_inputs(known: Known, market: MarketSettings, days: int = RECENT_DAYS, h
     check_outages(outages, units, market, window, notes)
     generation_mw = {} if held_mw is None else _recent_generation(known, market, held_mw, window, notes)
     _note_guessed_availability(market, outages, generation_mw, notes)
+    if (largest := market.largest_zones[0]) not in (net_position_mw := screening.grids("net_position", window.days)):
+        notes.note("net_position", largest, "none held; exchanges are inferred")
     return Inputs(
         **vars(prices),
         window=window,
         forecasts=forecasts,
         generation_mw=generation_mw,
-        net_position_mw=screening.grids("net_position", window.days),
+        net_position_mw=net_position_mw,
         core_net_position_mw=screening.grids("core_net_position", window.days),
         transfer_capacity_mw=transfer_mw,
         reservoir_mwh=_reservoirs_mwh(screening.grids("reservoir", days + known.further_days)),

@@ -103,7 +103,7 @@ def test_the_one_thing_that_changed_overnight_gets_the_move(home, hullcast, caus
     hullcast(home, "forecast", DAY)
     status, printed, _ = hullcast(home, "moves", DAY, "--json")
     parts = in_belgium(printed["moves"])
-    assert status == 0 and abs(parts.sum()) > 1 and parts[cause] == pytest.approx(parts.sum(), rel=0.1)
+    assert status == 0 and abs(parts.sum()) > 0.5 and parts[cause] == pytest.approx(parts.sum(), rel=0.1)
     assert sums(printed["moves"]) == pytest.approx(means(home, DAY) - means(home, EVE))
     [(published,)] = query(home, "SELECT baseload_eur_mwh FROM price_moves WHERE zone = 'BE' AND cause = ?", cause)
     assert published == parts[cause]

@@ -3,12 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import models
 from pipeline.common.fallbacks import Notes
 from pipeline.estimate.balance import balance_mw, fit_balance
 from pipeline.estimate.neighbours import expected_prices
 from pipeline.estimate.plant.fossil import offered_groups, self_scheduled_mw
-from pipeline.estimate.plant.supply import read_plant
-from tests.support.days import MARKET, cleaned, inputs
+from pipeline.estimate.plant.supply import fit_plant, read_plant
+from tests.support.days import MARKET, built, cleaned, inputs
 
 
 @pytest.fixture(scope="module")
@@ -22,6 +23,17 @@ def test_at_any_past_price_the_reserve_is_kept_free_as_it_is_in_the_case(day):
     offered_mw = sum(group.flexible_mw.sum(axis=0) for group in groups if group.zone == "DE_LU")
     spare_mw = offered_mw - self_scheduled_mw(groups, dear)["DE_LU"]
     assert spare_mw[day.window.past] == pytest.approx(MARKET.zones["DE_LU"].reserve_mw)
+
+
+def test_at_the_cases_own_prices_the_past_schedule_gives_about_the_cases_output(tmp_path, day):
+    """Demand is calibrated on the one and met by the other, so any gap between them is an error in every price."""
+    model = built(tmp_path, inputs())
+    result, plant = models.price(model.case, gap=1e-5), read_plant(day, Notes())
+    chp = dict(zip(model.case.zones, result.prices[:, model.delivery], strict=True))
+    priced = replace(day, prices={zone: np.vstack([day.prices[zone][:-1], chp[zone]]) for zone in MARKET.zones})
+    scheduled_mw = self_scheduled_mw(offered_groups(plant.groups, fit_plant(plant, day).fossil, day), priced)
+    case_mw = result.dispatch.thermal_mw.sum(axis=0)[model.delivery]
+    assert sum(scheduled_mw.values())[day.window.today].mean() == pytest.approx(case_mw.mean(), rel=0.035)
 
 
 def test_a_wrongly_inferred_exchange_hardly_moves_the_systems_demand(day):

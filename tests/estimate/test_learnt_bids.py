@@ -61,12 +61,6 @@ def test_a_tight_neighbour_asks_more_for_each_further_step_and_gb_has_its_own_pr
     assert after[0] - before[0] > 80 and (np.diff(after) > 1.5 * np.diff(before))[:5].all()
 
 
-def test_without_net_positions_a_tight_neighbour_stays_more_elastic(tmp_path):
-    tables = inputs()
-    rows = tables["prices"]
-    rows.loc[rows["zone"] == "PL", "price_eur_mwh"] += 120
-    thin = {name: it for name, it in tables.items() if name != "net_position"}
-    models = [built(tmp_path / str(len(it)), it) for it in (tables, thin)]
-    sure, unsure = (bids(model, "PL supply")[0] for model in models)
-    assert ["inferred" in noted(model, "net_position", "DE_LU") for model in models] == [False, True]
-    assert sure[1] - sure[0] > 2 * (unsure[1] - unsure[0]) > 2 * 5
+def test_a_run_says_when_its_exchanges_are_only_inferred(tmp_path, plain):
+    thin = built(tmp_path, {name: rows for name, rows in inputs().items() if name != "net_position"})
+    assert ["inferred" in noted(model, "net_position", "DE_LU") for model in (plain, thin)] == [False, True]

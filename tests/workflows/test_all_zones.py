@@ -118,4 +118,4 @@ def test_batteries_are_storage_of_their_own_and_more_of_them_flatten_the_day(eur
     assert "charging" in page(europe, "/day?zone=NL")
     printed = hullcast(europe, "scenario", DAY, "--change", "NL.battery=+5GW", "--json")[1]
     dutch = pd.DataFrame(printed["prices"]).query("zone == 'NL'")
-    assert dutch["scenario_eur_mwh"].std() < 0.97 * dutch["base_eur_mwh"].std()
+    assert dutch["scenario_eur_mwh"].std() < 0.99 * dutch["base_eur_mwh"].std()

@@ -11,8 +11,6 @@ from pipeline.known.window import Window
 
 PART_DAY = " (part of the day)"
 
-_COLD_START_HOURS = 12
-_COLD_START_FACTOR = 1.5
 _SMALLEST_MW = 1.0
 
 
@@ -62,7 +60,6 @@ def _unit(unit: Unit, window: Window, maximum_mw: float, cost_eur_mwh: float, st
     # A case counts MW for one period as a MWh, so a start's cost grows with the periods in an hour.
     start_cost = max(0.0, start_eur_per_mw) * maximum_mw * per_hour
     down_periods = max(1, round(plant.minimum_down_hours * per_hour))
-    cold_periods = max(_COLD_START_HOURS * per_hour, down_periods + 1)
     return ThermalUnit(
         name=unit.name,
         zone=unit.zone,
@@ -78,6 +75,7 @@ def _unit(unit: Unit, window: Window, maximum_mw: float, cost_eur_mwh: float, st
             (mw, round(cost_eur_mwh * (NO_LOAD_SHARE * maximum_mw + (1 - NO_LOAD_SHARE) * mw), 2))
             for mw in dict.fromkeys((minimum_mw, maximum_mw))
         ),
-        start_costs=((down_periods, round(start_cost)), (cold_periods, round(start_cost * _COLD_START_FACTOR))),
+        # One cost, however long it was off: demand is calibrated on units that start so.
+        start_costs=((down_periods, round(start_cost)),),
         non_spinning_maximum_mw=round(plant.non_spinning_share * maximum_mw, 1),
     )

@@ -17,7 +17,7 @@ from pipeline.known.window import Window
 _MARGIN_EUR_MWH = 10.0
 _BISECTIONS = 14
 # A battery fills and empties about this often in a day.
-_CYCLES_A_DAY = 1.5
+_CYCLES_A_DAY = 1.25
 _DEFAULT_HOURS = 6.0
 # At both ends of the horizon. Its extra hours hold some evening peak and some night, which about cancel.
 _LEVEL_SHARE = 0.4
