@@ -131,9 +131,14 @@ def _known(basis: Basis, day: date, moment: Moment) -> Known:
 
 
 def _fingerprints(basis: Basis, day: date) -> dict[str, str]:
-    mended = basis.market.mended_zones
-    gates = {name: text_digest(known.day, known.fingerprint(mended)) for name, known in basis.gates(day).items()}
+    # The days of a week share a gate, and tomorrow's is mostly the day's own.
+    of_gate = basis.home.cached(_gate_fingerprint, 4)
+    gates = {name: of_gate(basis, known) for name, known in basis.gates(day).items()}
     return gates | {"early": str(basis.known(day).early_fingerprint)}
+
+
+def _gate_fingerprint(basis: Basis, known: Known) -> str:
+    return text_digest(known.day, known.fingerprint(basis.market.mended_zones))
 
 
 def _inputs_slot(_basis: Basis, _day: date, _moment: Moment) -> list[Inputs]:
