@@ -186,7 +186,7 @@ def _issue(basis: Basis, day: date, history: Mapping[date, Solution]) -> Run:
     renewables = with_stand_ins(solution.table("renewables"), paths.zones, market, notes := Notes())
     if borrowed := basis.home.variant and sum(not it.folder.is_relative_to(basis.home.runs) for it in history.values()):
         notes.note("earlier_runs", None, f"final learns from the base's runs on {borrowed} days that the variant lacks")
-    issued_at = market_time.now()
+    number, issued_at = stored_runs.next_run_number(basis.home, day), market_time.now()
     is_live = moment.live and issued_at < market_time.auction_time(day)
     record = RunRecord(
         **_provenance(basis, day),
@@ -206,7 +206,7 @@ def _issue(basis: Basis, day: date, history: Mapping[date, Solution]) -> Run:
     )
     tables = {"final": final.table, "drivers": with_early_auctions(solution.table("drivers"), prices)}
     tables |= run_tables(paths, renewables, market.border_pairs())
-    return stored_runs.add_run(basis.home, record, tables, history)
+    return stored_runs.add_run(basis.home, number, record, tables, history)
 
 
 def _outdated(basis: Basis, day: date) -> tuple[str, ...]:

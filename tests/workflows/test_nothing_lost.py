@@ -2,11 +2,13 @@ import json
 import os
 import shutil
 import signal
+from types import SimpleNamespace
 
 import pytest
 
 from pipeline.publish.database import publish
 from pipeline.store.home import FORMAT_VERSION, Home
+from pipeline.store.results import stored_runs
 from tests.support.commands import (
     MONDAY,
     SATURDAY,
@@ -88,6 +90,22 @@ def test_two_runs_of_one_day_at_once_are_both_kept_and_one_is_current(lacking_su
     runs = query(lacking_sunday, "SELECT is_current FROM runs WHERE delivery_day = ? ORDER BY issued_at", SUNDAY)
     assert runs == [(False,), (True,)]
     assert prices(lacking_sunday) == prices(forecast_store)
+
+
+@pytest.mark.parametrize("tags", [("0", "f"), ("f", "0")])
+def test_a_run_that_is_issued_first_and_stored_last_is_not_current(lacking_sunday, monkeypatch, tags):
+    add_run, unused = stored_runs.add_run, list(tags)
+
+    def overtaken(*arguments):
+        monkeypatch.setattr(stored_runs, "add_run", add_run)
+        monkeypatch.setattr(stored_runs, "secrets", SimpleNamespace(token_hex=lambda _: unused.pop()))
+        assert hullcast(lacking_sunday, "forecast", SUNDAY) == 0
+        return add_run(*arguments)
+
+    monkeypatch.setattr(stored_runs, "add_run", overtaken)
+    assert hullcast(lacking_sunday, "forecast", SUNDAY) == 0
+    runs = query(lacking_sunday, "SELECT is_current FROM runs WHERE delivery_day = ? ORDER BY issued_at", SUNDAY)
+    assert runs == [(False,), (True,)]
 
 
 def test_a_live_forecast_is_published_in_the_middle_of_a_backfill(small_home, monkeypatch):

@@ -151,14 +151,21 @@ def add_solution(
         "settings.json": settings.encode(),
         "start.bin": start,
     }
-    return Solution(_add(home, _SOLUTION, record, tables, files))
+    return Solution(_add(home, _SOLUTION, _next_number(home, record.delivery_day, _SOLUTION), record, tables, files))
 
 
-def add_run(home: Home, record: RunRecord, tables: Mapping[str, pd.DataFrame], history: Mapping[date, Solution]) -> Run:
+def next_run_number(home: Home, day: date) -> int:
+    """Take it just before a run's time of issue. Runs made at once then share it, and their times order them."""
+    return _next_number(home, day, _RUN)
+
+
+def add_run(
+    home: Home, number: int, record: RunRecord, tables: Mapping[str, pd.DataFrame], history: Mapping[date, Solution]
+) -> Run:
     used = pd.DataFrame({"day": list(history), "solution": [solution.folder.name for solution in history.values()]})
     if home.variant:
         used["of_base"] = [not solution.folder.is_relative_to(home.runs) for solution in history.values()]
-    return Run(_add(home, _RUN, record, {**tables, "history": used}, {}))
+    return Run(_add(home, _RUN, number, record, {**tables, "history": used}, {}))
 
 
 def solutions_of(home: Home, day: date) -> list[Solution]:
@@ -174,6 +181,7 @@ def runs_of(home: Home, day: date) -> list[Run]:
 
 
 def readable(home: Home, results: Sequence[_Result]) -> list[_Result]:
+    """Of one day's, oldest first."""
     found = []
     for result in results:
         try:
@@ -181,7 +189,7 @@ def readable(home: Home, results: Sequence[_Result]) -> list[_Result]:
             found.append(result)
         except InputError as error:
             home.report_damage(f"{error}. It was skipped")
-    return found
+    return sorted(found, key=lambda it: (_number(it.folder.name), isinstance(it, Run) and it.record.issued_at))
 
 
 def outdated_runs(runs: Sequence[Run]) -> tuple[str, ...]:
@@ -229,6 +237,10 @@ def _number(name: str) -> int:
     return int(name.split("-")[1])
 
 
+def _next_number(home: Home, day: date, prefix: str) -> int:
+    return 1 + max(map(_number, _names(home, day, prefix)), default=0)
+
+
 def _names(home: Home, day: date, prefix: str) -> list[str]:
     try:
         names = os.listdir(f"{home.runs}/{day}")  # noqa: PTH208 - called for every day of history, so it must be cheap
@@ -241,7 +253,7 @@ def _names(home: Home, day: date, prefix: str) -> list[str]:
 
 
 def _add(
-    home: Home, prefix: str, record: Record, tables: Mapping[str, pd.DataFrame], files: Mapping[str, bytes]
+    home: Home, prefix: str, number: int, record: Record, tables: Mapping[str, pd.DataFrame], files: Mapping[str, bytes]
 ) -> Path:
     home.stamp_format()
     with staging_folder(home.runs) as staged:
@@ -249,7 +261,6 @@ def _add(
             rows.to_parquet(staged / f"{name}.parquet", compression="zstd", write_page_checksum=True)
         for name, content in {**files, "record.json": record.model_dump_json(indent=1).encode()}.items():
             (staged / name).write_bytes(content)
-        number = 1 + max(map(_number, _names(home, record.delivery_day, prefix)), default=0)
         # The tag keeps two writers apart that took the same number, and a deleted name from coming back.
         target = home.runs / str(record.delivery_day) / f"{prefix}{number}-{secrets.token_hex(3)}"
         move_into_place(staged, target)
