@@ -6,11 +6,10 @@ from typing import Self
 import numpy as np
 
 from models.case import Floats
-from pipeline.common.working_days import SATURDAY_REST
 from pipeline.correction.panel import ENOUGH_LIKE_DAYS, Panel
 from pipeline.correction.peers import of_peers, pull_of_peers
 from pipeline.estimate.prices.ensemble import MEMBER_SHARES
-from pipeline.learning.lags import Cells, Predictors, daily_mean, last_day, matrix, sampled
+from pipeline.learning.lags import Cells, Predictors, beside, daily_mean, last_day, matrix, sampled
 from pipeline.learning.neural_net import NeuralNet, Training
 from pipeline.learning.price_scale import compressed, expanded
 
@@ -56,7 +55,7 @@ def corrected_hours(corrector: Corrector, panel: Panel) -> Floats:
     missed = corrector.predict(panel, last_day(len(modelled))).reshape(-1, 24) * scale
     price = compressed(panel.guess[:, -1], scale) + _KEPT_SHARE * missed
     # The market model has already coupled its own zones.
-    price[~modelled] += pull_of_peers(panel.known["peers"][:, -1:], price[:, None], scale)[0][~modelled, 0]
+    price[~modelled] += pull_of_peers(panel.known["coupled"], price[:, None], scale)[0][~modelled, 0]
     return expanded(price, scale)
 
 
@@ -67,23 +66,22 @@ def _predictors(panel: Panel) -> Predictors:
     """
     guess, chp, yesterday = panel.guess, panel.chp, panel.known["price_yesterday"]
     peers, change, apart = panel.known["peers"], guess - yesterday, chp - panel.statistical
-    pull, near_peers = pull_of_peers(peers, guess, panel.scale_eur_mwh)
+    pull, near_peers = pull_of_peers(np.swapaxes(peers, 1, 2)[..., None], guess, panel.scale_eur_mwh)
     in_euro = {
         "guess": guess,
         "chp_less_guess": chp - guess,
         **{f"{name}_less_guess": panel.member(name) - guess for name in MEMBER_SHARES},
         "median_less_guess": np.median(panel.members, axis=0) - guess,
         "chp_less_statistical_modelled": panel.over_modelled(apart),
-        "chp_less_statistical_around": _beside(apart).mean(axis=0),
+        "chp_less_statistical_around": beside(apart).mean(axis=0),
         "spread": guess - panel.over_modelled(guess),
         "chp_spread": chp - panel.over_modelled(chp),
         "less_baseload": guess - daily_mean(guess),
         "less_highest": guess - guess.max(axis=-1, keepdims=True),
         "less_lowest": guess - guess.min(axis=-1, keepdims=True),
-        "less_hour_before": guess - _beside(guess)[0],
-        "less_hour_after": guess - _beside(guess)[1],
+        **dict(zip(("less_hour_before", "less_hour_after"), guess - beside(guess), strict=True)),
         "less_yesterday": change,
-        "less_yesterday_bend": change - _beside(change).mean(axis=0),
+        "less_yesterday_bend": change - beside(change).mean(axis=0),
         "less_yesterday_spread": change - panel.over_modelled(change),
         "peers_less_yesterday": of_peers(peers, change),
         "less_last_night": guess - yesterday[..., -1:],
@@ -108,15 +106,10 @@ def _predictors(panel: Panel) -> Predictors:
             for cycles in (1, 2)
         },
         "modelled": np.array(panel.modelled, float)[:, None, None],
-        "saturday": np.isclose(panel.rest, SATURDAY_REST).astype(float),
+        "saturday": panel.saturday.astype(float),
         "near_peers": np.log(near_peers + 0.1),
         "place_less_guess": panel.guess_place - compressed(guess, panel.scale_eur_mwh) / panel.scale_eur_mwh,
         "chp_less_guess_in_places": panel.place(chp) - panel.guess_place,
         **panel.thickness,
         **{name: panel.plant[name] for name in ("margin_mw", "held_back_mw", "storage_mw")},
     }
-
-
-def _beside(grid: Floats) -> Floats:
-    """The hour before and the hour after, within the day."""
-    return np.array([grid[..., (_HOUR + step).clip(0, 23)] for step in (-1, 1)])

@@ -1,5 +1,6 @@
 """Runs laid out like the prices, as zones by days by 24 clock hours, and the first guess from their forecasts."""
 
+from calendar import SATURDAY
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import date
@@ -12,7 +13,7 @@ import pandas as pd
 from models.case import Floats
 from pipeline.common.working_days import early_is_stale
 from pipeline.correction.features import PLANT, PRICES, HourlyFeatures
-from pipeline.correction.peers import peer_weights
+from pipeline.correction.peers import coupled_weights, peer_weights
 from pipeline.estimate.prices.ensemble import MEMBER_SHARES
 from pipeline.known.prices import Prices
 from pipeline.learning.lags import Lags, Predictors, daily_mean, gapless, lagged, recency
@@ -45,6 +46,7 @@ class Panel:
     lead_days: int
     scale_eur_mwh: Floats
     rest: Floats
+    saturday: np.ndarray
     stale_early: np.ndarray  # whether EXAA auctioned the day earlier than on its eve
     unlike: np.ndarray
     observed: Floats  # NaN where unknown, as on the last day
@@ -147,6 +149,7 @@ def read_panel(prices: Prices, zones: Sequence[str], earlier: EarlierRuns) -> Pa
         prices.lead_days,
         prices.scale_eur_mwh,
         prices.common_rest,
+        (prices.dates.day_of_week == SATURDAY)[:, None],
         early_is_stale(prices.dates)[:, None],
         prices.dates.isin(pd.to_datetime(list(earlier.unlike)))[:, None],
         np.array([prices.prices.get(zone, np.full(shape[1:], np.nan)) for zone in zones]),
@@ -191,9 +194,11 @@ def _known(panel: Panel) -> Predictors:
     size, yesterday = np.abs(panel.stretched_error), lags.last(prices)
     ordinary = error.clip(-_ORDINARY_ERROR_SHARE * scale, _ORDINARY_ERROR_SHARE * scale)
     highest, lowest = yesterday.max(axis=-1, keepdims=True), yesterday.min(axis=-1, keepdims=True)
+    daily_size = lags.recent(daily_mean(size), 14)
     return {
         "price_yesterday": yesterday,
         "peers": peer_weights(panel.observed, scale, lags),
+        "coupled": coupled_weights(panel.observed, scale, lags, daily_size[:, -1, 0]),
         "merit_order": MeritOrder.of(compressed(prices, scale) / scale, lags).by_rank,
         "recent_highest": np.max([lagged(highest, days) for days in range(_RANGE_DAYS)], axis=0),
         "recent_lowest": np.min([lagged(lowest, days) for days in range(_RANGE_DAYS)], axis=0),
@@ -204,5 +209,5 @@ def _known(panel: Panel) -> Predictors:
         "usual_chp_less_statistical": lags.recent(panel.chp - panel.statistical, 4),
         "recent_error_size": lags.recent(size, 14),
         "latest_error_size_daily": lags.recent(daily_mean(size), 3),
-        "recent_error_size_daily": lags.recent(daily_mean(size), 14),
+        "recent_error_size_daily": daily_size,
     }

@@ -9,7 +9,7 @@ from pipeline.common.market_settings import MarketSettings
 from pipeline.correction.features import HourlyFeatures
 from pipeline.correction.panel import EarlierRuns, Panel
 from pipeline.known.prices import SHAPE_DAYS, Prices
-from pipeline.learning.lags import Lags
+from pipeline.learning.lags import Lags, beside
 from pipeline.learning.regressions import median_fit
 
 _HALF_LIFE_DAYS = 10
@@ -79,12 +79,11 @@ def _terms(
     """
     (chp, renewable_mw), largest = shapes, market.largest_zones[0]
     guess, scale = panel.guess[:, -len(recency) :], panel.scale_eur_mwh[-len(recency) :]
-    slope, padded = _slope(guess), np.pad(guess, ((0, 0), (0, 0), (1, 1)), mode="edge")
     share = np.nan_to_num(renewable_mw[panel.zones.index(largest)]) / market.zones[largest].mean_load_mw
     held, sawtooth = np.isfinite(sawtooth[..., :1]), np.nan_to_num(sawtooth)
     pairs = zip(_conditions(guess, scale), past_conditions, strict=True)
     weights = recency[..., None] / (1 + sum((now[:, :, None] - then[:, None]) ** 2 for now, then in pairs)) ** 2
     like = np.einsum("zdeh,zehq->zdhq", weights, sawtooth) / (np.einsum("zdeh,zehq->zdhq", weights, held) + 0.1)
-    bend = np.diff(padded, 2)[..., None] * _BOW
+    slope, bend = _slope(guess), (beside(guess) - guess).sum(axis=0)[..., None] * _BOW
     terms = np.broadcast_arrays(np.where(np.isnan(chp), slope, chp), share * scale[..., None], slope, bend, like)
     return np.stack(terms, axis=-1) * (1 + _GROWTH * (guess / scale - 1).clip(-1, 1))[..., None, None]

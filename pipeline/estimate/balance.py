@@ -64,7 +64,9 @@ def fit_balance(
 ) -> BalanceFit:
     """`excess_mw` is each zone's past supply less its exports and its load, NaN where it has no price."""
     market, hours = inputs.market, _telling_hours(inputs, expected)
-    features, correction, exports, system = _features(inputs, expected, hours), None, None, None
+    past, correction, exports, system = inputs.window.hours[inputs.window.past], None, None, None
+    every_hour = _features(inputs, expected, past)
+    features = {name: values[:, hours] for name, values in every_hour.items()}
     zones_mw, near = np.array(list(excess_mw.values()))[:, hours], np.nan_to_num(list(near_mw.values()))
     neighbours_mw = np.reshape([exports_mw[name][hours] for name in market.neighbours], (-1, len(hours)))
     if market.neighbours:
@@ -72,12 +74,11 @@ def fit_balance(
         exports = GaussianProcess.fit(Kernel.named("neighbours_exports"), features, hours, priced_mw)
     if market.calibration.enabled:
         correction = GaussianProcess.fit(Kernel.named("demand"), features, hours, zones_mw, _noise(near[:, hours]))
-        # One process costs little, so it reads every hour.
-        past = inputs.window.hours[inputs.window.past]
+        # It sets the level of prices, and is a single process, so it reads every hour.
         total_mw = np.sum([*excess_mw.values(), *(-exports_mw[it] for it in market.neighbours)], axis=0)[None, past]
         if np.isfinite(total_mw).any():
-            features, noise = _features(inputs, expected, past), _noise(near[:, past].sum(axis=0, keepdims=True))
-            system = GaussianProcess.fit(Kernel.named("system"), features, past, total_mw, noise)
+            noise = _noise(near[:, past].sum(axis=0, keepdims=True))
+            system = GaussianProcess.fit(Kernel.named("system"), every_hour, past, total_mw, noise)
     return BalanceFit(correction, exports, system)
 
 

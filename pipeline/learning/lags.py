@@ -53,6 +53,11 @@ def shifted(grid: Floats, hours: int) -> Floats:
     return np.concatenate([lagged(grid), grid], axis=-1)[..., (np.arange(24, 48) + hours).clip(max=47)]
 
 
+def beside(grid: Floats) -> Floats:
+    """Along a new first axis: the hour before and the hour after, within the day."""
+    return np.array([grid[..., (np.arange(24) + step).clip(0, 23)] for step in (-1, 1)])
+
+
 def daily_mean(grid: Floats) -> Floats:
     return grid.mean(axis=-1, keepdims=True)
 

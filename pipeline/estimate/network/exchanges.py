@@ -14,7 +14,7 @@ from pipeline.estimate.network.borders import Borders
 from pipeline.known.inputs import Inputs
 
 # The spread at which a border is three quarters full. A coupled ATC border is full at almost any spread.
-_FILLING_SPREAD_EUR_MWH, _ATC_FILLING_SPREAD_EUR_MWH = 8.0, 1.0
+_MESHED_SPREAD_EUR_MWH, _ATC_SPREAD_EUR_MWH, _UNCOUPLED_SPREAD_EUR_MWH = 4.0, 1.0, 8.0
 # What stays uncertain of a full border's flow, as a share of the variance at zero spread.
 _MESHED_VARIANCE, _RADIAL_VARIANCE = 0.2, 0.01
 _NET_POSITION_ERROR_MW = 100.0
@@ -45,7 +45,8 @@ def past_exchanges(inputs: Inputs, borders: Borders, flow_based: bool, surplus_m
 
     prices = dict(zip(areas, map(inputs.past_prices, areas), strict=True))
     spreads = np.nan_to_num([prices[second] - prices[first] for first, second in pairs]).T
-    use = np.tanh(spreads / np.where(coupled & ~meshed, _ATC_FILLING_SPREAD_EUR_MWH, _FILLING_SPREAD_EUR_MWH))
+    filling = np.select([meshed, coupled], [_MESHED_SPREAD_EUR_MWH, _ATC_SPREAD_EUR_MWH], _UNCOUPLED_SPREAD_EUR_MWH)
+    use = np.tanh(spreads / filling)
     flows_mw = use * np.where(use > 0, forward_mw, backward_mw)
     variances = ((forward_mw + backward_mw) / 4) ** 2 * (
         1 - use**2 + np.where(meshed, _MESHED_VARIANCE, _RADIAL_VARIANCE)

@@ -12,7 +12,7 @@ from pipeline.known.outages import total_lost_mw
 
 RESERVOIR = "hydro_reservoir"
 
-_WATER_VALUE_HALF_LIFE_DAYS = 3
+_WATER_VALUE_HALF_LIFE_DAYS = 7
 _LEAST_WATER_VALUE = 0.15  # of a gas plant's cost
 # By how many percent water gets dearer when the reservoirs hold one percent less. It is our own assumption.
 LEVEL_ELASTICITY = 0.5
@@ -21,7 +21,7 @@ _INFLOW_HALF_LIFE_DAYS = 2
 # Output also follows later markets, so a fit on day-ahead prices understates how far it answers them.
 _SWING_FACTOR = 1.3
 # This share of the reservoirs' swing has a fixed budget for the day, in parts that last for so many hours.
-_BUDGETED_SHARE, _BUDGET_HOURS = 0.4, (4, 12, 20)
+_BUDGETED_SHARE, _BUDGET_HOURS = 0.7, (4, 12, 20)
 
 
 @dataclass(frozen=True, eq=False)

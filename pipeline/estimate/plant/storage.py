@@ -19,7 +19,7 @@ _BISECTIONS = 14
 # A battery fills and empties about this often in a day.
 _CYCLES_A_DAY = 1.25
 _DEFAULT_HOURS = 6.0
-# At both ends of the horizon. Its extra hours hold some evening peak and some night, which about cancel.
+# At the start of the day, and at the end of the horizon. What a store did before midnight is settled.
 _LEVEL_SHARE = 0.4
 
 
@@ -43,6 +43,7 @@ def pumped_storage(inputs: Inputs) -> list[StorageUnit]:
                 pump_efficiency=settings.pump_efficiency,
                 turbine_efficiency=settings.turbine_efficiency,
                 turbine_cost=cost,
+                idle_periods=window.delivery.start,
             )
             for part, cost in enumerate(settings.turbine_costs_eur_mwh)
             if level_maximum > 0
@@ -69,6 +70,7 @@ def batteries(inputs: Inputs) -> list[StorageUnit]:
                     *levels,
                     *efficiencies,
                     turbine_cost=settings.wear_eur_mwh,
+                    idle_periods=window.delivery.start,
                 )
             )
     return units
@@ -153,6 +155,6 @@ def carried_on(case: Case, window: Window, day_before: pd.DataFrame) -> Case:
             lowest = max(0.0, unit.final_level - periods * unit.pump_maximum_mw * unit.pump_efficiency)
             highest = min(unit.level_maximum, unit.final_level + periods * unit.turbine_maximum_mw)
             level = min(max(round(rows["level_mwh"].iloc[-1] * window.per_hour, 3), lowest), highest)
-            unit = replace(unit, initial_level=level, idle_periods=len(before))
+            unit = replace(unit, initial_level=level)
         units.append(unit)
     return replace(case, demand_mw=demand_mw, storage_units=tuple(units))
