@@ -190,3 +190,10 @@ def test_batteries_grow_with_the_year_and_hold_the_same_energy_by_the_quarter(tm
         [battery] = (unit for unit in model.case.storage_units if unit.name == "DE_LU battery")
         assert battery.turbine_maximum_mw == battery.pump_maximum_mw == pytest.approx(0.6 * power_mw)
         assert battery.level_maximum * model.minutes / 60 == pytest.approx(0.6 * power_mw * hours)
+
+
+def test_the_day_cannot_use_energy_that_a_store_would_have_pumped_before_midnight(plain):
+    stores = [place for place, unit in enumerate(plain.case.storage_units) if unit.pump_maximum_mw]
+    dispatch = solve_day(plain, MARKET, threads=1).chp.dispatch
+    for used_mw in (dispatch.pump_mw[stores], dispatch.turbine_mw[stores]):
+        assert not used_mw[:, : plain.delivery.start].any() and used_mw[:, plain.delivery].any()
